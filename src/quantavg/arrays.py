@@ -1,0 +1,27 @@
+"""Array aliases and the check loss, which every layer shares."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+def check_loss(residuals: Floats, quantile: float) -> Floats:
+    """The check function ρ_τ(u) = u (τ − 1{u < 0}), element by element."""
+    return residuals * (quantile - (residuals < 0))
+
+
+def sample_quantile(values: Floats, quantile: float) -> float:
+    """The smallest value that minimises the check loss: the inverse of the empirical distribution."""
+    rank = math.ceil(len(values) * quantile - 1e-9) - 1
+    return float(np.sort(values)[max(rank, 0)])
+
+
+def column_spread(X: Floats) -> Floats:
+    """Standard deviations of the columns, with one for a column that is constant up to rounding."""
+    spread = X.std(axis=0)
+    return np.where(spread > 1e-13 * np.abs(X).max(axis=0), spread, 1.0)

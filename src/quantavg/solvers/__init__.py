@@ -1,0 +1,1 @@
+"""Optimisers. They know no estimator and no data set."""
