@@ -1,0 +1,1 @@
+"""Estimators, one a module. They know no data set. Import them from `quantavg`."""

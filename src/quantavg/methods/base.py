@@ -1,0 +1,116 @@
+"""What the estimators share: input handling, linear prediction and scoring."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.exceptions import NotFittedError
+from sklearn.utils.validation import check_array, check_consistent_length, column_or_1d, validate_data
+
+from quantavg.arrays import Floats, Ints
+from quantavg.errors import InputError
+from quantavg.methods.validation import Columns, check_finite, check_quantile, column_indices
+
+
+def is_plain(values: Any, dimensions: int) -> bool:
+    """Whether conversion can be skipped. On small problems it takes longer than the fit."""
+    return (
+        type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == dimensions and values.size > 0
+    )
+
+
+def response(y: Any, X: Floats) -> Floats:
+    """y as a finite vector with one value for each row of X."""
+    if y is None:
+        raise InputError("This estimator requires y to be passed, but the target y is None.")
+    if not is_plain(y, 1) or len(y) != len(X):
+        y = check_array(y, ensure_2d=False, dtype=np.float64, ensure_all_finite=False, input_name="y")
+        y = column_or_1d(y, warn=True)
+        check_consistent_length(X, y)
+    check_finite(y, "y")
+    return y
+
+
+def reject_text(X: Any) -> None:
+    for name, dtype in X.dtypes.items() if hasattr(X, "iloc") and X.ndim == 2 else ():
+        try:
+            if dtype.kind not in "biuf":
+                X[name].astype(float)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"Column {name!r} is not numeric. Drop it, or turn it into dummies with pandas.get_dummies."
+            ) from None
+
+
+def first_minimum(values: Floats) -> int:
+    """The first position of the smallest value, so that rounding does not decide a tie."""
+    lowest = values.min()
+    return int(np.argmax(values <= lowest + 1e-10 * abs(lowest)))
+
+
+class Estimator(BaseEstimator):
+    def _matrix(self, X: Any, *, fitting: bool) -> Floats:
+        if not fitting and not hasattr(self, "n_features_in_"):
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit(X, y) first.")
+        unnamed = is_plain(X, 2) and not hasattr(self, "feature_names_in_")
+        if unnamed and (fitting or X.shape[1] == self.n_features_in_):
+            if fitting:
+                self.n_features_in_: int = X.shape[1]
+        else:
+            reject_text(X)
+            X = validate_data(self, X, reset=fitting, dtype=np.float64, ensure_all_finite=False)
+        check_finite(X, "X", self._names())
+        return X
+
+    def _training_data(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        if hasattr(self, "quantile"):
+            check_quantile(self.quantile)
+        matrix = self._matrix(X, fitting=True)
+        return matrix, response(y, matrix)
+
+    def _names(self) -> Sequence[str] | None:
+        return getattr(self, "feature_names_in_", None)
+
+    def _column_sets(self, candidates: Sequence[Columns] | None, columns: Ints, empty: bool) -> list[Ints]:
+        """The user's candidates, or else nested sets of `columns`. `empty` allows the set of none."""
+        if candidates is None:
+            return [columns[:size] for size in range(0 if empty else 1, len(columns) + 1)]
+        if isinstance(candidates, str) or not hasattr(candidates, "__len__") or not len(candidates):
+            raise InputError(f"candidates must be lists of columns, such as [[0], [0, 2]]; got {candidates!r}.")
+        sets = [column_indices(members, self.n_features_in_, self._names()) for members in candidates]
+        if not empty and not all(map(len, sets)):
+            raise InputError("A candidate without columns needs fit_intercept=True.")
+        return sets
+
+    def _finish(self) -> None:
+        """The last, cheap stage of a fit. An estimator that has one can be revised."""
+        raise NotImplementedError
+
+    def _revised(self, **options: Any) -> Self:
+        """A fitted copy with other values for options that only `_finish` and `predict` read."""
+        twin = copy.copy(self)
+        vars(twin).update(options)
+        twin._finish()
+        return twin
+
+
+class QuantileEstimator(RegressorMixin, Estimator):
+    quantile: float
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """One minus the check loss over that of the best constant, so that a search tunes for the quantile."""
+        from sklearn.metrics import d2_pinball_score
+
+        return d2_pinball_score(y, self.predict(X), sample_weight=sample_weight, alpha=self.quantile)
+
+
+class LinearQuantileEstimator(QuantileEstimator):
+    coef_: Floats
+    intercept_: float
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The conditional quantile for each row of X."""
+        return self._matrix(X, fitting=False) @ self.coef_ + self.intercept_

@@ -1,0 +1,99 @@
+"""Bagged quantile trees (BAG): a quantile regression forest."""
+
+from numbers import Integral, Real
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quantavg.arrays import Floats
+from quantavg.errors import InputError
+from quantavg.methods.base import QuantileEstimator
+from quantavg.methods.validation import Seed, check_count, check_quantile, generator
+from quantavg.solvers.trees import add_leaf_weights, grow_forest
+
+CELLS = 2_000_000  # the size of the largest temporary table
+
+
+class BaggedQuantileTrees(QuantileEstimator):
+    """A quantile regression forest (Meinshausen 2006).
+
+    Least-squares trees grow on bootstrap samples. Each gives the training rows that share a new row's
+    leaf equal weight, and the prediction is the weighted quantile of y. One forest serves every quantile:
+    after ``set_params(quantile=...)``, `predict` needs no refit.
+
+    Parameters
+    ----------
+    quantile : float
+        τ, strictly between 0 and 1.
+    n_estimators : int
+        The number of trees. The forest takes about 12 bytes for each tree and training row.
+    max_features : int or float
+        The number, or the share, of columns tried at a split. More are tried if none of those varies.
+    min_samples_split : int
+        The fewest draws that a node must hold to be split.
+    bootstrap : bool
+        If false, every tree sees each row once.
+    random_state : int, optional
+    """
+
+    def __init__(
+        self,
+        quantile: float = 0.5,
+        *,
+        n_estimators: int = 1000,
+        max_features: float = 1 / 3,
+        min_samples_split: int = 6,
+        bootstrap: bool = True,
+        random_state: Seed = None,
+    ) -> None:
+        self.quantile = quantile
+        self.n_estimators = n_estimators
+        self.max_features = max_features
+        self.min_samples_split = min_samples_split
+        self.bootstrap = bootstrap
+        self.random_state = random_state
+
+    def _columns_tried(self) -> int:
+        if isinstance(self.max_features, Integral):
+            return check_count("max_features", self.max_features)
+        if not isinstance(self.max_features, Real) or not 0 < self.max_features <= 1:
+            raise InputError(f"max_features must be a count or a share in (0, 1]; got {self.max_features!r}.")
+        return max(1, int(self.max_features * self.n_features_in_ + 1e-9))
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        X, y = self._training_data(X, y)
+        order = np.argsort(y, kind="stable")
+        X, self.sorted_y_, n = X[order], y[order], len(y)
+        trees, tried = check_count("n_estimators", self.n_estimators), self._columns_tried()
+        unsplit = check_count("min_samples_split", self.min_samples_split, 2) - 1
+        rng, batch = generator(self.random_state), max(1, CELLS // n)
+        centred = self.sorted_y_ - self.sorted_y_[n // 2]
+        self.forests_ = []
+        for done in range(0, trees, batch):
+            size = min(batch, trees - done)
+            counts = np.ones((size, n))
+            if self.bootstrap:
+                draws = rng.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
+                counts = np.bincount(draws.ravel(), minlength=size * n).reshape(size, n).astype(float)
+            self.forests_.append(grow_forest(X, centred, counts, tried, unsplit, int(rng.integers(2**62))))
+        return self
+
+    def _predict_quantiles(self, X: ArrayLike, quantiles: list[float]) -> Floats:
+        """Predictions of shape (n_quantiles, n_samples), from one pass through the trees."""
+        X = self._matrix(X, fitting=False)
+        levels = np.array([check_quantile(quantile) for quantile in quantiles]) - 1e-10
+        batch, parts = max(1, CELLS // len(self.sorted_y_)), []
+        for start in range(0, len(X), batch):
+            rows = np.array(X[start : start + batch], order="C")
+            weights = np.zeros((len(rows), len(self.sorted_y_)))
+            for forest in self.forests_:
+                add_leaf_weights(forest, rows, np.empty(len(rows), np.int32), weights)
+            distribution = weights.cumsum(axis=1)
+            distribution /= distribution[:, -1:]
+            parts.append([self.sorted_y_[(distribution > max(level, 0)).argmax(axis=1)] for level in levels])
+        return np.concatenate(parts, axis=1)
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The conditional quantile for each row of X."""
+        return self._predict_quantiles(X, [self.quantile])[0]

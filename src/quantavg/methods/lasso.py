@@ -1,0 +1,81 @@
+"""L1-penalised quantile regression (L1QR)."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quantavg.arrays import Floats
+from quantavg.methods.base import LinearQuantileEstimator
+from quantavg.methods.design import Design
+from quantavg.methods.validation import Seed, check_penalties, generator
+from quantavg.solvers.backends import get_solver
+from quantavg.solvers.interface import Solver
+from quantavg.solvers.lasso import lasso_path
+
+DRAWS, BATCHES, CONFIDENCE = 1000, 10, 0.9
+
+
+def pivotal_penalty(X: Floats, quantile: float, rng: np.random.Generator) -> float:
+    """The 0.9 quantile of max_j |Σ_i x_ij (τ − 1{U_i ≤ τ})| over uniform draws U."""
+    shape = (DRAWS // BATCHES, len(X))
+    scores = [(quantile - (rng.random(shape, np.float32) <= quantile)) @ X for _ in range(BATCHES)]
+    return float(np.quantile(np.abs(np.concatenate(scores)).max(axis=1), CONFIDENCE))
+
+
+class LassoQuantileRegression(LinearQuantileEstimator):
+    """Minimise Σ ρ_τ + λ Σ_j σ_j |b_j|, where σ_j is column j's standard deviation.
+
+    By default λ is simulated from the design alone (Belloni and Chernozhukov 2011, equation 2.7). The
+    intercept is free. There may be more columns than rows.
+
+    Parameters
+    ----------
+    quantile : float
+        τ, strictly between 0 and 1.
+    alpha : float, optional
+        λ, on the scale of the summed loss. By default it is simulated.
+    alpha_scale : float
+        The constant c that multiplies the simulated λ.
+    fit_intercept : bool
+    solver : {"simplex", "cbc"}
+    random_state : int, optional
+        Seeds the simulation.
+
+    Attributes
+    ----------
+    alpha_ : float
+        The λ used.
+    coef_ : ndarray of shape (n_features,)
+    intercept_ : float
+    """
+
+    def __init__(
+        self,
+        quantile: float = 0.5,
+        *,
+        alpha: float | None = None,
+        alpha_scale: float = 0.5,
+        fit_intercept: bool = True,
+        solver: str | Solver = "simplex",
+        random_state: Seed = None,
+    ) -> None:
+        self.quantile = quantile
+        self.alpha = alpha
+        self.alpha_scale = alpha_scale
+        self.fit_intercept = fit_intercept
+        self.solver = solver
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        design = Design(*self._training_data(X, y), self.fit_intercept, standardise=True)
+        quantile = float(self.quantile)
+        if self.alpha is None:
+            simulated = pivotal_penalty(design.X[:, design.free :], quantile, generator(self.random_state))
+            penalty = check_penalties("alpha_scale", self.alpha_scale) * simulated
+        else:
+            penalty = check_penalties("alpha", self.alpha)
+        coef = next(lasso_path(design.X, design.y, quantile, penalty, design.free, get_solver(self.solver)))
+        self.coef_, intercept = design.original(coef)
+        self.alpha_, self.intercept_ = float(penalty[0]), float(intercept)
+        return self

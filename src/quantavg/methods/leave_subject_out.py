@@ -1,0 +1,239 @@
+"""Leave-subject-out model averaging (LsoMA) for the mean, and its rivals."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import RegressorMixin
+
+from quantavg.arrays import Floats, Ints, column_spread
+from quantavg.autocorrelation import pacf_cut_off
+from quantavg.errors import InputError
+from quantavg.methods.base import Estimator, first_minimum
+from quantavg.methods.splines import SplineTerm
+from quantavg.methods.validation import (
+    Columns,
+    check_choice,
+    check_count,
+    check_penalties,
+    check_rows,
+    column_indices,
+)
+from quantavg.solvers.interface import IndexSets
+from quantavg.solvers.smoother import COVARIANCES, smooth_candidates
+from quantavg.solvers.weights import least_squares_weights
+
+
+def _labels(name: str, values: ArrayLike, n: int) -> Ints:
+    """The rank of each row's label among the distinct labels."""
+    labels = np.asarray(values)
+    if labels.shape != (n,):
+        raise InputError(f"{name} must hold one value for each of the {n} rows; its shape is {labels.shape}.")
+    try:
+        if (labels == labels).all():
+            return np.unique(labels, return_inverse=True)[1]
+    except TypeError:
+        pass
+    raise InputError(f"{name} has missing values, or mixes text and numbers. Give every row a label.")
+
+
+class LeaveSubjectOutAveraging(RegressorMixin, Estimator):
+    """Average partially linear mean regressions by leave-subject-out cross-validation.
+
+    Each candidate has an intercept, a set of linear columns, and penalised B-splines of the `smooth`
+    columns. The weights are non-negative, sum to one, and minimise the squared error of predicting each
+    subject from the others (Gao, Zhang, Wang and Zou 2016). With one row a subject and no splines, this is
+    the jackknife averaging of Hansen and Racine (2012).
+
+    Parameters
+    ----------
+    candidates : list of lists of columns, optional
+        Each model's linear columns. By default, nested in column order over the columns not in `smooth`.
+    smooth : list of columns
+        Columns that enter every model through a spline.
+    smoothing : list, optional
+        Values of λ for the penalty λ∫(f^(q))², each a number or one number for each smooth column. Every
+        set of columns is paired with every λ. By default 0 (1 for a time series), h, h², ..., 50, in
+        round(subjects^(1/3)) steps.
+    n_knots : int
+        Equidistant interior knots.
+    spline_order : int
+        4 is cubic.
+    penalty_order : int, optional
+        q. By default, one less than `spline_order`.
+    standardize : bool
+        Whether the penalty measures a smooth column in standard deviations, or in its own units.
+    covariance : {"independent", "exchangeable", "ar1"}
+        The working correlation within a subject, estimated for each candidate from a first, unweighted fit.
+    time_series : bool
+        Treat the rows as one series in time order. A row's subject is then the rows within max(a₀, p) of
+        it, where a₀ is the first lag at which y's partial autocorrelation is below 1.96/√n in size.
+    lag_orders : list of int, optional
+        p for each set of columns. By default, its number of linear columns.
+    criterion : {"lsocv", "jackknife", "aic", "bic"}
+        "jackknife" leaves out single rows of the unweighted fits (JMA). "aic" and "bic" give weights
+        proportional to exp(−IC/2), with the trace of the hat matrix as degrees of freedom.
+    select : bool
+        Put all weight on the best candidate by `criterion`.
+
+    Attributes
+    ----------
+    weights_ : ndarray of shape (n_candidates,)
+    candidates_ : list of ndarray
+        Each candidate's linear columns.
+    smoothing_ : ndarray of shape (n_candidates, n_smooth)
+    correlation_ : ndarray of shape (n_candidates,)
+    held_out_residuals_ : ndarray of shape (n_samples, n_candidates)
+        Residuals from the fits without each row's subject.
+    coef_ : ndarray of shape (n_features,)
+        The averaged linear part. The splines come on top of it.
+    intercept_ : float
+    """
+
+    def __init__(
+        self,
+        *,
+        candidates: Sequence[Columns] | None = None,
+        smooth: Columns = (),
+        smoothing: Sequence[float | Sequence[float]] | None = None,
+        n_knots: int = 10,
+        spline_order: int = 4,
+        penalty_order: int | None = None,
+        standardize: bool = True,
+        covariance: str = "independent",
+        time_series: bool = False,
+        lag_orders: Sequence[int] | None = None,
+        criterion: str = "lsocv",
+        select: bool = False,
+    ) -> None:
+        self.candidates = candidates
+        self.smooth = smooth
+        self.smoothing = smoothing
+        self.n_knots = n_knots
+        self.spline_order = spline_order
+        self.penalty_order = penalty_order
+        self.standardize = standardize
+        self.covariance = covariance
+        self.time_series = time_series
+        self.lag_orders = lag_orders
+        self.criterion = criterion
+        self.select = select
+
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None, times: ArrayLike | None = None
+    ) -> Self:
+        """Fit on rows in any order.
+
+        `groups` names each row's subject; without it, every row is its own. `times` orders the rows within
+        a subject for "ar1"; without it, their order in X does.
+        """
+        X, y = self._training_data(X, y)
+        n, p = X.shape
+        check_rows(n, 2, "Leaving a subject out")
+        covariance = check_choice("covariance", self.covariance, COVARIANCES)
+        order, starts = self._subjects(n, groups, times)
+        X, y = X[order], y[order]
+        self._smooth = column_indices(self.smooth, p, self._names())
+        linear = np.arange(p)[np.bincount(self._smooth, minlength=p) == 0]
+        sets = self._column_sets(self.candidates, linear, True)
+        lambdas = self._lambdas(len(starts) - 1)
+        self._centre, self._spread, self._level = X.mean(axis=0), column_spread(X), y.mean()
+        roughness, owner = self._build_splines(X)
+
+        self.candidates_ = [columns for columns in sets for _ in lambdas]
+        self.smoothing_ = np.tile(lambdas, (len(sets), 1))
+        multipliers = np.hstack([np.zeros((len(self.smoothing_), 1 + p)), self.smoothing_[:, owner]])
+        shared = range(1 + p, len(roughness))
+        models = IndexSets.of([[0, *(columns + 1).tolist(), *shared] for columns in self.candidates_])
+        reach = np.repeat(self._reach(y, sets), len(lambdas))
+        self._fits = smooth_candidates(
+            self._design(X), y - self._level, roughness, multipliers, models, starts, covariance, reach
+        )
+        self.correlation_ = self._fits.correlation
+        self.held_out_residuals_ = self._fits.leave_subject_out.T[np.argsort(order)]
+        self._finish()
+        return self
+
+    def _subjects(self, n: int, groups: ArrayLike | None, times: ArrayLike | None) -> tuple[Ints, Ints]:
+        """An order that puts each subject's rows together, and where each subject starts in it."""
+        if self.time_series and groups is not None:
+            raise InputError("A time series has no groups. Leave out groups, or set time_series=False.")
+        moments = np.arange(n) if times is None else _labels("times", times, n)
+        if groups is None:
+            return np.argsort(moments, kind="stable"), np.arange(n + 1)
+        subjects = _labels("groups", groups, n)
+        if subjects.max() == 0:
+            raise InputError("groups names a single subject; leaving one out needs at least two.")
+        return np.lexsort((moments, subjects)), np.append(0, np.bincount(subjects).cumsum())
+
+    def _lambdas(self, subjects: int) -> Floats:
+        if not len(self._smooth):
+            return np.zeros((1, 0))
+        if self.smoothing is None:
+            steps = max(1, round(subjects ** (1 / 3)))
+            values = 50 ** (np.arange(steps + 1) / steps)
+            values[0] = 1.0 if self.time_series else 0.0
+        else:
+            values = check_penalties("smoothing", self.smoothing)
+        values = values.reshape(len(values), -1)
+        if values.shape[1] not in (1, len(self._smooth)):
+            raise InputError(f"Each entry of smoothing must be one number or {len(self._smooth)}, one a spline.")
+        return values * np.ones(len(self._smooth))
+
+    def _build_splines(self, X: Floats) -> tuple[Floats, Ints]:
+        """The design's penalty matrix, and for each spline column the smooth term it belongs to."""
+        knots, order = check_count("n_knots", self.n_knots, 0), check_count("spline_order", self.spline_order, 2)
+        derivative = order - 1 if self.penalty_order is None else check_count("penalty_order", self.penalty_order)
+        if derivative >= order:
+            raise InputError(f"penalty_order must be below spline_order ({order}); got {derivative}.")
+        self._terms = [SplineTerm(X[:, j], knots, order) for j in self._smooth]
+        size, at = knots + order - 1, 1 + X.shape[1]
+        roughness = np.zeros((at + size * len(self._terms),) * 2)
+        for j, term in zip(self._smooth, self._terms, strict=True):
+            unit = self._spread[j] if self.standardize else 1.0
+            roughness[at : at + size, at : at + size] = term.roughness(derivative, unit)
+            at += size
+        return roughness, np.repeat(np.arange(len(self._terms)), size)
+
+    def _reach(self, y: Floats, sets: list[Ints]) -> Ints:
+        if not self.time_series:
+            return np.zeros(len(sets), np.int64)
+        orders = [len(columns) for columns in sets] if self.lag_orders is None else list(self.lag_orders)
+        if len(orders) != len(sets):
+            raise InputError(f"lag_orders must hold {len(sets)} numbers, one for each set of columns.")
+        reach = np.maximum([check_count("lag_orders", order, 0) for order in orders], pacf_cut_off(y))
+        check_rows(len(y), 2 * int(reach.max()) + 3, f"Leaving out {reach.max()} neighbours on each side")
+        return reach
+
+    def _design(self, X: Floats) -> Floats:
+        bases = [term.basis(X[:, j]) for j, term in zip(self._smooth, self._terms, strict=True)]
+        return np.concatenate([np.ones((len(X), 1)), (X - self._centre) / self._spread, *bases], axis=1)
+
+    def _finish(self) -> None:
+        criterion = check_choice("criterion", self.criterion, ("lsocv", "jackknife", "aic", "bic"))
+        fits, n = self._fits, len(self.held_out_residuals_)
+        residuals = fits.leave_one_out if criterion == "jackknife" else fits.leave_subject_out
+        if criterion in ("aic", "bic"):
+            error = np.maximum(fits.squared_error, max(1e-20 * fits.squared_error.max(), 1e-300))
+            values = n * np.log(error) + fits.degrees_of_freedom * (2 if criterion == "aic" else np.log(n))
+        else:
+            values = (residuals**2).sum(axis=1)
+        if self.select:
+            self.weights_ = (np.arange(len(values)) == first_minimum(values)).astype(float)
+        elif criterion in ("aic", "bic"):
+            self.weights_ = np.exp((values.min() - values) / 2)
+            self.weights_ /= self.weights_.sum()
+        else:
+            self.weights_ = least_squares_weights(residuals)
+        self._coef = self.weights_ @ fits.coef
+        self.coef_ = self._coef[1 : 1 + self.n_features_in_] / self._spread
+        self.intercept_ = float(self._level + self._coef[0] - self.coef_ @ self._centre)
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The conditional mean for each row of X."""
+        return self._design(self._matrix(X, fitting=False)) @ self._coef + self._level
+
+    def predict_candidates(self, X: ArrayLike) -> Floats:
+        """Each candidate's predictions, of shape (n_samples, n_candidates)."""
+        return self._design(self._matrix(X, fitting=False)) @ self._fits.coef.T + self._level

@@ -1,0 +1,196 @@
+"""Penalised model averaging (QMA)."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quantavg.arrays import Floats, Ints, check_loss
+from quantavg.errors import InputError
+from quantavg.methods.base import LinearQuantileEstimator, first_minimum
+from quantavg.methods.penalized_weights import WeightCriterion
+from quantavg.methods.screening import order_by_utility, ordered_groups, path_models
+from quantavg.methods.validation import (
+    Columns,
+    Seed,
+    check_choice,
+    check_count,
+    check_penalties,
+    generator,
+    make_folds,
+)
+from quantavg.solvers.backends import get_solver
+from quantavg.solvers.interface import Solver
+
+# From none to well beyond AIC's (1) and BIC's (ln n / 2) price of a coefficient.
+SIZE_PENALTIES = (8.0, 4.0, 2.0, 1.0, 0.5, 0.0)
+# In standard deviations of the score of a standardised column, √(nτ(1 − τ)).
+SLOPE_PENALTIES = (2.0, 1.0, 0.5, 0.25, 0.0)
+
+
+class PenalizedAveraging(LinearQuantileEstimator):
+    """Average quantile regressions with weights penalised for model size and for non-zero slopes.
+
+    Each weight lies in [0, 1], and they minimise Σ_i ρ_τ(y_i − ŷ_i(w))/σ + λ₁ w'k + Σ_j p_λ₂(|b_j(w)|)
+    (Bao, Cai, Sun and Wang, Algorithm 1 and equation 7). k counts each model's coefficients, σ is the mean
+    check loss of the sample quantile, and b_j is the averaged slope times column j's standard deviation
+    over σ. Both λ are tuned on held-out check loss, with screening and candidates redone in every fold.
+
+    Parameters
+    ----------
+    quantile : float
+        τ, strictly between 0 and 1.
+    penalty : {"lasso", "adaptive_lasso", "scad"}
+    size_penalty, slope_penalty : float or list of floats, optional
+        λ₁ and λ₂, or the values to choose from. By default 0 to 8, and 0 to 2√(nτ(1 − τ)).
+    likelihood : {"laplace", "log"}
+        The asymmetric Laplace density, or the tick-exponential family built on sgn(η) ln(1 + |η|^α),
+        for candidates and weights alike. The latter is not convex: a local optimum is found.
+    power : float
+        α, at least 1.
+    screening : {None, "ordering", "path", "threshold"}
+        Algorithm 2, 3 or 4. The first two build their own candidates. "threshold" drops candidates whose
+        weight in a first fit is below `threshold`; if there are more columns than half the rows, it starts
+        from the one-column models of that many columns, chosen by marginal quantile utility.
+    n_candidates : int
+        How many models "ordering" and "path" build, at most.
+    threshold : float
+    sum_to_one : bool
+        Whether the weights must also sum to one. Otherwise the average can shrink toward zero, and
+        adding a constant to y does more than shift the predictions.
+    cv : int
+        The number of folds.
+    shuffle : bool
+        Whether folds are random, or runs of consecutive rows.
+    candidates, fit_intercept, solver, weight_solver
+        As in `JackknifeAveraging`. `weight_solver` solves the final weights; `solver` does the tuning.
+    random_state : int, optional
+        Seeds the folds.
+
+    Attributes
+    ----------
+    size_penalty_, slope_penalty_ : float
+        The λ₁ and λ₂ used.
+    scale_ : float
+        σ.
+    weights_, candidates_, candidate_coef_, candidate_intercept_, coef_, intercept_
+        As in `JackknifeAveraging`, for the candidates that passed screening.
+    """
+
+    def __init__(
+        self,
+        quantile: float = 0.5,
+        *,
+        penalty: str = "lasso",
+        size_penalty: float | Sequence[float] | None = None,
+        slope_penalty: float | Sequence[float] | None = None,
+        likelihood: str = "laplace",
+        power: float = 1,
+        screening: str | None = None,
+        n_candidates: int = 10,
+        threshold: float = 0.05,
+        sum_to_one: bool = False,
+        cv: int = 5,
+        shuffle: bool = True,
+        candidates: Sequence[Columns] | None = None,
+        fit_intercept: bool = True,
+        solver: str | Solver = "simplex",
+        weight_solver: str | Solver | None = None,
+        random_state: Seed = None,
+    ) -> None:
+        self.quantile = quantile
+        self.penalty = penalty
+        self.size_penalty = size_penalty
+        self.slope_penalty = slope_penalty
+        self.likelihood = likelihood
+        self.power = power
+        self.screening = screening
+        self.n_candidates = n_candidates
+        self.threshold = threshold
+        self.sum_to_one = sum_to_one
+        self.cv = cv
+        self.shuffle = shuffle
+        self.candidates = candidates
+        self.fit_intercept = fit_intercept
+        self.solver = solver
+        self.weight_solver = weight_solver
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        X, y = self._training_data(X, y)
+        screening = check_choice("screening", self.screening, (None, "ordering", "path", "threshold"))
+        if screening in ("ordering", "path") and self.candidates is not None:
+            raise InputError(f"screening={screening!r} builds its own candidates. Leave candidates unset.")
+        grid, folds = self._grid(len(y)), []
+        if len(grid) > 1:
+            folds = make_folds(len(y), self.cv, generator(self.random_state) if self.shuffle else None)
+        samples = [(X, y), *((np.delete(X, rows, 0), np.delete(y, rows)) for rows in folds)]
+        given = None if self.candidates is None else self._column_sets(self.candidates, np.arange(0), self.fit_intercept)
+        criteria = [self._criterion(*sample, given or self._screen(*sample, screening)) for sample in samples]
+        chosen = self._tune(grid, criteria[1:], X, y, folds)
+        if screening == "threshold":
+            criteria = [
+                self._criterion(*sample, self._survivors(criterion, chosen))
+                for sample, criterion in zip(samples, criteria, strict=True)
+            ]
+            chosen = self._tune(grid, criteria[1:], X, y, folds)
+
+        final = criteria[0]
+        self.weights_ = self._minimise(final, chosen, self.weight_solver or self.solver)[0]
+        self.size_penalty_, self.slope_penalty_ = chosen[0].tolist()
+        self.scale_, self.candidates_ = final.sigma, final.column_sets
+        self.candidate_coef_, self.candidate_intercept_ = final.slopes, final.intercepts
+        self.coef_, self.intercept_ = self.weights_ @ final.slopes, float(self.weights_ @ final.intercepts)
+        return self
+
+    def _grid(self, n: int) -> Floats:
+        """Pairs (λ₁, λ₂), the strongest first so that they win ties."""
+        score = np.sqrt(n * self.quantile * (1 - self.quantile))
+        sizes, slopes = np.array(SIZE_PENALTIES), score * np.array(SLOPE_PENALTIES)
+        if self.size_penalty is not None:
+            sizes = np.sort(check_penalties("size_penalty", self.size_penalty))[::-1]
+        if self.slope_penalty is not None:
+            slopes = np.sort(check_penalties("slope_penalty", self.slope_penalty))[::-1]
+        return np.column_stack([np.repeat(sizes, len(slopes)), np.tile(slopes, len(sizes))])
+
+    def _screen(self, X: Floats, y: Floats, screening: str | None) -> list[Ints]:
+        (n, p), solver, quantile = X.shape, get_solver(self.solver), float(self.quantile)
+        count = check_count("n_candidates", self.n_candidates)
+        if screening == "ordering":
+            sets = ordered_groups(X, y, quantile, count, solver)
+        elif screening == "path":
+            sets = path_models(X, y, quantile, count, self.fit_intercept, solver)
+        elif screening == "threshold" and p > n / 2:
+            sets = list(order_by_utility(X, y, quantile, solver)[: max(1, n // 2), None])
+        else:
+            # Larger nested models only interpolate the rows again.
+            return self._column_sets(None, np.arange(min(p, n)), self.fit_intercept)
+        return [np.arange(0), *sets] if self.fit_intercept else sets
+
+    def _criterion(self, X: Floats, y: Floats, column_sets: list[Ints]) -> WeightCriterion:
+        if not isinstance(self.power, Real) or not self.power >= 1:
+            raise InputError(f"power must be a number of at least 1; got {self.power!r}.")
+        power = self.power if check_choice("likelihood", self.likelihood, ("laplace", "log")) == "log" else None
+        solver = get_solver(self.solver)
+        return WeightCriterion(X, y, float(self.quantile), column_sets, self.fit_intercept, power, solver)
+
+    def _minimise(self, criterion: WeightCriterion, penalties: Floats, solver: str | Solver) -> Floats:
+        kind = check_choice("penalty", self.penalty, ("lasso", "adaptive_lasso", "scad"))
+        return criterion.minimise(penalties, kind, self.sum_to_one, get_solver(solver))
+
+    def _tune(
+        self, grid: Floats, criteria: list[WeightCriterion], X: Floats, y: Floats, folds: list[Ints]
+    ) -> Floats:
+        """The row of `grid` with the least held-out loss, as a grid of one."""
+        loss = np.zeros(len(grid))
+        for criterion, rows in zip(criteria, folds, strict=True):
+            predictions = self._minimise(criterion, grid, self.solver) @ criterion.predict(X[rows]).T
+            loss += check_loss(y[rows] - predictions, self.quantile).sum(axis=1)
+        return grid[first_minimum(loss), None]
+
+    def _survivors(self, criterion: WeightCriterion, penalties: Floats) -> list[Ints]:
+        weights = self._minimise(criterion, penalties, self.solver)[0]
+        cut = min(check_penalties("threshold", self.threshold)[0], weights.max())
+        return [columns for columns, weight in zip(criterion.column_sets, weights, strict=True) if weight >= cut]

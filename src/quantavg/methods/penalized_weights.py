@@ -1,0 +1,92 @@
+"""The doubly penalised weight criterion of Bao, Cai, Sun and Wang, equation (7), on one sample."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from quantavg.arrays import Floats, Ints, check_loss, column_spread, sample_quantile
+from quantavg.methods.design import Design
+from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.log_family import LogFamily
+from quantavg.solvers.scad import scad_steps
+from quantavg.solvers.weights import snap_weights
+
+SMALLEST_PILOT = 1e-3  # bounds the adaptive lasso's weights
+
+
+class WeightCriterion:
+    """Fits the candidates, and then minimises Σρ/σ + λ₁ w'k + Σ_j p_λ₂(|b_j(w)|) for any penalties.
+
+    σ is the mean check loss of the sample quantile, and b_j the averaged slope times its column's
+    standard deviation over σ, so no term has a unit. `power` selects the logarithmic likelihood.
+    """
+
+    def __init__(
+        self,
+        X: Floats,
+        y: Floats,
+        quantile: float,
+        column_sets: list[Ints],
+        intercept: bool,
+        power: float | None,
+        solver: Solver,
+    ) -> None:
+        self.y, self.quantile, self.column_sets, self.power = y, quantile, column_sets, power
+        loss = check_loss(y - sample_quantile(y, quantile), quantile).mean()
+        self.sigma = float(loss or abs(y[0]) or 1.0)
+        design = Design(X, y, intercept)
+        models = design.models(column_sets)
+        if power is None:
+            coef = solver.fit_models(design.X, design.y, quantile, models).coef
+        else:
+            coef = np.zeros((len(column_sets), design.X.shape[1]))
+            for row, columns in zip(coef, models.sets(), strict=True):
+                row[columns] = self._solve(Program.regression(design.X[:, columns], y, quantile), 1.0, solver)[0]
+            coef[:, : design.free] -= design.level
+        self.sizes = models.sizes
+        self.slopes, self.intercepts = design.original(coef)
+        self.fitted = self.predict(X)
+        standardised = self.slopes.T * (column_spread(X) / self.sigma)[:, None]
+        self.standardised = standardised[np.abs(standardised).max(axis=1) > 1e-10]
+
+    def predict(self, X: Floats) -> Floats:
+        return X @ self.slopes.T + self.intercepts
+
+    def _solve(self, program: Program, unit: float, solver: Solver) -> Floats:
+        """Solve a program whose first rows are the data divided by `unit`."""
+        if self.power is None:
+            return solver.solve(program).coef
+        # With this scale and a power of one, the loss near zero is the asymmetric Laplace loss.
+        family = LogFamily(self.sigma / (self.quantile * (1 - self.quantile) * unit), self.power)
+        return family.solve(program, len(self.y), solver)
+
+    def minimise(self, penalties: Floats, kind: str, sum_to_one: bool, solver: Solver) -> Floats:
+        """The weights for each row (λ₁, λ₂) of `penalties`, each warm-started from the row before."""
+        (n, count), identity = self.fitted.shape, np.eye(self.fitted.shape[1])
+        # Every row is scaled to size one. The costs make up for it.
+        unit, reach = max(np.abs(self.fitted).max(), self.sigma), np.abs(self.standardised).max(axis=1)
+        price = self.sigma / unit
+        program = (
+            Program.regression(self.fitted / unit, self.y / unit, self.quantile)
+            .with_rows(self.standardised / reach[:, None], 0.0, price * reach, price * reach)
+            .with_rows(self.sizes[None] / self.sizes.max(), 0.0, 0.0, price * self.sizes.max())
+            .with_rows(identity, 0.0, np.inf, 0.0)
+        )
+        if sum_to_one:
+            program = program.with_rows(np.ones((1, count)), 1.0, np.inf, np.inf)
+        else:
+            program = program.with_rows(identity, 1.0, 0.0, np.inf)
+        slope_rows = slice(n, n + len(reach))
+        weights = np.ones((len(penalties), len(program.y)))
+        weights[:, slope_rows], weights[:, slope_rows.stop] = penalties[:, 1:], penalties[:, 0]
+        if kind == "adaptive_lasso":
+            pilot = self.standardised @ self.minimise(np.zeros((1, 2)), "lasso", sum_to_one, solver)[0]
+            weights[:, slope_rows] /= np.maximum(np.abs(pilot), SMALLEST_PILOT)
+        program = replace(program, weights=weights)
+        if kind != "scad":
+            return snap_weights(self._solve(program, unit, solver))
+        # SCAD bends at λ₂ over the information nτ(1 − τ), as it does at λ for a mean loss of unit curvature.
+        thresholds = penalties[:, 1:] / (n * self.quantile * (1 - self.quantile)) / reach
+        steps = scad_steps(program, slope_rows, thresholds, lambda step: self._solve(step, unit, solver))
+        return snap_weights(deque(steps, maxlen=1)[0])

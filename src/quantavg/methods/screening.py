@@ -1,0 +1,73 @@
+"""Ways to find few candidate models among many columns (Bao, Cai, Sun and Wang, section 4)."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quantavg.arrays import Floats, Ints, sample_quantile
+from quantavg.methods.base import Estimator
+from quantavg.methods.design import Design
+from quantavg.solvers.backends import get_solver
+from quantavg.solvers.interface import IndexSets, Solver
+from quantavg.solvers.lasso import lasso_path, null_subgradient
+
+
+def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver) -> Ints:
+    """Columns by falling marginal quantile utility (He, Wang and Hong 2013).
+
+    The utility is the mean distance between a one-column quantile regression and the sample quantile.
+    """
+    design, p = Design(X, y, True), X.shape[1]
+    utility = np.empty(p)
+    for start in range(0, p, 100):  # the solver's output is square in the number of columns
+        block = np.hstack([design.X[:, :1], X[:, start : start + 100]])
+        pairs = np.column_stack([np.zeros(block.shape[1] - 1, np.int64), np.arange(1, block.shape[1])])
+        fitted = solver.fit_models(block, design.y, quantile, IndexSets.of_rows(pairs)).coef @ block.T
+        utility[start : start + 100] = np.abs(fitted - sample_quantile(design.y, quantile)).mean(axis=1)
+    return np.argsort(-np.round(utility / (np.abs(design.y).mean() or 1.0), 9), kind="stable")
+
+
+def ordered_groups(X: Floats, y: Floats, quantile: float, count: int, solver: Solver) -> list[Ints]:
+    """Algorithm 2: `count` disjoint groups down the utility ranking; the remaining columns are dropped.
+
+    A group has at most one column for every twenty rows.
+    """
+    n, p = X.shape
+    size, order = max(1, min(p // (count + 1), n // 20)), order_by_utility(X, y, quantile, solver)
+    return [np.sort(order[start : start + size]) for start in range(0, min(count * size, p), size)]
+
+
+def path_models(
+    X: Floats, y: Floats, quantile: float, count: int, intercept: bool, solver: Solver
+) -> list[Ints]:
+    """Algorithm 3: the distinct supports at `count` points of the lasso path, up to half the rows in size.
+
+    The penalties fall geometrically from the one that admits no column to a tenth of it.
+    """
+    design = Design(X, y, intercept, standardise=True)
+    pull = np.abs(null_subgradient(design.y, quantile, design.free) @ design.X[:, design.free :])
+    penalties = pull.max() * np.geomspace(1, 0.1, count + 1)[1:]
+    supports: dict[bytes, Ints] = {}
+    for coef in lasso_path(design.X, design.y, quantile, penalties, design.free, solver):
+        support = np.flatnonzero(coef[design.free :])
+        if len(support) > len(y) / 2:
+            break
+        if len(support):
+            supports[support.tobytes()] = support
+    return list(supports.values()) or [pull.argmax(keepdims=True)]
+
+
+class UtilityOrdering(Estimator):
+    """A pipeline step that sorts the columns by their marginal quantile utility in the training rows."""
+
+    def __init__(self, quantile: float = 0.5, *, solver: str | Solver = "simplex") -> None:
+        self.quantile = quantile
+        self.solver = solver
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        self.order_ = order_by_utility(*self._training_data(X, y), self.quantile, get_solver(self.solver))
+        return self
+
+    def transform(self, X: ArrayLike) -> Floats:
+        return self._matrix(X, fitting=False)[:, self.order_]

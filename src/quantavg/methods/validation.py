@@ -1,0 +1,92 @@
+"""Checks on data and options, with messages that name the cause."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from quantavg.arrays import Floats, Ints
+from quantavg.errors import InputError, suggest
+
+Seed = int | np.random.Generator | np.random.RandomState | None
+Columns = Sequence[int | str]
+
+
+def check_quantile(quantile: Any) -> float:
+    if not isinstance(quantile, Real) or not 0 < float(quantile) < 1:
+        raise InputError(f"quantile must lie strictly between 0 and 1 (0.5 is the median); got {quantile!r}.")
+    return float(quantile)
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str | None]) -> Any:
+    """The value in lower case, if it is one of the choices."""
+    chosen = value.lower() if isinstance(value, str) else value
+    if not isinstance(chosen, str | None) or chosen not in choices:
+        raise InputError(f"{name} cannot be {value!r}. {suggest(value, choices)}")
+    return chosen
+
+
+def check_count(name: str, value: Any, least: int = 1) -> int:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}; got {value!r}.")
+    return int(value)
+
+
+def check_penalties(name: str, values: Any) -> Floats:
+    """One number or several, none negative, as an array."""
+    try:
+        array = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        array = np.zeros(0)
+    if not array.size or not (np.isfinite(array) & (array >= 0)).all():
+        raise InputError(f"{name} must be one or more finite numbers, none negative; got {values!r}.")
+    return array
+
+
+def check_finite(values: Floats, name: str, columns: Sequence[str] | None = None) -> None:
+    if np.isfinite(values).all():
+        return
+    at = np.argwhere(~np.isfinite(values))[0]
+    what = "a missing value (NaN)" if np.isnan(values[tuple(at)]) else "infinity"
+    column = f"column {at[1] if columns is None else repr(columns[at[1]])}, " if len(at) > 1 else ""
+    raise InputError(f"{name} has {what} in {column}row {at[0]} (counting from 0). Drop or fill that row.")
+
+
+def check_rows(count: int, least: int, purpose: str) -> None:
+    if count < least:
+        raise InputError(f"{purpose} needs at least {least} rows; got {count} sample{'s' * (count != 1)}.")
+
+
+def column_indices(columns: Any, count: int, names: Sequence[str] | None) -> Ints:
+    """Positions of columns given by position or name, in rising order."""
+    if isinstance(columns, str) or not isinstance(columns, Iterable):
+        raise InputError(f"A set of columns is a list, such as [{columns!r}]; got {columns!r}.")
+    found = set()
+    for column in columns:
+        if isinstance(column, str):
+            if names is None:
+                raise InputError(f"Column {column!r} is given by name, so X must be a data frame.")
+            if column not in names:
+                raise InputError(f"X has no column {column!r}. {suggest(column, names)}")
+            found.add(list(names).index(column))
+        elif isinstance(column, Integral) and not isinstance(column, bool) and 0 <= int(column) < count:
+            found.add(int(column))
+        else:
+            raise InputError(f"X has columns 0 to {count - 1}; there is no column {column!r}.")
+    return np.array(sorted(found), dtype=np.int64)
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    if isinstance(seed, np.random.RandomState):
+        return np.random.default_rng(seed.randint(2**31))
+    if not isinstance(seed, np.random.Generator | None):
+        check_count("random_state", seed, 0)
+    return np.random.default_rng(seed)
+
+
+def make_folds(n: int, count: Any, rng: np.random.Generator | None) -> list[Ints]:
+    """`count` folds of rows, or one a row if there are fewer rows. Without `rng` they are runs in order."""
+    check_rows(n, 2, "Cross-validation")
+    rows = np.arange(n) if rng is None else rng.permutation(n)
+    return np.array_split(rows, min(check_count("cv", count, 2), n))
