@@ -17,9 +17,7 @@ from quantavg.methods.validation import Columns, check_finite, check_quantile, c
 
 def is_plain(values: Any, dimensions: int) -> bool:
     """Whether conversion can be skipped. On small problems it takes longer than the fit."""
-    return (
-        type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == dimensions and values.size > 0
-    )
+    return type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == dimensions and values.size > 0
 
 
 def response(y: Any, X: Floats) -> Floats:
@@ -92,7 +90,8 @@ class Estimator(BaseEstimator):
     def _revised(self, **options: Any) -> Self:
         """A fitted copy with other values for options that only `_finish` and `predict` read."""
         twin = copy.copy(self)
-        vars(twin).update(options)
+        for name, value in options.items():
+            setattr(twin, name, value)
         twin._finish()
         return twin
 

@@ -12,14 +12,7 @@ from quantavg.autocorrelation import pacf_cut_off
 from quantavg.errors import InputError
 from quantavg.methods.base import Estimator, first_minimum
 from quantavg.methods.splines import SplineTerm
-from quantavg.methods.validation import (
-    Columns,
-    check_choice,
-    check_count,
-    check_penalties,
-    check_rows,
-    column_indices,
-)
+from quantavg.methods.validation import Columns, check_choice, check_count, check_penalties, check_rows, column_indices
 from quantavg.solvers.interface import IndexSets
 from quantavg.solvers.smoother import COVARIANCES, smooth_candidates
 from quantavg.solvers.weights import least_squares_weights
@@ -120,9 +113,7 @@ class LeaveSubjectOutAveraging(RegressorMixin, Estimator):
         self.criterion = criterion
         self.select = select
 
-    def fit(
-        self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None, times: ArrayLike | None = None
-    ) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None, times: ArrayLike | None = None) -> Self:
         """Fit on rows in any order.
 
         `groups` names each row's subject; without it, every row is its own. `times` orders the rows within
@@ -183,7 +174,7 @@ class LeaveSubjectOutAveraging(RegressorMixin, Estimator):
 
     def _build_splines(self, X: Floats) -> tuple[Floats, Ints]:
         """The design's penalty matrix, and for each spline column the smooth term it belongs to."""
-        knots, order = check_count("n_knots", self.n_knots, 0), check_count("spline_order", self.spline_order, 2)
+        knots, order = (check_count("n_knots", self.n_knots, 0), check_count("spline_order", self.spline_order, 2))
         derivative = order - 1 if self.penalty_order is None else check_count("penalty_order", self.penalty_order)
         if derivative >= order:
             raise InputError(f"penalty_order must be below spline_order ({order}); got {derivative}.")

@@ -6,10 +6,20 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.jit import kernel
 
 FEWEST_ROWS = 10  # a window that holds fewer is widened
 MARGIN = 1.1  # so that the rows it was widened for get some weight
 CELLS = 100_000  # points times rows in one batch of local fits
+
+
+@kernel
+def _epanechnikov(points: Floats, radii: Floats, x: Floats, weights: Floats) -> None:
+    for p in range(len(points)):
+        point, shrink, row = points[p], 1.0 / radii[p], weights[p]
+        for i in range(len(x)):
+            distance = (x[i] - point) * shrink
+            row[i] = max(1.0 - distance * distance, 0.0)
 
 
 def rule_of_thumb(x: Floats, y: Floats) -> float:
@@ -18,7 +28,7 @@ def rule_of_thumb(x: Floats, y: Floats) -> float:
     Noise and curvature come from a global quartic. The result is at most ten times the range of sorted x.
     """
     span = x[-1] - x[0]
-    degree = min(4, np.count_nonzero(x[1:] > x[:-1]), len(x) - 2)
+    degree = min(4, int(np.count_nonzero(x[1:] > x[:-1])), len(x) - 2)
     if degree < 2:
         return float(10 * span or 1.0)
     powers = np.vander(2 * (x - x[0]) / span - 1, degree + 1, increasing=True)
@@ -64,11 +74,8 @@ class MarginalCurve:
             at, width = points[start : start + batch], radius[start : start + batch]
             rows = slice(*np.searchsorted(self.x, [(at - width).min(), (at + width).max()]))
             x, y, at = self.x[rows] - at[len(at) // 2], self.y[rows] - level, at - at[len(at) // 2]
-            weights = np.subtract.outer(at, x)
-            weights *= weights
-            weights *= -(width[:, None] ** -2.0)
-            weights += 1.0
-            np.maximum(weights, 0.0, out=weights)
+            weights = np.empty((len(at), len(x)))
+            _epanechnikov(at, width, x, weights)
             if self.quantile is None:
                 values[start : start + batch] = _weighted_lines(x, y, weights, at, width)
             else:

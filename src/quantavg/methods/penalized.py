@@ -12,15 +12,7 @@ from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
 from quantavg.methods.penalized_weights import WeightCriterion
 from quantavg.methods.screening import order_by_utility, ordered_groups, path_models
-from quantavg.methods.validation import (
-    Columns,
-    Seed,
-    check_choice,
-    check_count,
-    check_penalties,
-    generator,
-    make_folds,
-)
+from quantavg.methods.validation import Columns, Seed, check_choice, check_count, check_penalties, generator, make_folds
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
 
@@ -127,7 +119,9 @@ class PenalizedAveraging(LinearQuantileEstimator):
         if len(grid) > 1:
             folds = make_folds(len(y), self.cv, generator(self.random_state) if self.shuffle else None)
         samples = [(X, y), *((np.delete(X, rows, 0), np.delete(y, rows)) for rows in folds)]
-        given = None if self.candidates is None else self._column_sets(self.candidates, np.arange(0), self.fit_intercept)
+        given = (
+            None if self.candidates is None else self._column_sets(self.candidates, np.arange(0), self.fit_intercept)
+        )
         criteria = [self._criterion(*sample, given or self._screen(*sample, screening)) for sample in samples]
         chosen = self._tune(grid, criteria[1:], X, y, folds)
         if screening == "threshold":
@@ -180,9 +174,7 @@ class PenalizedAveraging(LinearQuantileEstimator):
         kind = check_choice("penalty", self.penalty, ("lasso", "adaptive_lasso", "scad"))
         return criterion.minimise(penalties, kind, self.sum_to_one, get_solver(solver))
 
-    def _tune(
-        self, grid: Floats, criteria: list[WeightCriterion], X: Floats, y: Floats, folds: list[Ints]
-    ) -> Floats:
+    def _tune(self, grid: Floats, criteria: list[WeightCriterion], X: Floats, y: Floats, folds: list[Ints]) -> Floats:
         """The row of `grid` with the least held-out loss, as a grid of one."""
         loss = np.zeros(len(grid))
         for criterion, rows in zip(criteria, folds, strict=True):

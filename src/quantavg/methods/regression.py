@@ -31,9 +31,7 @@ class QuantileRegression(LinearQuantileEstimator):
     intercept_ : float
     """
 
-    def __init__(
-        self, quantile: float = 0.5, *, fit_intercept: bool = True, solver: str | Solver = "simplex"
-    ) -> None:
+    def __init__(self, quantile: float = 0.5, *, fit_intercept: bool = True, solver: str | Solver = "simplex") -> None:
         self.quantile = quantile
         self.fit_intercept = fit_intercept
         self.solver = solver
@@ -47,12 +45,7 @@ class QuantileRegression(LinearQuantileEstimator):
 
 
 def leave_one_out_predictions(
-    X: ArrayLike,
-    y: ArrayLike,
-    quantile: float = 0.5,
-    *,
-    fit_intercept: bool = True,
-    solver: str | Solver = "simplex",
+    X: ArrayLike, y: ArrayLike, quantile: float = 0.5, *, fit_intercept: bool = True, solver: str | Solver = "simplex"
 ) -> Floats:
     """Predict each row from a quantile regression on all the other rows.
 

@@ -38,9 +38,7 @@ def ordered_groups(X: Floats, y: Floats, quantile: float, count: int, solver: So
     return [np.sort(order[start : start + size]) for start in range(0, min(count * size, p), size)]
 
 
-def path_models(
-    X: Floats, y: Floats, quantile: float, count: int, intercept: bool, solver: Solver
-) -> list[Ints]:
+def path_models(X: Floats, y: Floats, quantile: float, count: int, intercept: bool, solver: Solver) -> list[Ints]:
     """Algorithm 3: the distinct supports at `count` points of the lasso path, up to half the rows in size.
 
     The penalties fall geometrically from the one that admits no column to a tenth of it.
@@ -55,7 +53,7 @@ def path_models(
             break
         if len(support):
             supports[support.tobytes()] = support
-    return list(supports.values()) or [pull.argmax(keepdims=True)]
+    return list(supports.values()) or [np.array([pull.argmax()])]
 
 
 class UtilityOrdering(Estimator):

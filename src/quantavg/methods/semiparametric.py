@@ -107,7 +107,8 @@ class SemiparametricAveraging(QuantileEstimator):
             raise InputError(f"bandwidth must be one number or {X.shape[1]}, one a column; got {len(widths)}.")
         quantile = None if self._for_mean() else float(self.quantile)
         self._curves = [
-            MarginalCurve(x, y, quantile, width) for x, width in zip(X.T, np.resize(widths, X.shape[1]), strict=True)
+            MarginalCurve(x, y, quantile, width)
+            for x, width in zip(X.T, np.resize(widths, X.shape[1]).tolist(), strict=True)
         ]
         self.bandwidths_ = np.array([curve.bandwidth for curve in self._curves])
         self._y, self._marginals = y, self._evaluate(X, np.ones(X.shape[1]))

@@ -34,13 +34,17 @@ def _runs(path: str) -> bool:
 
 
 @cache
-def find_cbc(named: str | None) -> str:
-    """The CBC named by the user, or else the first that runs of PuLP's own, `pulp[cbc]`'s and PATH's."""
+def _find(named: str | None) -> str:
     beside_python = shutil.which("cbc", path=Path(sys.executable).parent)
     for path in [named] if named else [pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc")]:
         if path and _runs(path):
             return path
     raise SolverError(f"No working CBC solver was found{f' at {named}' if named else ''}. {_ADVICE}")
+
+
+def working_cbc() -> str:
+    """The CBC in QUANTAVG_CBC, or else the first that runs of PuLP's own, `pulp[cbc]`'s and PATH's."""
+    return _find(os.environ.get("QUANTAVG_CBC"))
 
 
 def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
@@ -69,10 +73,7 @@ def _solve_dual(X: Floats, y: Floats, above: Floats, below: Floats) -> tuple[Flo
     for constraint in constraints:
         problem += constraint
     command = pulp.COIN_CMD(
-        path=find_cbc(os.environ.get("QUANTAVG_CBC")),
-        msg=False,
-        mip=False,
-        options=["presolve off", "primalTolerance 1e-9", "dualTolerance 1e-9"],
+        path=working_cbc(), msg=False, mip=False, options=["presolve off", "primalTolerance 1e-9", "dualTolerance 1e-9"]
     )
     # PuLP splits its command line at spaces, so its files must not lie under a path that has one.
     with tempfile.TemporaryDirectory(dir="/tmp" if " " in tempfile.gettempdir() else None) as folder:

@@ -1,6 +1,6 @@
 """The compiled exact simplex as a back end."""
 
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -20,9 +20,9 @@ _FAILED = (
 )
 
 
-@lru_cache(maxsize=64)
-def _nudges(count: int) -> Floats:
-    return NUDGE * np.random.default_rng(0).uniform(0.5, 1.5, count)
+@cache
+def _nudges(bits: int) -> Floats:
+    return NUDGE * np.random.default_rng(0).uniform(0.5, 1.5, 2**bits)
 
 
 def _pack(X: Floats, y: Floats) -> tuple[Floats, Floats, float]:
@@ -35,7 +35,7 @@ def _pack(X: Floats, y: Floats) -> tuple[Floats, Floats, float]:
     positive.sort()
     scale = float(positive[(len(positive) - 1) // 2]) if len(positive) else 1.0
     data[0, :n] = y
-    data[1, :n] = y + _nudges(n) * (size + scale)
+    data[1, :n] = y + _nudges(n.bit_length())[:n] * (size + scale)
     return columns, data, scale
 
 

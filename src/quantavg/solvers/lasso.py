@@ -23,9 +23,7 @@ def null_subgradient(y: Floats, quantile: float, free: int) -> Floats:
     return quantile - (y < (sample_quantile(y, quantile) if free else 0.0))
 
 
-def lasso_path(
-    X: Floats, y: Floats, quantile: float, penalties: Floats, free: int, solver: Solver
-) -> Iterator[Floats]:
+def lasso_path(X: Floats, y: Floats, quantile: float, penalties: Floats, free: int, solver: Solver) -> Iterator[Floats]:
     """The exact solution for each penalty, for columns of like size.
 
     With more columns than rows it solves on a working set, and adds the columns whose correlation with

@@ -24,7 +24,12 @@ def _interior_point(
     (size, length), n, x = X.shape, len(y), address(X)
     a, u, v = address(rows), advance(address(rows), length), advance(address(rows), 2 * length)
     da, du, dv = advance(v, length), advance(v, 2 * length), advance(v, 3 * length)
-    d, h, spare, mismatch = advance(dv, length), advance(dv, 2 * length), advance(dv, 3 * length), advance(dv, 4 * length)
+    d, h, spare, mismatch = (
+        advance(dv, length),
+        advance(dv, 2 * length),
+        advance(dv, 3 * length),
+        advance(dv, 4 * length),
+    )
     system, db = address(small), advance(address(small), size * size)
     for i in range(n):
         a[i], u[i], v[i] = 1.0 - quantile, max(y[i], 0.0) + 0.5, max(-y[i], 0.0) + 0.5

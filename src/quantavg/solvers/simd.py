@@ -10,9 +10,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
+
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic  # called without its first argument
 
 LANES = 8
 Pointer = Any  # in annotations: the address of a float64 or int64 buffer
@@ -79,9 +81,7 @@ def advance(_: Any, pointer: Any, offset: Any) -> Any:
 
 @intrinsic
 def load(_: Any, pointer: Any, offset: Any) -> Any:
-    return _emit(
-        vector(pointer, types.intp), lambda builder, p, i: builder.load(_at(builder, p, i), align=8)
-    )
+    return _emit(vector(pointer, types.intp), lambda builder, p, i: builder.load(_at(builder, p, i), align=8))
 
 
 @intrinsic
@@ -133,9 +133,7 @@ def total(_: Any, value: Any) -> Any:
 
 @intrinsic
 def largest(_: Any, value: Any) -> Any:
-    return _emit(
-        types.float64(vector), lambda builder, v: _fold(builder, v, lambda a, b: _select(builder, a, b, a, b))
-    )
+    return _emit(types.float64(vector), lambda builder, v: _fold(builder, v, lambda a, b: _select(builder, a, b, a, b)))
 
 
 @intrinsic

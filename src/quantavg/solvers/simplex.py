@@ -5,6 +5,8 @@ counting last. That choice does not depend on the starting vertex, so a refit th
 full-sample optimum knows nothing of the deleted rows.
 """
 
+from typing import Any
+
 from quantavg.solvers.jit import helper, inlined
 from quantavg.solvers.simd import LANES, absolute, advance, fma, if_greater, lane_numbers, load, splat, store, total
 from quantavg.solvers.vertex import (
@@ -108,8 +110,7 @@ def _skip_ahead(v: Vertex, reached: float, risen: float, needed: float) -> float
 
 @inlined
 def add_to_gradient(v: Vertex, i: int, factor: float) -> None:
-    for a in range(v.rank):
-        v.gradient[a] += factor * v.q[a * v.length + i]
+    add_multiple(v.gradient, factor, advance(v.rows, i * v.width), v.width)
 
 
 @inlined
@@ -120,12 +121,34 @@ def subgradient(v: Vertex, i: int) -> float:
 
 
 @inlined
+def _mark(v: Vertex, i: int, effect: Any) -> None:
+    move = effect * load(v.side, i)
+    store(v.move, i, move)
+    store(v.key, i, move / (load(v.gap, i) + splat(1e-200)))
+
+
+@inlined
+def _find_breakpoints(v: Vertex) -> None:
+    i = 0
+    while i + 3 * LANES <= v.length:  # three sums at once keep the multipliers busy
+        first = second = third = splat(0.0)
+        for a in range(v.rank):
+            factor, column = splat(v.direction[a]), advance(v.q, a * v.length + i)
+            first = fma(factor, load(column, 0), first)
+            second = fma(factor, load(column, LANES), second)
+            third = fma(factor, load(column, 2 * LANES), third)
+        _mark(v, i, first)
+        _mark(v, i + LANES, second)
+        _mark(v, i + 2 * LANES, third)
+        i += 3 * LANES
+    for rest in range(i, v.length, LANES):
+        _mark(v, rest, effect_on_rows(v, rest))
+
+
+@inlined
 def _line_search(v: Vertex, needed: float) -> int:
     """Walk along `direction` until the slope has risen by `needed`. Returns the row met there, or −1."""
-    for i in range(0, v.length, LANES):
-        move = effect_on_rows(v, i) * load(v.side, i)
-        store(v.move, i, move)
-        store(v.key, i, move / (load(v.gap, i) + splat(1e-200)))
+    _find_breakpoints(v)
     risen, passed = 0.0, 0
     while True:
         i = position_of_largest(v.key, v.length)
@@ -159,7 +182,7 @@ def _exchange(v: Vertex, j: int, sign: float, entering: int, step: float) -> Non
     for c in range(0, v.width, LANES):
         change = splat(0.0)
         for a in range(v.rank):
-            change = fma(splat(v.q[a * v.length + entering]), load(v.inverse, a * v.width + c), change)
+            change = fma(splat(v.rows[entering * v.width + a]), load(v.inverse, a * v.width + c), change)
         own = if_greater(absolute(lane_numbers() + splat(c - j)), splat(0.5), splat(0.0), splat(1.0))
         change = (own - change) * factor
         for a in range(v.rank):

@@ -150,7 +150,7 @@ def _smooth(
     z, residual = advance(x, (width + 1) * length), advance(x, (2 * width + 1) * length)
     spare, penalty = advance(residual, length), advance(residual, 2 * length)
     for m in range(len(multipliers)):
-        columns, k = advance(address(models.members), models.starts[m]), models.starts[m + 1] - models.starts[m]
+        columns, k = (advance(address(models.members), models.starts[m]), models.starts[m + 1] - models.starts[m])
         gram = advance(penalty, square)
         s = _System(k, length, x, z, residual, gram, advance(gram, square), advance(gram, 2 * square))
         for a in range(k):

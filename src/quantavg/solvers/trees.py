@@ -145,10 +145,7 @@ def grow_forest(X: Floats, y: Floats, counts: Floats, tried: int, unsplit: int, 
     ranks = np.argsort(order, axis=1).astype(np.int32)
     capacity = 2 * np.count_nonzero(counts)
     forest = Forest(
-        np.empty(trees, np.int32),
-        np.empty((capacity, 3), np.int32),
-        np.empty(capacity),
-        np.empty((trees, n), np.int32),
+        np.empty(trees, np.int32), np.empty((capacity, 3), np.int32), np.empty(capacity), np.empty((trees, n), np.int32)
     )
     scratch = np.zeros(6 * n + p + 8, np.int64), np.empty(n + 1, np.int32)
     used = _grow(columns, np.array(y), order, ranks, counts, tried, unsplit, seed, *scratch, forest)

@@ -5,7 +5,7 @@ Q of its columns, which removes scale and collinearity. A vertex interpolates `r
 An *edge* releases the row of one slot and keeps the others interpolated.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from quantavg.solvers.jit import helper, inlined
 from quantavg.solvers.simd import (
@@ -57,6 +57,7 @@ class Vertex(NamedTuple):
     matrix: Pointer  # rank × width scratch
     move: Pointer  # how fast each gap closes along the current edge
     key: Pointer  # one over the step at which it does
+    rows: Pointer  # length × width: Q again, row by row
     saved: Pointer
 
 
@@ -66,7 +67,7 @@ def padded(count: int) -> int:
 
 def buffer_size(rows: int, columns: int) -> int:
     """The number of doubles that `lay_out` needs."""
-    return (columns + 6) * padded(rows) + (4 * columns + 14) * padded(columns)
+    return (columns + padded(columns) + 6) * padded(rows) + (4 * columns + 14) * padded(columns)
 
 
 @inlined
@@ -86,6 +87,7 @@ def lay_out(buffer: Pointer, data: Pointer, length: int, size: int, rank: int) -
         advance(slots, 3 * width), advance(slots, 4 * width), advance(slots, 5 * width),
         advance(slots, 6 * width), advance(slots, 7 * width), advance(slots, 8 * width),
         advance(slots, 9 * width), move, advance(move, length), advance(move, 2 * length),
+        advance(move, (2 + width) * length),
     )  # fmt: skip
 
 
@@ -170,6 +172,10 @@ def orthonormalise(v: Vertex, X: Pointer, columns: Pointer, costly_only: bool) -
             rescale(column, 1.0 / norm, v.length)
             rescale(recipe, 1.0 / norm, v.width)
             rank += 1
+    fill(v.rows, v.length * v.width, 0.0)
+    for a in range(rank):
+        for i in range(v.length):
+            v.rows[i * v.width + a] = v.q[a * v.length + i]
     return rank
 
 
@@ -191,8 +197,7 @@ def _invert_basis(v: Vertex) -> None:
         if i == EMPTY:
             v.matrix[j * v.width + j] = 1.0
         else:
-            for a in range(v.rank):
-                v.matrix[j * v.width + a] = v.q[a * v.length + i]
+            copy(advance(v.rows, i * v.width), advance(v.matrix, j * v.width), v.width)
     for j in range(v.rank):
         best, size = j, 0.0
         for a in range(j, v.rank):
@@ -223,7 +228,7 @@ def locate(v: Vertex, response: Pointer) -> None:
 
 
 @inlined
-def effect_on_rows(v: Vertex, i: int) -> object:
+def effect_on_rows(v: Vertex, i: int) -> Any:
     """Q times `direction`, for the vector of rows that begins at i."""
     result = splat(0.0)
     for a in range(v.rank):
@@ -234,6 +239,7 @@ def effect_on_rows(v: Vertex, i: int) -> object:
 @helper
 def sum_gradient(v: Vertex) -> None:
     zero = splat(0.0)
+    fill(v.gradient, v.width, 0.0)
     for a in range(v.rank):
         result = zero
         for i in range(0, v.length, LANES):

@@ -1,0 +1,69 @@
+"""Files that are written whole or not at all, and the project's own files."""
+
+import hashlib
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from quantavg.errors import InputError, QuantavgError
+
+FORMAT = 1  # of provenance, derived tables, plans, shards and summaries
+
+
+def project_root() -> Path:
+    """The folder with the Snakefile, config and published tables: inside the wheel, or the checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]
+
+
+def say(message: str) -> None:
+    """Tell the user something. Standard output is kept for results."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def write(path: Path, content: bytes | str) -> None:
+    """Replace `path` in one step, so that a crash or a full disk leaves the earlier file."""
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with temporary.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise QuantavgError(
+            f"Could not write {path}: {error.strerror}. Check the free space and the permissions there, "
+            "then run the same command again; finished work is kept."
+        ) from None
+
+
+def write_record(path: Path, record: dict[str, Any]) -> None:
+    write(path, json.dumps({"format": FORMAT, **record}, indent=1, ensure_ascii=False) + "\n")
+
+
+def check_format(path: Path, version: int) -> None:
+    if version > FORMAT:
+        raise InputError(
+            f"{path} has format {version}, from a later quantavg; this one reads format {FORMAT}. "
+            "Upgrade quantavg, or work in another folder."
+        )
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    try:
+        record = json.loads(path.read_bytes())
+        version = int(record.pop("format"))
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        raise QuantavgError(f"{path} is missing or damaged. Delete it and run the same command again.") from None
+    check_format(path, version)
+    return record

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from oracles import KINDS, hard_problem, highs, linear_data, loss
+
+import quantavg
+from quantavg.errors import SolverError
+from quantavg.solvers.audit import AuditedSimplex
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_loss_equals_highs(kind):
+    for seed in range(8):
+        X, y, quantile, columns, response = hard_problem(kind, seed)
+        fitted = quantavg.QuantileRegression(quantile, solver="cbc").fit(X[:, 1:], y).predict(X[:, 1:])
+        expected = highs(X / columns, y / response, quantile)[1]
+        assert loss(y - fitted, quantile) / response == pytest.approx(expected, rel=1e-5, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("JackknifeAveraging", {}),
+        ("QRICAveraging", {}),
+        ("CompleteSubsetAveraging", {"cv": 3, "random_state": 0}),
+        ("LassoQuantileRegression", {"random_state": 0}),
+        ("PenalizedAveraging", {"size_penalty": [0.5, 2], "slope_penalty": 1, "cv": 2, "random_state": 0}),
+        ("SemiparametricAveraging", {"penalty": None}),
+    ],
+)
+def test_cbc_can_solve_everything(name, options):
+    X, y = linear_data(0, n=24, p=2)
+    ours, theirs = (getattr(quantavg, name)(0.31, solver=s, **options).fit(X, y) for s in ("simplex", "cbc"))
+    assert_allclose(theirs.predict(X[:3]), ours.predict(X[:3]), atol=1e-5)
+
+
+def test_missing_cbc_says_what_to_do(monkeypatch, tmp_path):
+    monkeypatch.setenv("QUANTAVG_CBC", str(tmp_path / "cbc"))
+    with pytest.raises(SolverError, match=r"pulp\[cbc\].*weights: simplex"):
+        quantavg.QuantileRegression(solver="cbc").fit(*linear_data(0))
+
+
+def test_temporary_folder_with_a_space(monkeypatch, tmp_path):
+    (tmp_path / "a b").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "a b"))
+    X, y = linear_data(0, n=61)
+    expected = quantavg.QuantileRegression().fit(X, y).coef_
+    assert_allclose(quantavg.QuantileRegression(solver="cbc").fit(X, y).coef_, expected, atol=1e-6)
+
+
+def test_audit_passes_right_answers_and_notices_wrong_ones():
+    solver = AuditedSimplex()
+    quantavg.JackknifeAveraging(0.3, solver=solver).fit(*linear_data(0))
+    assert max(solver.gaps(np.random.default_rng(0))) < 1e-6
+    fits = solver.models[0][-1]
+    fits.coef[:] += 0.3
+    fits.held_out[:] += 0.5
+    solver.programs[0][1].coef[:] = 0.2
+    gaps = solver.gaps(np.random.default_rng(0))
+    assert len(gaps) == 3
+    assert min(gaps) > 1e-4
