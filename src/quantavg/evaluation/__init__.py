@@ -1,0 +1,1 @@
+"""Windows, splits, scores and tests. They know no particular method."""

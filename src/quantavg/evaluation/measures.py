@@ -1,0 +1,64 @@
+"""What can be recorded about one fit, by name."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quantavg.arrays import Floats, check_loss, sample_quantile
+from quantavg.evaluation.protocols import Sample
+
+
+class Fit(NamedTuple):
+    estimator: Any
+    sample: Sample
+    quantile: float | None  # None for a forecast of the mean
+    predictions: Floats
+
+    def loss(self, residuals: Floats) -> Floats:
+        """Mean check loss, or mean squared error, over the first axis."""
+        losses = residuals**2 if self.quantile is None else check_loss(residuals, self.quantile)
+        return losses.sum(axis=0) / len(losses)
+
+    @property
+    def errors(self) -> Floats:
+        return self.sample.y_new - self.predictions
+
+    @property
+    def residuals(self) -> Floats:
+        return self.sample.y - self.estimator.fitted_values_
+
+    @property
+    def constant(self) -> float:
+        """The benchmark forecast: the training rows' quantile or, for the mean, their last value."""
+        y = self.sample.y
+        return float(y[-1]) if self.quantile is None else sample_quantile(y, self.quantile)
+
+    def estimation_error(self, new: bool) -> float:
+        assert self.sample.truth is not None
+        truth, n = self.sample.truth(self.quantile), len(self.sample.y)
+        errors = truth[n:] - self.predictions if new else truth[:n] - self.estimator.fitted_values_
+        return float(np.abs(errors).mean() / 2)
+
+
+MEASURES: dict[str, Callable[[Fit], Any]] = {
+    "loss": lambda fit: fit.loss(fit.errors),
+    "benchmark_loss": lambda fit: fit.loss(fit.sample.y_new - fit.constant),
+    "benchmark_violation": lambda fit: np.mean(fit.sample.y_new < fit.constant),
+    "violation": lambda fit: np.mean(fit.errors < 0),
+    "prediction": lambda fit: fit.predictions[0],
+    "actual": lambda fit: fit.sample.y_new[0],
+    "reversed_loss": lambda fit: fit.loss(-fit.errors),
+    "in_sample_loss": lambda fit: fit.loss(fit.residuals),
+    "in_sample_reversed_loss": lambda fit: fit.loss(-fit.residuals),
+    "estimation_error": lambda fit: fit.estimation_error(True),
+    "in_sample_estimation_error": lambda fit: fit.estimation_error(False),
+    "candidate_loss": lambda fit: fit.loss(
+        fit.sample.y_new[:, None] - fit.estimator.predict_candidates(fit.sample.X_new)
+    ),
+}
+
+
+def measure(name: str, fit: Fit) -> Any:
+    """A measure from the table above or, if the name ends in an underscore, that fitted attribute."""
+    return getattr(fit.estimator, name) if name.endswith("_") else MEASURES[name](fit)

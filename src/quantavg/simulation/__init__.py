@@ -1,0 +1,1 @@
+"""The papers' data-generating processes. Each draws one `Sample`."""
