@@ -58,7 +58,9 @@ def test_lasso_reaches_the_optimum(n, p, alpha):
 def test_lasso_penalty_is_the_normal_limit_for_many_rows():
     X, y = linear_data(4, n=2000, p=5)
     limit = np.sqrt(2000 * 0.3 * 0.7) * norm.ppf((1 + 0.9**0.2) / 2)
-    assert LassoQuantileRegression(0.3, alpha_scale=1, random_state=0).fit(X, y).alpha_ == pytest.approx(limit, rel=0.05)
+    assert LassoQuantileRegression(0.3, alpha_scale=1, random_state=0).fit(X, y).alpha_ == pytest.approx(
+        limit, rel=0.05
+    )
 
 
 def clarabel_ridge(X, y, quantile, alpha, new):
@@ -82,6 +84,13 @@ def test_ridge_equals_clarabel(seed):
     quantile, alpha = (0.05, 0.5, 0.9, 0.01)[seed % 4], (0.01, 1, 0.1, 1e-3, 30)[seed % 5]
     predictions = RidgeQuantileRegression(quantile, alpha=alpha).fit(X, y).predict(X + 0.1)
     assert_allclose(predictions, clarabel_ridge(X, y, quantile, alpha, X + 0.1), atol=1e-4)
+
+
+@pytest.mark.parametrize("alpha", [0.01, 0.05, 0.1, 0.5, 1.0])
+def test_ridge_converges_where_predictor_corrector_steps_cycle(alpha):
+    X, y = linear_data(11829, n=41, p=8)
+    predictions = RidgeQuantileRegression(0.05, alpha=alpha).fit(X, 0.04 * y).predict(X)
+    assert_allclose(predictions, clarabel_ridge(X, 0.04 * y, 0.05, alpha, X), atol=1e-6)
 
 
 def test_ridge_cross_validation_standardises_within_each_fold():

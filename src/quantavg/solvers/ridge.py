@@ -33,7 +33,7 @@ def _interior_point(
     system, db = address(small), advance(address(small), size * size)
     for i in range(n):
         a[i], u[i], v[i] = 1.0 - quantile, max(y[i], 0.0) + 0.5, max(-y[i], 0.0) + 0.5
-    for _ in range(200):
+    for iteration in range(300):
         gap = 0.0
         for i in range(n):
             gap += a[i] * v[i] + (1.0 - a[i]) * u[i]
@@ -50,8 +50,10 @@ def _interior_point(
                 system[j * size + c] = dot(spare, advance(x, c * length), length)
             system[j * size + j] += diagonal[j]
         factorise(system, size, 1e-16)
-        centre, step = 0.0, 1.0
-        for corrector in range(2):
+        # Mehrotra's bold steps can cycle on a quadratic program. Plain, well-centred ones then finish.
+        cautious = iteration >= 25
+        centre, step = 0.5 * gap / (2 * n) if cautious else 0.0, 1.0
+        for corrector in range(1 if cautious else 0, 2):
             for i in range(n):
                 dv[i] = (centre - da[i] * dv[i]) / a[i] - v[i]
                 du[i] = (centre + da[i] * du[i]) / (1.0 - a[i]) - u[i]
@@ -69,7 +71,7 @@ def _interior_point(
                 du[i] += u[i] * rise
                 dv[i] += v[i] * fall
                 crowding = max(crowding, max(max(rise, fall), max(-du[i] / u[i], -dv[i] / v[i])))
-            step = min(1.0, 0.995 / crowding)
+            step = min(1.0, (0.8 if cautious else 0.995) / crowding)
             if not corrector:
                 reached = 0.0
                 for i in range(n):
