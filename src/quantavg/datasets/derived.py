@@ -55,10 +55,9 @@ class Data:
         content = path.read_bytes()
         if sha256(content) != about["sha256"]:
             raise QuantavgError(f"{path} was changed or damaged after it was built. Delete it and run again.")
-        frame = pd.read_csv(io.BytesIO(content), index_col=0, float_precision="round_trip")
-        return cls(
-            frame.rename(index=month_number) if frame.index.name == "month" else frame, about.pop("status"), about
-        )
+        frame = pd.read_csv(io.BytesIO(content), index_col=0, dtype=object).astype(float)  # exact to the last bit
+        frame = frame.rename(index=month_number if frame.index.name == "month" else int)
+        return cls(frame, about.pop("status"), about)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Tables, figures, verdicts and pages. They read results and fit nothing."""

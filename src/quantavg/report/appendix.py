@@ -1,0 +1,153 @@
+"""What a data editor asks for, from the run's own records."""
+
+import os
+import platform
+from importlib.metadata import version
+from typing import NamedTuple
+
+from quantavg import __version__
+from quantavg.report.labels import value_name
+from quantavg.report.sections import Section
+from quantavg.report.verdicts import STANDARD_ERRORS, TOLERANCES
+
+LIBRARIES = (
+    "snakemake",
+    "numpy",
+    "scipy",
+    "pandas",
+    "numba",
+    "scikit-learn",
+    "pulp",
+    "statsmodels",
+    "arch",
+    "matplotlib",
+)
+
+
+class Listing(NamedTuple):
+    title: str
+    text: str
+    header: tuple[str, ...]
+    shares: tuple[float, ...]  # of the page's width
+    rows: list[list[str]]
+
+
+def _not_reproduced(sections: list[Section]) -> Listing:
+    rows = [
+        [
+            f"{part.study.paper.authors}, {shown.exhibit.heading}",
+            f"{shown.tally.differs} of {sum(shown.tally)}"
+            + (f" ({methods})" if (methods := shown.differing_methods) else ""),
+            shown.exhibit.gap or "No cause is known beyond Monte Carlo error.",
+        ]
+        for part in sections
+        for shown in part.shown
+        if shown.tally.differs
+    ]
+    text = (
+        "Each table with cells that differ, and what is known of the cause." if rows else "No comparable cell differs."
+    )
+    return Listing(
+        "What is not reproduced", text, ("Exhibit", "Cells that differ", "What is known"), (0.25, 0.2, 0.55), rows
+    )
+
+
+def _rules() -> Listing:
+    text = (
+        f"With random splits or draws, a cell is reproduced if it lies within {STANDARD_ERRORS} standard errors of the "
+        "difference, counting our Monte Carlo error and the paper's, plus the paper's rounding. Within that band on "
+        "less than a quarter of the paper's count, it is consistent. Other cells have the tolerances below, plus "
+        "rounding. Stand-in data, thinned forecast origins, another period, or no published number give no verdict. "
+        "A claim about every setting holds in part if it is met in more than half."
+    )
+    rows = [
+        [
+            f"{value_name('metric', metric)} ({metric})",
+            f"{relative:.0%} of the published figure" if relative else f"{absolute:g}",
+        ]
+        for metric, (absolute, relative) in TOLERANCES.items()
+    ]
+    return Listing("Verdict rules", text, ("Measure", "Tolerance"), (0.5, 0.5), rows)
+
+
+def _data(sections: list[Section]) -> list[Listing]:
+    datasets = {name: about for part in sections for name, about in part.summary["data"].items()}
+    sources = {record["source"]: record for about in datasets.values() for record in about.get("provenance", [])}
+    rows = [
+        [
+            f"{record['citation']}.",
+            record["rights"],
+            f"{record['route'].title()}: {record['origin']}, {record['retrieved']}",
+            " ".join(record["sha256"][start : start + 16] for start in range(0, 64, 16)),
+        ]
+        for record in sources.values()
+    ]
+    variables = [[name, *pair] for name, about in datasets.items() for pair in about.get("variables", {}).items()]
+    stand_ins = " ".join(about["notes"][0] for about in datasets.values() if about["status"] == "stand-in")
+    return [
+        Listing("Data sources", stand_ins, ("Source", "Rights", "Obtained", "SHA-256"), (0.3, 0.24, 0.25, 0.21), rows),
+        Listing(
+            "Variables",
+            "Predictors in a time series are dated before the month they predict.",
+            ("Data set", "Variable", "Definition"),
+            (0.12, 0.33, 0.55),
+            variables,
+        ),
+    ]
+
+
+def _computation(sections: list[Section]) -> Listing:
+    runs = [part.summary["run"] for part in sections]
+    processors = ", ".join(sorted({name for run in runs for name in run["processors"]}))
+    audited = sum(run["audited"] for run in runs)
+    text = (
+        f"quantavg {__version__}, Python {platform.python_version()}, "
+        f"{', '.join(f'{name} {version(name)}' for name in LIBRARIES)}. Fitted on {processors}; report built on "
+        f"{platform.system()} with {os.cpu_count()} cores. Each sample's seed derives from the seed below, the study, "
+        "the design and the sample's number. Times are the sum over all fits, each on one core. "
+    )
+    if audited:
+        text += (
+            f"CBC, which returns about eight digits, re-solved {audited:,} of the compiled simplex's programs; the "
+            f"largest relative gap in the objective was {max(run['largest_gap'] for run in runs):.1e}."
+        )
+    rows = [
+        [
+            part.study.name,
+            str(part.summary["settings"]["seed"]),
+            "{fits}, {weights}".format(**part.summary["settings"]["solver"]),
+            f"{run['seconds']:,.1f}",
+            str(run["audited"]),
+            f"{run['largest_gap']:.1e}" if run["audited"] else "–",
+        ]
+        for part, run in zip(sections, runs, strict=True)
+    ]
+    header = ("Study", "Seed", "Fits, weights", "Seconds", "Audited", "Largest gap")
+    return Listing("Software, time and the CBC audit", text, header, (0.28, 0.1, 0.22, 0.13, 0.12, 0.15), rows)
+
+
+def _outputs(sections: list[Section]) -> Listing:
+    rows = [
+        [
+            part.study.name,
+            shown.exhibit.heading,
+            *(
+                ("report", f"tables/{shown.id}.tex")
+                if shown.grids
+                else (f"figures_{part.study.name}", f"figures/{shown.id}.pdf")
+            ),
+        ]
+        for part in sections
+        for shown in part.shown
+    ]
+    text = "Every exhibit passes through the rules plan, estimate and summarise, and is then written by the rule below."
+    return Listing(
+        "Where each exhibit comes from", text, ("Study", "Exhibit", "Rule", "File"), (0.2, 0.33, 0.17, 0.3), rows
+    )
+
+
+def appendix(sections: list[Section]) -> list[Listing]:
+    published = any(part.study.paper.citation for part in sections)
+    verdicts = [_not_reproduced(sections), _rules()] if published else []
+    sources = [listing for listing in _data(sections) if listing.rows]
+    return [*verdicts, *sources, _computation(sections), _outputs(sections)]

@@ -1,0 +1,67 @@
+"""Write the report: HTML, LaTeX, and each table on its own."""
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from quantavg.files import write
+from quantavg.report.appendix import appendix
+from quantavg.report.cells import Row, results_csv
+from quantavg.report.latex import escape
+from quantavg.report.sections import Described, Summary, chapters
+
+_OPTIONS: dict[str, Any] = {
+    "loader": PackageLoader("quantavg.report"),
+    "undefined": StrictUndefined,
+    "trim_blocks": True,
+    "lstrip_blocks": True,
+}
+LEGEND = (
+    "In a table, “ours” is this run, “s.e.” its standard error, “paper” the published figure and “diff.” ours less "
+    "the paper's. ✓ reproduced; ≈ consistent, on less than a quarter of the paper's count; ≠ differs; no mark, not "
+    "comparable."
+)
+OUTCOME_MARKS = {"holds": "✓", "holds in part": "≈", "does not hold": "≠", "not judged": "–"}
+
+
+def _latex_environment() -> Environment:
+    """Braces and percent signs belong to LaTeX. Whatever a template prints is escaped unless marked raw."""
+    environment = Environment(
+        "<%", "%>", "<<", ">>", "<!--", "-->", finalize=lambda v: v[0] if isinstance(v, list) else escape(v), **_OPTIONS
+    )
+    environment.filters |= {"raw": lambda text: [str(text)], "split_lines": str.splitlines}
+    return environment
+
+
+def write_report(folder: Path, scale: str, studies: Sequence[tuple[Described, Summary]], results: list[Row]) -> None:
+    """The studies' figures must be in `folder` already."""
+    parts = chapters(studies, results)
+    sections = [section for chapter in parts for section in chapter.sections]
+    replication = any(chapter.paper.key != "own" for chapter in parts)
+    content = {
+        "title": "Do five papers on model averaging replicate?" if replication else sections[0].study.title,
+        "scale": scale,
+        "chapters": parts,
+        "scored": [chapter for chapter in parts if chapter.judgements or any(chapter.tally)],
+        "stand_in": any(row["data"] == "stand-in" for row in results),
+        "appendix": appendix(sections) if scale else [],
+        "marks": OUTCOME_MARKS,
+        "legend": LEGEND,
+    }
+
+    def embedded(name: str) -> str:
+        svg = (folder / "figures" / f"{name}.svg").read_bytes()
+        return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+    latex = _latex_environment()
+    for shown in (shown for section in sections for shown in section.shown):
+        if shown.rows:
+            write(folder / "tables" / f"{shown.id}.csv", results_csv(shown.rows))
+        if shown.grids:
+            write(folder / "tables" / f"{shown.id}.tex", latex.get_template("table.tex.j2").render(shown=shown))
+    write(folder / "report.tex", latex.get_template("report.tex.j2").render(content))
+    html = Environment(autoescape=True, **_OPTIONS).get_template("report.html.j2")
+    write(folder / "report.html", html.render(content, embedded=embedded))

@@ -1,0 +1,134 @@
+"""Figures as SVG and PDF. Lines differ in dash and marker as well as colour."""
+
+import io
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from quantavg.files import write
+from quantavg.report.cells import Row, field, parse
+from quantavg.report.exhibits import Chart, Exhibit, Panel, Plot
+from quantavg.report.labels import field_name, setting_name, value_name
+
+WIDTH = 7.0  # inches
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555", "#E69F00")  # Okabe and Ito's palette
+DASHES, MARKERS = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), "-"), "os^Dvx"
+STYLE: Any = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.2,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a column's name is text, whatever signs it has
+    "svg.hashsalt": "quantavg",
+    "svg.fonttype": "none",
+}
+
+
+def _style(number: int) -> dict[str, Any]:
+    return {"color": COLOURS[number % 6], "linestyle": DASHES[number % 6]}
+
+
+def _short(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _chart_panels(chart: Chart, rows: list[Row]) -> tuple[list[Panel], int]:
+    lines: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        if row["exhibit"] in chart.sources and row["metric"] == chart.metric:
+            lines[field(row, chart.down), field(row, chart.across)][row["method"]].append(row)
+    downs, acrosses = (list(dict.fromkeys(key[axis] for key in lines)) for axis in (0, 1))
+    panels = []
+    for down, across in ((down, across) for down in downs for across in acrosses):
+        methods = lines[down, across]
+        layers = [
+            {
+                "kind": "estimates",
+                "label": method,
+                "x": [float(field(row, chart.x)) for row in methods[method]],
+                "y": [parse(row["value"]) for row in methods[method]],
+                "errors": [2 * parse(row["std_error"]) for row in methods[method]],
+            }
+            for method in chart.methods or methods
+        ]
+        panels.append(
+            {
+                "title": f"{setting_name(chart.down, down)}, {setting_name(chart.across, across)}",
+                "xlabel": field_name(chart.x) if down == downs[-1] else "",
+                "ylabel": value_name("metric", chart.metric) if across == acrosses[0] else "",
+                "layers": layers,
+            }
+        )
+    return panels, len(acrosses)
+
+
+def _draw_layer(axes: Axes, layer: dict[str, Any], number: int) -> None:
+    kind, x, y, label = layer["kind"], layer.get("x", []), layer["y"], layer.get("label")
+    if kind == "estimates":
+        style = {"marker": MARKERS[number % 6], "markersize": 3, "elinewidth": 0.7, **_style(number)}
+        axes.errorbar(x, y, layer["errors"], label=label, **style)
+    elif kind == "line":
+        axes.plot(x, y, label=label, **_style(number))
+    elif kind == "points":
+        axes.plot(x, y, ".", color="0.55", markersize=3, label=label)
+    elif kind == "marks":
+        axes.plot(x, y, "x", color="black", markersize=4.5, label=label)
+    elif kind == "band":
+        axes.fill_between(x, y, layer["top"], color=COLOURS[0], alpha=0.12, linewidth=0)
+    elif kind == "bars":
+        axes.bar(x, y, color=COLOURS[0], width=0.6)
+    elif kind == "named_bars":
+        axes.barh(range(len(x)), y, color=COLOURS[0], tick_label=[_short(name, 24) for name in x])
+        axes.invert_yaxis()
+    else:
+        for level in y:
+            axes.axhline(level, color="0.4", linestyle="--", linewidth=0.7)
+
+
+def _draw(panels: list[Panel], across: int, shared_legend: bool) -> Figure:
+    down = max(1, -(-len(panels) // across))
+    figure = Figure((WIDTH, 0.4 + down * (1.9 if across > 2 else 2.3)), layout="constrained")
+    if not panels:
+        figure.text(0.5, 0.5, "None of the chosen methods has anything to show here.", ha="center")
+    for at, panel in enumerate(panels):
+        axes, lines = figure.add_subplot(down, across, at + 1), 0
+        for layer in panel["layers"]:
+            _draw_layer(axes, layer, lines)
+            lines += layer["kind"] in ("line", "estimates")
+        axes.set(title=panel.get("title"), xlabel=panel.get("xlabel"), ylabel=_short(panel.get("ylabel", ""), 30))
+        if ticks := panel.get("ticks"):
+            places = np.linspace(0, len(ticks) - 1, 6 if len(ticks[0]) <= 10 else 3).astype(int)
+            axes.set_xticks(places, [ticks[place] for place in places])
+        if not shared_legend and axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    if shared_legend:
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
+    return figure
+
+
+def write_figures(
+    folder: Path, study: str, exhibits: Iterable[Exhibit], rows: list[Row], series: Mapping[str, list[Panel]]
+) -> None:
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # the font lacks a letter of a column's name
+        for exhibit in exhibits:
+            if isinstance(exhibit, Chart):
+                figure = _draw(*_chart_panels(exhibit, rows), shared_legend=True)
+            elif isinstance(exhibit, Plot):
+                figure = _draw(series[exhibit.key], exhibit.across, shared_legend=False)
+            else:
+                continue
+            for kind, date in (("svg", "Date"), ("pdf", "CreationDate")):
+                content = io.BytesIO()
+                figure.savefig(content, format=kind, metadata={date: None})
+                figure.set_layout_engine("none")  # the second format keeps the first one's layout
+                write(folder / "figures" / f"{study}_{exhibit.key}.{kind}", content.getvalue())

@@ -1,0 +1,53 @@
+"""Readable names for the fields and values of `results.csv`."""
+
+FIELDS = {
+    "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
+    "method": "Method", "metric": "Measure", "variable": "Variable", "variant": "Predictors", "term": "Weight",
+    "dataset": "Data",
+}  # fmt: skip
+METRICS = {
+    "r2": "R²",
+    "violation_rate": "Violation rate",
+    "mean_k": "Mean of the chosen k",
+    "median_k": "Median of the chosen k",
+    "std": "SD",
+    "adf_p": "ADF p-value",
+    "dm_p": "Diebold-Mariano",
+    "mcs_p": "Confidence set",
+    "kupiec_p": "Kupiec",
+    "christoffersen_p": "Christoffersen",
+    "fpe": "Average FPE",
+    "fpe_sd": "SD of the FPE",
+    "loss_to_csa": "Loss to CSA",
+    "relative_fpe": "Normalised FPE",
+    "relative_fpe_hindsight": "Normalised by each draw's best model",
+    "gain_percent": "QMA's gain, percent",
+    "msfe": "MSFE",
+    "weight_sd": "SD",
+    "loss": "Check loss",
+    "behind_best": "Loss above the best",
+    **{
+        f"{error}_{sample}{spread}{sign}": f"{'SD' if spread else error.upper()} {sample}{', reversed' * bool(sign)}"
+        for error in ("mpe", "mee")
+        for sample in ("in", "out")
+        for spread in ("", "_sd")
+        for sign in ("", "_reversed")
+    },
+}
+VALUES = {"look_ahead": "Look-ahead (diagnostic)", "cpi": "CPI", "bodyfat": "Body fat", "smsa": "SMSA", "t3": "t(3)"}
+
+
+def field_name(name: str) -> str:
+    return FIELDS.get(name, name)
+
+
+def value_name(name: str, value: str) -> str:
+    if name in ("method", "term"):
+        return value
+    plain = value.replace("_", " ")
+    return (METRICS if name == "metric" else VALUES).get(value, plain[:1].upper() + plain[1:])
+
+
+def setting_name(name: str, value: str) -> str:
+    """A value with its field, where it does not speak for itself."""
+    return f"{field_name(name)} = {value}" if value[:1].isdigit() else value_name(name, value)

@@ -1,0 +1,61 @@
+"""Text for LaTeX, and the PDF."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+import unicodedata
+from pathlib import Path
+
+from quantavg.errors import QuantavgError
+from quantavg.files import write
+
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho - sigma tau"
+_SIGNS = {
+    "²": "^2", "≈": r"\approx", "≠": r"\neq", "×": r"\times", "±": r"\pm", "√": r"\surd", "‖": r"\|", "−": "-",
+    "✓": r"\checkmark", "Δ": r"\Delta", "≤": r"\leq", "≥": r"\geq", "φ": r"\phi", "<": "<", ">": ">", "|": "|",
+    **{chr(0x3B1 + i): f"\\{name}" for i, name in enumerate(_GREEK.split()) if name != "-"},
+}  # fmt: skip
+_ESCAPES = {
+    **{sign: f"\\{sign}" for sign in "&%$#{}"},
+    **{sign: f"${command}$" for sign, command in _SIGNS.items()},
+    "_": r"\_\allowbreak{}", "/": r"/\allowbreak{}", "\\": r"\textbackslash{}", "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": "'", "–": "--", "—": "---", "’": "'",
+    "“": "``", "”": "''", "-": "-{}", "€": r"\texteuro{}", "£": r"\pounds{}", "ß": r"\ss{}", '"': "''",
+}  # fmt: skip
+
+
+def escape(text: object) -> str:
+    """Any text as inert LaTeX. A character that pdfLaTeX's fonts lack appears as its code point."""
+
+    def one(character: str) -> str:
+        if character in _ESCAPES:
+            return _ESCAPES[character]
+        if character.isspace():
+            return " "
+        accented = ord(character) < 0x17F and unicodedata.normalize("NFD", character)[0].isascii()
+        return character if character.isprintable() and accented else f"(U+{ord(character):04X})"
+
+    return "".join(map(one, str(text)))
+
+
+def tex_engine() -> str | None:
+    return next(filter(None, map(shutil.which, ("pdflatex", "lualatex", "xelatex"))), None)
+
+
+def build_pdf(source: Path) -> None:
+    """Compile until the contents and the long tables have settled."""
+    with tempfile.TemporaryDirectory() as scratch:
+        options = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", f"-output-directory={scratch}"]
+        for attempt in range(4):
+            run = subprocess.run([str(tex_engine()), *options, source.name], cwd=source.parent, capture_output=True)
+            output = run.stdout.decode(errors="replace")
+            if run.returncode:
+                cause = next(iter(re.findall(r"^! (.*)", output, re.MULTILINE)), "see its output")
+                raise QuantavgError(
+                    f"TeX could not compile {source}: {cause} The HTML report is complete. The PDF needs the "
+                    "packages booktabs, longtable, geometry, hyperref and lmodern."
+                )
+            if attempt and "Rerun" not in output:
+                break
+        write(source.with_suffix(".pdf"), (Path(scratch) / f"{source.stem}.pdf").read_bytes())

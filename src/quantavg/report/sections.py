@@ -1,0 +1,133 @@
+"""The report's contents as plain objects, which the HTML and LaTeX templates both print."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from quantavg.report.cells import Row
+from quantavg.report.claims import Claim, Judgement
+from quantavg.report.exhibits import Chart, Exhibit, Paper, Table
+from quantavg.report.grids import Grid, grids
+from quantavg.report.verdicts import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED
+
+STATUS = {
+    "original": "the paper's own",
+    "rebuilt": "rebuilt from public sources",
+    "stand-in": "STAND-IN",
+    "user": "your file",
+}
+Summary = Mapping[str, Any]  # a study's summary.json
+
+
+class Described(Protocol):
+    """What the report needs of a study."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def title(self) -> str: ...
+    @property
+    def paper(self) -> Paper: ...
+    @property
+    def exhibits(self) -> tuple[Exhibit, ...]: ...
+    @property
+    def claims(self) -> tuple[Claim, ...]: ...
+
+
+class Tally(NamedTuple):
+    """Cells that have a published figure, by verdict."""
+
+    reproduced: int
+    consistent: int
+    differs: int
+    not_comparable: int
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> "Tally":
+        # A second reading of the same published figure is a diagnostic, and is not counted twice.
+        counted = (row for row in rows if row["published"] and not row["metric"].endswith(("_reversed", "_hindsight")))
+        counts = Counter(row["verdict"] for row in counted)
+        return cls(*(counts[verdict] for verdict in (REPRODUCED, CONSISTENT, DIFFERS, NOT_COMPARABLE)))
+
+    def __str__(self) -> str:
+        words = ("reproduced", "consistent", "differ", "not comparable")
+        return ", ".join(f"{count:,} {word}" for count, word in zip(self, words, strict=True) if count)
+
+
+@dataclass(frozen=True)
+class Shown:
+    exhibit: Exhibit
+    id: str  # also the name of its files
+    caption: str
+    rows: list[Row]
+    grids: list[Grid]  # none for a figure
+    tally: Tally
+
+    @property
+    def differing_methods(self) -> str:
+        counts = Counter(row["method"] for row in self.rows if row["verdict"] == DIFFERS and Tally.of([row]).differs)
+        return ", ".join(f"{method} {count}" for method, count in counts.most_common() if method)
+
+
+@dataclass(frozen=True)
+class Section:
+    study: Described
+    summary: Summary
+    shown: list[Shown]
+    judgements: list[Judgement]
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(note for data in self.summary["data"].values() for note in data["notes"]))
+
+
+@dataclass(frozen=True)
+class Chapter:
+    paper: Paper
+    sections: list[Section]
+
+    @property
+    def tally(self) -> Tally:
+        return Tally.of(
+            row for section in self.sections for shown in section.shown if shown.grids for row in shown.rows
+        )
+
+    @property
+    def judgements(self) -> list[Judgement]:
+        return [judgement for section in self.sections for judgement in section.judgements]
+
+
+def _caption(exhibit: Exhibit, summary: Summary) -> str:
+    counts = [(part, summary["counts"][part]) for part in exhibit.parts if part in summary["counts"]]
+    counted = "; ".join(f"{part}: {text}" if len(counts) > 1 else text for part, text in counts)
+    data = summary["data"]
+    statuses = [
+        f"{name}, {STATUS[about['status']]}" if len(data) > 1 else STATUS[about["status"]]
+        for name, about in data.items()
+    ]
+    sentences = [
+        exhibit.note,
+        "Bars are two Monte Carlo standard errors each way." * isinstance(exhibit, Chart),
+        counted and f"Counts: {counted}.",
+        "The grid of designs is thinned." * summary["thin_grids"],
+        f"Data: {'; '.join(statuses) or 'simulated'}.",
+        "For the real data, run with a network connection or set QUANTAVG_MIRROR."
+        * any(about["status"] == "stand-in" for about in data.values()),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def section(study: Described, summary: Summary, results: list[Row]) -> Section:
+    rows, shown = [row for row in results if row["study"] == study.name], []
+    for exhibit in study.exhibits:
+        own = [row for row in rows if row["exhibit"] in exhibit.sources]
+        laid_out = grids(exhibit, own) if isinstance(exhibit, Table) else []
+        tally = Tally.of(own if laid_out else [])
+        shown.append(Shown(exhibit, f"{study.name}_{exhibit.key}", _caption(exhibit, summary), own, laid_out, tally))
+    return Section(study, summary, shown, [claim.judge(rows) for claim in study.claims])
+
+
+def chapters(studies: Sequence[tuple[Described, Summary]], results: list[Row]) -> list[Chapter]:
+    papers = dict.fromkeys(study.paper for study, _ in studies)
+    return [Chapter(paper, [section(*pair, results) for pair in studies if pair[0].paper == paper]) for paper in papers]

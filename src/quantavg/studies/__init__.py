@@ -1,0 +1,1 @@
+"""What each paper ran: data, methods, protocol, exhibits and claims."""
