@@ -19,7 +19,10 @@ from quantavg.solvers.weights import least_squares_weights
 def simplex_qp(residuals):
     count, settings = residuals.shape[1], clarabel.DefaultSettings()
     settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel = False, 1e-12, 1e-12
-    A, cones = sparse.csc_matrix(np.vstack([np.ones(count), -np.eye(count)])), [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(count)]
+    A, cones = (
+        sparse.csc_matrix(np.vstack([np.ones(count), -np.eye(count)])),
+        [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(count)],
+    )
     P = sparse.triu(residuals.T @ residuals, format="csc")
     return np.array(clarabel.DefaultSolver(P, np.zeros(count), A, np.eye(count + 1)[0], cones, settings).solve().x)
 
@@ -53,11 +56,15 @@ def test_shortcut_3_equals_refits_on_an_unsorted_unbalanced_panel(covariance):
     same = groups[:, None] == groups
     place = (same & (times < times[:, None])).sum(axis=1)
     distance = np.abs(place[:, None] - place)
-    for m, (linear, lambdas, rho) in enumerate(zip(model.candidates_, model.smoothing_, model.correlation_, strict=True)):
+    for m, (linear, lambdas, rho) in enumerate(
+        zip(model.candidates_, model.smoothing_, model.correlation_, strict=True)
+    ):
         design, penalty = paper_design(X, linear, [0, 1], lambdas, 4)
         first = y - refit(design, penalty, y, np.eye(n), np.ones(n, bool))
         pairs = same & (distance == 1 if covariance == "ar1" else distance > 0)
-        assert rho == pytest.approx(0 if covariance == "independent" else np.outer(first, first)[pairs].mean() / np.mean(first**2))
+        assert rho == pytest.approx(
+            0 if covariance == "independent" else np.outer(first, first)[pairs].mean() / np.mean(first**2)
+        )
         V = same * rho ** (distance if covariance == "ar1" else distance > 0)
         assert_allclose(model.predict_candidates(X)[:, m], refit(design, penalty, y, V, np.ones(n, bool)), atol=1e-8)
         for group in range(16):
@@ -91,7 +98,11 @@ def test_one_row_a_subject_is_least_squares_jma_and_the_rivals_follow_their_form
     def weights(groups=None, **options):
         return LeaveSubjectOutAveraging(**options).fit(X, y, groups).weights_
 
-    for ours in (weights(), weights(np.arange(40), covariance="ar1"), weights(np.arange(40) // 4, criterion="jackknife")):
+    for ours in (
+        weights(),
+        weights(np.arange(40), covariance="ar1"),
+        weights(np.arange(40) // 4, criterion="jackknife"),
+    ):
         assert_allclose(ours, simplex_qp(held_out), atol=1e-5)
     assert weights(select=True).argmax() == (held_out**2).sum(axis=0).argmin()
     for criterion, price in (("aic", 2), ("bic", np.log(40))):
@@ -104,11 +115,15 @@ def test_one_row_a_subject_is_least_squares_jma_and_the_rivals_follow_their_form
 @pytest.mark.parametrize("rows", [8, 60, 1500])
 def test_weights_match_clarabel_with_near_identical_candidates(distance, rows):
     rng = np.random.default_rng(3)
-    residuals = np.repeat(rng.normal(size=(rows, 4)) + rng.normal(size=(rows, 1)), 3, axis=1) + distance * rng.normal(size=(rows, 12))
+    residuals = np.repeat(rng.normal(size=(rows, 4)) + rng.normal(size=(rows, 1)), 3, axis=1) + distance * rng.normal(
+        size=(rows, 12)
+    )
     weights = least_squares_weights(residuals.T)
     assert weights.min() >= 0
     assert weights.sum() == pytest.approx(1)
-    assert np.sum((residuals @ weights) ** 2) == pytest.approx(np.sum((residuals @ simplex_qp(residuals)) ** 2), rel=1e-8, abs=1e-9)
+    assert np.sum((residuals @ weights) ** 2) == pytest.approx(
+        np.sum((residuals @ simplex_qp(residuals)) ** 2), rel=1e-8, abs=1e-9
+    )
 
 
 def test_a_column_that_one_subject_identifies_is_dropped_with_it():
@@ -130,7 +145,8 @@ def test_5000_subjects_of_10_rows_take_linear_memory():
 
 
 @pytest.mark.parametrize(
-    ("groups", "message"), [([1] * 60, "single subject"), ([1, 2], "60 rows"), ([np.nan] + [1, 2] * 29 + [3], "missing")]
+    ("groups", "message"),
+    [([1] * 60, "single subject"), ([1, 2], "60 rows"), ([np.nan] + [1, 2] * 29 + [3], "missing")],
 )
 def test_bad_groups(groups, message):
     with pytest.raises(InputError, match=message):

@@ -34,8 +34,12 @@ def criterion(model, quantile, size_penalty, prices):
 @pytest.mark.parametrize("weight_solver", ["simplex", "cbc"])
 @pytest.mark.parametrize(("quantile", "first", "second"), [(0.5, 0, 0), (0.1, 2, 0), (0.3, 0, 3), (0.9, 1, 1.5)])
 def test_lasso_weights_reach_the_objective_of_equation_7(weight_solver, quantile, first, second):
-    model = PenalizedAveraging(quantile, size_penalty=first, slope_penalty=second, weight_solver=weight_solver).fit(X, Y)
-    assert criterion(model, quantile, first, second) == pytest.approx(optimum(X, Y, quantile, first, second)[1], rel=1e-6)
+    model = PenalizedAveraging(quantile, size_penalty=first, slope_penalty=second, weight_solver=weight_solver).fit(
+        X, Y
+    )
+    assert criterion(model, quantile, first, second) == pytest.approx(
+        optimum(X, Y, quantile, first, second)[1], rel=1e-6
+    )
 
 
 def test_adaptive_lasso_prices_slopes_by_the_unpenalised_fit():
@@ -96,7 +100,11 @@ def test_log_family_finds_a_local_optimum_for_candidates_and_weights(power):
 
     fitted = X @ model.candidate_coef_.T + model.candidate_intercept_
     problems = [
-        (lambda b: negative_log_likelihood(b[0] + b[1] * X[:, 0]), [model.candidate_intercept_[0], model.candidate_coef_[0, 0]], None),
+        (
+            lambda b: negative_log_likelihood(b[0] + b[1] * X[:, 0]),
+            [model.candidate_intercept_[0], model.candidate_coef_[0, 0]],
+            None,
+        ),
         (lambda w: negative_log_likelihood(fitted @ w) + 0.5 * w @ [2, 3], model.weights_, [(0, 1)] * 2),
     ]
     for objective, ours, bounds in problems:
@@ -104,7 +112,9 @@ def test_log_family_finds_a_local_optimum_for_candidates_and_weights(power):
         polished = minimize(objective, ours, method="Nelder-Mead", bounds=bounds, options={"initial_simplex": near})
         assert objective(np.array(ours)) <= polished.fun * (1 + 1e-4)
     laplace = PenalizedAveraging(0.3, **options).fit(X, Y)
-    assert negative_log_likelihood(fitted[:, 1]) < negative_log_likelihood(X @ laplace.candidate_coef_[1] + laplace.candidate_intercept_[1])
+    assert negative_log_likelihood(fitted[:, 1]) < negative_log_likelihood(
+        X @ laplace.candidate_coef_[1] + laplace.candidate_intercept_[1]
+    )
 
 
 @pytest.mark.parametrize("screening", ["ordering", "path", "threshold"])

@@ -17,7 +17,9 @@ X, Y = SAMPLE.X[:, :5], SAMPLE.y
 
 def scad(size, threshold):
     middle = (2 * 3.7 * threshold * size - size**2 - threshold**2) / (2 * 2.7)
-    return np.where(size <= threshold, threshold * size, np.where(size <= 3.7 * threshold, middle, 4.7 * threshold**2 / 2))
+    return np.where(
+        size <= threshold, threshold * size, np.where(size <= 3.7 * threshold, middle, 4.7 * threshold**2 / 2)
+    )
 
 
 @pytest.mark.parametrize("kind", ["quantile", "squared"])
@@ -26,7 +28,11 @@ def test_local_fits_equal_weighted_regressions(kind):
     for point, value in zip(*model.marginal_curve(1, np.linspace(-2.3, 2.3, 15)), strict=True):
         design, weights = with_intercept(X[:, 1] - point), 0.75 * np.maximum(1 - ((X[:, 1] - point) / 0.9) ** 2, 0)
         root = np.sqrt(weights)
-        coef = highs(design, Y, 0.3, weights)[0] if kind == "quantile" else np.linalg.lstsq(design * root[:, None], Y * root)[0]
+        coef = (
+            highs(design, Y, 0.3, weights)[0]
+            if kind == "quantile"
+            else np.linalg.lstsq(design * root[:, None], Y * root)[0]
+        )
         assert value == pytest.approx(coef[0], abs=1e-7)
 
 
@@ -55,7 +61,8 @@ def test_scad_steps_never_raise_the_objective():
         program = lasso_program(with_intercept(columns), y, 0.4, 50 * thresholds, 1)
         steps = scad_steps(program, slice(50, None), thresholds[:, None], lambda p: SimplexSolver().solve(p).coef)
         values = [
-            loss(y - coef @ with_intercept(columns).T, 0.4) + 50 * scad(np.abs(coef[:, 1:]), thresholds[:, None]).sum(axis=1)
+            loss(y - coef @ with_intercept(columns).T, 0.4)
+            + 50 * scad(np.abs(coef[:, 1:]), thresholds[:, None]).sum(axis=1)
             for coef in steps
         ]
         assert (np.diff(values, axis=0) < 1e-9).all()
@@ -70,7 +77,9 @@ def test_least_squares_scad_is_optimal_in_each_coordinate():
     scad_least_squares(columns.T @ columns / 80, y @ columns / 80, penalties, path)
     for penalty, coef in zip(penalties, path, strict=True):
         moves = np.linspace(-1, 1, 401)[:, None, None] * np.eye(6)
-        values = ((y - (coef + moves) @ columns.T) ** 2).mean(axis=2) / 2 + scad(np.abs(coef + moves), penalty).sum(axis=2)
+        values = ((y - (coef + moves) @ columns.T) ** 2).mean(axis=2) / 2 + scad(np.abs(coef + moves), penalty).sum(
+            axis=2
+        )
         assert (values.argmin(axis=0) == 200).all()
 
 

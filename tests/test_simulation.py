@@ -16,9 +16,12 @@ def pooled(process, draws=300, **parameters):
 
 def assert_coverage(y, truth):
     for quantile in (0.05, 0.5, 0.75):
-        assert np.mean(y < truth(quantile)) == pytest.approx(quantile, abs=4 * np.sqrt(quantile * (1 - quantile) / len(y)))
+        assert np.mean(y < truth(quantile)) == pytest.approx(
+            quantile, abs=4 * np.sqrt(quantile * (1 - quantile) / len(y))
+        )
 
 
+SIGNALS = ("decreasing", "constant", "sparse")
 REGRESSIONS = [
     (process, {"n": 150, "r2": 0.3, "heteroskedastic": errors}, columns)
     for process, columns in [
@@ -29,7 +32,7 @@ REGRESSIONS = [
 ] + [
     (lee_shin.misspecified, {"n": 50, "r2": 0.7, "rho": 0.4}, 14),
     (lee_shin.misspecified, {"n": 150, "r2": 0.2, "rho": 0.0}, 19),
-    *((lee_shin.correctly_specified, {"n": 150, "K": 10, "signal": s}, 9) for s in ("decreasing", "constant", "sparse")),
+    *((lee_shin.correctly_specified, {"n": 150, "K": 10, "signal": signal}, 9) for signal in SIGNALS),
 ]  # fmt: skip
 
 
@@ -63,7 +66,11 @@ def test_lu_su_dgp_3_has_chi_square_regressors_and_errors():
     assert stats.kstest((y - truth(None)) * 6**0.5 + 3, stats.chi2(3).cdf).pvalue > 0.001
 
 
-LAWS = {"normal": stats.norm.cdf, "t3": stats.t(3).cdf, "mixture": lambda e: 0.95 * stats.norm.cdf(e) + 0.05 * stats.norm.cdf(e / 10)}
+LAWS = {
+    "normal": stats.norm.cdf,
+    "t3": stats.t(3).cdf,
+    "mixture": lambda e: 0.95 * stats.norm.cdf(e) + 0.05 * stats.norm.cdf(e / 10),
+}
 
 
 @pytest.mark.parametrize("errors", LAWS)

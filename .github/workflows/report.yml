@@ -1,0 +1,72 @@
+name: report
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  schedule:
+    - cron: "17 5 3 * *" # monthly, with fresh data
+  workflow_dispatch:
+    inputs:
+      scale:
+        description: How much to compute
+        type: choice
+        options: [quick, paper]
+        default: quick
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    if: github.event_name != 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: requirements.lock
+      - run: .ci/run
+
+  report:
+    runs-on: ubuntu-latest
+    timeout-minutes: 340
+    env:
+      SCALE: ${{ inputs.scale || 'quick' }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: requirements.lock
+      - name: Install TeX
+        run: |
+          sudo apt-get update -qq
+          sudo apt-get install -qq --no-install-recommends texlive-latex-recommended texlive-fonts-recommended lmodern
+      # Shards are named by their contents, so those of any earlier run are safe to restore.
+      - uses: actions/cache@v4
+        with:
+          path: |
+            data/raw
+            !data/raw/*/state.txt
+            results/shards
+          key: results-${{ env.SCALE }}-${{ github.run_id }}
+          restore-keys: results-${{ env.SCALE }}-
+      - name: Build the report
+        env:
+          FRED_API_KEY: ${{ secrets.FRED_API_KEY }}
+          REFRESH: ${{ github.event_name == 'schedule' && '--refresh' || '' }}
+        run: make ARGS="--scale $SCALE $REFRESH"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: report-${{ env.SCALE }}
+          if-no-files-found: error
+          path: |
+            reports/${{ env.SCALE }}/report.html
+            reports/${{ env.SCALE }}/report.pdf
+            reports/${{ env.SCALE }}/results.csv
+            reports/${{ env.SCALE }}/tables/*.csv

@@ -1,0 +1,3 @@
+from quantavg.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,104 @@
+"""`quantavg run`: the Snakemake workflow, from any folder."""
+
+import ctypes
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+from quantavg.errors import InputError
+from quantavg.files import project_root, read_record, say
+from quantavg.pipeline.closing import LISTING, announce
+from quantavg.pipeline.drift import drift
+from quantavg.report.cells import read_results
+
+# Snakemake's own start-up and bookkeeping lines, which say nothing about the work.
+_CHATTER = re.compile(
+    r"$|Using (workflow|profile|shell)|Assuming unres|SNAKEMAKE$|=====|  (Date|Workflow ID|Platform|Host|User|Command|"
+    r"\w+ version|Snakefile|\w+ directory|Config .*):|Building DAG|Provided |Rules claiming|Conda env|Job stats|"
+    r"job +count|-+ +-+$|\w+ +\d+$|Select jobs|Execute \d|\[\w{3} \w{3} .*\]$|Finished jobid|DAG of jobs will|"
+    r"Updating checkpoint|Complete log|Elapsed time|host: "
+)
+
+
+def _die_with_parent() -> None:
+    """A killed command must not leave a run behind that holds the folder."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+
+
+def _command(options: Namespace) -> list[str]:
+    extra, settings = list(options.snakemake), []
+    for flag in {"--config", "-C"}.intersection(extra):  # a second --config would replace ours
+        at = extra.index(flag)
+        while at + 1 < len(extra) and not extra[at + 1].startswith("-"):
+            settings.append(extra.pop(at + 1))
+        del extra[at]
+    settings += [f"scale={options.scale}"] * bool(options.scale) + ["refresh=True"] * options.refresh
+    settings += [f"studies={options.study!r}"] * bool(options.study)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile")]
+    command += ["--directory", str(options.directory.resolve())]
+    if options.config_file:
+        from quantavg.pipeline.config import read_yaml
+
+        read_yaml(options.config_file)
+        command += ["--configfile", str(options.config_file.resolve())]
+    if options.slurm:
+        command += ["--profile", str(project_root() / "workflow/profiles/slurm")]
+    if options.cores or not options.slurm:
+        command += ["--cores", str(options.cores or "all")]
+    command += ["--config", *settings] if settings else []
+    # The last of ours takes no list, so that a target among the user's options stays a target.
+    return [*command, *([] if options.snakemake else ["--quiet", "rules"]), "--scheduler", "greedy", *extra]
+
+
+def _relay(process: "subprocess.Popen[str]") -> None:
+    """Pass on progress and messages. After a job's own explanation, Snakemake's account of it adds nothing."""
+    assert process.stderr is not None
+    errors: set[str] = set()
+    for line in map(str.rstrip, process.stderr):
+        if line.startswith("Error: "):
+            if line not in errors:
+                say(line)
+            errors.add(line)
+        elif not errors and not _CHATTER.match(line):
+            say(line)
+
+
+def _run_snakemake(options: Namespace, listing: Path) -> int:
+    environment = os.environ | {LISTING: str(listing)}
+    if mirror := environment.get("QUANTAVG_MIRROR"):
+        environment["QUANTAVG_MIRROR"] = str(Path(mirror).resolve())
+    errors = None if options.snakemake else subprocess.PIPE  # whoever talks to Snakemake hears all it says
+    with subprocess.Popen(
+        _command(options), env=environment, stderr=errors, text=True, errors="replace", preexec_fn=_die_with_parent
+    ) as process:
+        if errors:
+            _relay(process)
+    return process.returncode
+
+
+def main(options: Namespace) -> int:
+    reference = options.check_against and read_results(options.check_against)
+    try:
+        options.directory.mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryDirectory()
+    except OSError as error:
+        raise InputError(f"Cannot work in {options.directory}: {error.strerror}. Choose another folder.") from None
+    with scratch:
+        listing = Path(scratch.name) / "outputs.json"
+        if (status := _run_snakemake(options, listing)) or not listing.exists():
+            return status
+        outputs = read_record(listing)
+    announce(**outputs)
+    if reference is None:
+        return 0
+    if problems := drift(reference, read_results(Path(outputs["files"][0])), options.tolerance):
+        say("\n".join([f"{len(problems)} result(s) drifted from {options.check_against}:", *problems[:20]]))
+        return 3
+    say(f"No result drifted from {options.check_against}.")
+    return 0

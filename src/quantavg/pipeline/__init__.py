@@ -1,0 +1,1 @@
+"""What the Snakemake rules run: configuration, planning, shards and their bookkeeping."""

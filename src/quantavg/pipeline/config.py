@@ -1,0 +1,124 @@
+"""The configuration: defaults, the user's changes, validation, and each job's share of it."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from quantavg.datasets.sources import SOURCES
+from quantavg.errors import InputError, suggest
+from quantavg.files import FORMAT, project_root
+from quantavg.studies.own import check_own_study
+from quantavg.studies.registry import STUDIES
+
+Config = dict[str, Any]
+USER_CONFIG = Path("config/config.yaml")
+
+
+def read_yaml(path: Path) -> Config:
+    try:
+        content = yaml.safe_load(path.read_bytes()) or {}
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (yaml.YAMLError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f", line {mark.line + 1}" if mark else ""
+        raise InputError(f"{path}{where} is not valid YAML: {getattr(error, 'problem', error)}.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} must hold keys and values, such as `scale: quick`.")
+    return content
+
+
+def _merge(base: Any, changes: Any) -> Any:
+    if not isinstance(base, Mapping) or not isinstance(changes, Mapping):
+        return changes
+    return {**base, **{key: _merge(base.get(key), value) for key, value in changes.items()}}
+
+
+def _coerce(value: Any, rule: Mapping[str, Any], schema: Mapping[str, Any]) -> Any:
+    """Snakemake's --config leaves nested numbers and truth values as text."""
+    if "$ref" in rule:
+        rule = schema["$defs"][rule["$ref"].rpartition("/")[2]]
+    kinds = rule.get("type", [])
+    if isinstance(value, dict):
+        fallback = rule.get("additionalProperties", {}) or {}
+        return {
+            key: _coerce(item, rule.get("properties", {}).get(key, fallback), schema) for key, item in value.items()
+        }
+    if isinstance(value, str) and "array" in kinds and "string" not in kinds:
+        value = [value]
+    if isinstance(value, list):
+        return [_coerce(item, rule.get("items", {}), schema) for item in value]
+    if isinstance(value, str) and "enum" not in rule and ("string" not in kinds or value == "null"):
+        try:
+            return yaml.safe_load(value) if value else value
+        except yaml.YAMLError:
+            return value
+    return int(value) if isinstance(value, float) and value.is_integer() and "integer" in kinds else value
+
+
+def _explain(error: ValidationError) -> str:
+    where = ".".join(map(str, error.absolute_path))
+    rule: Any = error.schema
+    if error.validator == "additionalProperties":
+        key = next(key for key in error.instance if key not in rule["properties"])
+        return f"there is no key {f'{where}.{key}'.lstrip('.')!r}. {suggest(key, rule['properties'])}"
+    if error.validator == "enum":
+        return f"{where} cannot be {error.instance!r}. {suggest(error.instance, rule['enum'])}"
+    if error.validator == "pattern":
+        return f"{where}: {error.instance!r} is not {rule['description']}."
+    return f"{where}: {error.message}."
+
+
+def _check_names(config: Config, defaults: Config) -> None:
+    named: dict[str, Any] = {"designs": (config["designs"], STUDIES), "data.files": (config["data"]["files"], SOURCES)}
+    named |= {f"scales.{scale}": (counts, STUDIES) for scale, counts in config["scales"].items()}
+    named["scale"] = ([config["scale"]], config["scales"])
+    named["studies"] = (config["studies"], {"all": None, **STUDIES, **config["own_studies"]})
+    for where, (names, known) in named.items():
+        for name in names:
+            if name not in known:
+                raise InputError(f"In the configuration, {where} cannot name {name!r}. {suggest(name, known)}")
+    for name, design in config["designs"].items():
+        usable = [*defaults["designs"].get(name, {}), "options"]
+        for key in design.keys() - usable:
+            raise InputError(f"In the configuration, designs.{name} has no use for {key!r}. {suggest(key, usable)}")
+    for name, settings in config["own_studies"].items():
+        if name in STUDIES or name in (*SOURCES, "all", "stock", "macro"):
+            raise InputError(f"In the configuration, own_studies.{name} has a built-in name. Rename it.")
+        check_own_study(settings)
+
+
+def resolve(*changes: Mapping[str, Any]) -> Config:
+    """The defaults, overlaid with the working folder's config/config.yaml and then `changes`, validated."""
+    config = defaults = read_yaml(project_root() / USER_CONFIG)
+    for layer in [read_yaml(USER_CONFIG) if USER_CONFIG.exists() else {}, *changes]:
+        config = _merge(config, layer)
+    schema = read_yaml(project_root() / "workflow/schemas/config.schema.yaml")
+    config = _coerce(json.loads(json.dumps(config, default=str)), schema, schema)
+    for error in sorted(Draft202012Validator(schema).iter_errors(config), key=lambda error: len(error.path)):
+        raise InputError(f"In the configuration, {_explain(error)}")
+    if config["format"] > FORMAT:
+        raise InputError(f"The configuration has format {config['format']}, from a later quantavg. Upgrade quantavg.")
+    _check_names(config, defaults)
+    return config
+
+
+def selected_studies(config: Config) -> list[str]:
+    """In the order of the report."""
+    return [name for name in [*STUDIES, *config["own_studies"]] if {"all", name} & set(config["studies"])]
+
+
+def study_settings(config: Config, name: str) -> Config:
+    """All that a study's results depend on, apart from its data and the code."""
+    common = {"seed": config["seed"], "solver": dict(config["solver"])}
+    simulation_weights = common["solver"].pop("simulation_weights")
+    if name in config["own_studies"]:
+        return {"shard": 100, "size_limit": False, **common, **config["own_studies"][name]}
+    if not STUDIES[name].datasets:
+        common["solver"]["weights"] = simulation_weights
+    scales = config["scales"]
+    return common | config["designs"].get(name, {}) | scales["paper"][name] | scales[config["scale"]].get(name, {})

@@ -1,0 +1,62 @@
+"""Hashes of the code that a job runs. Snakemake itself does not notice a change in an imported module."""
+
+import ast
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from quantavg.files import sha256
+from quantavg.studies.study import Study
+
+PACKAGE = Path(__file__).resolve().parents[1]
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "pulp")
+INERT = {"quantavg", "quantavg.errors", "quantavg.files"}  # no result depends on them
+
+
+def _path(module: str) -> Path:
+    return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+
+
+@cache
+def _inspect(module: str) -> tuple[str, frozenset[str]]:
+    """A module's hash, which ignores comments, docstrings and layout, and the package modules it imports."""
+    tree, imports = ast.parse(_path(module).read_bytes()), set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("quantavg"):
+            imports |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            node.body = node.body[1:]
+    return sha256(ast.dump(tree).encode()), frozenset(name for name in imports - INERT if _path(name).exists())
+
+
+@cache
+def _library_versions() -> list[str]:
+    return [version(name) for name in NUMERICAL_LIBRARIES]
+
+
+@cache
+def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
+    """Covers `modules` and all they import from the package, not following those that begin with `without`."""
+    seen, pending = set(), list(modules)
+    while pending:
+        if (module := pending.pop()) not in seen:
+            seen.add(module)
+            pending += [name for name in _inspect(module)[1] if not name.startswith(without)]
+    return sha256(repr([_library_versions(), [_inspect(name)[0] for name in sorted(seen)]]).encode())[:16]
+
+
+def files_hash(folder: Path, *patterns: str) -> str:
+    """Covers the exact bytes of the matching files."""
+    paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
+    return sha256(b"".join(path.read_bytes() for path in paths))[:16]
+
+
+def study_hash(study: Study) -> str:
+    """Covers what planning and summarising the study run, and every estimator that it may name."""
+    modules = (study.list_designs.__module__, study.cells.__module__, "quantavg.pipeline.plan")
+    return code_hash(*modules, without=("quantavg.studies.registry",)) + _estimators_hash()
+
+
+@cache
+def _estimators_hash() -> str:
+    return files_hash(PACKAGE, "methods/*.py", "solvers/*.py")

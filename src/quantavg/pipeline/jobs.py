@@ -1,0 +1,162 @@
+"""The jobs behind the rules: `python -m quantavg.pipeline.jobs LOG JOB ARGUMENT...`.
+
+Each imports only what it needs, since hundreds of them start in a run.
+"""
+
+import gc
+import json
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from quantavg.errors import QuantavgError
+from quantavg.files import read_record, say, write, write_record
+
+
+def fetch(source: str, settings: str, state: str) -> str:
+    from quantavg.datasets.store import acquire
+
+    write(Path(state), acquire(source, json.loads(settings)))
+    return ""
+
+
+def derive(dataset: str, settings: str, *states: str) -> str:
+    from quantavg.datasets import derived
+
+    derived.derive(dataset, json.loads(settings), {Path(path).parent.name: Path(path).read_text() for path in states})
+    return ""
+
+
+def derive_own(study: str, settings: str) -> str:
+    from quantavg.datasets.own import OwnData
+
+    data = OwnData(json.loads(settings)).data()
+    data.save(study)
+    return "\n".join(f"{study}: {note}" for note in data.about["notes"])
+
+
+def compile_kernels(group: str, output: str) -> str:
+    """Fill Numba's cache once, so that parallel jobs do not each compile."""
+    import numpy as np
+
+    import quantavg
+
+    X = np.random.default_rng(0).normal(size=(30, 3))
+    if group == "simplex":
+        estimators = [quantavg.JackknifeAveraging()]
+    else:
+        estimators = [
+            quantavg.BaggedQuantileTrees(n_estimators=1),
+            quantavg.RidgeQuantileRegression(alpha=1),
+            quantavg.LeaveSubjectOutAveraging(),
+            quantavg.SemiparametricAveraging(loss="squared"),
+        ]
+    for estimator in estimators:
+        estimator.fit(X, X.sum(axis=1) ** 2).predict(X)
+    write(Path(output), "")
+    return ""
+
+
+def plan(study: str, settings: str, output: str) -> str:
+    from quantavg.pipeline.plan import Plan
+
+    values = json.loads(settings)
+    if "cbc" in values["solver"].values() or values["solver"]["audit"]:
+        from quantavg.solvers.cbc import working_cbc
+
+        working_cbc()
+    shards = {shard.path.as_posix(): [shard.method, shard.number] for shard in Plan(study, values).shards()}
+    write_record(Path(output), {"study": study, "settings": values, "shards": shards})
+    return ""
+
+
+def estimate(plan_file: str, output: str) -> str:
+    from quantavg.pipeline.plan import Plan
+    from quantavg.pipeline.shards import compute_shard
+
+    record = read_record(Path(plan_file))
+    for shard in Plan(record["study"], record["settings"]).shards():
+        if [shard.method, shard.number] == record["shards"].get(output) and shard.path == Path(output):
+            return compute_shard(shard)
+    raise QuantavgError("The code or data changed during the run. Run the same command again.")
+
+
+def summarise(plan_file: str, output: str) -> str:
+    from quantavg.pipeline.plan import Plan
+    from quantavg.pipeline.shards import gather
+    from quantavg.studies import summary
+    from quantavg.studies.study import Outcome
+
+    record = read_record(Path(plan_file))
+    planned = Plan(record["study"], record["settings"])
+    scores, run = gather(planned)
+    content = summary.summarise(planned.study, Outcome(planned.context, planned.designs, scores))
+    write_record(Path(output), {"study": record["study"], "run": run, **content})
+    return ""
+
+
+def results(output: str, *summaries: str) -> str:
+    from quantavg.report.cells import results_csv
+
+    write(Path(output), results_csv(row for path in summaries for row in read_record(Path(path))["rows"]))
+    return ""
+
+
+def figures(summary: str, folder: str) -> str:
+    from quantavg.report.figures import write_figures
+    from quantavg.studies.registry import find_study
+
+    record = read_record(Path(summary))
+    study = find_study(record["study"], record["settings"])
+    write_figures(Path(folder), study.name, study.exhibits, record["rows"], record["series"])
+    return ""
+
+
+def report(results_file: str, scale: str, *summaries: str) -> str:
+    from quantavg.report.cells import read_results
+    from quantavg.report.document import write_report
+    from quantavg.studies.registry import find_study
+
+    records = [read_record(Path(path)) for path in summaries]
+    studies = [(find_study(record["study"], record["settings"]), record) for record in records]
+    write_report(Path(results_file).parent, scale, studies, read_results(Path(results_file)))
+    return ""
+
+
+def pdf(source: str) -> str:
+    from quantavg.report.latex import build_pdf
+
+    build_pdf(Path(source))
+    return ""
+
+
+JOBS: dict[str, Callable[..., str]] = {
+    job.__name__: job
+    for job in (fetch, derive, derive_own, compile_kernels, plan, estimate, summarise, results, figures, report, pdf)
+}
+
+
+def main(log: str, job: str, *arguments: str) -> int:
+    status, details = 1, ""
+    try:
+        message, status = JOBS[job](*arguments), 0
+    except QuantavgError as error:
+        message = f"Error: {error}"
+    except KeyboardInterrupt:
+        message = ""
+    except Exception as error:
+        message, details = (f"Error: {type(error).__name__}: {error}. Details are in {log}.", traceback.format_exc())
+    if message:
+        say(message)
+    with suppress(QuantavgError):  # a full disk has been reported already
+        write(Path(log), f"{message or 'Done.'}\n{details}")
+    return status
+
+
+if __name__ == "__main__":
+    # Collecting garbage while the libraries load, and unloading them, would take a quarter of a short job.
+    gc.set_threshold(200_000)
+    os._exit(main(*sys.argv[1:]))

@@ -1,0 +1,124 @@
+"""The workflow from the outside, as a user runs it."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+import samples
+import yaml
+
+from quantavg.files import project_root
+
+HOSTILE = "y $(touch pwned) `touch pwned` {x} '\"<b>\\input{x}&%$_"
+CONFIG = {
+    "studies": ["mine"],
+    "own_studies": {
+        "mine": {"file": "my data.csv", "target": HOSTILE, "time": "date", "window": 40, "methods": ["JMA"], "shard": 8}
+    },
+}
+
+
+def workspace(path, rows=100):
+    (path / "config").mkdir(parents=True, exist_ok=True)
+    (path / "config/config.yaml").write_text(yaml.safe_dump(CONFIG))
+    samples.returns(rows).rename(columns={"y": HOSTILE}).to_csv(path / "my data.csv", index=False)
+    return path
+
+
+def command(path, *options):
+    return [sys.executable, "-m", "quantavg", "run", "--directory", str(path), *options]
+
+
+def run(path, *options, status=0, **environment):
+    done = subprocess.run(command(path, *options), capture_output=True, text=True, env=os.environ | environment)
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def stamps(path):
+    return {
+        file: file.stat().st_mtime_ns
+        for folder in ("data", "results", "reports")
+        for file in (path / folder).rglob("*")
+    }
+
+
+def results(path):
+    return (path / "reports/quick/results.csv").read_bytes()
+
+
+def test_rerun_update_and_drift(tmp_path):
+    path = workspace(tmp_path / "a folder", rows=99)
+    assert str(path / "reports/quick/report.html") in run(path, "--cores", "2").stdout
+    assert not list(tmp_path.rglob("pwned"))
+    (tmp_path / "before.csv").write_bytes(results(path))
+    before = stamps(path)
+    again = run(path, "--refresh", "--check-against", str(tmp_path / "before.csv"))
+    assert "report.html" in again.stdout
+    assert stamps(path) == before
+
+    update = run(workspace(path), "--check-against", str(tmp_path / "before.csv"), status=3)
+    assert re.findall(r"(\d+) samples fitted", update.stderr) == ["1"]
+    assert "drifted" in update.stderr
+
+    clean = workspace(tmp_path / "clean")
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile"), "--cores", "1"]
+    subprocess.run([*snakemake, "reports/quick/results.csv"], cwd=clean, check=True, capture_output=True)
+    assert results(clean) == results(path)
+
+
+def test_a_live_run_is_not_joined_and_a_killed_one_resumes(tmp_path):
+    path = workspace(tmp_path)
+    first = subprocess.Popen(command(path, "--cores", "1"), stderr=subprocess.DEVNULL, start_new_session=True)
+    try:
+        while not (finished := list(path.glob("results/shards/*/*/*.npz"))):
+            assert first.poll() is None
+            time.sleep(0.05)
+        os.killpg(first.pid, signal.SIGSTOP)
+        assert "Another run is working" in run(path, status=1).stderr
+    finally:
+        os.killpg(first.pid, signal.SIGKILL)
+        first.wait()
+    kept = finished[0].stat().st_mtime_ns
+    resumed = run(path, PATH=without_tex(tmp_path))
+    assert "no report.pdf" in resumed.stderr
+    assert finished[0].stat().st_mtime_ns == kept
+    assert b"JMA,r2" in results(path)
+
+
+def without_tex(folder):
+    (folder / "bin").mkdir()
+    (folder / "bin/bash").symlink_to(shutil.which("bash"))
+    return str(folder / "bin")
+
+
+def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
+    done = run(tmp_path, "--study", "gao_cpi")
+    assert "STAND-IN" in done.stderr
+    assert "STAND-IN" in (tmp_path / "reports/quick/report.html").read_text()
+    assert results(tmp_path).count(b"not comparable,stand-in\n") == results(tmp_path).count(b"\n") - 1
+
+    (tmp_path / "mirror/fred").mkdir(parents=True)
+    series = samples.returns(240)[["y"]].set_index(pd.date_range("1998-01", periods=240, freq="MS", name="DATE"))
+    series.to_csv(tmp_path / "mirror/fred/CPALTT01CNM659N.csv")
+    run(tmp_path, "--study", "gao_cpi", "--", "reports/quick/results.csv", QUANTAVG_MIRROR=str(tmp_path / "mirror"))
+    assert b"stand-in" not in results(tmp_path)
+    assert b"differs,rebuilt" in results(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("options", "environment", "message"),
+    [
+        (["--study", "lu_su_wages"], {}, "Did you mean 'lu_su_wage'"),
+        (["--study", "gao_cpi", "--", "--config", "data={stand_in: false}"], {}, "QUANTAVG_MIRROR"),
+    ],
+)
+def test_errors_name_the_fix(tmp_path, options, environment, message):
+    assert message in run(tmp_path, *options, status=1, **environment).stderr

@@ -1,0 +1,47 @@
+rule compile:
+    """Compile the solvers once, before parallel jobs need them."""
+    output:
+        "results/compiled/{group}",
+    log:
+        "logs/compile/{group}.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
+    params:
+        code=files_hash(PACKAGE, "solvers/*.py"),
+        install=sha256(bytes(PACKAGE)),
+    shell:
+        "{JOB} {log} compile_kernels {wildcards.group} {output}"
+
+
+checkpoint plan:
+    """List a study's shards. Their names hash the data, settings and code that they depend on."""
+    input:
+        derived_files,
+        compiled=ancient(expand("results/compiled/{group}", group=["simplex", "others"])),
+    output:
+        PLAN,
+    log:
+        f"logs/{SCALE}/plan/{{study}}.log",
+    priority: 2
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_of,
+        settings=settings_of,
+    shell:
+        "{JOB} {log} plan {wildcards.study} {params.settings:q} {output}"
+
+
+rule estimate:
+    """Run one method on one shard of windows, splits or draws. A shard that exists is up to date."""
+    output:
+        "results/shards/{study}/{method}/{key}.npz",
+    log:
+        "logs/estimate/{study}/{method}/{key}.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    shell:
+        "{JOB} {log} estimate results/{SCALE}/{wildcards.study}/plan.json {output}"

@@ -1,0 +1,112 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The configuration after the user's changes are laid over the defaults.
+type: object
+additionalProperties: false
+properties:
+  format: {$ref: "#/$defs/positive"}
+  scale: {$ref: "#/$defs/name"}
+  studies: {type: array, minItems: 1, items: {type: string}}
+  seed: {$ref: "#/$defs/natural"}
+  refresh: {type: boolean}
+  solver:
+    type: object
+    additionalProperties: false
+    properties:
+      fits: {$ref: "#/$defs/solver"}
+      weights: {$ref: "#/$defs/solver"}
+      simulation_weights: {$ref: "#/$defs/solver"}
+      audit: {$ref: "#/$defs/natural"}
+  data:
+    type: object
+    additionalProperties: false
+    properties:
+      stand_in: {type: boolean}
+      files: {type: object, additionalProperties: {type: [string, "null"]}}
+      cpi_units: {enum: [auto, percent, index, previous_year_100]}
+      fred_vintage:
+        type: [string, "null"]
+        pattern: ^\d{4}-\d\d-\d\d$
+        description: a date such as 2021-09-30
+      timeout: {type: number, exclusiveMinimum: 0}
+      attempts: {$ref: "#/$defs/positive"}
+      back_off: {type: number, minimum: 0}
+      urls:
+        type: object
+        additionalProperties: false
+        properties:
+          goyal_welch: {$ref: "#/$defs/url"}
+          fred_api: {$ref: "#/$defs/url"}
+          fred_csv: {$ref: "#/$defs/url"}
+          fred_vintage_csv: {$ref: "#/$defs/url"}
+  designs:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        first_month: {$ref: "#/$defs/month"}
+        first_forecast: {$ref: "#/$defs/month"}
+        last_month: {$ref: "#/$defs/month"}
+        windows: {$ref: "#/$defs/sizes"}
+        sizes: {$ref: "#/$defs/sizes"}
+        quantiles: {$ref: "#/$defs/quantiles"}
+        options: {type: object, additionalProperties: {type: object}}
+  scales:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties:
+        type: object
+        additionalProperties: false
+        properties:
+          count: {type: integer, minimum: 2}
+          step: {$ref: "#/$defs/positive"}
+          thin_grids: {type: boolean}
+          pool_methods: {type: boolean}
+          shard: {$ref: "#/$defs/natural"}
+  own_studies:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [file, target]
+      properties:
+        file: {type: string}
+        target: {type: string}
+        quantiles: {$ref: "#/$defs/quantiles"}
+        methods: {$ref: "#/$defs/names"}
+        predictors: {$ref: "#/$defs/names"}
+        ignore: {$ref: "#/$defs/names"}
+        time: {type: string}
+        window: {type: integer, minimum: 10}
+        horizon: {$ref: "#/$defs/positive"}
+        expanding: {type: boolean}
+        step: {$ref: "#/$defs/positive"}
+        allow_gaps: {type: boolean}
+        group: {type: string}
+        splits: {type: integer, minimum: 2}
+        seed: {$ref: "#/$defs/natural"}
+        shard: {$ref: "#/$defs/natural"}
+        encoding: {type: string}
+        decimal: {enum: [".", ","]}
+        date_order: {enum: [day-first, month-first]}
+        sheet: {type: string}
+        options: {type: object, additionalProperties: {type: object}}
+$defs:
+  natural: {type: integer, minimum: 0}
+  positive: {type: integer, minimum: 1}
+  solver: {enum: [simplex, cbc]}
+  name:
+    type: string
+    pattern: ^[a-z][a-z0-9_]*$
+    description: a name of lower-case letters, digits and underscores
+  names: {type: array, items: {type: string}}
+  url: {type: string, pattern: "^https?://", description: an address that begins with http:// or https://}
+  month: {type: [string, "null"], pattern: "^\\d{4}-(0[1-9]|1[0-2])$", description: a month such as 1950-01}
+  sizes: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 20}}
+  quantiles:
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
