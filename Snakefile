@@ -16,6 +16,7 @@ rule all:
     default_target: True
     input:
         REPORT_FILES,
+        WORKING_FILES,
 
 
 onsuccess:

@@ -52,6 +52,12 @@ def test_files_as_people_save_them(name):
     assert read.calendar("month").labels == ["1950-01", "1950-02", "1950-03"]
 
 
+def test_a_stray_byte_does_not_change_the_encoding():
+    read = Table("name,y\nZoë Müller-Lüdenscheidt,1\nÉmilie Bézié,2\n".encode() + b"caf\xe9,3\n", "f")
+    assert read.labels("name")[1] == "Émilie Bézié"
+    assert "1 damaged" in read.notes[0]
+
+
 def test_the_column_asked_for_chooses_the_code_page():
     assert_array_equal(Table("日期,收益\n1,2\n".encode("gb18030"), "f", wanted=["收益"]).numbers("收益"), [2])
 
@@ -62,7 +68,7 @@ def test_the_column_asked_for_chooses_the_code_page():
         *((pair, ["1950-12", "1951-01"], "1951-02") for pair in (
             "195012 195101", "1950M12 1951M01", "1950m12 1951m1", "Dec-1950 January-1951", "12/1950 01/1951",
             "1950-12-31 1951-01-31", "31/12/1950 31/01/1951", "12/31/1950 1/31/1951", "01.12.1950 01.01.1951",
-            "19501229 19510131", "1950:12 1951:01",
+            "19501229 19510131", "18598 18629", "1950:12 1951:01",
         )),
         ("1950Q4 1951-Q1", ["1950Q4", "1951Q1"], "1951Q2"),
         ("1951 1950", ["1951", "1950"], "1952"),

@@ -50,6 +50,9 @@ DATA_SETTINGS = json.dumps(CONFIG["data"])
 PLAN = f"results/{SCALE}/{{study}}/plan.json"
 SUMMARY = f"results/{SCALE}/{{study}}/summary.json"
 SUMMARIES = expand(SUMMARY, study=STUDIES)
+# Asked for by name, so that one that was deleted is built again.
+WORKING_FILES = SUMMARIES + expand(PLAN, study=STUDIES)
+WORKING_FILES += expand("data/derived/{name}.{kind}", name=DATA + list(OWN_FILES), kind=["csv", "json"])
 REPORTS = f"reports/{SCALE}"
 FIGURES = {name: figure_files(name, study.exhibits) for name, study in STUDIES.items()}
 REPORT_FILES = [f"{REPORTS}/{name}" for name in ("results.csv", "report.html", "report.tex")]

@@ -18,7 +18,8 @@ checkpoint plan:
     """List a study's shards. Their names hash the data, settings and code that they depend on."""
     input:
         derived_files,
-        compiled=ancient(expand("results/compiled/{group}", group=["simplex", "others"])),
+        # Not ancient(): Snakemake overlooks changes downstream of an ancient input that is being rebuilt.
+        expand("results/compiled/{group}", group=["simplex", "others"]),
     output:
         PLAN,
     log:

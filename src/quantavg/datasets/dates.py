@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ _FORMS = [
     )
 ]
 _SHORT_YEAR = re.compile(r"(?:\d{1,2}[-/.]\d{1,2}|(?:\d{1,2}[- ])?[a-z]{3})[-/. ]\d\d")
+SPREADSHEET_EPOCH = date(1899, 12, 30)
 LONGEST_CLOSURE = 7  # days without a row that a daily series may have: weekends and holidays
 
 
@@ -119,7 +120,9 @@ def _counted(periods: Ints, label: Callable[[int], str]) -> Calendar:
 
 def read_calendar(cells: Sequence[Any], order: str | None, complain: Complain) -> Calendar:
     """Years, quarters, months, weeks, days, times of day, or plain period numbers."""
-    if all(re.fullmatch(r"-?\d{1,5}", _text(cell)) for cell in cells):
+    if all(re.fullmatch(r"[1-7]\d{4}", _text(cell)) for cell in cells):  # a spreadsheet's day numbers
+        cells = [SPREADSHEET_EPOCH + timedelta(int(_text(cell))) for cell in cells]
+    elif all(re.fullmatch(r"-?\d{1,5}", _text(cell)) for cell in cells):
         numbers = np.array([int(_text(cell)) for cell in cells])
         step = _usual_step(numbers)
         step = 1 if (numbers % step != numbers[0] % step).any() else step

@@ -36,6 +36,10 @@ def decode(content: bytes, name: str, encoding: str | None, wanted: Sequence[str
     except UnicodeError:
         if encoding:
             raise InputError(f"{name} is not valid {encoding}. Name its encoding, or save it as UTF-8.") from None
+    mostly = content.decode("utf-8", "replace")
+    if sum(character > "\x7f" for character in mostly) > 5 * (strays := mostly.count("\ufffd")):
+        notes.append(f"{name} was read as UTF-8, apart from {strays} damaged character(s).")
+        return mostly
     readings = {page: content.decode(page, "replace") for page in CODE_PAGES}
 
     def merit(page: str) -> tuple[int, bool]:

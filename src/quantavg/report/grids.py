@@ -42,7 +42,8 @@ class Grid:
 
     @property
     def stacked(self) -> bool:
-        return any(len(lines) > 1 for _, lines in self.rows)
+        """Whether its lines need their kind as a label."""
+        return any(line.kind == "paper" for _, lines in self.rows for line in lines)
 
 
 def _format(value: float, digits: int, sign: str = "") -> str:
