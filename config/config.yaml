@@ -18,8 +18,8 @@ data:
   files: {} # your own copies, such as {goyal_welch: PredictorData2024.xlsx, cpi: cpi.csv}
   cpi_units: auto # of your CPI file: percent, index or previous_year_100
   fred_vintage: null # a date, such as 2021-09-30, for FRED's data as it stood that day
-  timeout: 30 # seconds for one attempt at a download
-  attempts: 4
+  timeout: 20 # seconds for one attempt at a download
+  attempts: 3
   back_off: 1 # seconds before the second attempt; each later wait doubles
   urls:
     goyal_welch: https://docs.google.com/spreadsheets/d/1bM7vCWd3WOt95Sf9qjLPZjoiafgF_8EG/gviz/tq?tqx=out:csv&sheet=Monthly

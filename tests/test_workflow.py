@@ -95,7 +95,8 @@ def test_a_live_run_is_not_joined_and_a_killed_one_resumes(tmp_path):
 
 def without_tex(folder):
     (folder / "bin").mkdir()
-    (folder / "bin/bash").symlink_to(shutil.which("bash"))
+    for name in ("bash", "which"):
+        (folder / "bin" / name).symlink_to(shutil.which(name))
     return str(folder / "bin")
 
 
@@ -114,11 +115,11 @@ def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "environment", "message"),
+    ("options", "message"),
     [
-        (["--study", "lu_su_wages"], {}, "Did you mean 'lu_su_wage'"),
-        (["--study", "gao_cpi", "--", "--config", "data={stand_in: false}"], {}, "QUANTAVG_MIRROR"),
+        (["--study", "lu_su_wages"], "Did you mean 'lu_su_wage'"),
+        (["--study", "gao_cpi", "--", "--config", "data={stand_in: false}"], "QUANTAVG_MIRROR"),
     ],
 )
-def test_errors_name_the_fix(tmp_path, options, environment, message):
-    assert message in run(tmp_path, *options, status=1, **environment).stderr
+def test_errors_name_the_fix(tmp_path, options, message):
+    assert message in run(tmp_path, *options, status=1).stderr

@@ -52,7 +52,6 @@ jobs:
         with:
           path: |
             data/raw
-            !data/raw/*/state.txt
             results/shards
           key: results-${{ env.SCALE }}-${{ github.run_id }}
           restore-keys: results-${{ env.SCALE }}-

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from quantavg.datasets.derived import DATASETS
+from quantavg.datasets.sources import SOURCES
 from quantavg.datasets.store import fingerprint
 from quantavg.datasets.table import read_bytes
 from quantavg.errors import QuantavgError
@@ -37,7 +38,7 @@ try:
     }
     if WORKING:
         take_lock()
-        update_sources(ORIGINS, CONFIG["data"], CONFIG["refresh"])
+        update_sources([DATASETS[name].sources for name in DATA], CONFIG["data"], CONFIG["refresh"])
 except QuantavgError as error:
     stop(error)
 
@@ -45,8 +46,9 @@ SCALE = CONFIG["scale"]
 ENVIRONMENT = str(project_root() / "environment.yml")
 # Jobs run in the Python that runs Snakemake. Under --use-conda, that of the rule's environment.
 USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
-JOB = f"{'python' if USES_CONDA else shlex.quote(sys.executable)} -m quantavg.pipeline.jobs"
-DATA_SETTINGS = json.dumps(CONFIG["data"])
+PYTHON = "python" if USES_CONDA else shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+# `job` is a shell function rather than a parameter, so that moving the environment reruns nothing.
+shell.prefix(f'set -euo pipefail; job() ( exec {PYTHON} -m quantavg.pipeline.jobs "$@" ); ')
 PLAN = f"results/{SCALE}/{{study}}/plan.json"
 SUMMARY = f"results/{SCALE}/{{study}}/summary.json"
 SUMMARIES = expand(SUMMARY, study=STUDIES)
@@ -72,6 +74,17 @@ def derived_files(wildcards):
 
 def source_states(wildcards):
     return [str(state_file(source)) for source in DATASETS[wildcards.dataset].sources]
+
+
+def source_settings(wildcards):
+    """Only what concerns this source, so that a change to another leaves it alone."""
+    data, source = CONFIG["data"], wildcards.source
+    keys = [] if SOURCES[source].package else ["urls", "fred_vintage", "timeout", "attempts", "back_off"]
+    return json.dumps({"files": {source: data["files"].get(source)}, **{key: data[key] for key in keys}})
+
+
+def dataset_settings(wildcards):
+    return json.dumps({key: CONFIG["data"][key] for key in DATASETS[wildcards.dataset].settings})
 
 
 def planned_shards(wildcards):

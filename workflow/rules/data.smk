@@ -9,8 +9,9 @@ rule fetch:
         ENVIRONMENT
     params:
         origin=lambda wildcards: ORIGINS[wildcards.source],
+        settings=source_settings,
     shell:
-        "{JOB} {log} fetch {wildcards.source} {DATA_SETTINGS:q} {output}"
+        "job {log} fetch {wildcards.source} {params.settings:q} {output}"
 
 
 rule derive:
@@ -28,9 +29,9 @@ rule derive:
         ENVIRONMENT
     params:
         code=code_hash("quantavg.datasets.derived"),
-        settings=lambda wildcards: [CONFIG["data"][key] for key in DATASETS[wildcards.dataset].settings],
+        settings=dataset_settings,
     shell:
-        "{JOB} {log} derive {wildcards.dataset} {DATA_SETTINGS:q} {input}"
+        "job {log} derive {wildcards.dataset} {params.settings:q} {input}"
 
 
 rule derive_own:
@@ -47,4 +48,4 @@ rule derive_own:
         content=lambda wildcards: OWN_FILES[wildcards.study],
         settings=settings_of,
     shell:
-        "{JOB} {log} derive_own {wildcards.study} {params.settings:q}"
+        "job {log} derive_own {wildcards.study} {params.settings:q}"

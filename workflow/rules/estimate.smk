@@ -11,7 +11,7 @@ rule compile:
         code=files_hash(PACKAGE, "solvers/*.py"),
         install=sha256(bytes(PACKAGE)),
     shell:
-        "{JOB} {log} compile_kernels {wildcards.group} {output}"
+        "job {log} compile_kernels {wildcards.group} {output}"
 
 
 checkpoint plan:
@@ -32,7 +32,7 @@ checkpoint plan:
         code=code_of,
         settings=settings_of,
     shell:
-        "{JOB} {log} plan {wildcards.study} {params.settings:q} {output}"
+        "job {log} plan {wildcards.study} {params.settings:q} {output}"
 
 
 rule estimate:
@@ -45,4 +45,4 @@ rule estimate:
     conda:
         ENVIRONMENT
     shell:
-        "{JOB} {log} estimate results/{SCALE}/{wildcards.study}/plan.json {output}"
+        "job {log} estimate {wildcards.study} {output}"

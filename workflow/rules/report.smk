@@ -15,8 +15,9 @@ for name, files in FIGURES.items():
                 ENVIRONMENT
             params:
                 code=code_hash("quantavg.report.figures"),
+                exhibits=sha256(repr(STUDIES[name].exhibits).encode()),
             shell:
-                "{JOB} {log} figures {input} {REPORTS}"
+                "job {log} figures {input} {output}"
 
 
 rule report:
@@ -34,9 +35,9 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        code=files_hash(PACKAGE, "report/*.py", "report/templates/*"),
+        code=files_hash(PACKAGE, "report/*.py", "report/templates/*", "studies/*.py"),
     shell:
-        "{JOB} {log} report {input.results} {SCALE} {input.summaries}"
+        "job {log} report {input.results} {input.summaries}"
 
 
 rule pdf:
@@ -50,4 +51,4 @@ rule pdf:
     conda:
         ENVIRONMENT
     shell:
-        "{JOB} {log} pdf {input}"
+        "job {log} pdf {input}"

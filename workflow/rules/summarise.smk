@@ -1,6 +1,7 @@
 rule summarise:
     """Turn a study's shards into cells with standard errors and verdicts."""
     input:
+        derived_files,
         plan=PLAN,
         shards=planned_shards,
     output:
@@ -11,9 +12,10 @@ rule summarise:
         ENVIRONMENT
     params:
         code=code_hash("quantavg.studies.summary"),
+        study=code_of,
         published=lambda wildcards: files_hash(project_root(), f"data/published/{wildcards.study}.csv"),
     shell:
-        "{JOB} {log} summarise {input.plan} {output}"
+        "job {log} summarise {input.plan} {output}"
 
 
 rule results:
@@ -30,4 +32,4 @@ rule results:
     params:
         studies=list(STUDIES),
     shell:
-        "{JOB} {log} results {output} {input}"
+        "job {log} results {output} {input}"

@@ -10,6 +10,7 @@ from typing import Any
 BLANK = frozenset({"", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat", "."})
 MISSING = BLANK | {"none", "-", "--", "–", "—", "..", "...", "?", "n.a.", "missing", "#div/0!", "#value!", "#num!"}
 
+PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?")  # most cells, which need none of the steps below
 _CURRENCY = re.compile(r"^([+-]?)\s*(?:[$€£¥₹]|USD|EUR|GBP|CHF)\s*|\s*(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _PATTERNS = {

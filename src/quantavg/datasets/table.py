@@ -16,7 +16,7 @@ from quantavg.datasets.dates import Calendar, looks_like_date, read_calendar
 from quantavg.datasets.formats import Rows, read_rows
 from quantavg.errors import InputError, suggest
 
-LARGEST_FILE = 50 * 2**20
+LARGEST_FILE, MOST_ROWS = 50 * 2**20, 200_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|average|mean):?", re.IGNORECASE)
 
@@ -72,6 +72,8 @@ class Table:
         self.name, self.dialect = name, dialect or Dialect()
         self.notes: list[str] = []
         raw = read_rows(content, name, self.dialect.encoding, self.dialect.sheet, wanted, self.notes)
+        if sum(any(row) for _, row in raw) > MOST_ROWS + 1:
+            raise InputError(f"{name} is over the limit of {MOST_ROWS:,} rows. Keep a sample of them.")
         rows = [(number, cells) for number, row in raw if _filled(cells := [_clean(cell) for cell in row])]
         at = self._find_header(rows, wanted)
         header, body = rows[at][1], self._data_rows(rows[at][1], rows[at + 1 :])
@@ -155,9 +157,12 @@ class Table:
         """A column's values, NaN where missing."""
         column = self.find(*names)
         cells = self.columns[column]
-        mark = self.dialect.decimal or numerals.evident_mark(cells) or self._file_mark
+        mark = self.dialect.decimal or numerals.evident_mark(cells[:5000]) or self._file_mark
         values = np.full(len(cells), np.nan)
         for at, cell in enumerate(cells):
+            if mark != "," and isinstance(cell, str) and numerals.PLAIN.fullmatch(cell):
+                values[at] = float(cell)
+                continue
             if numerals.is_missing(cell):
                 continue
             if mark is None and isinstance(cell, str) and "," in cell and numerals.readings(cell):

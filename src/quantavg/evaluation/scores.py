@@ -70,7 +70,9 @@ def standard_deviation(values: Floats) -> Estimate:
     if len(values) < 2:
         return Estimate(np.nan)
     spread = float(values.std(ddof=1))
-    return Estimate(spread, mean((values - values.mean()) ** 2).std_error / (2 * spread) if spread else 0.0)
+    # Few draws understate the fourth moment, so the error is never taken below that for normal draws.
+    by_moments = mean((values - values.mean()) ** 2).std_error / (2 * spread) if spread else 0.0
+    return Estimate(spread, max(by_moments, spread / (2 * len(values) - 2) ** 0.5))
 
 
 def relative_to_best_candidate(loss: Floats, candidate_loss: Floats) -> Estimate:

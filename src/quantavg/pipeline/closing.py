@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from quantavg.files import read_record, say, write_record
+from quantavg.report.latex import PACKAGES
 
 LISTING = "QUANTAVG_OUTPUT_LISTING"
 
@@ -30,5 +31,5 @@ def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
     if ".pdf" in reports:
         print(f"PDF: {reports['.pdf']}")
     else:
-        say("No TeX engine (pdflatex, lualatex or xelatex) was found, so there is no report.pdf.")
+        say(f"No TeX engine with the packages {', '.join(PACKAGES)} was found, so there is no report.pdf.")
     print(f"Report: {reports['.html']}", flush=True)

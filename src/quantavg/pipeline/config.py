@@ -82,6 +82,8 @@ def _check_names(config: Config, defaults: Config) -> None:
         for name in names:
             if name not in known:
                 raise InputError(f"In the configuration, {where} cannot name {name!r}. {suggest(name, known)}")
+    for scale in {"shards", "compiled"} & config["scales"].keys():
+        raise InputError(f"In the configuration, a scale cannot be named {scale!r}. Rename it.")
     for name, design in config["designs"].items():
         usable = [*defaults["designs"].get(name, {}), "options"]
         for key in design.keys() - usable:

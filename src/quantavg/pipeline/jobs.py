@@ -73,14 +73,15 @@ def plan(study: str, settings: str, output: str) -> str:
     return ""
 
 
-def estimate(plan_file: str, output: str) -> str:
+def estimate(study: str, output: str) -> str:
+    """Scales share their shards, so the plan is whichever lists this one."""
     from quantavg.pipeline.plan import Plan
     from quantavg.pipeline.shards import compute_shard
 
-    record = read_record(Path(plan_file))
-    for shard in Plan(record["study"], record["settings"]).shards():
-        if [shard.method, shard.number] == record["shards"].get(output) and shard.path == Path(output):
-            return compute_shard(shard)
+    for record in map(read_record, Path("results").glob(f"*/{study}/plan.json")):
+        for shard in Plan(study, record["settings"]).shards() if output in record["shards"] else ():
+            if [shard.method, shard.number] == record["shards"][output] and shard.path == Path(output):
+                return compute_shard(shard)
     raise QuantavgError("The code or data changed during the run. Run the same command again.")
 
 
@@ -105,24 +106,25 @@ def results(output: str, *summaries: str) -> str:
     return ""
 
 
-def figures(summary: str, folder: str) -> str:
+def figures(summary: str, *outputs: str) -> str:
     from quantavg.report.figures import write_figures
     from quantavg.studies.registry import find_study
 
     record = read_record(Path(summary))
     study = find_study(record["study"], record["settings"])
-    write_figures(Path(folder), study.name, study.exhibits, record["rows"], record["series"])
+    write_figures(Path(outputs[0]).parents[1], study.name, study.exhibits, record["rows"], record["series"])
     return ""
 
 
-def report(results_file: str, scale: str, *summaries: str) -> str:
+def report(results_file: str, *summaries: str) -> str:
     from quantavg.report.cells import read_results
     from quantavg.report.document import write_report
     from quantavg.studies.registry import find_study
 
     records = [read_record(Path(path)) for path in summaries]
     studies = [(find_study(record["study"], record["settings"]), record) for record in records]
-    write_report(Path(results_file).parent, scale, studies, read_results(Path(results_file)))
+    folder = Path(results_file).parent
+    write_report(folder, folder.name, studies, read_results(Path(results_file)))
     return ""
 
 

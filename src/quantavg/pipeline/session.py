@@ -2,7 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 
 from quantavg.datasets import store
@@ -43,16 +44,21 @@ def state_file(source: str) -> Path:
     return store.RAW / source / "state.txt"
 
 
-def update_sources(sources: Iterable[str], settings: store.Settings, refresh: bool) -> None:
+def _update(source: str, settings: store.Settings, refresh: bool) -> bool:
+    """Whether the source is at hand afterwards. Without a state or a copy, the fetch rule will get it."""
+    current, fetched = store.stored(source), state_file(source).exists()
+    now = current[0]["sha256"] if current else "unavailable"
+    if (current or fetched) and (refresh or not (current or offline())):
+        now = store.acquire(source, settings, refresh).partition(":")[0]
+    if fetched and state_file(source).read_text(errors="replace").partition(":")[0] != now:
+        state_file(source).unlink()
+    return now != "unavailable" or not fetched
+
+
+def update_sources(datasets: Iterable[Sequence[str]], settings: store.Settings, refresh: bool) -> None:
     """Get again what was asked for or is still missing. Only a source that changed makes anything rerun."""
     if (mirror := os.environ.get("QUANTAVG_MIRROR")) and not Path(mirror).is_dir():
         say(f"Warning: QUANTAVG_MIRROR names {mirror}, which is not a folder.")
-    for source in sources:
-        if not state_file(source).exists():
-            continue
-        before, current = state_file(source).read_text(), store.stored(source)
-        now = current[0]["sha256"] if current else "unavailable"
-        if refresh or (not current and not offline()):
-            now = store.acquire(source, settings, refresh)
-        if now.partition(":")[0] != before.partition(":")[0]:
-            state_file(source).unlink()
+    at_hand = cache(lambda source: _update(source, settings, refresh))
+    for sources in datasets:
+        all(map(at_hand, sources))  # a data set needs every source, so after one failure it waits for no other

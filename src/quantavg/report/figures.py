@@ -96,7 +96,7 @@ def _draw_layer(axes: Axes, layer: dict[str, Any], number: int) -> None:
 
 def _draw(panels: list[Panel], across: int, shared_legend: bool) -> Figure:
     down = max(1, -(-len(panels) // across))
-    figure = Figure((WIDTH, 0.4 + down * (1.9 if across > 2 else 2.3)), layout="constrained")
+    figure = Figure((WIDTH, 0.4 + down * (1.75 if shared_legend or across > 2 else 2.3)), layout="constrained")
     if not panels:
         figure.text(0.5, 0.5, "None of the chosen methods has anything to show here.", ha="center")
     for at, panel in enumerate(panels):

@@ -12,6 +12,7 @@ from quantavg.report.labels import field_name, setting_name, value_name
 from quantavg.report.verdicts import CONSISTENT, DIFFERS, REPRODUCED
 
 MARKS = {REPRODUCED: "✓", CONSISTENT: "≈", DIFFERS: "≠"}
+KINDS = ("ours", "s.e.", "paper", "diff.")
 DIGITS = {"rank": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
 
 
@@ -25,7 +26,7 @@ class Entry(NamedTuple):
 
 
 class Line(NamedTuple):
-    kind: str  # ours, s.e., paper or diff.
+    kind: str
     entries: list[Entry]
 
 
@@ -60,7 +61,7 @@ def _digits(table: Table, row: Row, losses: float) -> int:
 
 
 def _lines(table: Table, cells: list[Row | None], losses: float) -> list[Line]:
-    lines = [Line(kind, []) for kind in ("ours", "s.e.", "paper", "diff.")]
+    lines = [Line(kind, []) for kind in KINDS]
     for row in cells:
         texts = [""] * 4
         if row:
@@ -98,7 +99,12 @@ def _grid(table: Table, title: str, rows: list[Row]) -> Grid:
         )
         for key in _keys(rows, table.rows)
     ]
-    return Grid(title, [field_name(name) for name in table.rows], headers or [[("Value", 1)]], body)
+    if len(columns) == 1:  # a single figure a row reads better with the paper's beside it than below it
+        kinds = [kind for kind in KINDS if any(line.kind == kind for _, lines in body for line in lines)]
+        stacks = [(stubs, {line.kind: line.entries[0] for line in lines}) for stubs, lines in body]
+        body = [(stubs, [Line("ours", [stack.get(kind, Entry("")) for kind in kinds])]) for stubs, stack in stacks]
+        headers = [[(label, len(kinds)) for label, _ in level] for level in headers] + [[(kind, 1) for kind in kinds]]
+    return Grid(title, [field_name(name) for name in table.rows], headers, body)
 
 
 def grids(table: Table, rows: list[Row]) -> list[Grid]:

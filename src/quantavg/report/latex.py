@@ -10,6 +10,7 @@ from pathlib import Path
 from quantavg.errors import QuantavgError
 from quantavg.files import write
 
+PACKAGES = ("amssymb", "booktabs", "geometry", "hyperref", "lmodern", "longtable")
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho - sigma tau"
 _SIGNS = {
     "²": "^2", "≈": r"\approx", "≠": r"\neq", "×": r"\times", "±": r"\pm", "√": r"\surd", "‖": r"\|", "−": "-",
@@ -40,7 +41,12 @@ def escape(text: object) -> str:
 
 
 def tex_engine() -> str | None:
-    return next(filter(None, map(shutil.which, ("pdflatex", "lualatex", "xelatex"))), None)
+    """A TeX program, if one is installed together with the packages that the report uses."""
+    engine = next(filter(None, map(shutil.which, ("pdflatex", "lualatex", "xelatex"))), None)
+    if engine and (finder := shutil.which("kpsewhich")):
+        found = subprocess.run([finder, *(f"{name}.sty" for name in PACKAGES)], capture_output=True)
+        return None if found.returncode else engine
+    return engine
 
 
 def build_pdf(source: Path) -> None:
@@ -53,8 +59,7 @@ def build_pdf(source: Path) -> None:
             if run.returncode:
                 cause = next(iter(re.findall(r"^! (.*)", output, re.MULTILINE)), "see its output")
                 raise QuantavgError(
-                    f"TeX could not compile {source}: {cause} The HTML report is complete. The PDF needs the "
-                    "packages booktabs, longtable, geometry, hyperref and lmodern."
+                    f"TeX could not compile {source}: {cause} The HTML report is complete. Check the TeX installation."
                 )
             if attempt and "Rerun" not in output:
                 break

@@ -36,7 +36,7 @@ GENERAL = {
     method.name: method
     for method in (
         QR, JMA, QRIC, SAIC, SBIC, CV, AIC, BIC, with_options(CSA, cv=10), L1QR,
-        with_options(L2QR, scale_target=True), BAG, QMA, SMAQP, PSMAQP,
+        with_options(L2QR, scale_target=True), with_options(BAG, n_estimators=250), QMA, SMAQP, PSMAQP,
     )
 }  # fmt: skip
 DEFAULT_METHODS = ("QR", "JMA", "QRIC", "SBIC", "CSA", "L1QR", "L2QR", "BAG", "QMA", "PSMAQP")

@@ -63,7 +63,7 @@ def _operations(method: str, n: int, p: int) -> float:
     special = {
         "JMA": one_fit * p * n / 50,
         "CV": one_fit * p * n / 50,
-        "BAG": 2e5 * n * (p + 8) / 3,
+        "BAG": 5e4 * n * (p + 8) / 3,
         "SMAQP": 60.0 * n * n * p,
         "PSMAQP": 60.0 * n * n * p + 100 * one_fit,
     }

@@ -28,7 +28,8 @@ PAPER = Paper(
         "The bandwidth is Fan and Gijbels' rule of thumb times Yu and Jones' factor, in which the density is "
         "squared; the paper omits the square. New values are clamped to the training range, and a window is "
         "widened to hold ten rows.",
-        "MSIC uses the unpenalised loss and C = ln p. The loss is divided by the standard deviation of y.",
+        "MSIC uses the unpenalised loss and C = ln p. The paper also names C = 1, which the body-fat tables show "
+        "as a further row. The loss is divided by the standard deviation of y.",
         "Away from the median, each error is given twice: with the check loss as defined, and with the sign of "
         "the residual reversed. The scorecard counts only the former.",
         "The paper gives no count of replications or bootstrap samples. Its shares are multiples of 1/500, "
@@ -45,6 +46,9 @@ METHODS = (
     ),
     replace(SMAQP, variants={"SMAQP": {}, "PSMAQP": {"penalty": "scad"}}),
 )
+# The paper names two values of MSIC's constant and does not say which its tables use.
+OTHER_CONSTANT = {"PSMAQP, C = 1": {"penalty": "scad", "msic_factor": 1, "weight_solver": None}}
+BODY_FAT_METHODS = (METHODS[0], replace(METHODS[1], variants={**METHODS[1].variants, **OTHER_CONSTANT}))
 LOSSES = {
     "mpe_in": "in_sample_loss",
     "mpe_out": "loss",
@@ -79,12 +83,12 @@ def error_cells(
 
 def _designs(context: Context) -> Iterator[Design]:
     data, quantiles = context.data["bodyfat"], tuple(context.settings["quantiles"])
-    methods = tuple(method for method in METHODS if 0.5 in quantiles or method.quantiles is None)
+    methods = tuple(method for method in BODY_FAT_METHODS if 0.5 in quantiles or method.quantiles is None)
     for size in context.settings["sizes"]:
         splits = forecasting.random_splits(context, data, size)
         yield Design({"n": size}, splits, quantiles, methods, tuple(LOSSES.values()), data.status, paper_count=COUNT)
     bootstrap = Bootstrap(context.seed("bootstrap"), *data.arrays()[:2], context.settings["count"])
-    yield Design({}, bootstrap, (0.5,), METHODS, ("intercept_", "weights_"), data.status, "bootstrap")
+    yield Design({}, bootstrap, (0.5,), BODY_FAT_METHODS, ("intercept_", "weights_"), data.status, "bootstrap")
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
@@ -139,6 +143,14 @@ STUDIES = (
                 "which the paper leaves open.",
             ),
         ),
-        (Claim("Body fat: PSMAQP has the smallest out-of-sample error", ("table_7",), "mpe_out", "PSMAQP"),),
+        (
+            Claim(
+                "Body fat: PSMAQP has the smallest out-of-sample error",
+                ("table_7",),
+                "mpe_out",
+                "PSMAQP",
+                rivals=("SMAMP", "PSMAMP", "SMAQP"),
+            ),
+        ),
     ),
 )

@@ -1,0 +1,14 @@
+# Memory is about three times the measured peak, and time about ten times the longest measured job at paper
+# scale (docs/performance.md). Add your site's account and partition with --default-resources.
+executor: slurm
+jobs: 100
+cores: 100
+latency-wait: 60
+default-resources:
+  mem_mb: 1000
+  runtime: 10 # minutes
+set-resources:
+  estimate:
+    runtime: 30
+  summarise:
+    mem_mb: 1500
