@@ -67,6 +67,8 @@ def _relay(process: "subprocess.Popen[str]") -> None:
             errors.add(line)
         elif not errors and not _CHATTER.match(line):
             say(line)
+    if process.wait() == 1 and not errors:
+        say("A job ended without a message, perhaps for lack of memory. Add `-- --verbose` to see which.")
 
 
 def _run_snakemake(options: Namespace, listing: Path) -> int:
