@@ -64,7 +64,7 @@ scales:
     lu_su_wage: {count: 200, shard: 40}
     lu_su_simulation: {count: 200, shard: 20}
     lee_shin_stock: {step: 1, shard: 60}
-    lee_shin_wage: {count: 200, shard: 50}
+    lee_shin_wage: {count: 200, shard: 40}
     lee_shin_simulation: {count: 1000, shard: 25}
     bao_stock: {step: 1, shard: 60}
     bao_simulation: {count: 1000, shard: 50}

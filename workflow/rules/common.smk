@@ -15,6 +15,7 @@ from quantavg.pipeline.fingerprint import PACKAGE, code_hash, files_hash, study_
 from quantavg.pipeline.session import state_file, take_lock, update_sources
 from quantavg.report.exhibits import figure_files
 from quantavg.report.latex import tex_engine
+from quantavg.studies.catalogue import GENERAL
 from quantavg.studies.registry import find_study
 
 
@@ -100,3 +101,8 @@ def settings_of(wildcards):
 
 def code_of(wildcards):
     return study_hash(STUDIES[wildcards.study])
+
+
+def slow_first(wildcards):
+    """Long jobs start first, so that no core idles at the end of a run."""
+    return 1 if wildcards.method in GENERAL and not GENERAL[wildcards.method].slow else 2

@@ -4,7 +4,7 @@ rule compile:
         "results/compiled/{group}",
     log:
         "logs/compile/{group}.log",
-    priority: 2
+    priority: 3
     conda:
         ENVIRONMENT
     params:
@@ -24,7 +24,7 @@ checkpoint plan:
         PLAN,
     log:
         f"logs/{SCALE}/plan/{{study}}.log",
-    priority: 2
+    priority: 3
     localrule: True
     conda:
         ENVIRONMENT
@@ -41,7 +41,7 @@ rule estimate:
         "results/shards/{study}/{method}/{key}.npz",
     log:
         "logs/estimate/{study}/{method}/{key}.log",
-    priority: 1
+    priority: slow_first
     conda:
         ENVIRONMENT
     shell:

@@ -58,7 +58,8 @@ def _rules() -> Listing:
         "difference, counting our Monte Carlo error and the paper's, plus the paper's rounding. Within that band on "
         "less than a quarter of the paper's count, it is consistent. Other cells have the tolerances below, plus "
         "rounding. Stand-in data, thinned forecast origins, another period, or no published number give no verdict. "
-        "A claim about every setting holds in part if it is met in more than half."
+        "Claims are judged on point estimates, as the papers make them; one about every setting holds in part if "
+        "it is met in more than half."
     )
     rows = [
         [

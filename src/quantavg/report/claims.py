@@ -8,7 +8,6 @@ from dataclasses import field as default
 from typing import NamedTuple
 
 from quantavg.report.cells import Row, field, parse
-from quantavg.report.verdicts import CONSISTENT, REPRODUCED
 
 
 class Judgement(NamedTuple):
@@ -22,7 +21,7 @@ class Claim:
     """That `method` beats its rivals in every setting or, with `most`, in more than half of them.
 
     A claim of every setting that is met in more than half holds in part. `better` is "lower", "higher",
-    "nominal" (nearer τ), or "positive" or "reproduced", which need no rival.
+    "nominal" (nearer τ), or "positive", which needs no rival.
     """
 
     text: str
@@ -50,8 +49,6 @@ class Claim:
             return value if self.better == "lower" else -value
 
         own = methods[self.method]
-        if self.better == "reproduced":
-            return own["verdict"] in (REPRODUCED, CONSISTENT) if column == "value" and own["published"] else None
         rivals = [
             badness(row) for name, row in methods.items() if name != self.method and name in (self.rivals or methods)
         ]
@@ -73,6 +70,6 @@ class Claim:
         majority = sum(ours) > len(ours) / 2
         outcome = "holds" if all(ours) or (self.most and majority) else "holds in part" if majority else "does not hold"
         evidence = f"{sum(ours)} of {len(ours)} settings"
-        return Judgement(
-            self.text, outcome, evidence + (f"; published {sum(theirs)} of {len(theirs)}" if theirs else "")
-        )
+        evidence += ", on rebuilt data" * (settings[0][self.method]["data"] == "rebuilt")
+        evidence += f"; published {sum(theirs)} of {len(theirs)}" * bool(theirs)
+        return Judgement(self.text, outcome, evidence)

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from quantavg.files import write
 from quantavg.report.appendix import appendix
-from quantavg.report.cells import Row, results_csv
+from quantavg.report.cells import Row
 from quantavg.report.latex import escape
 from quantavg.report.sections import Described, Summary, chapters
 
@@ -58,8 +58,7 @@ def write_report(folder: Path, scale: str, studies: Sequence[tuple[Described, Su
 
     latex = _latex_environment()
     for shown in (shown for section in sections for shown in section.shown):
-        if shown.rows:
-            write(folder / "tables" / f"{shown.id}.csv", results_csv(shown.rows))
+        write(folder / "tables" / f"{shown.id}.csv", shown.csv)
         if shown.grids:
             write(folder / "tables" / f"{shown.id}.tex", latex.get_template("table.tex.j2").render(shown=shown))
     write(folder / "report.tex", latex.get_template("report.tex.j2").render(content))

@@ -34,7 +34,17 @@ METRICS = {
         for sign in ("", "_reversed")
     },
 }
-VALUES = {"look_ahead": "Look-ahead (diagnostic)", "cpi": "CPI", "bodyfat": "Body fat", "smsa": "SMSA", "t3": "t(3)"}
+VALUES = {
+    "look_ahead": "Look-ahead (diagnostic)",
+    "cpi": "CPI",
+    "bodyfat": "Body fat",
+    "smsa": "SMSA",
+    "t3": "t(3)",
+    "profocc": "Professional occupation",
+    "educ": "Education",
+    "servocc": "Service occupation",
+    "clerocc": "Clerical occupation",
+}
 
 
 def field_name(name: str) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from quantavg.report.cells import Row
+from quantavg.report.cells import Row, results_csv, to_csv
 from quantavg.report.claims import Claim, Judgement
-from quantavg.report.exhibits import Chart, Exhibit, Paper, Table
+from quantavg.report.exhibits import Chart, Exhibit, Panel, Paper, Plot, Table
 from quantavg.report.grids import Grid, grids
 from quantavg.report.verdicts import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED
 
@@ -63,6 +63,7 @@ class Shown:
     rows: list[Row]
     grids: list[Grid]  # none for a figure
     tally: Tally
+    csv: str
 
     @property
     def differing_methods(self) -> str:
@@ -118,13 +119,27 @@ def _caption(exhibit: Exhibit, summary: Summary) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _points_csv(panels: list[Panel]) -> str:
+    rows = (
+        map(str, (number, panel.get("title", ""), layer.get("label", layer["kind"]), x, y))
+        for number, panel in enumerate(panels, 1)
+        for layer in panel["layers"]
+        if layer["kind"] not in ("levels", "band")
+        for x, y in zip(layer["x"], layer["y"], strict=True)
+    )
+    return to_csv(("panel", "title", "series", "x", "y"), rows)
+
+
 def section(study: Described, summary: Summary, results: list[Row]) -> Section:
     rows, shown = [row for row in results if row["study"] == study.name], []
     for exhibit in study.exhibits:
         own = [row for row in rows if row["exhibit"] in exhibit.sources]
         laid_out = grids(exhibit, own) if isinstance(exhibit, Table) else []
         tally = Tally.of(own if laid_out else [])
-        shown.append(Shown(exhibit, f"{study.name}_{exhibit.key}", _caption(exhibit, summary), own, laid_out, tally))
+        csv = _points_csv(summary["series"][exhibit.key]) if isinstance(exhibit, Plot) else results_csv(own)
+        shown.append(
+            Shown(exhibit, f"{study.name}_{exhibit.key}", _caption(exhibit, summary), own, laid_out, tally, csv)
+        )
     return Section(study, summary, shown, [claim.judge(rows) for claim in study.claims])
 
 

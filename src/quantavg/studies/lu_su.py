@@ -37,6 +37,10 @@ STOCK_GAP = (
     "correlations in Lu and Su's Table 1, so it is not the same data. The study of predictor timing shows how "
     "far such differences move the results."
 )
+WAGE_GAP = (
+    "All methods share the same splits, so their Monte Carlo errors move together, and in the tail a split's R² is "
+    "strongly skewed. No other cause is known."
+)
 
 
 def correlation_cells(data: Data, exhibit: str, comparable: bool = True) -> Iterator[Cell]:
@@ -126,7 +130,7 @@ STUDIES = (
         _wage_cells,
         (
             Table("table_4", "Regressors for the wage data", rows=("variable",), columns=("metric",), parts=()),
-            Table("table_5", "Out-of-sample R² for the wage level", rows=("quantile", "n")),
+            Table("table_5", "Out-of-sample R² for the wage level", rows=("quantile", "n"), gap=WAGE_GAP),
             Table(
                 "table_5_log",
                 "The same for the logarithm of the wage",

@@ -48,6 +48,11 @@ _NOTE = (
     "C and IC count the weights rightly and wrongly set to zero. CF is the share of draws in which exactly the "
     "right ones are."
 )
+GAPS = {
+    "example_1": REVERSED_GAP,
+    "example_2": f"{REVERSED_GAP} In the text at hand, this example's first component reads (2u), which may have lost "
+    "the name of a function; it is taken as 2u.",
+}
 _MEDIAN, _UPPER = ("table_1", "table_3"), ("table_2", "table_4")
 STUDIES = (
     Study(
@@ -66,7 +71,7 @@ STUDIES = (
                     rows=("errors", "method"),
                     columns=("metric",),
                     panels=("n",),
-                    gap=REVERSED_GAP,
+                    gap=GAPS[part],
                     parts=(part,),
                 )
                 for part in ("example_1", "example_2")
