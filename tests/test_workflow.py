@@ -64,6 +64,7 @@ def test_rerun_update_and_drift(tmp_path):
     assert "report.html" in again.stdout
     assert stamps(path) == before
 
+    shutil.rmtree(path / ".snakemake")
     update = run(workspace(path), "--check-against", str(tmp_path / "before.csv"), status=3)
     assert re.findall(r"(\d+) samples fitted", update.stderr) == ["1"]
     assert "drifted" in update.stderr

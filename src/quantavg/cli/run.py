@@ -60,15 +60,19 @@ def _relay(process: "subprocess.Popen[str]") -> None:
     """Pass on progress and messages. After a job's own explanation, Snakemake's account of it adds nothing."""
     assert process.stderr is not None
     errors: set[str] = set()
+    cause, crashed = "a job ended without a message, perhaps for lack of memory", False
     for line in map(str.rstrip, process.stderr):
+        crashed |= line.startswith(("Traceback", "--- Logging error"))
         if line.startswith("Error: "):
             if line not in errors:
                 say(line)
             errors.add(line)
+        elif crashed:
+            cause = line if re.match(r"\w+(Error|Exception): ", line) else cause
         elif not errors and not _CHATTER.match(line):
             say(line)
-    if process.wait() == 1 and not errors:
-        say("A job ended without a message, perhaps for lack of memory. Add `-- --verbose` to see which.")
+    if process.wait() not in (0, 2) and not errors:  # with 2, Snakemake has explained its options
+        say(f"Error: Snakemake stopped: {cause}. Finished work is kept. For details, add `-- --verbose`.")
 
 
 def _run_snakemake(options: Namespace, listing: Path) -> int:

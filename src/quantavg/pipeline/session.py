@@ -7,7 +7,9 @@ from functools import cache
 from pathlib import Path
 
 from quantavg.datasets import store
+from quantavg.datasets.derived import DERIVED
 from quantavg.datasets.download import offline
+from quantavg.datasets.sources import SOURCES
 from quantavg.errors import QuantavgError
 from quantavg.files import say
 
@@ -21,6 +23,13 @@ def take_lock() -> None:
 
     if _held:
         return
+    if not (STATE / "quantavg.lock").exists():
+        # Without its records, Snakemake cannot see that a setting changed. Data and shards stay, so this is cheap.
+        for plan in Path("results").glob("*/*/plan.json"):
+            plan.unlink()
+            (DERIVED / f"{plan.parent.name}.json").unlink(missing_ok=True)  # a study on the user's file has its own
+        for source in SOURCES:
+            state_file(source).unlink(missing_ok=True)
     try:
         STATE.mkdir(exist_ok=True)
         descriptor = os.open(STATE / "quantavg.lock", os.O_CREAT | os.O_RDWR, 0o666)

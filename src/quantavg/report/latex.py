@@ -35,6 +35,7 @@ def escape(text: object) -> str:
         if character.isspace():
             return " "
         accented = ord(character) < 0x17F and unicodedata.normalize("NFD", character)[0].isascii()
+        accented |= character in "æÆøØłŁœŒðÐþÞ"
         return character if character.isprintable() and accented else f"(U+{ord(character):04X})"
 
     return "".join(map(one, str(text)))
