@@ -185,7 +185,9 @@ STUDIES = (
                 "older, and dividends, inflation and net issues one (macro: money, prices and unemployment one). "
                 "Dividend yield: dividends over the month before's price. Levels: no differencing. The look-ahead "
                 "rows are a diagnostic, not a forecast: one predictor (stock: dividend-price; macro: default "
-                "spread) is dated in the month being predicted.",
+                "spread) is dated in the month being predicted. This study draws its own subsets and folds, so "
+                "its first "
+                "rows need not equal the replication tables.",
                 rows=("variant",),
                 columns=("quantile", "method"),
                 panels=("dataset", "window"),

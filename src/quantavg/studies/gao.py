@@ -31,7 +31,8 @@ PAPER = Paper(
         "The series is year on year, and a window includes the thirteen months lost to lags.",
         "The application's splines are those of the paper's section 4.2. The block is set by the first lag at "
         "which the partial autocorrelation falls below 1.96/√n, or by the linear lag order if that is larger.",
-        "Degrees of freedom are the trace of the hat matrix. JMA leaves out single rows of unweighted fits. "
+        "AIC and BIC use the unweighted squared error and the trace of the hat matrix. JMA leaves out single rows"
+        " of unweighted fits. "
         "The longitudinal simulation uses an AR(1) working correlation.",
         "The benchmark of the tests is last month's value.",
     ),

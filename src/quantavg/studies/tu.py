@@ -130,7 +130,7 @@ STUDIES = (
                 rows=("quantile", "method"),
                 columns=("metric",),
                 panels=("n",),
-                gap=REVERSED_GAP,
+                gap=f"{REVERSED_GAP} Nor does it say which of its two MSIC constants it used; both are shown.",
             ),
             Table(
                 "table_8",
