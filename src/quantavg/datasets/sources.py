@@ -84,7 +84,7 @@ def _one_series(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
 
 
 def _fred(series: str, title: str, owner: str) -> Source:
-    citation = f"{owner}: {title} [{series}], from FRED, Federal Reserve Bank of St. Louis"
+    citation = f"{title} [{series}], by {owner}, from FRED, Federal Reserve Bank of St. Louis"
     rights = f"FRED's terms of use and those of {owner} apply. Not redistributed here."
     return Source(title, citation, rights, (series,), _one_series, (f"fred/{series}.csv",), fred=series)
 

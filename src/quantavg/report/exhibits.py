@@ -42,6 +42,7 @@ class Table(Exhibit):
     columns: tuple[str, ...] = ("method",)
     panels: tuple[str, ...] = ()
     digits: int = 3
+    first: tuple[str, ...] = ()  # columns that come first; otherwise the order is that of the results
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ def _keys(rows: Iterable[Row], fields: tuple[str, ...]) -> list[tuple[str, ...]]
 
 def _grid(table: Table, title: str, rows: list[Row]) -> Grid:
     cells = {tuple(field(row, name) for name in table.rows + table.columns): row for row in rows}
-    columns = _keys(rows, table.columns)
+    columns = sorted(_keys(rows, table.columns), key=lambda key: set(key).isdisjoint(table.first))
     headers = [
         [
             (setting_name(name, key[-1]), len(list(group)))

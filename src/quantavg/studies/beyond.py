@@ -105,7 +105,7 @@ STUDIES = (
                 "league",
                 "Out-of-sample R² on each data set",
                 "Every method trains on the same rows: random splits of a cross-section, rolling windows of a series. "
-                "The settings are those of `quantavg compare`, and QR is the regression on all columns. Standard "
+                "The settings are those of the compare command, and QR is the regression on all columns. Standard "
                 "errors allow for overlapping splits and for serial correlation.",
                 rows=("method",),
                 columns=("dataset",),
