@@ -1,4 +1,4 @@
-# Memory is about three times the measured peak, and time about ten times the longest measured job at paper
+# Memory is about twice the measured peak, and time over five times the longest measured job at paper
 # scale (docs/performance.md). Add your site's account and partition with --default-resources.
 executor: slurm
 jobs: 100
@@ -12,5 +12,3 @@ default-resources:
 set-resources:
   estimate:
     runtime: 30
-  summarise:
-    mem_mb: 1500
