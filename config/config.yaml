@@ -78,23 +78,23 @@ scales:
     recent_cpi: {step: 1, shard: 120}
     stock_timing: {step: 1, shard: 240}
   quick:
-    lu_su_stock: {step: 19, shard: 0}
-    lu_su_wage: {count: 30, shard: 0}
+    lu_su_stock: {step: 23, shard: 0}
+    lu_su_wage: {count: 20, shard: 0}
     lu_su_simulation: {count: 20, thin_grids: true, shard: 0, pool_methods: true}
-    lee_shin_stock: {step: 41, shard: 0}
+    lee_shin_stock: {step: 53, shard: 0}
     lee_shin_wage: {count: 15, shard: 0}
-    lee_shin_simulation: {count: 6, thin_grids: true, shard: 0, pool_methods: true}
+    lee_shin_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
     bao_stock: {step: 17, shard: 0}
     bao_simulation: {count: 10, thin_grids: true, shard: 0, pool_methods: true}
-    tu_bodyfat: {count: 15, shard: 0}
+    tu_bodyfat: {count: 10, shard: 0}
     tu_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
     gao_cpi: {shard: 0}
     gao_simulation: {count: 40, thin_grids: true, shard: 0, pool_methods: true}
-    all_methods: {count: 5, step: 37, shard: 0, pool_methods: true}
-    recent_stock: {step: 13, shard: 0, pool_methods: true}
+    all_methods: {count: 3, step: 37, shard: 0, pool_methods: true}
+    recent_stock: {step: 23, shard: 0, pool_methods: true}
     recent_macro: {shard: 0, pool_methods: true}
     recent_cpi: {shard: 0, pool_methods: true}
-    stock_timing: {step: 37, shard: 0, pool_methods: true}
+    stock_timing: {step: 53, shard: 0, pool_methods: true}
 
 # Studies on your own files, with the options of `quantavg compare`:
 #   own_studies:

@@ -1,7 +1,10 @@
+import gc
 import json
 import shlex
 import sys
 from pathlib import Path
+
+gc.set_threshold(200_000)  # collecting while pandas loads would slow every start
 
 from quantavg.datasets.derived import DATASETS
 from quantavg.datasets.sources import SOURCES
