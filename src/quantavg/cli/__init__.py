@@ -12,6 +12,8 @@ from quantavg.files import say
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(list(sys.argv[1:] if arguments is None else arguments))
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # fits are small, and run side by side already
+        os.environ.setdefault(name, "1")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -62,7 +62,7 @@ def _own_file(parser: ArgumentParser, methods: str) -> None:
 
 
 def _compare(parser: ArgumentParser) -> None:
-    _own_file(parser, "repeatable; default: ten of them")
+    _own_file(parser, "repeatable; default: a broad selection")
     add = parser.add_argument_group("comparison").add_argument
     add("--splits", type=_at_least(2), metavar="N", help="random splits (default: 20)")
     add("--expanding", action="store_true", help="with --time: let the window grow from its first size")

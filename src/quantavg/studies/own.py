@@ -28,12 +28,14 @@ PAPER = Paper(
     "Predictions for several quantiles are sorted so that they never cross.",
 )
 SPLITS, TRAINING_SHARE = 20, 0.75
+SERIES_METHODS = [name for name in DEFAULT_METHODS if name not in ("BAG", "PSMAQP")]  # each period is a refit
 MOST_COLUMNS = 200
 MOST_OPERATIONS = 2e13  # about an hour on one core
 
 
 def choose_methods(settings: Mapping[str, Any]) -> tuple[Method, ...]:
-    names = [name.upper() for name in settings.get("methods") or DEFAULT_METHODS]
+    defaults = SERIES_METHODS if settings.get("time") else DEFAULT_METHODS
+    names = [name.upper() for name in settings.get("methods") or defaults]
     for name in set(names) - GENERAL.keys():
         raise InputError(f"There is no method {name!r}. {suggest(name, GENERAL)}")
     return tuple(GENERAL[name] for name in dict.fromkeys(names))
@@ -91,7 +93,7 @@ def _protocol(settings: Mapping[str, Any], data: Data) -> tuple[Protocol, dict[s
     """The protocol, its label, and its largest number of training rows."""
     (X, y, periods), seed = data.arrays(), derive_seed(settings["seed"])
     if settings.get("time"):
-        window, horizon = settings.get("window") or min(len(y) // 2, 250), settings.get("horizon") or 1
+        window, horizon = settings.get("window") or min(2 * len(y) // 3, 500), settings.get("horizon") or 1
         expanding = bool(settings.get("expanding"))
         windows = RollingWindows(seed, X, y, periods, window, horizon, expanding, settings.get("step") or 1)
         if len(windows.tasks) < 10:
