@@ -6,13 +6,12 @@ from dataclasses import replace
 
 from quantavg.arrays import Floats
 from quantavg.evaluation.fitting import Design
-from quantavg.evaluation.scores import series_mean
 from quantavg.report.cells import Cell
 from quantavg.report.claims import Claim
 from quantavg.report.exhibits import Paper, Table
 from quantavg.studies import forecasting
 from quantavg.studies.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
-from quantavg.studies.study import Context, Outcome, Study, cell, data_cell
+from quantavg.studies.study import Context, Outcome, Study, data_cell
 
 PAPER = Paper(
     "bao",
@@ -67,11 +66,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
             yield data_cell(
                 data, "table_2", column.removeprefix("level:"), metric, value, forecasting.covers(data, MONTHS)
             )
-    for design in outcome.designs:
-        for quantile, method, measures in outcome.scores.each(design):
-            yield cell(design, "table_3", quantile, method, "r2", forecasting.rolling_r2(measures))
-            yield cell(design, "table_3", quantile, method, "violation_rate", series_mean(measures["violation"]))
-        yield from forecasting.test_cells(design, outcome.scores)
+    yield from forecasting.rolling_cells(outcome, "table_3", "table_3")
 
 
 STUDIES = (

@@ -14,7 +14,7 @@ from quantavg.evaluation.protocols import RandomSplits, RollingWindows
 from quantavg.evaluation.scores import Estimate, Measures, Scores, mean, ratio_terms, series_mean
 from quantavg.report.cells import Cell
 from quantavg.report.exhibits import Table
-from quantavg.studies.study import Context, cell
+from quantavg.studies.study import Context, Outcome, cell
 
 MEASURES = ("loss", "benchmark_loss", "violation")
 TESTS = Table(
@@ -100,3 +100,12 @@ def test_cells(design: Design, scores: Scores, horizon: int = 1) -> Iterator[Cel
             for metric, value in tests.items():
                 yield cell(design, "tests", quantile, label, metric, value)
         yield cell(design, "tests", quantile, "Benchmark", "mcs_p", confidence[-1])
+
+
+def rolling_cells(outcome: Outcome, r2_exhibit: str, rate_exhibit: str) -> Iterator[Cell]:
+    """R², violation rate and tests for each design of a rolling-window study."""
+    for design in outcome.designs:
+        for quantile, method, measures in outcome.scores.each(design):
+            yield cell(design, r2_exhibit, quantile, method, "r2", rolling_r2(measures))
+            yield cell(design, rate_exhibit, quantile, method, "violation_rate", series_mean(measures["violation"]))
+        yield from test_cells(design, outcome.scores)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from quantavg.datasets.derived import Data
 from quantavg.evaluation.fitting import Design
-from quantavg.evaluation.scores import series_mean
 from quantavg.report.cells import Cell
 from quantavg.report.claims import Claim
 from quantavg.report.exhibits import Paper, Table
@@ -55,11 +54,7 @@ def _stock_designs(context: Context) -> Iterator[Design]:
 def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
     data = forecasting.study_months(outcome.context, "stock")
     yield from correlation_cells(data, "table_1", forecasting.covers(data, MONTHS))
-    for design in outcome.designs:
-        for quantile, method, measures in outcome.scores.each(design):
-            yield cell(design, "table_2", quantile, method, "r2", forecasting.rolling_r2(measures))
-            yield cell(design, "table_3", quantile, method, "violation_rate", series_mean(measures["violation"]))
-        yield from forecasting.test_cells(design, outcome.scores)
+    yield from forecasting.rolling_cells(outcome, "table_2", "table_3")
 
 
 def _wage_designs(context: Context) -> Iterator[Design]:
