@@ -6,6 +6,18 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
+
+
+RUN = start()
+SCALE = RUN.config.scale
+shell.prefix(job_function())
+
+
+wildcard_constraints:
+    study="|".join(RUN.studies),
+    source="[A-Za-z0-9_]+",
+
+
 include: "workflow/rules/data.smk"
 include: "workflow/rules/estimate.smk"
 include: "workflow/rules/summarise.smk"
@@ -15,9 +27,9 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        REPORT_FILES,
-        WORKING_FILES,
+        RUN.report_files,
+        RUN.working_files(),
 
 
 onsuccess:
-    announce(SUMMARIES, REPORT_FILES)
+    announce(RUN.summaries, RUN.report_files)

@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from quantavg.studies.registry import STUDIES
+from quantavg.papers.registry import STUDIES
 
 
 def timed_run(folder: Path, studies: list[str], cores: int, scale: str = "paper") -> float:

@@ -1,7 +1,7 @@
 """Exact quantile model averaging, with scikit-learn's interface."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
@@ -21,13 +21,42 @@ _MODULES = {
     "SmoothedICAveraging": "smoothed",
     "leave_one_out_predictions": "regression",
 }
-__all__ = list(_MODULES)
+__all__ = [
+    "BaggedQuantileTrees",
+    "CompleteSubsetAveraging",
+    "JackknifeAveraging",
+    "LassoQuantileRegression",
+    "LeaveSubjectOutAveraging",
+    "ModelSelection",
+    "PenalizedAveraging",
+    "QRICAveraging",
+    "QuantileRegression",
+    "RidgeQuantileRegression",
+    "SemiparametricAveraging",
+    "SmoothedICAveraging",
+    "leave_one_out_predictions",
+]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'quantavg' has no attribute {name!r}")
-    return getattr(import_module(f"quantavg.methods.{_MODULES[name]}"), name)
+if TYPE_CHECKING:
+    from quantavg.methods.complete_subset import CompleteSubsetAveraging
+    from quantavg.methods.forest import BaggedQuantileTrees
+    from quantavg.methods.jackknife import JackknifeAveraging
+    from quantavg.methods.lasso import LassoQuantileRegression
+    from quantavg.methods.leave_subject_out import LeaveSubjectOutAveraging
+    from quantavg.methods.penalized import PenalizedAveraging
+    from quantavg.methods.qric import QRICAveraging
+    from quantavg.methods.regression import QuantileRegression, leave_one_out_predictions
+    from quantavg.methods.ridge import RidgeQuantileRegression
+    from quantavg.methods.selection import ModelSelection
+    from quantavg.methods.semiparametric import SemiparametricAveraging
+    from quantavg.methods.smoothed import SmoothedICAveraging
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'quantavg' has no attribute {name!r}")
+        return getattr(import_module(f"quantavg.methods.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

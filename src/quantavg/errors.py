@@ -24,3 +24,8 @@ def suggest(word: object, choices: Iterable[object]) -> str:
         return f"Did you mean {names[near[0]]!r}?"
     listed = list(names.values())
     return f"Choose from: {', '.join(listed[:30])}{', ...' if len(listed) > 30 else ''}."
+
+
+def plural(count: int, noun: str) -> str:
+    """Such as "1 row" or "1,200 rows"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -8,8 +8,8 @@ rule fetch:
     conda:
         ENVIRONMENT
     params:
-        origin=lambda wildcards: ORIGINS[wildcards.source],
-        settings=source_settings,
+        origin=lambda wildcards: RUN.origins[wildcards.source],
+        settings=lambda wildcards: RUN.fetch_settings(wildcards.source),
     shell:
         "job {log} fetch {wildcards.source} {params.settings:q} {output}"
 
@@ -17,7 +17,7 @@ rule fetch:
 rule derive:
     """Transform sources into a data set, or fall back on its stand-in."""
     input:
-        source_states,
+        lambda wildcards: RUN.source_states(wildcards.dataset),
     output:
         multiext("data/derived/{dataset}", ".csv", ".json"),
     log:
@@ -28,8 +28,8 @@ rule derive:
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("quantavg.datasets.derived"),
-        settings=dataset_settings,
+        code=code_hash("quantavg.sources.derived"),
+        settings=RUN.derive_settings(),
     shell:
         "job {log} derive {wildcards.dataset} {params.settings:q} {input}"
 
@@ -44,8 +44,8 @@ rule derive_own:
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("quantavg.datasets.own"),
-        content=lambda wildcards: OWN_FILES[wildcards.study],
-        settings=settings_of,
+        code=code_hash("quantavg.analysis.predictors"),
+        content=lambda wildcards: RUN.own_files[wildcards.study],
+        settings=lambda wildcards: RUN.analysis_settings(wildcards.study),
     shell:
         "job {log} derive_own {wildcards.study} {params.settings:q}"

@@ -8,7 +8,7 @@ rule compile:
     conda:
         ENVIRONMENT
     params:
-        code=files_hash(PACKAGE, "solvers/*.py"),
+        code=files_hash(PACKAGE, "solvers/**/*.py"),
         install=sha256(bytes(PACKAGE)),
     shell:
         "job {log} compile_kernels {wildcards.group} {output}"
@@ -21,7 +21,7 @@ checkpoint plan:
         # Not ancient(): Snakemake overlooks changes downstream of an ancient input that is being rebuilt.
         expand("results/compiled/{group}", group=["simplex", "others"]),
     output:
-        PLAN,
+        RUN.plan,
     log:
         f"logs/{SCALE}/plan/{{study}}.log",
     priority: 3
@@ -30,9 +30,9 @@ checkpoint plan:
         ENVIRONMENT
     params:
         code=code_of,
-        settings=settings_of,
+        request=lambda wildcards: RUN.config.studies[wildcards.study].to_json(),
     shell:
-        "job {log} plan {wildcards.study} {params.settings:q} {output}"
+        "job {log} plan {params.request:q} {output}"
 
 
 rule estimate:
@@ -41,7 +41,7 @@ rule estimate:
         "results/shards/{study}/{method}/{key}.npz",
     log:
         "logs/estimate/{study}/{method}/{key}.log",
-    priority: slow_first
+    priority: lambda wildcards: RUN.priority(wildcards.method)
     conda:
         ENVIRONMENT
     shell:

@@ -1,13 +1,13 @@
-for name, files in FIGURES.items():
-    if files:
+for name in RUN.studies:
+    if RUN.figures(name):
 
         rule:
             name:
                 f"figures_{name}"
             input:
-                SUMMARY.format(study=name),
+                RUN.summary.format(study=name),
             output:
-                [f"{REPORTS}/{file}" for file in files],
+                RUN.figures(name),
             log:
                 f"logs/{SCALE}/figures/{name}.log",
             localrule: True
@@ -15,7 +15,7 @@ for name, files in FIGURES.items():
                 ENVIRONMENT
             params:
                 code=code_hash("quantavg.report.figures"),
-                exhibits=sha256(repr(STUDIES[name].exhibits).encode()),
+                exhibits=sha256(repr(RUN.studies[name].exhibits).encode()),
             shell:
                 "job {log} figures {input} {output}"
 
@@ -23,28 +23,28 @@ for name, files in FIGURES.items():
 rule report:
     """The HTML and LaTeX reports, and each table as LaTeX and CSV."""
     input:
-        results=f"{REPORTS}/results.csv",
-        summaries=SUMMARIES,
-        figures=[f"{REPORTS}/{file}" for files in FIGURES.values() for file in files],
+        results=f"{RUN.reports}/results.csv",
+        summaries=RUN.summaries,
+        figures=[file for name in RUN.studies for file in RUN.figures(name)],
     output:
-        multiext(f"{REPORTS}/report", ".html", ".tex"),
-        directory(f"{REPORTS}/tables"),
+        multiext(f"{RUN.reports}/report", ".html", ".tex"),
+        directory(f"{RUN.reports}/tables"),
     log:
         f"logs/{SCALE}/report.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        code=files_hash(PACKAGE, "report/*.py", "report/templates/*", "studies/*.py"),
+        code=files_hash(PACKAGE, "report/*.py", "report/templates/*", "results/*.py", "papers/**/*.py", "analysis/*.py"),
     shell:
         "job {log} report {input.results} {input.summaries}"
 
 
 rule pdf:
     input:
-        f"{REPORTS}/report.tex",
+        f"{RUN.reports}/report.tex",
     output:
-        f"{REPORTS}/report.pdf",
+        f"{RUN.reports}/report.pdf",
     log:
         f"logs/{SCALE}/pdf.log",
     localrule: True

@@ -2,18 +2,18 @@ rule summarise:
     """Turn a study's shards into cells with standard errors and verdicts."""
     input:
         derived_files,
-        plan=PLAN,
+        plan=RUN.plan,
         shards=planned_shards,
     output:
-        SUMMARY,
+        RUN.summary,
     log:
         f"logs/{SCALE}/summarise/{{study}}.log",
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("quantavg.studies.summary"),
+        code=code_hash("quantavg.evaluation.summary"),
         study=code_of,
-        published=lambda wildcards: files_hash(project_root(), f"data/published/{wildcards.study}.csv"),
+        published=lambda wildcards: RUN.published(wildcards.study),
     shell:
         "job {log} summarise {input.plan} {output}"
 
@@ -21,15 +21,15 @@ rule summarise:
 rule results:
     """One row for each cell of each study."""
     input:
-        SUMMARIES,
+        RUN.summaries,
     output:
-        f"{REPORTS}/results.csv",
+        f"{RUN.reports}/results.csv",
     log:
         f"logs/{SCALE}/results.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        studies=list(STUDIES),
+        studies=list(RUN.studies),
     shell:
         "job {log} results {output} {input}"

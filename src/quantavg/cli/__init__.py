@@ -2,22 +2,48 @@
 
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
-from importlib import import_module
 
-from quantavg.cli.arguments import parse
+from quantavg.cli.arguments import parse_arguments
 from quantavg.errors import QuantavgError
 from quantavg.files import say
+from quantavg.records import Record, from_record
+
+
+def _settings(kind: type[Record], options: Namespace) -> Record:
+    """Typed settings from the options that were given. The others keep the defaults of `kind`."""
+    return from_record(kind, {name: value for name, value in vars(options).items() if value is not None})
+
+
+def _dispatch(options: Namespace) -> int:
+    """Each command imports only what it needs."""
+    if options.command == "run":
+        from quantavg.cli.run import RunSettings, run
+
+        return run(_settings(RunSettings, options))
+
+    from quantavg.analysis.settings import AnalysisSettings
+
+    if options.command == "compare":
+        from quantavg.cli.compare import compare
+
+        return compare(_settings(AnalysisSettings, options), output=options.output)
+
+    from quantavg.cli.predict import predict
+
+    return predict(_settings(AnalysisSettings, options), new=options.new, output=options.output)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = parse(list(sys.argv[1:] if arguments is None else arguments))
+    """Run a command, and return its exit status."""
+    options = parse_arguments(list(sys.argv[1:] if arguments is None else arguments))
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # fits are small, and run side by side already
         os.environ.setdefault(name, "1")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:
-        return import_module(f"quantavg.cli.{options.command}").main(options)
+        return _dispatch(options)
     except QuantavgError as error:
         say(f"Error: {error}")
         return 2

@@ -77,7 +77,7 @@ def _predict(parser: ArgumentParser) -> None:
     add("--output", type=Path, metavar="CSV", help="default: standard output")
 
 
-def parse(arguments: list[str]) -> Namespace:
+def parse_arguments(arguments: list[str]) -> Namespace:
     parser = ArgumentParser("quantavg", description="Quantile model averaging, and a replication of five papers on it.")
     parser.add_argument("--version", action="version", version=f"quantavg {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

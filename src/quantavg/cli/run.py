@@ -7,14 +7,14 @@ import signal
 import subprocess
 import sys
 import tempfile
-from argparse import Namespace
+from dataclasses import dataclass
 from pathlib import Path
 
 from quantavg.errors import InputError
 from quantavg.files import project_root, read_record, say
 from quantavg.pipeline.closing import LISTING, announce
-from quantavg.pipeline.drift import drift
-from quantavg.report.cells import read_results
+from quantavg.results.cells import read_results
+from quantavg.results.drift import drift
 
 # Snakemake's own start-up and bookkeeping lines, which say nothing about the work.
 _CHATTER = re.compile(
@@ -25,21 +25,41 @@ _CHATTER = re.compile(
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class RunSettings:
+    """The options of `quantavg run`."""
+
+    directory: Path
+    tolerance: float
+    scale: str | None = None
+    study: tuple[str, ...] = ()
+    cores: int | None = None
+    config_file: Path | None = None
+    refresh: bool = False
+    slurm: bool = False
+    check_against: Path | None = None
+    snakemake: tuple[str, ...] = ()  # what follows `--`
+
+
 def _die_with_parent() -> None:
     """A killed command must not leave a run behind that holds the folder."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
 
 
-def _command(options: Namespace) -> list[str]:
+def _command(options: RunSettings) -> list[str]:
     extra, settings = list(options.snakemake), []
     for flag in {"--config", "-C"}.intersection(extra):  # a second --config would replace ours
         at = extra.index(flag)
         while at + 1 < len(extra) and not extra[at + 1].startswith("-"):
             settings.append(extra.pop(at + 1))
         del extra[at]
-    settings += [f"scale={options.scale}"] * bool(options.scale) + ["refresh=True"] * options.refresh
-    settings += [f"studies={options.study!r}"] * bool(options.study)
+    if options.scale:
+        settings.append(f"scale={options.scale}")
+    if options.refresh:
+        settings.append("refresh=True")
+    if options.study:
+        settings.append(f"studies={list(options.study)!r}")
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile")]
     command += ["--directory", str(options.directory.resolve())]
     if options.config_file:
@@ -75,7 +95,7 @@ def _relay(process: "subprocess.Popen[str]") -> None:
         say(f"Error: Snakemake stopped: {cause}. Finished work is kept. For details, add `-- --verbose`.")
 
 
-def _run_snakemake(options: Namespace, listing: Path) -> int:
+def _run_snakemake(options: RunSettings, listing: Path) -> int:
     environment = os.environ | {LISTING: str(listing)}
     if mirror := environment.get("QUANTAVG_MIRROR"):
         environment["QUANTAVG_MIRROR"] = str(Path(mirror).resolve())
@@ -88,8 +108,9 @@ def _run_snakemake(options: Namespace, listing: Path) -> int:
     return process.returncode
 
 
-def main(options: Namespace) -> int:
-    reference = options.check_against and read_results(options.check_against)
+def run(options: RunSettings) -> int:
+    """Run the workflow, say where the report is, and check it for drift if asked."""
+    reference = read_results(options.check_against) if options.check_against else None
     try:
         options.directory.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory()

@@ -1,1 +1,1 @@
-"""Windows, splits, scores and tests. They know no particular method."""
+"""Studies as declarations, with their protocols, measures and tests."""

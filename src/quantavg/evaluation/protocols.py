@@ -37,7 +37,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Protocol:
+class EvaluationProtocol:
     """`seed` and a task's number decide all that is random in it, so cores and job order change nothing."""
 
     seed: int
@@ -62,7 +62,7 @@ class Protocol:
 
 
 @dataclass(frozen=True)
-class RollingWindows(Protocol):
+class RollingWindows(EvaluationProtocol):
     """Forecast each period from the `window` latest rows known `horizon` periods before it.
 
     Row i pairs y in `periods[i]` with predictors that are already lagged. A task is the period forecast.
@@ -101,7 +101,7 @@ class RollingWindows(Protocol):
 
 
 @dataclass(frozen=True)
-class Resampling(Protocol):
+class Resampling(EvaluationProtocol):
     X: Floats
     y: Floats
     count: int
@@ -158,7 +158,7 @@ class Bootstrap(Resampling):
 
 
 @dataclass(frozen=True)
-class Replications(Protocol):
+class Replications(EvaluationProtocol):
     """Independent draws from `process(rng, **parameters)`."""
 
     process: Callable[..., Sample]

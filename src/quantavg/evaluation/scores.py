@@ -1,80 +1,68 @@
-"""A study's recorded measures, and statistics of them with standard errors."""
+"""What was recorded of each method in a study."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 from quantavg.arrays import Floats
-from quantavg.evaluation.fitting import Design, Method
+from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.estimates import Estimate
+from quantavg.results.cells import Cell
 
-Measures = dict[str, Floats]  # the first axis runs over tasks
 
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One method at one quantile of one design. `result[name]` is that measure for each task."""
 
-class Estimate(NamedTuple):
-    value: float
-    std_error: float = np.nan
+    design: Design
+    quantile: float | None
+    method: str
+    measures: Mapping[str, Floats]
 
-    def scaled(self, factor: float, shift: float = 0.0) -> "Estimate":
-        return Estimate(shift + factor * self.value, abs(factor) * self.std_error)
+    def __getitem__(self, name: str) -> Floats:
+        return self.measures[name]
+
+    def cell(
+        self, exhibit: str, metric: str, estimate: Estimate | float, *, label: Mapping[str, Any] | None = None
+    ) -> Cell:
+        """A statistic of this result, as a cell of `exhibit`. `label` replaces the design's own."""
+        if not isinstance(estimate, Estimate):
+            estimate = Estimate(float(estimate))
+        return Cell(
+            exhibit=exhibit,
+            design=self.design.label if label is None else label,
+            quantile=self.quantile,
+            method=self.method,
+            metric=metric,
+            value=estimate.value,
+            std_error=estimate.std_error,
+            data=self.design.data,
+            draws=len(self.design.protocol.tasks),
+            paper_count=self.design.paper_count,
+            comparable=self.design.comparable,
+        )
 
 
 class Scores:
-    def __init__(self) -> None:
-        self._table: dict[tuple[str, float | None], dict[str, Measures]] = {}
+    """The results of all designs of a study."""
 
-    def add(self, design: Design, method: Method, measures: Measures) -> None:
+    def __init__(self) -> None:
+        self._table: dict[tuple[str, float | None], dict[str, Result]] = {}
+
+    def add(self, design: Design, method: Method, measures: Mapping[str, Floats]) -> None:
         """Take a method's measures, each of shape (tasks, quantiles, labels, ...)."""
         for q, quantile in enumerate(design.quantiles_of(method)):
+            row = self._table.setdefault((design.name, quantile), {})
             for v, label in enumerate(method.labels):
-                row = self._table.setdefault((design.name, quantile), {})
-                row[label] = {name: values[:, q, v] for name, values in measures.items()}
+                own = {name: values[:, q, v] for name, values in measures.items()}
+                row[label] = Result(design=design, quantile=quantile, method=label, measures=own)
 
-    def at(self, design: Design, quantile: float | None) -> dict[str, Measures]:
-        """The measures of each method label."""
+    def at(self, design: Design, quantile: float | None) -> dict[str, Result]:
+        """The result of each method label."""
         return self._table[design.name, quantile]
 
-    def each(self, design: Design) -> Iterator[tuple[float | None, str, Measures]]:
-        for quantile in design.quantiles:
-            for label, measures in self.at(design, quantile).items():
-                yield quantile, label, measures
-
-
-def mean(values: Floats, overlap: float = 0.0) -> Estimate:
-    """The mean over independent draws or splits.
-
-    With `overlap`, the ratio of test to training rows, the standard error is for the population rather
-    than for the data at hand: it allows for splits that share rows (Nadeau and Bengio 2003).
-    """
-    spread = values.std(ddof=1) if len(values) > 1 else np.nan
-    return Estimate(float(values.mean()), float(spread * np.sqrt(1 / len(values) + overlap)))
-
-
-def series_mean(values: Floats, horizon: int = 1) -> Estimate:
-    """The mean of a series, with Newey and West's standard error over at least `horizon` − 1 lags."""
-    n, centred = len(values), values - values.mean()
-    lags = min(max(horizon - 1, int(4 * (n / 100) ** (2 / 9))), n - 1)
-    products = [2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1)]
-    variance = max(centred @ centred + sum(products), 0.0)
-    return Estimate(float(values.mean()), float(np.sqrt(variance) / n) if n > 1 else np.nan)
-
-
-def ratio_terms(top: Floats, bottom: Floats) -> Floats:
-    """Terms whose mean is mean(top)/mean(bottom), and whose spread is that of the ratio (delta method)."""
-    scale = bottom.mean() or np.nan
-    ratio = top.mean() / scale
-    return ratio + (top - ratio * bottom) / scale
-
-
-def standard_deviation(values: Floats) -> Estimate:
-    if len(values) < 2:
-        return Estimate(np.nan)
-    spread = float(values.std(ddof=1))
-    # Few draws understate the fourth moment, so the error is never taken below that for normal draws.
-    by_moments = mean((values - values.mean()) ** 2).std_error / (2 * spread) if spread else 0.0
-    return Estimate(spread, max(by_moments, spread / (2 * len(values) - 2) ** 0.5))
-
-
-def relative_to_best_candidate(loss: Floats, candidate_loss: Floats) -> Estimate:
-    """Mean loss over that of the candidate with the smallest mean loss (Hansen 2007)."""
-    return mean(ratio_terms(loss, candidate_loss[:, candidate_loss.mean(axis=0).argmin()]))
+    def each(self, *designs: Design) -> Iterator[Result]:
+        """By design, then quantile, then method."""
+        for design in designs:
+            for quantile in design.quantiles:
+                yield from self.at(design, quantile).values()

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.evaluation.scores import series_mean
+from quantavg.evaluation.estimates import series_mean
 
 FEWEST_FORECASTS = 10
 

@@ -33,7 +33,9 @@ def response(y: Any, X: Floats) -> Floats:
 
 
 def reject_text(X: Any) -> None:
-    for name, dtype in X.dtypes.items() if hasattr(X, "iloc") and X.ndim == 2 else ():
+    if not hasattr(X, "iloc") or X.ndim != 2:
+        return
+    for name, dtype in X.dtypes.items():
         try:
             if dtype.kind not in "biuf":
                 X[name].astype(float)
@@ -83,12 +85,20 @@ class Estimator(BaseEstimator):
             raise InputError("A candidate without columns needs fit_intercept=True.")
         return sets
 
+
+class StagedEstimator(Estimator):
+    """An estimator whose fit ends in a cheap stage, which can be repeated under other options."""
+
+    _revisable: tuple[str, ...]  # the options that only that stage reads
+
     def _finish(self) -> None:
-        """The last, cheap stage of a fit. An estimator that has one can be revised."""
         raise NotImplementedError
 
-    def _revised(self, **options: Any) -> Self:
-        """A fitted copy with other values for options that only `_finish` and `predict` read."""
+    def revised(self, **options: Any) -> Self:
+        """A fitted copy with other values for options of the last stage, without repeating the earlier ones."""
+        fixed = sorted(options.keys() - self._revisable)
+        if fixed:
+            raise InputError(f"Changing {fixed[0]} needs a new fit. Only {', '.join(self._revisable)} can be revised.")
         twin = copy.copy(self)
         for name, value in options.items():
             setattr(twin, name, value)

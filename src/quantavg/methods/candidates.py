@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from quantavg.arrays import Floats, Ints, check_loss
 from quantavg.methods.base import LinearQuantileEstimator
-from quantavg.methods.design import Design
+from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Columns, check_rows
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, Solver
@@ -46,7 +46,7 @@ class CandidateAveraging(LinearQuantileEstimator):
         raise NotImplementedError
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        design = Design(*self._training_data(X, y), self.fit_intercept)
+        design = RegressionData(*self._training_data(X, y), self.fit_intercept)
         n, quantile = len(design.y), float(self.quantile)
         sets = self._column_sets(self.candidates, np.arange(self.n_features_in_), self.fit_intercept)
         models, folds = design.models(sets), NO_FOLDS

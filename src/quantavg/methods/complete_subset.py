@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from quantavg.arrays import Ints, check_loss
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
-from quantavg.methods.design import Design
+from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Seed, check_count, check_rows, generator, make_folds
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import IndexSets, Solver
@@ -94,7 +94,7 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        design = Design(*self._training_data(X, y), self.fit_intercept)
+        design = RegressionData(*self._training_data(X, y), self.fit_intercept)
         n, p, quantile = len(design.y), self.n_features_in_, float(self.quantile)
         check_rows(n, 2, "Cross-validation")
         most = check_count("max_subsets", self.max_subsets)

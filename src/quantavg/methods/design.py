@@ -8,7 +8,7 @@ from quantavg.arrays import Floats, Ints, column_spread, sample_quantile
 from quantavg.solvers.interface import IndexSets
 
 
-class Design:
+class RegressionData:
     """`free` is the number of leading intercept columns. With `standardise`, the others have unit size."""
 
     def __init__(self, X: Floats, y: Floats, intercept: bool, standardise: bool = False) -> None:

@@ -1,5 +1,6 @@
 """Bagged quantile trees (BAG): a quantile regression forest."""
 
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Self
 
@@ -79,7 +80,7 @@ class BaggedQuantileTrees(QuantileEstimator):
             self.forests_.append(grow_forest(X, centred, counts, tried, unsplit, int(rng.integers(2**62))))
         return self
 
-    def _predict_quantiles(self, X: ArrayLike, quantiles: list[float]) -> Floats:
+    def predict_quantiles(self, X: ArrayLike, quantiles: Sequence[float]) -> Floats:
         """Predictions of shape (n_quantiles, n_samples), from one pass through the trees."""
         X = self._matrix(X, fitting=False)
         levels = np.array([check_quantile(quantile) for quantile in quantiles]) - 1e-10
@@ -96,4 +97,4 @@ class BaggedQuantileTrees(QuantileEstimator):
 
     def predict(self, X: ArrayLike) -> Floats:
         """The conditional quantile for each row of X."""
-        return self._predict_quantiles(X, [self.quantile])[0]
+        return self.predict_quantiles(X, [self.quantile])[0]

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from quantavg.arrays import Floats
 from quantavg.methods.base import LinearQuantileEstimator
-from quantavg.methods.design import Design
+from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Seed, check_penalties, generator
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
@@ -68,7 +68,7 @@ class LassoQuantileRegression(LinearQuantileEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        design = Design(*self._training_data(X, y), self.fit_intercept, standardise=True)
+        design = RegressionData(*self._training_data(X, y), self.fit_intercept, standardise=True)
         quantile = float(self.quantile)
         if self.alpha is None:
             simulated = pivotal_penalty(design.X[:, design.free :], quantile, generator(self.random_state))

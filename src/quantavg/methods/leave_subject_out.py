@@ -10,7 +10,7 @@ from sklearn.base import RegressorMixin
 from quantavg.arrays import Floats, Ints, column_spread
 from quantavg.autocorrelation import pacf_cut_off
 from quantavg.errors import InputError
-from quantavg.methods.base import Estimator, first_minimum
+from quantavg.methods.base import StagedEstimator, first_minimum
 from quantavg.methods.splines import SplineTerm
 from quantavg.methods.validation import Columns, check_choice, check_count, check_penalties, check_rows, column_indices
 from quantavg.solvers.interface import IndexSets
@@ -31,7 +31,7 @@ def _labels(name: str, values: ArrayLike, n: int) -> Ints:
     raise InputError(f"{name} has missing values, or mixes text and numbers. Give every row a label.")
 
 
-class LeaveSubjectOutAveraging(RegressorMixin, Estimator):
+class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
     """Average partially linear mean regressions by leave-subject-out cross-validation.
 
     Each candidate has an intercept, a set of linear columns, and penalised B-splines of the `smooth`
@@ -83,6 +83,8 @@ class LeaveSubjectOutAveraging(RegressorMixin, Estimator):
         The averaged linear part. The splines come on top of it.
     intercept_ : float
     """
+
+    _revisable = ("criterion", "select")
 
     def __init__(
         self,

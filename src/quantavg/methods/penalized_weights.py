@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from quantavg.arrays import Floats, Ints, check_loss, column_spread, sample_quantile
-from quantavg.methods.design import Design
+from quantavg.methods.design import RegressionData
 from quantavg.solvers.interface import Program, Solver
 from quantavg.solvers.log_family import LogFamily
 from quantavg.solvers.scad import scad_steps
@@ -35,7 +35,7 @@ class WeightCriterion:
         self.y, self.quantile, self.column_sets, self.power = y, quantile, column_sets, power
         loss = check_loss(y - sample_quantile(y, quantile), quantile).mean()
         self.sigma = float(loss or abs(y[0]) or 1.0)
-        design = Design(X, y, intercept)
+        design = RegressionData(X, y, intercept)
         models = design.models(column_sets)
         if power is None:
             coef = solver.fit_models(design.X, design.y, quantile, models).coef

@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_array
 
 from quantavg.arrays import Floats
 from quantavg.methods.base import LinearQuantileEstimator, is_plain, reject_text, response
-from quantavg.methods.design import Design
+from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import check_finite, check_quantile, check_rows
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import IndexSets, Solver
@@ -37,7 +37,7 @@ class QuantileRegression(LinearQuantileEstimator):
         self.solver = solver
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        design = Design(*self._training_data(X, y), self.fit_intercept)
+        design = RegressionData(*self._training_data(X, y), self.fit_intercept)
         fits = get_solver(self.solver).fit_models(design.X, design.y, float(self.quantile), design.all_columns())
         self.coef_, intercept = design.original(fits.coef[0])
         self.intercept_ = float(intercept)
@@ -71,7 +71,7 @@ def leave_one_out_predictions(
         matrix = check_array(X, dtype=np.float64, ensure_all_finite=False, ensure_min_features=least)
     check_finite(matrix, "X", getattr(X, "columns", None))
     check_rows(len(matrix), 2, "Leaving one row out")
-    design = Design(matrix, response(y, matrix), fit_intercept)
+    design = RegressionData(matrix, response(y, matrix), fit_intercept)
     rows = IndexSets.singletons(len(matrix))
     fits = get_solver(solver).fit_models(design.X, design.y, quantile, design.all_columns(), rows)
     return fits.held_out[0] + design.level

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from quantavg.arrays import Floats, check_loss
 from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
-from quantavg.methods.design import Design
+from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Seed, check_penalties, generator, make_folds
 from quantavg.solvers.ridge import ridge_path
 
@@ -63,7 +63,7 @@ class RidgeQuantileRegression(LinearQuantileEstimator):
         self.random_state = random_state
 
     def _path(self, X: Floats, y: Floats, penalties: Floats) -> tuple[Floats, Floats]:
-        design = Design(X, y, self.fit_intercept, standardise=True)
+        design = RegressionData(X, y, self.fit_intercept, standardise=True)
         if self.scale_target:
             penalties = penalties / (design.y.std() or 1.0)
         return design.original(ridge_path(design.X, design.y, float(self.quantile), penalties, design.free))

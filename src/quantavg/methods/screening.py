@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from quantavg.arrays import Floats, Ints, sample_quantile
 from quantavg.methods.base import Estimator
-from quantavg.methods.design import Design
+from quantavg.methods.design import RegressionData
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import IndexSets, Solver
 from quantavg.solvers.lasso import lasso_path, null_subgradient
@@ -18,7 +18,7 @@ def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver) -> I
 
     The utility is the mean distance between a one-column quantile regression and the sample quantile.
     """
-    design, p = Design(X, y, True), X.shape[1]
+    design, p = RegressionData(X, y, True), X.shape[1]
     utility = np.empty(p)
     for start in range(0, p, 100):  # the solver's output is square in the number of columns
         block = np.hstack([design.X[:, :1], X[:, start : start + 100]])
@@ -43,7 +43,7 @@ def path_models(X: Floats, y: Floats, quantile: float, count: int, intercept: bo
 
     The penalties fall geometrically from the one that admits no column to a tenth of it.
     """
-    design = Design(X, y, intercept, standardise=True)
+    design = RegressionData(X, y, intercept, standardise=True)
     pull = np.abs(null_subgradient(design.y, quantile, design.free) @ design.X[:, design.free :])
     penalties = pull.max() * np.geomspace(1, 0.1, count + 1)[1:]
     supports: dict[bytes, Ints] = {}

@@ -10,8 +10,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from quantavg.arrays import Floats, check_loss, column_spread
 from quantavg.errors import InputError
-from quantavg.methods.base import QuantileEstimator, first_minimum
-from quantavg.methods.design import Design
+from quantavg.methods.base import QuantileEstimator, StagedEstimator, first_minimum
+from quantavg.methods.design import RegressionData
 from quantavg.methods.local_linear import MarginalCurve
 from quantavg.methods.validation import (
     Seed,
@@ -36,7 +36,7 @@ QUANTILE_PATH = np.geomspace(1.05, 0.01, 30)
 MEAN_PATH = np.geomspace(1, 0.001, 100)
 
 
-class SemiparametricAveraging(QuantileEstimator):
+class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
     """Combine one-column nonparametric curves: w₀ + Σ_j w_j m_j(x_j) (Tu, Yang and Guo).
 
     Each m_j is a local linear fit with the Epanechnikov kernel. The weights are unrestricted, and minimise
@@ -72,6 +72,8 @@ class SemiparametricAveraging(QuantileEstimator):
         The λ used.
     fitted_values_ : ndarray of shape (n_samples,)
     """
+
+    _revisable = ("penalty", "msic_factor", "cv", "weight_solver")
 
     def __init__(
         self,
@@ -202,7 +204,7 @@ class SemiparametricAveraging(QuantileEstimator):
 
 def _scad_mean_path(X: Floats, y: Floats, penalties: Floats) -> Floats:
     """Intercept and slopes for each penalty, which applies to standardised columns."""
-    design = Design(X, y, True, standardise=True)
+    design = RegressionData(X, y, True, standardise=True)
     columns, coef = design.X[:, 1:], np.zeros((len(penalties), X.shape[1]))
     scad_least_squares(columns.T @ columns / len(y), (y - y.mean()) @ columns / len(y), penalties, coef)
     slopes, intercepts = design.original(np.column_stack([np.full(len(coef), design.y.mean()), coef]))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from quantavg.arrays import Floats, Ints
-from quantavg.errors import InputError, suggest
+from quantavg.errors import InputError, plural, suggest
 
 Seed = int | np.random.Generator | np.random.RandomState | None
 Columns = Sequence[int | str]
@@ -55,7 +55,7 @@ def check_finite(values: Floats, name: str, columns: Sequence[str] | None = None
 
 def check_rows(count: int, least: int, purpose: str) -> None:
     if count < least:
-        raise InputError(f"{purpose} needs at least {least} rows; got {count} sample{'s' * (count != 1)}.")
+        raise InputError(f"{purpose} needs at least {least} rows; got {plural(count, 'sample')}.")
 
 
 def column_indices(columns: Any, count: int, names: Sequence[str] | None) -> Ints:

@@ -2,23 +2,40 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from quantavg.datasets.sources import SOURCES
+from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import InputError, suggest
+from quantavg.evaluation.settings import StudySettings
 from quantavg.files import FORMAT, project_root
-from quantavg.studies.own import check_own_study
-from quantavg.studies.registry import STUDIES
+from quantavg.papers.registry import STUDIES
+from quantavg.pipeline.request import StudyRequest
+from quantavg.records import from_record
+from quantavg.sources.raw import SOURCES
+from quantavg.sources.settings import DeriveSettings, FetchSettings
 
-Config = dict[str, Any]
+Document = dict[str, Any]  # YAML as it was read
 USER_CONFIG = Path("config/config.yaml")
 
 
-def read_yaml(path: Path) -> Config:
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """The validated configuration of one run."""
+
+    scale: str
+    refresh: bool
+    fetch: FetchSettings
+    derive: DeriveSettings
+    studies: Mapping[str, StudyRequest]  # those selected, in the order of the report
+
+
+def read_yaml(path: Path) -> Document:
+    """The keys and values of a YAML file."""
     try:
         content = yaml.safe_load(path.read_bytes()) or {}
     except OSError as error:
@@ -73,7 +90,7 @@ def _explain(error: ValidationError) -> str:
     return f"{where}: {error.message}."
 
 
-def _check_names(config: Config, defaults: Config) -> None:
+def _check_names(config: Document, defaults: Document) -> None:
     named: dict[str, Any] = {"designs": (config["designs"], STUDIES), "data.files": (config["data"]["files"], SOURCES)}
     named |= {f"scales.{scale}": (counts, STUDIES) for scale, counts in config["scales"].items()}
     named["scale"] = ([config["scale"]], config["scales"])
@@ -82,16 +99,33 @@ def _check_names(config: Config, defaults: Config) -> None:
         for name in names:
             if name not in known:
                 raise InputError(f"In the configuration, {where} cannot name {name!r}. {suggest(name, known)}")
-    for scale in {"shards", "compiled"} & config["scales"].keys():
-        raise InputError(f"In the configuration, a scale cannot be named {scale!r}. Rename it.")
+    for scale in ("shards", "compiled"):
+        if scale in config["scales"]:
+            raise InputError(f"In the configuration, a scale cannot be named {scale!r}. Rename it.")
     for name, design in config["designs"].items():
         usable = [*defaults["designs"].get(name, {}), "options"]
-        for key in design.keys() - usable:
-            raise InputError(f"In the configuration, designs.{name} has no use for {key!r}. {suggest(key, usable)}")
-    for name, settings in config["own_studies"].items():
+        for key in design:
+            if key not in usable:
+                problem = f"designs.{name} has no use for {key!r}. {suggest(key, usable)}"
+                raise InputError(f"In the configuration, {problem}")
+    for name in config["own_studies"]:
         if name in STUDIES or name in (*SOURCES, "all", "stock", "macro"):
             raise InputError(f"In the configuration, own_studies.{name} has a built-in name. Rename it.")
-        check_own_study(settings)
+
+
+def _request(config: Document, name: str) -> StudyRequest:
+    common = {"seed": config["seed"], "solver": dict(config["solver"])}
+    if name in config["own_studies"]:
+        values = common | config["own_studies"][name]
+        return StudyRequest(
+            study=name, settings=from_record(StudySettings, values), analysis=from_record(AnalysisSettings, values)
+        )
+    if not STUDIES[name].datasets:
+        common["solver"]["weights"] = config["solver"]["simulation_weights"]
+    values = common | config["designs"].get(name, {})
+    for scale in ("paper", config["scale"]):
+        values |= config["scales"][scale].get(name, {})
+    return StudyRequest(study=name, settings=from_record(StudySettings, values))
 
 
 def resolve(*changes: Mapping[str, Any]) -> Config:
@@ -101,26 +135,17 @@ def resolve(*changes: Mapping[str, Any]) -> Config:
         config = _merge(config, layer)
     schema = read_yaml(project_root() / "workflow/schemas/config.schema.yaml")
     config = _coerce(json.loads(json.dumps(config, default=str)), schema, schema)
-    for error in sorted(Draft202012Validator(schema).iter_errors(config), key=lambda error: len(error.path)):
+    error = min(Draft202012Validator(schema).iter_errors(config), key=lambda error: len(error.path), default=None)
+    if error:
         raise InputError(f"In the configuration, {_explain(error)}")
     if config["format"] > FORMAT:
         raise InputError(f"The configuration has format {config['format']}, from a later quantavg. Upgrade quantavg.")
     _check_names(config, defaults)
-    return config
-
-
-def selected_studies(config: Config) -> list[str]:
-    """In the order of the report."""
-    return [name for name in [*STUDIES, *config["own_studies"]] if {"all", name} & set(config["studies"])]
-
-
-def study_settings(config: Config, name: str) -> Config:
-    """All that a study's results depend on, apart from its data and the code."""
-    common = {"seed": config["seed"], "solver": dict(config["solver"])}
-    simulation_weights = common["solver"].pop("simulation_weights")
-    if name in config["own_studies"]:
-        return {"shard": 100, "size_limit": False, **common, **config["own_studies"][name]}
-    if not STUDIES[name].datasets:
-        common["solver"]["weights"] = simulation_weights
-    scales = config["scales"]
-    return common | config["designs"].get(name, {}) | scales["paper"][name] | scales[config["scale"]].get(name, {})
+    requests = {name: _request(config, name) for name in [*STUDIES, *config["own_studies"]]}
+    return Config(
+        scale=config["scale"],
+        refresh=config["refresh"],
+        fetch=from_record(FetchSettings, config["data"]),
+        derive=from_record(DeriveSettings, config["data"]),
+        studies={name: request for name, request in requests.items() if {"all", name} & set(config["studies"])},
+    )

@@ -5,8 +5,8 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from quantavg.evaluation.study import Study
 from quantavg.files import sha256
-from quantavg.studies.study import Study
 
 PACKAGE = Path(__file__).resolve().parents[1]
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "pulp")
@@ -53,10 +53,10 @@ def files_hash(folder: Path, *patterns: str) -> str:
 
 def study_hash(study: Study) -> str:
     """Covers what planning and summarising the study run, and every estimator that it may name."""
-    modules = (study.list_designs.__module__, study.cells.__module__, "quantavg.pipeline.plan")
-    return code_hash(*modules, without=("quantavg.studies.registry",)) + _estimators_hash()
+    modules = (study.cells.__module__, "quantavg.pipeline.plan")
+    return code_hash(*modules, without=("quantavg.papers.registry",)) + _estimators_hash()
 
 
 @cache
 def _estimators_hash() -> str:
-    return files_hash(PACKAGE, "methods/*.py", "solvers/*.py")
+    return files_hash(PACKAGE, "methods/*.py", "solvers/**/*.py")

@@ -10,30 +10,36 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from quantavg.errors import QuantavgError
 from quantavg.files import read_record, say, write, write_record
+from quantavg.records import from_record
 
 
 def fetch(source: str, settings: str, state: str) -> str:
-    from quantavg.datasets.store import acquire
+    from quantavg.sources.settings import FetchSettings
+    from quantavg.sources.store import acquire
 
-    write(Path(state), acquire(source, json.loads(settings)))
+    write(Path(state), acquire(source, from_record(FetchSettings, json.loads(settings))))
     return ""
 
 
 def derive(dataset: str, settings: str, *states: str) -> str:
-    from quantavg.datasets import derived
+    from quantavg.sources import derived
+    from quantavg.sources.settings import DeriveSettings
 
-    derived.derive(dataset, json.loads(settings), {Path(path).parent.name: Path(path).read_text() for path in states})
+    texts = {Path(path).parent.name: Path(path).read_text() for path in states}
+    derived.derive(dataset, from_record(DeriveSettings, json.loads(settings)), texts)
     return ""
 
 
 def derive_own(study: str, settings: str) -> str:
-    from quantavg.datasets.own import OwnData
+    from quantavg.analysis.predictors import OwnData
+    from quantavg.analysis.settings import AnalysisSettings
 
-    data = OwnData(json.loads(settings)).data()
+    data = OwnData(from_record(AnalysisSettings, json.loads(settings))).data()
     data.save(study)
     return "\n".join(f"{study}: {note}" for note in data.about["notes"])
 
@@ -60,71 +66,73 @@ def compile_kernels(group: str, output: str) -> str:
     return ""
 
 
-def plan(study: str, settings: str, output: str) -> str:
+def plan(request: str, output: str) -> str:
     from quantavg.pipeline.plan import Plan
+    from quantavg.pipeline.request import StudyRequest
 
-    values = json.loads(settings)
-    if "cbc" in values["solver"].values() or values["solver"]["audit"]:
+    wanted = from_record(StudyRequest, json.loads(request))
+    solver = wanted.settings.solver
+    if "cbc" in (solver.fits, solver.weights) or solver.audit:
         from quantavg.solvers.cbc import working_cbc
 
         working_cbc()
-    shards = {shard.path.as_posix(): [shard.method, shard.number] for shard in Plan(study, values).shards()}
-    write_record(Path(output), {"study": study, "settings": values, "shards": shards})
+    shards = {shard.path.as_posix(): [shard.method, shard.number] for shard in Plan(wanted).shards()}
+    write_record(Path(output), {**asdict(wanted), "shards": shards})
     return ""
 
 
 def estimate(study: str, output: str) -> str:
     """Scales share their shards, so the plan is whichever lists this one."""
     from quantavg.pipeline.plan import Plan
+    from quantavg.pipeline.request import StudyRequest
     from quantavg.pipeline.shards import compute_shard
 
     for record in map(read_record, Path("results").glob(f"*/{study}/plan.json")):
-        for shard in Plan(study, record["settings"]).shards() if output in record["shards"] else ():
+        if output not in record["shards"]:
+            continue
+        for shard in Plan(from_record(StudyRequest, record)).shards():
             if [shard.method, shard.number] == record["shards"][output] and shard.path == Path(output):
                 return compute_shard(shard)
     raise QuantavgError("The code or data changed during the run. Run the same command again.")
 
 
 def summarise(plan_file: str, output: str) -> str:
+    from quantavg.evaluation import summary
+    from quantavg.evaluation.study import Outcome
     from quantavg.pipeline.plan import Plan
+    from quantavg.pipeline.request import StudyRequest
     from quantavg.pipeline.shards import gather
-    from quantavg.studies import summary
-    from quantavg.studies.study import Outcome
 
-    record = read_record(Path(plan_file))
-    planned = Plan(record["study"], record["settings"])
+    request = from_record(StudyRequest, read_record(Path(plan_file)))
+    planned = Plan(request)
     scores, run = gather(planned)
     content = summary.summarise(planned.study, Outcome(planned.context, planned.designs, scores))
-    write_record(Path(output), {"study": record["study"], "run": run, **content})
+    write_record(Path(output), asdict(request) | asdict(replace(content, run=run)))
     return ""
 
 
 def results(output: str, *summaries: str) -> str:
-    from quantavg.report.cells import results_csv
+    from quantavg.results.cells import results_csv
 
     write(Path(output), results_csv(row for path in summaries for row in read_record(Path(path))["rows"]))
     return ""
 
 
 def figures(summary: str, *outputs: str) -> str:
+    from quantavg.pipeline.request import read_summary
     from quantavg.report.figures import write_figures
-    from quantavg.studies.registry import find_study
 
-    record = read_record(Path(summary))
-    study = find_study(record["study"], record["settings"])
-    write_figures(Path(outputs[0]).parents[1], study.name, study.exhibits, record["rows"], record["series"])
+    write_figures(Path(outputs[0]).parents[1], *read_summary(Path(summary)))
     return ""
 
 
 def report(results_file: str, *summaries: str) -> str:
-    from quantavg.report.cells import read_results
+    from quantavg.pipeline.request import read_summary
     from quantavg.report.document import write_report
-    from quantavg.studies.registry import find_study
+    from quantavg.report.sections import chapters
 
-    records = [read_record(Path(path)) for path in summaries]
-    studies = [(find_study(record["study"], record["settings"]), record) for record in records]
     folder = Path(results_file).parent
-    write_report(folder, folder.name, studies, read_results(Path(results_file)))
+    write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries]))
     return ""
 
 

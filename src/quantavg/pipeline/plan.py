@@ -1,18 +1,18 @@
 """Divide a study into shards, each named by a hash of everything its results depend on."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from quantavg.datasets.derived import Data
-from quantavg.evaluation.fitting import Design, Method
+from quantavg.evaluation.designs import Design, Method
 from quantavg.evaluation.protocols import Replications, digest
+from quantavg.evaluation.settings import SolverSettings
+from quantavg.evaluation.study import Context
 from quantavg.pipeline.fingerprint import code_hash
-from quantavg.studies.registry import find_study
-from quantavg.studies.study import Context
+from quantavg.pipeline.request import StudyRequest
+from quantavg.tables.data import Data
 
 SHARDS = Path("results/shards")
 FAST_SHARDS = 5  # a fast method's shards are this many times larger, since starting a job takes seconds
@@ -25,7 +25,7 @@ class Batch:
     design: Design
     method: Method
     tasks: list[int]
-    solver: Mapping[str, Any]
+    solver: SolverSettings
 
     @cached_property
     def _recipe(self) -> bytes:
@@ -34,7 +34,7 @@ class Batch:
         if isinstance(design.protocol, Replications):
             modules.append(design.protocol.process.__module__)
         code = code_hash("quantavg.evaluation.fitting", *modules)
-        solvers = self.solver["fits"], self.solver["weights"]
+        solvers = self.solver.fits, self.solver.weights
         return digest(code, method, design.quantiles_of(method), design.measures, design.rearrange, solvers)
 
     def key(self, tasks: list[int]) -> str:
@@ -50,28 +50,31 @@ class Shard:
 
     @cached_property
     def path(self) -> Path:
-        key = digest([batch.key(batch.tasks) for batch in self.batches], self.batches[0].solver["audit"])
+        key = digest([batch.key(batch.tasks) for batch in self.batches], self.batches[0].solver.audit)
         return SHARDS / self.study / self.method / f"{key.hex()}.npz"
 
 
 class Plan:
-    def __init__(self, name: str, settings: Mapping[str, Any]) -> None:
-        self.study = find_study(name, settings)
-        self.context = Context(name, settings, {dataset: Data.load(dataset) for dataset in self.study.datasets})
+    """A study with its data loaded and its designs listed."""
+
+    def __init__(self, request: StudyRequest) -> None:
+        self.study = request.declaration()
+        data = {dataset: Data.load(dataset) for dataset in self.study.datasets}
+        self.context = Context(request.study, request.settings, data)
         self.designs = self.study.designs(self.context)
 
     def shards(self) -> Iterator[Shard]:
         """A shard holds a fixed range of periods or replications, so that more of them move no boundary."""
-        settings, pooled = self.context.settings, self.context.settings.get("pool_methods")
+        settings, pooled = self.context.settings, self.context.settings.pool_methods
         groups: dict[tuple[str, int], list[Batch]] = defaultdict(list)
         for design in self.designs:
             for method in design.methods:
-                size, tasks = settings["shard"] * (1 if method.slow or pooled else FAST_SHARDS), defaultdict(list)
+                size, tasks = settings.shard * (1 if method.slow or pooled else FAST_SHARDS), defaultdict(list)
                 for task in design.protocol.tasks:
                     tasks[task // size if size else 0].append(task)
                 for number, members in tasks.items():
                     groups["all" if pooled else method.name, number].append(
-                        Batch(design, method, members, settings["solver"])
+                        Batch(design, method, members, settings.solver)
                     )
         for (name, number), batches in sorted(groups.items(), key=lambda item: item[0][1]):
             yield Shard(self.study.name, name, number, batches)

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
-from quantavg.datasets import store
-from quantavg.datasets.derived import DERIVED
-from quantavg.datasets.download import offline
-from quantavg.datasets.sources import SOURCES
 from quantavg.errors import QuantavgError
 from quantavg.files import say
+from quantavg.sources import store
+from quantavg.sources.download import offline
+from quantavg.sources.raw import SOURCES
+from quantavg.sources.settings import FetchSettings
+from quantavg.tables.data import DERIVED
 
 STATE = Path(".snakemake")
 _held: list[int] = []
@@ -53,7 +54,7 @@ def state_file(source: str) -> Path:
     return store.RAW / source / "state.txt"
 
 
-def _update(source: str, settings: store.Settings, refresh: bool) -> bool:
+def _update(source: str, settings: FetchSettings, refresh: bool) -> bool:
     """Whether the source is at hand afterwards. Without a state or a copy, the fetch rule will get it."""
     current, fetched = store.stored(source), state_file(source).exists()
     now = current[0]["sha256"] if current else "unavailable"
@@ -64,10 +65,12 @@ def _update(source: str, settings: store.Settings, refresh: bool) -> bool:
     return now != "unavailable" or not fetched
 
 
-def update_sources(datasets: Iterable[Sequence[str]], settings: store.Settings, refresh: bool) -> None:
+def update_sources(datasets: Iterable[Sequence[str]], settings: FetchSettings, refresh: bool) -> None:
     """Get again what was asked for or is still missing. Only a source that changed makes anything rerun."""
     if (mirror := os.environ.get("QUANTAVG_MIRROR")) and not Path(mirror).is_dir():
         say(f"Warning: QUANTAVG_MIRROR names {mirror}, which is not a folder.")
     at_hand = cache(lambda source: _update(source, settings, refresh))
     for sources in datasets:
-        all(map(at_hand, sources))  # a data set needs every source, so after one failure it waits for no other
+        for source in sources:
+            if not at_hand(source):  # a data set needs every source, so after one failure it waits for no other
+                break

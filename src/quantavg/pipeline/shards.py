@@ -1,7 +1,8 @@
 """Compute, store and read shards.
 
-A shard is a NumPy archive. For batch b it holds `b/keys` (a hash for each task), `b/seconds` and one array
-`b/<measure>` for each measure. A task whose hash is in another shard of the method is copied, not refitted.
+A shard is a NumPy archive. For batch b it holds `b/keys` (a hash for each task), `b/seconds`, the audit's
+`b/audited` and `b/gap`, and one array `b/<measure>` for each measure. A task whose hash is in another shard
+of the method is copied, not refitted.
 """
 
 import io
@@ -11,18 +12,21 @@ import time
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quantavg.evaluation.fitting import run_task
+from quantavg.evaluation.fitting import Solvers, run_task
 from quantavg.evaluation.scores import Scores
+from quantavg.evaluation.settings import SolverSettings
+from quantavg.evaluation.summary import RunRecord
 from quantavg.files import FORMAT, check_format, say, write
 from quantavg.pipeline.plan import Batch, Plan, Shard
+from quantavg.solvers.interface import Solver
 
 Arrays = dict[str, Any]
+Stored = dict[bytes, tuple[Arrays, str, int]]  # for each task: its shard, the prefix of its batch, and its row
 
 
 def read_shard(path: Path, wanted: set[bytes] | None = None) -> Arrays | None:
@@ -40,35 +44,46 @@ def read_shard(path: Path, wanted: set[bytes] | None = None) -> Arrays | None:
     return arrays if sorted(arrays) == about["contents"] else None
 
 
-def _earlier_results(shard: Shard, wanted: set[bytes]) -> dict[bytes, tuple[Arrays, str, int]]:
+def _earlier_results(shard: Shard, wanted: set[bytes]) -> Stored:
     folders = {"all", *(batch.method.name for batch in shard.batches)}
-    found: dict[bytes, tuple[Arrays, str, int]] = {}
+    found: Stored = {}
     for path in sorted(path for name in folders for path in (shard.path.parents[1] / name).glob("*.npz")):
         arrays = read_shard(path, wanted) or {}
         for name in arrays:
             if name.endswith("/keys"):
                 prefix = name.removesuffix("keys")
-                found |= {key: (arrays, prefix, row) for row, key in enumerate(arrays[name].tolist())}
+                for row, key in enumerate(arrays[name].tolist()):
+                    if key not in found or found[key][0]["about"]["audit"] < arrays["about"]["audit"]:
+                        found[key] = arrays, prefix, row
     return found
 
 
-def _solvers(batch: Batch) -> dict[str, Any]:
-    fits, weights = batch.solver["fits"], batch.solver["weights"]
-    return {"solver": fits, "weight_solver": None if weights == fits else weights}
+def _solvers(settings: SolverSettings, simplex: str | Solver = "simplex") -> Solvers:
+    fits, weights = (simplex if choice == "simplex" else choice for choice in (settings.fits, settings.weights))
+    return Solvers(fits, None if settings.weights == settings.fits else weights)
 
 
-def _audit(shard: Shard) -> list[float]:
-    """Repeat a seeded sample of the shard's tasks, and have CBC re-solve programs that the simplex solved."""
+def _audit_sample(shard: Shard, keys: list[list[bytes]], earlier: Stored, rng: np.random.Generator) -> set[bytes]:
+    """For each method, a sample of the tasks that are new, or were stored under a lighter audit than this one."""
+    size = shard.batches[0].solver.audit
+    open_tasks = defaultdict(list)
+    for batch, batch_keys in zip(shard.batches, keys, strict=True):
+        for key in batch_keys:
+            if key not in earlier or earlier[key][0]["about"]["audit"] < size:
+                open_tasks[batch.method.name].append(key)
+    return {tasks[at] for tasks in open_tasks.values() for at in rng.permutation(len(tasks))[:size]}
+
+
+def _fit(batch: Batch, task: int, auditor: np.random.Generator | None) -> Arrays:
+    """A task's measures and time. With an `auditor`, CBC re-solves programs that the simplex solved on the way."""
     from quantavg.solvers.audit import AuditedSimplex
 
-    rng, gaps = np.random.default_rng(int(shard.path.stem, 16)), []
-    for name in list(dict.fromkeys(batch.method.name for batch in shard.batches)) * shard.batches[0].solver["audit"]:
-        batches = [batch for batch in shard.batches if batch.method.name == name]
-        batch, audited = batches[rng.integers(len(batches))], AuditedSimplex()
-        solvers = {option: audited if choice == "simplex" else choice for option, choice in _solvers(batch).items()}
-        run_task(batch.design, batch.method, batch.tasks[rng.integers(len(batch.tasks))], solvers)
-        gaps += audited.gaps(rng)
-    return gaps
+    audited = AuditedSimplex()
+    start = time.perf_counter()
+    measures = run_task(batch.design, batch.method, task, _solvers(batch.solver, audited if auditor else "simplex"))
+    seconds = time.perf_counter() - start
+    gaps = audited.gaps(auditor) if auditor else []
+    return {"seconds": seconds, "audited": len(gaps), "gap": max(gaps, default=0.0), **measures}
 
 
 def _processor() -> str:
@@ -81,26 +96,25 @@ def _processor() -> str:
 
 def compute_shard(shard: Shard) -> str:
     """Write the shard, and return a line that says what was done."""
-    gaps = _audit(shard)  # first, so that loading libraries does not count as the first fit's time
     keys = [[batch.key([task]).encode() for task in batch.tasks] for batch in shard.batches]
     earlier = _earlier_results(shard, {key for batch_keys in keys for key in batch_keys})
+    rng = np.random.default_rng(int(shard.path.stem, 16))
+    sampled = _audit_sample(shard, keys, earlier, rng)
     arrays: Arrays = {}
     fitted, spent = 0, 0.0
     for b, batch in enumerate(shard.batches):
-        names, results = ("seconds", *batch.design.measures, *batch.method.measures), []
+        names, results = ("seconds", "audited", "gap", *batch.design.measures, *batch.method.measures), []
         for task, key in zip(batch.tasks, keys[b], strict=True):
-            if key in earlier:
+            if key in earlier and key not in sampled:
                 source, prefix, row = earlier[key]
                 results.append({name: source[prefix + name][row] for name in names})
                 continue
-            start = time.perf_counter()
-            measures = run_task(batch.design, batch.method, task, _solvers(batch))
-            seconds = time.perf_counter() - start
-            results.append({"seconds": seconds, **measures})
-            fitted, spent = fitted + 1, spent + seconds
+            results.append(_fit(batch, task, rng if key in sampled else None))
+            fitted, spent = fitted + 1, spent + results[-1]["seconds"]
         arrays[f"{b}/keys"] = np.array(keys[b])
         arrays |= {f"{b}/{name}": np.array([result[name] for result in results]) for name in names}
-    about = {"format": FORMAT, "contents": sorted([*arrays, "about"]), "gaps": gaps, "processor": _processor()}
+    about = {"format": FORMAT, "contents": sorted([*arrays, "about"]), "processor": _processor()}
+    about["audit"] = shard.batches[0].solver.audit
     content = io.BytesIO()
     np.savez(content, about=np.array(json.dumps(about)), **arrays)
     write(shard.path, content.getvalue())
@@ -108,26 +122,28 @@ def compute_shard(shard: Shard) -> str:
     return f"{shard.study} {shard.method}: {fitted} samples fitted in {spent:.1f} s, {reused} reused"
 
 
-def gather(plan: Plan) -> tuple[Scores, Mapping[str, Any]]:
+def gather(plan: Plan) -> tuple[Scores, RunRecord]:
     """A study's scores, and its fitting time, hardware and audit. A damaged shard is computed again."""
     pieces: dict[tuple[str, str], list[Arrays]] = defaultdict(list)
-    seconds, gaps, processors = 0.0, [], set()
+    seconds, audited, largest_gap, processors = 0.0, 0, 0.0, set()
     for shard in plan.shards():
         if (arrays := read_shard(shard.path)) is None:
             say(f"{shard.path} is damaged and is being computed again.")
             say(compute_shard(shard))
             arrays = read_shard(shard.path)
         assert arrays is not None
-        gaps += arrays["about"]["gaps"]
         processors.add(arrays["about"]["processor"])
         for b, batch in enumerate(shard.batches):
             names = batch.design.measures + batch.method.measures
             pieces[batch.design.name, batch.method.name].append({name: arrays[f"{b}/{name}"] for name in names})
             seconds += arrays[f"{b}/seconds"].sum()
+            audited += int(arrays[f"{b}/audited"].sum())
+            largest_gap = max(largest_gap, arrays[f"{b}/gap"].max())
     scores = Scores()
     for design in plan.designs:
         for method in design.methods:
             parts = pieces[design.name, method.name]
             scores.add(design, method, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    record = {"seconds": seconds, "audited": len(gaps), "largest_gap": max(gaps, default=0.0)}
-    return scores, record | {"processors": sorted(processors)}
+    return scores, RunRecord(
+        seconds=seconds, audited=audited, largest_gap=largest_gap, processors=tuple(sorted(processors))
+    )

@@ -1,1 +1,1 @@
-"""Tables, figures, verdicts and pages. They read results and fit nothing."""
+"""Pages, grids and figures. They show results and decide nothing."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from quantavg import __version__
 from quantavg.report.labels import value_name
 from quantavg.report.sections import Section
-from quantavg.report.verdicts import STANDARD_ERRORS, TOLERANCES
+from quantavg.results.verdicts import STANDARD_ERRORS, TOLERANCES
 
 LIBRARIES = (
     "snakemake",
@@ -48,7 +48,11 @@ def _not_reproduced(sections: list[Section]) -> Listing:
         "Each table with cells that differ, and what is known of the cause." if rows else "No comparable cell differs."
     )
     return Listing(
-        "What is not reproduced", text, ("Exhibit", "Cells that differ", "What is known"), (0.25, 0.2, 0.55), rows
+        title="What is not reproduced",
+        text=text,
+        header=("Exhibit", "Cells that differ", "What is known"),
+        shares=(0.25, 0.2, 0.55),
+        rows=rows,
     )
 
 
@@ -68,11 +72,11 @@ def _rules() -> Listing:
         ]
         for metric, (absolute, relative) in TOLERANCES.items()
     ]
-    return Listing("Verdict rules", text, ("Measure", "Tolerance"), (0.5, 0.5), rows)
+    return Listing(title="Verdict rules", text=text, header=("Measure", "Tolerance"), shares=(0.5, 0.5), rows=rows)
 
 
 def _data(sections: list[Section]) -> list[Listing]:
-    datasets = {name: about for part in sections for name, about in part.summary["data"].items()}
+    datasets = {name: about for part in sections for name, about in part.summary.data.items()}
     sources = {record["source"]: record for about in datasets.values() for record in about.get("provenance", [])}
     rows = [
         [
@@ -86,21 +90,27 @@ def _data(sections: list[Section]) -> list[Listing]:
     variables = [[name, *pair] for name, about in datasets.items() for pair in about.get("variables", {}).items()]
     stand_ins = " ".join(about["notes"][0] for about in datasets.values() if about["status"] == "stand-in")
     return [
-        Listing("Data sources", stand_ins, ("Source", "Rights", "Obtained", "SHA-256"), (0.3, 0.24, 0.25, 0.21), rows),
         Listing(
-            "Variables",
-            "Predictors in a time series are dated before the month they predict.",
-            ("Data set", "Variable", "Definition"),
-            (0.12, 0.33, 0.55),
-            variables,
+            title="Data sources",
+            text=stand_ins,
+            header=("Source", "Rights", "Obtained", "SHA-256"),
+            shares=(0.3, 0.24, 0.25, 0.21),
+            rows=rows,
+        ),
+        Listing(
+            title="Variables",
+            text="Predictors in a time series are dated before the month they predict.",
+            header=("Data set", "Variable", "Definition"),
+            shares=(0.12, 0.33, 0.55),
+            rows=variables,
         ),
     ]
 
 
 def _computation(sections: list[Section]) -> Listing:
-    runs = [part.summary["run"] for part in sections]
-    processors = ", ".join(sorted({name for run in runs for name in run["processors"]}))
-    audited = sum(run["audited"] for run in runs)
+    runs = [part.summary.run for part in sections]
+    processors = ", ".join(sorted({name for run in runs for name in run.processors}))
+    audited = sum(run.audited for run in runs)
     text = (
         f"quantavg {__version__}, Python {platform.python_version()}, "
         f"{', '.join(f'{name} {version(name)}' for name in LIBRARIES)}. Fitted on {processors}; report built on "
@@ -110,21 +120,27 @@ def _computation(sections: list[Section]) -> Listing:
     if audited:
         text += (
             f"CBC, which returns about eight digits, re-solved {audited:,} of the compiled simplex's programs; the "
-            f"largest relative gap in the objective was {max(run['largest_gap'] for run in runs):.1e}."
+            f"largest relative gap in the objective was {max(run.largest_gap for run in runs):.1e}."
         )
     rows = [
         [
             part.study.name,
-            str(part.summary["settings"]["seed"]),
-            "{fits}, {weights}".format(**part.summary["settings"]["solver"]),
-            f"{run['seconds']:,.1f}",
-            str(run["audited"]),
-            f"{run['largest_gap']:.1e}" if run["audited"] else "–",
+            str(part.summary.settings.seed),
+            f"{part.summary.settings.solver.fits}, {part.summary.settings.solver.weights}",
+            f"{run.seconds:,.1f}",
+            str(run.audited),
+            f"{run.largest_gap:.1e}" if run.audited else "–",
         ]
         for part, run in zip(sections, runs, strict=True)
     ]
     header = ("Study", "Seed", "Fits, weights", "Seconds", "Audited", "Largest gap")
-    return Listing("Software, time and the CBC audit", text, header, (0.28, 0.1, 0.22, 0.13, 0.12, 0.15), rows)
+    return Listing(
+        title="Software, time and the CBC audit",
+        text=text,
+        header=header,
+        shares=(0.28, 0.1, 0.22, 0.13, 0.12, 0.15),
+        rows=rows,
+    )
 
 
 def _outputs(sections: list[Section]) -> Listing:
@@ -143,7 +159,11 @@ def _outputs(sections: list[Section]) -> Listing:
     ]
     text = "Every exhibit passes through the rules plan, estimate and summarise, and is then written by the rule below."
     return Listing(
-        "Where each exhibit comes from", text, ("Study", "Exhibit", "Rule", "File"), (0.2, 0.33, 0.17, 0.3), rows
+        title="Where each exhibit comes from",
+        text=text,
+        header=("Study", "Exhibit", "Rule", "File"),
+        shares=(0.2, 0.33, 0.17, 0.3),
+        rows=rows,
     )
 
 

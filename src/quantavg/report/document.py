@@ -9,9 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from quantavg.files import write
 from quantavg.report.appendix import appendix
-from quantavg.report.cells import Row
 from quantavg.report.latex import escape
-from quantavg.report.sections import Described, Summary, chapters
+from quantavg.report.sections import Chapter
 
 _OPTIONS: dict[str, Any] = {
     "loader": PackageLoader("quantavg.report"),
@@ -36,9 +35,8 @@ def _latex_environment() -> Environment:
     return environment
 
 
-def write_report(folder: Path, scale: str, studies: Sequence[tuple[Described, Summary]], results: list[Row]) -> None:
+def write_report(folder: Path, scale: str, parts: Sequence[Chapter]) -> None:
     """The studies' figures must be in `folder` already."""
-    parts = chapters(studies, results)
     sections = [section for chapter in parts for section in chapter.sections]
     replication = any(chapter.paper.key != "own" for chapter in parts)
     content = {
@@ -46,7 +44,7 @@ def write_report(folder: Path, scale: str, studies: Sequence[tuple[Described, Su
         "scale": scale,
         "chapters": parts,
         "scored": [chapter for chapter in parts if chapter.judgements or any(chapter.tally)],
-        "stand_in": any(row["data"] == "stand-in" for row in results),
+        "stand_in": any(row["data"] == "stand-in" for section in sections for row in section.summary.rows),
         "appendix": appendix(sections) if scale else [],
         "marks": OUTCOME_MARKS,
         "legend": LEGEND,

@@ -3,7 +3,6 @@
 import io
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from quantavg.evaluation.study import Study
+from quantavg.evaluation.summary import Summary
 from quantavg.files import write
-from quantavg.report.cells import Row, field, parse
-from quantavg.report.exhibits import Chart, Exhibit, Panel, Plot
 from quantavg.report.labels import field_name, setting_name, value_name
+from quantavg.results.cells import Row, field_value, parse_number
+from quantavg.results.exhibits import Chart, Plot, PlotPanel
 
 WIDTH = 7.0  # inches
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555", "#E69F00")  # Okabe and Ito's palette
@@ -41,11 +42,11 @@ def _short(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def _chart_panels(chart: Chart, rows: list[Row]) -> tuple[list[Panel], int]:
+def _chart_panels(chart: Chart, rows: list[Row]) -> tuple[list[PlotPanel], int]:
     lines: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         if row["exhibit"] in chart.sources and row["metric"] == chart.metric:
-            lines[field(row, chart.down), field(row, chart.across)][row["method"]].append(row)
+            lines[field_value(row, chart.down), field_value(row, chart.across)][row["method"]].append(row)
     downs, acrosses = (list(dict.fromkeys(key[axis] for key in lines)) for axis in (0, 1))
     panels = []
     for down, across in ((down, across) for down in downs for across in acrosses):
@@ -54,9 +55,9 @@ def _chart_panels(chart: Chart, rows: list[Row]) -> tuple[list[Panel], int]:
             {
                 "kind": "estimates",
                 "label": method,
-                "x": [float(field(row, chart.x)) for row in methods[method]],
-                "y": [parse(row["value"]) for row in methods[method]],
-                "errors": [2 * parse(row["std_error"]) for row in methods[method]],
+                "x": [float(field_value(row, chart.x)) for row in methods[method]],
+                "y": [parse_number(row["value"]) for row in methods[method]],
+                "errors": [2 * parse_number(row["std_error"]) for row in methods[method]],
             }
             for method in chart.methods or methods
         ]
@@ -94,7 +95,7 @@ def _draw_layer(axes: Axes, layer: dict[str, Any], number: int) -> None:
             axes.axhline(level, color="0.4", linestyle="--", linewidth=0.7)
 
 
-def _draw(panels: list[Panel], across: int, shared_legend: bool) -> Figure:
+def _draw(panels: list[PlotPanel], across: int, shared_legend: bool) -> Figure:
     down = max(1, -(-len(panels) // across))
     figure = Figure((WIDTH, 0.4 + down * (1.75 if shared_legend or across > 2 else 2.3)), layout="constrained")
     if not panels:
@@ -115,20 +116,19 @@ def _draw(panels: list[Panel], across: int, shared_legend: bool) -> Figure:
     return figure
 
 
-def write_figures(
-    folder: Path, study: str, exhibits: Iterable[Exhibit], rows: list[Row], series: Mapping[str, list[Panel]]
-) -> None:
+def write_figures(folder: Path, study: Study, summary: Summary) -> None:
+    """Draw each chart and plot of the study into `folder`/figures."""
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font lacks a letter of a column's name
-        for exhibit in exhibits:
+        for exhibit in study.exhibits:
             if isinstance(exhibit, Chart):
-                figure = _draw(*_chart_panels(exhibit, rows), shared_legend=True)
+                figure = _draw(*_chart_panels(exhibit, summary.rows), shared_legend=True)
             elif isinstance(exhibit, Plot):
-                figure = _draw(series[exhibit.key], exhibit.across, shared_legend=False)
+                figure = _draw(summary.series[exhibit.key], exhibit.across, shared_legend=False)
             else:
                 continue
             for kind, date in (("svg", "Date"), ("pdf", "CreationDate")):
                 content = io.BytesIO()
                 figure.savefig(content, format=kind, metadata={date: None})
                 figure.set_layout_engine("none")  # the second format keeps the first one's layout
-                write(folder / "figures" / f"{study}_{exhibit.key}.{kind}", content.getvalue())
+                write(folder / "figures" / f"{study.name}_{exhibit.key}.{kind}", content.getvalue())

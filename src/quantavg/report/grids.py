@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from quantavg.report.cells import Row, field, parse
-from quantavg.report.exhibits import Table
 from quantavg.report.labels import field_name, setting_name, value_name
-from quantavg.report.verdicts import CONSISTENT, DIFFERS, REPRODUCED
+from quantavg.results.cells import Row, field_value, parse_number
+from quantavg.results.exhibits import CellTable
+from quantavg.results.verdicts import CONSISTENT, DIFFERS, REPRODUCED
 
 MARKS = {REPRODUCED: "✓", CONSISTENT: "≈", DIFFERS: "≠"}
 KINDS = ("ours", "s.e.", "paper", "diff.")
@@ -54,20 +54,20 @@ def _format(value: float, digits: int, sign: str = "") -> str:
     return text.replace("-", "−") if float(text) else text.lstrip("+-")
 
 
-def _digits(table: Table, row: Row, losses: float) -> int:
+def _digits(table: CellTable, row: Row, losses: float) -> int:
     if row["metric"] in ("loss", "behind_best"):  # in the user's units: four significant digits
         return max(0, 3 - math.floor(math.log10(losses))) if losses > 0 else table.digits
     return DIGITS.get(row["metric"], table.digits)
 
 
-def _lines(table: Table, cells: list[Row | None], losses: float) -> list[Line]:
+def _lines(table: CellTable, cells: list[Row | None], losses: float) -> list[Line]:
     lines = [Line(kind, []) for kind in KINDS]
     for row in cells:
         texts = [""] * 4
         if row:
-            digits, value, published = _digits(table, row, losses), parse(row["value"]), row["published"]
-            error = _format(parse(row["std_error"]), digits)
-            difference = _format(value - parse(published), digits, "+")
+            digits, value, published = _digits(table, row, losses), parse_number(row["value"]), row["published"]
+            error = _format(parse_number(row["std_error"]), digits)
+            difference = _format(value - parse_number(published), digits, "+")
             texts = [_format(value, digits) or "–", error and f"({error})", published.replace("-", "−"), difference]
         for line, text in zip(lines, texts, strict=True):
             line.entries.append(Entry(text, row["verdict"] if row and line.kind == "ours" else ""))
@@ -76,13 +76,13 @@ def _lines(table: Table, cells: list[Row | None], losses: float) -> list[Line]:
 
 def _keys(rows: Iterable[Row], fields: tuple[str, ...]) -> list[tuple[str, ...]]:
     """The combinations that occur, with each field's values in the order of their first appearance."""
-    keys = list(dict.fromkeys(tuple(field(row, name) for name in fields) for row in rows))
+    keys = list(dict.fromkeys(tuple(field_value(row, name) for name in fields) for row in rows))
     orders = [list(dict.fromkeys(values)) for values in zip(*keys, strict=True)]
     return sorted(keys, key=lambda key: [order.index(value) for order, value in zip(orders, key, strict=True)])
 
 
-def _grid(table: Table, title: str, rows: list[Row]) -> Grid:
-    cells = {tuple(field(row, name) for name in table.rows + table.columns): row for row in rows}
+def _grid(table: CellTable, title: str, rows: list[Row]) -> Grid:
+    cells = {tuple(field_value(row, name) for name in table.rows + table.columns): row for row in rows}
     columns = sorted(_keys(rows, table.columns), key=lambda key: set(key).isdisjoint(table.first))
     headers = [
         [
@@ -91,7 +91,7 @@ def _grid(table: Table, title: str, rows: list[Row]) -> Grid:
         ]
         for level, name in enumerate(table.columns)
     ]
-    losses = min((parse(row["value"]) for row in rows if row["metric"] == "loss"), default=0.0)
+    losses = min((parse_number(row["value"]) for row in rows if row["metric"] == "loss"), default=0.0)
     body = [
         (
             [value_name(name, value) for name, value in zip(table.rows, key, strict=True)],
@@ -107,13 +107,13 @@ def _grid(table: Table, title: str, rows: list[Row]) -> Grid:
     return Grid(title, [field_name(name) for name in table.rows], headers, body)
 
 
-def grids(table: Table, rows: list[Row]) -> list[Grid]:
+def grids(table: CellTable, rows: list[Row]) -> list[Grid]:
     """One grid for each panel, from the table's own rows."""
     return [
         _grid(
             table,
             ", ".join(map(setting_name, table.panels, panel)),
-            [row for row in rows if tuple(field(row, name) for name in table.panels) == panel],
+            [row for row in rows if tuple(field_value(row, name) for name in table.panels) == panel],
         )
         for panel in _keys(rows, table.panels)
     ]

@@ -27,7 +27,7 @@ METRICS = {
     "loss": "Check loss",
     "behind_best": "Loss above the best",
     **{
-        f"{error}_{sample}{spread}{sign}": f"{'SD' if spread else error.upper()} {sample}{', reversed' * bool(sign)}"
+        f"{error}_{sample}{spread}{sign}": f"{'SD' if spread else error.upper()} {sample}{sign.replace('_', ', ')}"
         for error in ("mpe", "mee")
         for sample in ("in", "out")
         for spread in ("", "_sd")

@@ -1,15 +1,17 @@
 """The report's contents as plain objects, which the HTML and LaTeX templates both print."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
-from quantavg.report.cells import Row, results_csv, to_csv
-from quantavg.report.claims import Claim, Judgement
-from quantavg.report.exhibits import Chart, Exhibit, Panel, Paper, Plot, Table
+from quantavg.evaluation.study import Study
+from quantavg.evaluation.summary import Summary
 from quantavg.report.grids import Grid, grids
-from quantavg.report.verdicts import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED
+from quantavg.results.cells import Row, results_csv, to_csv
+from quantavg.results.claims import Judgement
+from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel
+from quantavg.results.verdicts import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED
 
 STATUS = {
     "original": "the paper's own",
@@ -17,22 +19,6 @@ STATUS = {
     "stand-in": "STAND-IN",
     "user": "your file",
 }
-Summary = Mapping[str, Any]  # a study's summary.json
-
-
-class Described(Protocol):
-    """What the report needs of a study."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def title(self) -> str: ...
-    @property
-    def paper(self) -> Paper: ...
-    @property
-    def exhibits(self) -> tuple[Exhibit, ...]: ...
-    @property
-    def claims(self) -> tuple[Claim, ...]: ...
 
 
 class Tally(NamedTuple):
@@ -55,7 +41,7 @@ class Tally(NamedTuple):
         return ", ".join(f"{count:,} {word}" for count, word in zip(self, words, strict=True) if count)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Shown:
     exhibit: Exhibit
     id: str  # also the name of its files
@@ -73,14 +59,14 @@ class Shown:
 
 @dataclass(frozen=True)
 class Section:
-    study: Described
+    study: Study
     summary: Summary
     shown: list[Shown]
     judgements: list[Judgement]
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(note for data in self.summary["data"].values() for note in data["notes"]))
+        return list(dict.fromkeys(note for data in self.summary.data.values() for note in data["notes"]))
 
 
 @dataclass(frozen=True)
@@ -100,26 +86,27 @@ class Chapter:
 
 
 def _caption(exhibit: Exhibit, summary: Summary) -> str:
-    counts = [(part, summary["counts"][part]) for part in exhibit.parts if part in summary["counts"]]
+    counts = [(part, summary.counts[part]) for part in exhibit.parts if part in summary.counts]
     counted = "; ".join(f"{part}: {text}" if len(counts) > 1 else text for part, text in counts)
-    data = summary["data"]
+    data = summary.data
     statuses = [
         f"{name}, {STATUS[about['status']]}" if len(data) > 1 else STATUS[about["status"]]
         for name, about in data.items()
     ]
-    sentences = [
-        exhibit.note,
-        "Bars are two Monte Carlo standard errors each way." * isinstance(exhibit, Chart),
-        counted and f"Counts: {counted}.",
-        "The grid of designs is thinned." * summary["thin_grids"],
-        f"Data: {'; '.join(statuses) or 'simulated'}.",
-        "For the real data, run with a network connection or set QUANTAVG_MIRROR."
-        * any(about["status"] == "stand-in" for about in data.values()),
-    ]
-    return " ".join(filter(None, sentences))
+    sentences = [exhibit.note] if exhibit.note else []
+    if isinstance(exhibit, Chart):
+        sentences.append("Bars are two Monte Carlo standard errors each way.")
+    if counted:
+        sentences.append(f"Counts: {counted}.")
+    if summary.settings.thin_grids:
+        sentences.append("The grid of designs is thinned.")
+    sentences.append(f"Data: {'; '.join(statuses) or 'simulated'}.")
+    if any(about["status"] == "stand-in" for about in data.values()):
+        sentences.append("For the real data, run with a network connection or set QUANTAVG_MIRROR.")
+    return " ".join(sentences)
 
 
-def _points_csv(panels: list[Panel]) -> str:
+def _points_csv(panels: list[PlotPanel]) -> str:
     rows = (
         map(str, (number, panel.get("title", ""), layer.get("label", layer["kind"]), x, y))
         for number, panel in enumerate(panels, 1)
@@ -130,19 +117,29 @@ def _points_csv(panels: list[Panel]) -> str:
     return to_csv(("panel", "title", "series", "x", "y"), rows)
 
 
-def section(study: Described, summary: Summary, results: list[Row]) -> Section:
-    rows, shown = [row for row in results if row["study"] == study.name], []
+def section(study: Study, summary: Summary) -> Section:
+    """A study's exhibits, laid out."""
+    rows, shown = summary.rows, []
     for exhibit in study.exhibits:
         own = [row for row in rows if row["exhibit"] in exhibit.sources]
-        laid_out = grids(exhibit, own) if isinstance(exhibit, Table) else []
+        laid_out = grids(exhibit, own) if isinstance(exhibit, CellTable) else []
         tally = Tally.of(own if laid_out else [])
-        csv = _points_csv(summary["series"][exhibit.key]) if isinstance(exhibit, Plot) else results_csv(own)
+        csv = _points_csv(summary.series[exhibit.key]) if isinstance(exhibit, Plot) else results_csv(own)
         shown.append(
-            Shown(exhibit, f"{study.name}_{exhibit.key}", _caption(exhibit, summary), own, laid_out, tally, csv)
+            Shown(
+                exhibit=exhibit,
+                id=f"{study.name}_{exhibit.key}",
+                caption=_caption(exhibit, summary),
+                rows=own,
+                grids=laid_out,
+                tally=tally,
+                csv=csv,
+            )
         )
     return Section(study, summary, shown, [claim.judge(rows) for claim in study.claims])
 
 
-def chapters(studies: Sequence[tuple[Described, Summary]], results: list[Row]) -> list[Chapter]:
+def chapters(studies: Sequence[tuple[Study, Summary]]) -> list[Chapter]:
+    """One chapter for each paper."""
     papers = dict.fromkeys(study.paper for study, _ in studies)
-    return [Chapter(paper, [section(*pair, results) for pair in studies if pair[0].paper == paper]) for paper in papers]
+    return [Chapter(paper, [section(*pair) for pair in studies if pair[0].paper == paper]) for paper in papers]

@@ -6,8 +6,8 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.solvers.cbc import CbcSolver
-from quantavg.solvers.compiled import SimplexSolver
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
+from quantavg.solvers.simplex.backend import SimplexSolver
 
 
 class AuditedSimplex(SimplexSolver):

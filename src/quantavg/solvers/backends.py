@@ -1,8 +1,8 @@
 """Back ends by name."""
 
 from quantavg.errors import InputError, suggest
-from quantavg.solvers.compiled import SimplexSolver
 from quantavg.solvers.interface import Solver
+from quantavg.solvers.simplex.backend import SimplexSolver
 
 
 def get_solver(choice: str | Solver) -> Solver:

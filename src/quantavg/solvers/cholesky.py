@@ -1,7 +1,7 @@
 """Small symmetric systems for compiled code. A dependent column is dropped and gets a zero."""
 
 from quantavg.solvers.jit import helper
-from quantavg.solvers.simd import Pointer
+from quantavg.solvers.vectors import Pointer
 
 
 @helper

@@ -16,8 +16,8 @@ _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
 @cache
 def _sources_digest(path: str) -> str:
     digest = hashlib.sha256(Path(path).read_bytes())
-    for helper in ("jit", "simd", "vertex", "simplex", "cholesky"):
-        digest.update(Path(__file__).with_name(f"{helper}.py").read_bytes())
+    for helper in ("jit", "vectors", "buffers", "cholesky", "simplex/vertex", "simplex/pivoting"):
+        digest.update((Path(__file__).parent / f"{helper}.py").read_bytes())
     return digest.hexdigest()[:12]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.errors import SolverError
+from quantavg.solvers.buffers import add_multiple, dot, padded
 from quantavg.solvers.cholesky import factorise, substitute
 from quantavg.solvers.jit import kernel
-from quantavg.solvers.simd import address, advance
-from quantavg.solvers.vertex import add_multiple, dot, padded
+from quantavg.solvers.vectors import address, advance
 
 GAP = 1e-11  # duality gap per row, for y of size one
 

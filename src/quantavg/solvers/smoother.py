@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from quantavg.arrays import Floats, Ints
+from quantavg.solvers.buffers import add_multiple, copy, dot, padded, rescale
 from quantavg.solvers.cholesky import factorise, substitute
 from quantavg.solvers.interface import IndexSets
 from quantavg.solvers.jit import helper, kernel
-from quantavg.solvers.simd import Pointer, address, advance
-from quantavg.solvers.vertex import add_multiple, copy, dot, padded, rescale
+from quantavg.solvers.vectors import Pointer, address, advance
 
 COVARIANCES = ("independent", "exchangeable", "ar1")
 INDEPENDENT, EXCHANGEABLE, AR1 = range(3)

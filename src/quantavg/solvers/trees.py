@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from quantavg.arrays import Floats
 from quantavg.solvers.jit import helper, inlined, kernel
-from quantavg.solvers.simd import Pointer, address, advance, lowest_bit
+from quantavg.solvers.vectors import Pointer, address, advance, lowest_bit
 
 Indices = NDArray[np.int32]
 LEAF = -1

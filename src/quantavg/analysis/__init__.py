@@ -1,0 +1,1 @@
+"""The user's own table: predictors, comparison, prediction and their plots."""

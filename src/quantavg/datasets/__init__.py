@@ -1,1 +1,0 @@
-"""Getting, reading and transforming data."""

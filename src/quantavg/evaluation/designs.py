@@ -1,0 +1,51 @@
+"""What a study runs: methods, and the samples that they share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from quantavg.evaluation.protocols import EvaluationProtocol
+
+Quantiles = tuple[float | None, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """An estimator and its options. Classes go by their path, so that planning a run imports none."""
+
+    name: str
+    estimator: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    # Methods that differ from this one only in the last stage of the fit, which is all that they repeat.
+    variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    transformer: str | None = None
+    measures: tuple[str, ...] = ()  # beyond the design's
+    quantiles: Quantiles | None = None  # if not all of the design's
+    slow: bool = field(default=False, repr=False)
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.variants) or [self.name]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """Methods that are run on the same samples."""
+
+    label: Mapping[str, Any]
+    protocol: EvaluationProtocol
+    quantiles: Quantiles
+    methods: tuple[Method, ...]
+    measures: tuple[str, ...]
+    data: str  # original, rebuilt, stand-in, simulated or user
+    part: str = ""  # tells apart designs with the same label
+    paper_count: int = 0  # the paper's number of random splits or draws
+    comparable: bool = True  # whether it covers the paper's sample
+    rearrange: bool = False  # sort each row's predictions across quantiles
+
+    @property
+    def name(self) -> str:
+        return " ".join([self.part, *(f"{key}={value}" for key, value in self.label.items())]).strip()
+
+    def quantiles_of(self, method: Method) -> Quantiles:
+        return tuple(q for q in self.quantiles if method.quantiles is None or q in method.quantiles)

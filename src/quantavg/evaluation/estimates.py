@@ -1,0 +1,55 @@
+"""Statistics of recorded measures, with standard errors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quantavg.arrays import Floats
+
+
+class Estimate(NamedTuple):
+    value: float
+    std_error: float = np.nan
+
+    def scaled(self, factor: float, shift: float = 0.0) -> "Estimate":
+        return Estimate(shift + factor * self.value, abs(factor) * self.std_error)
+
+
+def mean(values: Floats, overlap: float = 0.0) -> Estimate:
+    """The mean over independent draws or splits.
+
+    With `overlap`, the ratio of test to training rows, the standard error is for the population rather
+    than for the data at hand: it allows for splits that share rows (Nadeau and Bengio 2003).
+    """
+    spread = values.std(ddof=1) if len(values) > 1 else np.nan
+    return Estimate(float(values.mean()), float(spread * np.sqrt(1 / len(values) + overlap)))
+
+
+def series_mean(values: Floats, horizon: int = 1) -> Estimate:
+    """The mean of a series, with Newey and West's standard error over at least `horizon` − 1 lags."""
+    n, centred = len(values), values - values.mean()
+    lags = min(max(horizon - 1, int(4 * (n / 100) ** (2 / 9))), n - 1)
+    products = [2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1)]
+    variance = max(centred @ centred + sum(products), 0.0)
+    return Estimate(float(values.mean()), float(np.sqrt(variance) / n) if n > 1 else np.nan)
+
+
+def ratio_terms(top: Floats, bottom: Floats) -> Floats:
+    """Terms whose mean is mean(top)/mean(bottom), and whose spread is that of the ratio (delta method)."""
+    scale = bottom.mean() or np.nan
+    ratio = top.mean() / scale
+    return ratio + (top - ratio * bottom) / scale
+
+
+def standard_deviation(values: Floats) -> Estimate:
+    if len(values) < 2:
+        return Estimate(np.nan)
+    spread = float(values.std(ddof=1))
+    # Few draws understate the fourth moment, so the error is never taken below that for normal draws.
+    by_moments = mean((values - values.mean()) ** 2).std_error / (2 * spread) if spread else 0.0
+    return Estimate(spread, max(by_moments, spread / (2 * len(values) - 2) ** 0.5))
+
+
+def relative_to_best_candidate(loss: Floats, candidate_loss: Floats) -> Estimate:
+    """Mean loss over that of the candidate with the smallest mean loss (Hansen 2007)."""
+    return mean(ratio_terms(loss, candidate_loss[:, candidate_loss.mean(axis=0).argmin()]))

@@ -1,0 +1,1 @@
+"""The replication: one folder for each paper."""

@@ -1,0 +1,95 @@
+"""Bao, Cai, Sun and Wang, section 6: stock returns with macroeconomic predictors."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+
+from quantavg.arrays import Floats
+from quantavg.evaluation.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.forecasts import (
+    TESTS,
+    rolling_cells,
+)
+from quantavg.evaluation.study import Context, Outcome, Study, data_cell
+from quantavg.papers.bao import claims
+from quantavg.papers.bao.paper import PAPER
+from quantavg.papers.common import samples
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable
+
+MONTHS = ("1994-01", "2021-08")
+RIVALS = (QMA, JMA, SAIC, SBIC, QRIC)
+METHODS = tuple(
+    replace(
+        with_options(method, candidates=[list(range(size)) for size in range(1, 13)]),
+        transformer="quantavg.methods.screening.UtilityOrdering",
+    )
+    for method in RIVALS
+)
+SERIES_GAP = (
+    "The paper's price-earnings, book-to-market and dollar series match no public series at hand, so Goyal and "
+    "Welch's ratios and the Federal Reserve's dollar indices take their place; the other series are close."
+)
+
+
+def _dickey_fuller(values: Floats) -> float:
+    from statsmodels.tsa.stattools import adfuller
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        return float(adfuller(values, maxlag=0, regression="n", autolag=None)[1])
+
+
+def _designs(context: Context) -> Iterator[Design]:
+    return samples.rolling_designs(context, samples.study_months(context, "macro"), METHODS, paper_months=MONTHS)
+
+
+def _cells(outcome: Outcome) -> Iterator[Cell]:
+    data = samples.study_months(outcome.context, "macro")
+    for column in data.predictors("level"):
+        series = data.frame[column].dropna()
+        statistics = {"mean": series.mean(), "median": series.median(), "std": series.std()}
+        for metric, value in (statistics | {"adf_p": _dickey_fuller(series.to_numpy())}).items():
+            yield data_cell(
+                data,
+                exhibit="table_2",
+                variable=column.removeprefix("level:"),
+                metric=metric,
+                value=value,
+                comparable=samples.covers(data, MONTHS),
+            )
+    yield from rolling_cells(outcome, r2_exhibit="table_3", rate_exhibit="table_3")
+
+
+STUDIES = (
+    Study(
+        name="bao_stock",
+        paper=PAPER,
+        title="Excess stock returns",
+        datasets=("macro",),
+        list_designs=_designs,
+        cells=_cells,
+        exhibits=(
+            CellTable(
+                key="table_2",
+                title="The predictors before differencing",
+                rows=("variable",),
+                columns=("metric",),
+                digits=4,
+                gap=SERIES_GAP,
+                parts=(),
+            ),
+            CellTable(
+                key="table_3",
+                title="Evaluation of the stock return forecasts",
+                rows=("quantile", "window"),
+                panels=("metric",),
+                digits=4,
+                gap=f"{SERIES_GAP} The paper does not state the predictors' timing or QMA's tuning.",
+            ),
+            TESTS,
+        ),
+        claims=claims.STOCK,
+    ),
+)

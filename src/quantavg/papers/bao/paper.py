@@ -1,0 +1,21 @@
+"""The citation, and how the text is read."""
+
+from quantavg.results.exhibits import Paper
+
+PAPER = Paper(
+    key="bao",
+    authors="Bao, Cai, Sun and Wang",
+    citation="Bao, H., Cai, Z., Sun, Y. and Wang, S. Penalized model averaging for high dimensional quantile "
+    "regressions. Working paper.",
+    summary="Penalised averaging (QMA) chooses weights in [0, 1], which need not sum to one, by a quasi-likelihood "
+    "with one penalty on model size and one on the averaged slopes. The rivals are Lu and Su's four averages.",
+    choices=(
+        "The paper names no penalty, grid, fold count or σ. Here: the lasso, the estimator's default grids, five "
+        "random folds with the candidates refitted in each, held-out check loss, and as σ the mean check loss "
+        "of the sample quantile.",
+        "Predictors are lagged one month and ordered within each window by marginal quantile utility, with an "
+        "intercept as in He, Wang and Hong (2013). The term spread can be negative, so it is differenced "
+        "without a logarithm.",
+        "The Dickey-Fuller test has no constant and no lags, which is the form that Table 2's p-values fit.",
+    ),
+)

@@ -1,0 +1,12 @@
+"""The chapter that holds these studies."""
+
+from quantavg.results.exhibits import Paper
+
+PAPER = Paper(
+    key="beyond",
+    authors="Beyond the papers",
+    citation="",
+    summary="Each paper compares its method with its own choice of rivals, on its own years. These studies put all the "
+    "quantile methods under one protocol, carry the forecasts on to the newest data, and vary how the stock "
+    "predictors are dated and defined. Nothing here has a published counterpart.",
+)

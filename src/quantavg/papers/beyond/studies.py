@@ -1,0 +1,173 @@
+"""Questions that the papers do not ask: all methods together, later years, and the predictors' timing."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from quantavg.evaluation.catalogue import BAG, CSA, GENERAL, JMA, L1QR, QRIC, SAIC, SBIC
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.forecasts import (
+    FORECAST_MEASURES,
+    TESTS,
+    rolling_cells,
+    rolling_r2,
+    split_r2,
+)
+from quantavg.evaluation.protocols import RandomSplits
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.bao import empirical as bao
+from quantavg.papers.beyond import claims
+from quantavg.papers.beyond.paper import PAPER
+from quantavg.papers.common import samples
+from quantavg.papers.gao import empirical as gao
+from quantavg.papers.lu_su import empirical as lu_su
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable
+from quantavg.tables.dates import month_label
+
+PERIODS = {"stock": lu_su.MONTHS, "macro": bao.MONTHS, "cpi": gao.MONTHS}
+CROSS_SECTIONS = ("wage", "bodyfat")
+
+
+def _all_methods(context: Context) -> Iterator[Design]:
+    methods, quantiles = tuple(GENERAL.values()), context.settings.quantiles
+    for name in CROSS_SECTIONS:
+        data = context.data[name]
+        for size in context.settings.windows:
+            splits = samples.random_splits(context, data, size, log=name == "wage")
+            yield Design(
+                label={"dataset": name, "window": size},
+                protocol=splits,
+                quantiles=quantiles,
+                methods=methods,
+                measures=FORECAST_MEASURES,
+                data=data.status,
+                part=name,
+            )
+    for name, months in PERIODS.items():
+        for design in samples.rolling_designs(
+            context, context.data[name].between(*months), methods, label={"dataset": name}
+        ):
+            yield replace(design, part=name)
+
+
+def _r2_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
+    for result in outcome.scores.each(*outcome.designs):
+        protocol = result.design.protocol
+        r2 = split_r2(result, protocol.test_ratio) if isinstance(protocol, RandomSplits) else rolling_r2(result)
+        yield result.cell(exhibit, "r2", r2)
+
+
+def _recent_cells(outcome: Outcome) -> Iterator[Cell]:
+    return rolling_cells(outcome, r2_exhibit="continued", rate_exhibit="continued")
+
+
+def _continued(context: Context, name: str) -> Context:
+    """The stand-in ends before some papers do. It then shows its last two years, so that the study runs."""
+    data = context.data[name]
+    if data.status != "stand-in" or not context.settings.first_forecast:
+        return context
+    first = min(context.settings.first_forecast, month_label(data.frame.index[-24]))
+    return context._replace(settings=replace(context.settings, first_forecast=first))
+
+
+def _recent_stock(context: Context) -> Iterable[Design]:
+    data = samples.study_months(context, "stock")
+    return samples.rolling_designs(context, data, (CSA, JMA, SAIC, SBIC, QRIC, L1QR, BAG))
+
+
+def _recent_macro(context: Context) -> Iterable[Design]:
+    data = samples.study_months(context, "macro")
+    return samples.rolling_designs(_continued(context, "macro"), data, bao.METHODS)
+
+
+def _timing(context: Context) -> Iterator[Design]:
+    for name, methods in (("stock", (CSA, JMA, SAIC)), ("macro", bao.METHODS[:3])):
+        data = context.data[name].between(*PERIODS[name])
+        for variant in dict.fromkeys(column.rpartition(":")[0] for column in data.frame):
+            if variant != "level":
+                label = {"dataset": name, "variant": variant or "as_replicated"}
+                for design in samples.rolling_designs(context, data, methods, variant=variant, label=label):
+                    yield replace(design, part=name)
+
+
+_CONTINUED = CellTable(
+    key="continued", title="Forecasts after the paper's last month", rows=("quantile", "window"), panels=("metric",)
+)
+STUDIES = (
+    Study(
+        name="all_methods",
+        paper=PAPER,
+        title="All quantile methods under one protocol",
+        datasets=(*CROSS_SECTIONS, *PERIODS),
+        list_designs=_all_methods,
+        cells=lambda outcome: _r2_cells(outcome, "league"),
+        exhibits=(
+            CellTable(
+                key="league",
+                title="Out-of-sample R² on each data set",
+                note="Every method trains on the same rows: random splits of a cross-section, rolling windows of a "
+                "series. The settings are those of the compare command, and QR is the regression on all columns. "
+                "Standard errors allow for overlapping splits and for serial correlation.",
+                rows=("method",),
+                columns=("dataset",),
+                panels=("quantile", "window"),
+                parts=(*CROSS_SECTIONS, *PERIODS),
+            ),
+        ),
+    ),
+    Study(
+        name="recent_stock",
+        paper=PAPER,
+        title="Lu and Su's and Lee and Shin's stock returns, continued",
+        datasets=("stock",),
+        list_designs=_recent_stock,
+        cells=_recent_cells,
+        exhibits=(_CONTINUED, TESTS),
+        claims=claims.RECENT_STOCK,
+    ),
+    Study(
+        name="recent_macro",
+        paper=PAPER,
+        title="Bao, Cai, Sun and Wang's stock returns, continued",
+        datasets=("macro",),
+        list_designs=_recent_macro,
+        cells=_recent_cells,
+        exhibits=(_CONTINUED, TESTS),
+        claims=claims.RECENT_MACRO,
+    ),
+    Study(
+        name="recent_cpi",
+        paper=PAPER,
+        title="China's consumer prices, continued",
+        datasets=("cpi",),
+        list_designs=gao.designs,
+        cells=lambda outcome: gao.error_cells(outcome, "continued"),
+        exhibits=(replace(_CONTINUED, rows=("window",), digits=4), gao.MEAN_TESTS),
+        claims=claims.RECENT_CPI,
+    ),
+    Study(
+        name="stock_timing",
+        paper=PAPER,
+        title="The stock predictors' timing and definitions",
+        datasets=("stock", "macro"),
+        list_designs=_timing,
+        cells=lambda outcome: _r2_cells(outcome, "timing"),
+        exhibits=(
+            CellTable(
+                key="timing",
+                title="Out-of-sample R² with other predictors",
+                note="One month older: every predictor lagged two months. Publication delays: earnings three months "
+                "older, and dividends, inflation and net issues one (macro: money, prices and unemployment one). "
+                "Dividend yield: dividends over the month before's price. Levels: no differencing. The look-ahead "
+                "rows are a diagnostic, not a forecast: one predictor (stock: dividend-price; macro: default "
+                "spread) is dated in the month being predicted. This study draws its own subsets and folds, so "
+                "its first "
+                "rows need not equal the replication tables.",
+                rows=("variant",),
+                columns=("quantile", "method"),
+                panels=("dataset", "window"),
+                parts=("stock", "macro"),
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,83 @@
+"""The samples of the studies on real data: periods, windows and splits."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from quantavg.errors import InputError
+from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.forecasts import (
+    FORECAST_MEASURES,
+)
+from quantavg.evaluation.protocols import RandomSplits, RollingWindows
+from quantavg.evaluation.study import Context, data_cell
+from quantavg.results.cells import Cell
+from quantavg.tables.data import Data
+from quantavg.tables.dates import month_number
+
+
+def study_months(context: Context, name: str) -> Data:
+    """The study's period of a monthly data set."""
+    return context.data[name].between(context.settings.first_month, context.settings.last_month)
+
+
+def first_forecast(context: Context) -> int | None:
+    """The earliest month to forecast, if the study sets one."""
+    month = context.settings.first_forecast
+    return month_number(month) if month else None
+
+
+def covers(data: Data, months: tuple[str, str]) -> bool:
+    """Whether the data is exactly the paper's period."""
+    return data.frame[["y"]].dropna().index.tolist() == list(
+        range(month_number(months[0]), month_number(months[1]) + 1)
+    )
+
+
+def rolling_designs(
+    context: Context,
+    data: Data,
+    methods: tuple[Method, ...],
+    *,
+    paper_months: tuple[str, str] | None = None,
+    variant: str = "",
+    label: Mapping[str, Any] | None = None,
+) -> Iterator[Design]:
+    """One design for each of the study's windows."""
+    settings, (X, y, periods) = context.settings, data.arrays(variant)
+    first = first_forecast(context)
+    comparable = settings.step == 1 and paper_months is not None and covers(data, paper_months)
+    for window in settings.windows:
+        protocol = RollingWindows(
+            seed=context.seed(window), X=X, y=y, periods=periods, window=window, step=settings.step, first=first
+        )
+        quantiles = settings.quantiles
+        yield Design(
+            label={**(label or {}), "window": window},
+            protocol=protocol,
+            quantiles=quantiles,
+            methods=methods,
+            measures=FORECAST_MEASURES,
+            data=data.status,
+            comparable=comparable,
+        )
+
+
+def random_splits(context: Context, data: Data, size: int, log: bool = False) -> RandomSplits:
+    """Splits that train on `size` rows, of the response or its logarithm."""
+    X, y, _ = data.arrays()
+    if size >= len(y):
+        raise InputError(f"{context.name} trains on {size} rows, but its data has only {len(y)}. Lower its sizes.")
+    if log and y.min() <= 0:
+        raise InputError(f"{context.name} takes the logarithm of the response, which must be above zero.")
+    return RandomSplits(
+        seed=context.seed(size), X=X, y=np.log(y) if log else y, count=context.settings.count, size=size
+    )
+
+
+def correlation_cells(data: Data, exhibit: str, comparable: bool = True) -> Iterator[Cell]:
+    """Each predictor's correlation with the response."""
+    for name in data.predictors():
+        value = data.frame[name].corr(data.frame["y"])
+        yield data_cell(data, exhibit=exhibit, variable=name, metric="correlation", value=value, comparable=comparable)

@@ -1,0 +1,5 @@
+"""Gao, Zhang, Wang and Zou."""
+
+from quantavg.papers.gao import empirical, simulation
+
+STUDIES = (*empirical.STUDIES, *simulation.STUDIES)

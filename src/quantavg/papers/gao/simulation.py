@@ -1,0 +1,90 @@
+"""Gao, Zhang, Wang and Zou (2016), section 4."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+from quantavg.evaluation.catalogue import with_options
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.estimates import mean
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.common.monte_carlo import TENTHS, relative_cells, simulated
+from quantavg.papers.gao import claims
+from quantavg.papers.gao.empirical import FAMILY, SERIES_FAMILY
+from quantavg.papers.gao.paper import PAPER
+from quantavg.papers.gao.processes import longitudinal, time_series
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import Chart
+
+REPLICATIONS = 2000
+NESTED = [[1], [1, 2], [1, 2, 3]]
+PANEL = replace(with_options(FAMILY, candidates=NESTED, smooth=[0], covariance="ar1"), measures=("candidate_loss",))
+SERIES = with_options(SERIES_FAMILY, candidates=NESTED, smooth=[0], lag_orders=[2, 3, 4])
+AVERAGES = ("LsoMA", "JMA", "S-AIC", "S-BIC")
+
+
+def _designs(context: Context) -> Iterator[Design]:
+    for rho, n, r2 in product(context.grid(0.0, 0.5, 0.8), context.grid(30, 50, 100), context.grid(*TENTHS)):
+        yield simulated(
+            context,
+            longitudinal,
+            parameters={"n": n, "rho": rho, "r2": r2},
+            quantiles=(None,),
+            methods=(PANEL,),
+            paper_count=REPLICATIONS,
+        )
+    for strength, T, phi in product((0, *context.grid(1, 3, 5)), context.grid(30, 50, 100), context.grid(*TENTHS)):
+        yield simulated(
+            context,
+            time_series,
+            parameters={"T": T, "rho_root_T": strength, "phi": phi},
+            quantiles=(None,),
+            methods=(SERIES,),
+            paper_count=REPLICATIONS,
+        )
+
+
+def _cells(outcome: Outcome) -> Iterator[Cell]:
+    for design in outcome.of("longitudinal"):
+        yield from relative_cells(design, outcome.scores, "figure_1", "relative_risk")
+    for result in outcome.scores.each(*outcome.of("time_series")):
+        yield result.cell("figure_3" if result.design.label["rho_root_T"] else "figure_2", "msfe", mean(result["loss"]))
+
+
+_NOTE = "As in the paper, only the averages are drawn; the CSV also has the three selection methods."
+STUDIES = (
+    Study(
+        name="gao_simulation",
+        paper=PAPER,
+        title="Simulations",
+        datasets=(),
+        list_designs=_designs,
+        cells=_cells,
+        exhibits=(
+            Chart(
+                key="figure_1",
+                title="Longitudinal data",
+                note=_NOTE,
+                down="rho",
+                metric="relative_risk",
+                methods=AVERAGES,
+                parts=("longitudinal",),
+            ),
+            *(
+                Chart(
+                    key=key,
+                    title=f"Time series with {errors} errors",
+                    note=_NOTE,
+                    x="phi",
+                    down="rho_root_T",
+                    across="T",
+                    metric="msfe",
+                    methods=AVERAGES,
+                    parts=("time_series",),
+                )
+                for key, errors in (("figure_2", "independent"), ("figure_3", "weakly correlated"))
+            ),
+        ),
+        claims=claims.SIMULATION,
+    ),
+)

@@ -1,0 +1,5 @@
+"""Lee and Shin."""
+
+from quantavg.papers.lee_shin import empirical, simulation
+
+STUDIES = (*empirical.STUDIES, *simulation.STUDIES)

@@ -1,0 +1,110 @@
+"""Lee and Shin (2023), section 5: stock returns and wages."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.estimates import Estimate, mean
+from quantavg.evaluation.forecasts import (
+    FORECAST_MEASURES,
+    TESTS,
+    rolling_r2,
+    significance_cells,
+    split_r2,
+)
+from quantavg.evaluation.scores import Result
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.common import samples
+from quantavg.papers.lee_shin import claims
+from quantavg.papers.lee_shin.paper import PAPER
+from quantavg.papers.lu_su import empirical as lu_su
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable
+
+METHODS = (replace(CSA, measures=("subset_size_",)), JMA, L1QR, BAG, L2QR)
+RIVALS_GAP = (
+    "The paper does not give the penalty constant of L1QR, the scaling of L2QR or the learner of BAG, so these "
+    "three rest on the stated readings. A rank depends on all five methods."
+)
+
+
+def _cells(outcome: Outcome, exhibit: str, score: Callable[[Result], Estimate]) -> Iterator[Cell]:
+    for design in outcome.designs:
+        for quantile in design.quantiles:
+            results = outcome.scores.at(design, quantile)
+            r2 = {method: score(result) for method, result in results.items()}
+            for method, result in results.items():
+                yield result.cell(exhibit, "r2", r2[method])
+                yield result.cell(exhibit, "rank", 1 + sum(other.value > r2[method].value for other in r2.values()))
+            sizes = results["CSA"]["subset_size_"]
+            yield results["CSA"].cell(exhibit, "mean_k", mean(sizes) if design.paper_count else sizes.mean())
+            yield results["CSA"].cell(exhibit, "median_k", float(np.median(sizes)))
+
+
+def _stock_designs(context: Context) -> Iterator[Design]:
+    return samples.rolling_designs(context, samples.study_months(context, "stock"), METHODS, paper_months=lu_su.MONTHS)
+
+
+def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
+    yield from _cells(outcome, "table_8", rolling_r2)
+    for design in outcome.designs:
+        yield from significance_cells(design, outcome.scores)
+
+
+def _wage_designs(context: Context) -> Iterator[Design]:
+    data, quantiles = context.data["wage"], context.settings.quantiles
+    for size in context.settings.sizes:
+        splits = samples.random_splits(context, data, size, log=True)
+        yield Design(
+            label={"n": size},
+            protocol=splits,
+            quantiles=quantiles,
+            methods=METHODS,
+            measures=FORECAST_MEASURES,
+            data=data.status,
+            paper_count=lu_su.SPLITS,
+        )
+
+
+STUDIES = (
+    Study(
+        name="lee_shin_stock",
+        paper=PAPER,
+        title="Excess stock returns",
+        datasets=("stock",),
+        list_designs=_stock_designs,
+        cells=_stock_cells,
+        exhibits=(
+            CellTable(
+                key="table_8",
+                title="Out-of-sample R² for the stock returns",
+                rows=("quantile", "window"),
+                panels=("metric",),
+                gap=f"{lu_su.STOCK_GAP} {RIVALS_GAP}",
+            ),
+            TESTS,
+        ),
+        claims=claims.STOCK,
+    ),
+    Study(
+        name="lee_shin_wage",
+        paper=PAPER,
+        title="Wages",
+        datasets=("wage",),
+        list_designs=_wage_designs,
+        cells=lambda outcome: _cells(outcome, "table_9", split_r2),
+        exhibits=(
+            CellTable(
+                key="table_9",
+                title="Out-of-sample R² for the log wage",
+                rows=("quantile", "n"),
+                panels=("metric",),
+                gap=RIVALS_GAP,
+            ),
+        ),
+        claims=claims.WAGE,
+    ),
+)

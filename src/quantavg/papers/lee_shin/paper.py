@@ -1,0 +1,20 @@
+"""The citation, and how the text is read."""
+
+from quantavg.results.exhibits import Paper
+
+PAPER = Paper(
+    key="lee_shin",
+    authors="Lee and Shin",
+    citation="Lee, J. H. and Shin, Y. (2023). Complete subset averaging for quantile regressions. Econometric Theory.",
+    summary="Complete subset averaging (CSA) gives equal weight to the quantile regressions on all subsets of k "
+    "regressors, or on a random sample of them, and chooses k by cross-validation. The rivals are JMA, the "
+    "lasso (L1QR), bagging (BAG) and ridge (L2QR).",
+    choices=(
+        "The intercept is in every subset and is not counted in k. The wage is in logarithms.",
+        "BAG is a quantile regression forest (Meinshausen 2006) that tries a third of the columns at a split "
+        "and leaves nodes of five or fewer draws unsplit. The paper says only that it bags.",
+        "L1QR uses Belloni and Chernozhukov's simulated penalty on centred columns. The paper gives no constant "
+        "c; it is one half here, since R's rq.fit.lasso halves the penalty it is given.",
+        "L2QR minimises the mean check loss plus (λ/2)‖β‖² on standardised columns, with a free intercept.",
+    ),
+)

@@ -1,0 +1,136 @@
+"""Lee and Shin (2023), section 4. A design that several tables show is run once."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_options
+from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.estimates import mean, standard_deviation
+from quantavg.evaluation.scores import Result
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.common.monte_carlo import TENTHS, simulated
+from quantavg.papers.lee_shin import claims
+from quantavg.papers.lee_shin.empirical import RIVALS_GAP
+from quantavg.papers.lee_shin.paper import PAPER
+from quantavg.papers.lee_shin.processes import correctly_specified, misspecified
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable, Chart
+
+REPLICATIONS = 1000
+SIGNALS = {"decreasing": "table_5", "constant": "table_6", "sparse": "table_7"}
+
+
+def _table_rows(context: Context) -> Iterator[tuple[str, float, float, float]]:
+    """The table, R², ρ and τ of each row of Tables 1 to 4."""
+    yield from (("table_1", r2, 0.9, 0.5) for r2 in context.grid(*TENTHS))
+    yield from (("table_2", r2, 0.9, 0.1) for r2 in context.grid(*TENTHS))
+    yield from (("table_3", 0.5, 0.9, quantile) for quantile in context.grid(*TENTHS))
+    yield from (("table_4", 0.5, rho, 0.5) for rho in context.grid(0.0, *TENTHS))
+
+
+def _methods(n: int) -> tuple[Method, ...]:
+    return (with_options(CSA, cv=10 if n == 150 else None), JMA, L1QR, BAG, L2QR)
+
+
+def _designs(context: Context) -> Iterator[Design]:
+    quantiles = defaultdict(set)
+    for _, r2, rho, quantile in _table_rows(context):
+        quantiles[r2, rho].add(quantile)
+    for n, ((r2, rho), levels) in product((50, 150), quantiles.items()):
+        yield simulated(
+            context,
+            misspecified,
+            parameters={"n": n, "r2": r2, "rho": rho},
+            quantiles=tuple(sorted(levels)),
+            methods=_methods(n),
+            paper_count=REPLICATIONS,
+        )
+    for signal, (n, K) in product(SIGNALS, ((50, 5), (50, 15), (150, 10), (150, 20))):
+        yield simulated(
+            context,
+            correctly_specified,
+            parameters={"n": n, "K": K, "signal": signal},
+            quantiles=(0.5,),
+            methods=_methods(n),
+            paper_count=REPLICATIONS,
+        )
+
+
+def _comparison(results: dict[str, Result], exhibit: str, label: dict[str, Any]) -> Iterator[Cell]:
+    for method, result in results.items():
+        loss = result["loss"]
+        best_rival = np.min([other["loss"] for other in results.values() if other is not result], axis=0)
+        yield result.cell(exhibit, "fpe", mean(loss), label=label)
+        yield result.cell(exhibit, "fpe_sd", standard_deviation(loss), label=label)
+        yield result.cell(exhibit, "winning_ratio", mean(1.0 * (loss < best_rival)), label=label)
+        if method != "CSA":
+            yield result.cell(exhibit, "loss_to_csa", mean(1.0 * (results["CSA"]["loss"] < loss)), label=label)
+
+
+def _cells(outcome: Outcome) -> Iterator[Cell]:
+    designs = {tuple(design.label.values()): design for design in outcome.of("misspecified")}
+    for (exhibit, r2, rho, quantile), n in product(_table_rows(outcome.context), (50, 150)):
+        design = designs[n, r2, rho]
+        yield from _comparison(outcome.scores.at(design, quantile), exhibit, dict(design.label))
+    for design in outcome.of("correctly_specified"):
+        label = dict(design.label)
+        yield from _comparison(outcome.scores.at(design, 0.5), SIGNALS[label.pop("signal")], label)
+
+
+def _table(key: str, title: str, row: str) -> CellTable:
+    return CellTable(
+        key=key,
+        title=title,
+        rows=(row,),
+        columns=("n", "method"),
+        panels=("metric",),
+        gap=RIVALS_GAP,
+        parts=("misspecified",),
+    )
+
+
+def _chart(key: str, title: str, *, x: str, down: str, tables: tuple[str, ...]) -> Chart:
+    return Chart(key=key, title=title, x=x, down=down, metric="fpe", drawn_from=tables, parts=("misspecified",))
+
+
+STUDIES = (
+    Study(
+        name="lee_shin_simulation",
+        paper=PAPER,
+        title="Simulations",
+        datasets=(),
+        list_designs=_designs,
+        cells=_cells,
+        exhibits=(
+            _chart("figure_1", "Prediction errors over R²", x="r2", down="quantile", tables=("table_1", "table_2")),
+            _chart("figure_2", "Prediction errors over quantiles", x="quantile", down="r2", tables=("table_3",)),
+            _chart(
+                "figure_3",
+                "Prediction errors over the regressors' correlation",
+                x="rho",
+                down="quantile",
+                tables=("table_4",),
+            ),
+            _table("table_1", "Results over R² at τ = 0.5", "r2"),
+            _table("table_2", "Results over R² at τ = 0.1", "r2"),
+            _table("table_3", "Results over quantiles", "quantile"),
+            _table("table_4", "Results over the regressors' correlation", "rho"),
+            *(
+                CellTable(
+                    key=key,
+                    title=f"Correct specification: {signal} signal",
+                    rows=("n", "K"),
+                    panels=("metric",),
+                    gap=RIVALS_GAP,
+                    parts=("correctly_specified",),
+                )
+                for signal, key in SIGNALS.items()
+            ),
+        ),
+        claims=claims.SIMULATION,
+    ),
+)

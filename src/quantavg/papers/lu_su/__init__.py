@@ -1,0 +1,5 @@
+"""Lu and Su."""
+
+from quantavg.papers.lu_su import empirical, simulation
+
+STUDIES = (*empirical.STUDIES, *simulation.STUDIES)

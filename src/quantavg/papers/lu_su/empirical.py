@@ -1,0 +1,116 @@
+"""Lu and Su (2015), section 5: stock returns and wages."""
+
+from collections.abc import Iterator
+
+from quantavg.evaluation.catalogue import AIC, BIC, CV, JMA, QRIC, SAIC, SBIC
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.forecasts import (
+    FORECAST_MEASURES,
+    TESTS,
+    rolling_cells,
+    split_r2,
+)
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.common import samples
+from quantavg.papers.lu_su import claims
+from quantavg.papers.lu_su.paper import PAPER
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable
+
+METHODS = (JMA, SAIC, SBIC, QRIC, CV, AIC, BIC)
+MONTHS = ("1950-01", "2005-12")
+SPLITS = 200
+STOCK_GAP = (
+    "The authors' stock file is not available. The data rebuilt from Goyal and Welch does not match the "
+    "correlations in Lu and Su's Table 1, so it is not the same data. The study of predictor timing shows how "
+    "far such differences move the results."
+)
+WAGE_GAP = (
+    "All methods share the same splits, so their Monte Carlo errors move together, and in the tail a split's R² is "
+    "strongly skewed. No other cause is known."
+)
+
+
+def _stock_designs(context: Context) -> Iterator[Design]:
+    return samples.rolling_designs(context, samples.study_months(context, "stock"), METHODS, paper_months=MONTHS)
+
+
+def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
+    data = samples.study_months(outcome.context, "stock")
+    yield from samples.correlation_cells(data, "table_1", samples.covers(data, MONTHS))
+    yield from rolling_cells(outcome, r2_exhibit="table_2", rate_exhibit="table_3")
+
+
+def _wage_designs(context: Context) -> Iterator[Design]:
+    data, quantiles = context.data["wage"], context.settings.quantiles
+    for part in ("", "log"):
+        for size in context.settings.sizes:
+            splits = samples.random_splits(context, data, size, log=bool(part))
+            yield Design(
+                label={"n": size},
+                protocol=splits,
+                quantiles=quantiles,
+                methods=METHODS,
+                measures=FORECAST_MEASURES,
+                data=data.status,
+                part=part,
+                paper_count=SPLITS,
+            )
+
+
+def _wage_cells(outcome: Outcome) -> Iterator[Cell]:
+    yield from samples.correlation_cells(outcome.context.data["wage"], "table_4")
+    for result in outcome.scores.each(*outcome.designs):
+        yield result.cell("table_5_log" if result.design.part else "table_5", "r2", split_r2(result))
+
+
+STUDIES = (
+    Study(
+        name="lu_su_stock",
+        paper=PAPER,
+        title="Excess stock returns",
+        datasets=("stock",),
+        list_designs=_stock_designs,
+        cells=_stock_cells,
+        exhibits=(
+            CellTable(
+                key="table_1",
+                title="Regressors for the stock returns",
+                rows=("variable",),
+                columns=("metric",),
+                gap=STOCK_GAP,
+                parts=(),
+            ),
+            CellTable(
+                key="table_2",
+                title="Out-of-sample R² for the stock returns",
+                rows=("quantile", "window"),
+                gap=STOCK_GAP,
+            ),
+            CellTable(key="table_3", title="Out-of-sample violation rate", rows=("quantile", "window"), gap=STOCK_GAP),
+            TESTS,
+        ),
+        claims=claims.STOCK,
+    ),
+    Study(
+        name="lu_su_wage",
+        paper=PAPER,
+        title="Wages",
+        datasets=("wage",),
+        list_designs=_wage_designs,
+        cells=_wage_cells,
+        exhibits=(
+            CellTable(
+                key="table_4", title="Regressors for the wage data", rows=("variable",), columns=("metric",), parts=()
+            ),
+            CellTable(key="table_5", title="Out-of-sample R² for the wage level", rows=("quantile", "n"), gap=WAGE_GAP),
+            CellTable(
+                key="table_5_log",
+                title="The same for the logarithm of the wage",
+                number="Table 5, variant",
+                rows=("quantile", "n"),
+            ),
+        ),
+        claims=claims.WAGE,
+    ),
+)

@@ -1,0 +1,61 @@
+"""Lu and Su (2015), section 4 and appendix E."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from quantavg.evaluation.catalogue import JMA, QRIC, SAIC, SBIC, with_options
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.common.monte_carlo import ERRORS, TENTHS, relative_cells, simulated, with_candidate_loss
+from quantavg.papers.lu_su import claims
+from quantavg.papers.lu_su.paper import PAPER
+from quantavg.papers.lu_su.processes import dgp_1, dgp_2, dgp_3, dgp_4
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import Chart
+
+METHODS = with_candidate_loss((JMA, SAIC, SBIC, QRIC), "SAIC")
+
+
+def _figure(dgp: object, heteroskedastic: bool) -> str:
+    return f"figure_{'' if heteroskedastic else 's'}{dgp}"
+
+
+def _designs(context: Context) -> Iterator[Design]:
+    for process, errors, n, r2 in product(
+        (dgp_1, dgp_2, dgp_3, dgp_4), ERRORS, context.grid(50, 100, 150), context.grid(*TENTHS)
+    ):
+        methods = tuple(with_options(method, fit_intercept=process is not dgp_2) for method in METHODS)
+        yield simulated(
+            context,
+            process,
+            parameters={"n": n, "r2": r2, "heteroskedastic": errors},
+            quantiles=(0.5, 0.05),
+            methods=methods,
+            paper_count=200,
+        )
+
+
+def _cells(outcome: Outcome) -> Iterator[Cell]:
+    for design in outcome.designs:
+        yield from relative_cells(design, outcome.scores, _figure(design.part[-1], design.label["heteroskedastic"]))
+
+
+CHARTS = tuple(
+    Chart(
+        key=_figure(dgp, errors), title=f"Out-of-sample performance: DGP {dgp}, {ERRORS[errors]}", parts=(f"dgp_{dgp}",)
+    )
+    for errors in (True, False)
+    for dgp in (1, 2, 3, 4)
+)
+STUDIES = (
+    Study(
+        name="lu_su_simulation",
+        paper=PAPER,
+        title="Simulations",
+        datasets=(),
+        list_designs=_designs,
+        cells=_cells,
+        exhibits=CHARTS,
+        claims=claims.SIMULATION,
+    ),
+)

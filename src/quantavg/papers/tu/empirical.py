@@ -1,0 +1,132 @@
+"""Tu, Yang and Guo, section 4.2: body fat."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from quantavg.evaluation.catalogue import SMAQP, with_options
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.estimates import mean, standard_deviation
+from quantavg.evaluation.protocols import Bootstrap
+from quantavg.evaluation.scores import Result
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.common import samples
+from quantavg.papers.tu import claims
+from quantavg.papers.tu.paper import PAPER
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable
+
+COUNT = 500
+METHODS = (
+    replace(
+        with_options(SMAQP, loss="squared"),
+        name="SMAMP",
+        variants={"SMAMP": {}, "PSMAMP": {"penalty": "scad"}},
+        quantiles=(0.5,),
+    ),
+    replace(SMAQP, variants={"SMAQP": {}, "PSMAQP": {"penalty": "scad"}}),
+)
+# The paper names two values of MSIC's constant and does not say which its tables use.
+OTHER_CONSTANT = {"PSMAQP, C = 1": {"penalty": "scad", "msic_factor": 1, "weight_solver": None}}
+BODY_FAT_METHODS = (METHODS[0], replace(METHODS[1], variants={**METHODS[1].variants, **OTHER_CONSTANT}))
+LOSSES = {
+    "mpe_in": "in_sample_loss",
+    "mpe_out": "loss",
+    "mpe_in_reversed": "in_sample_reversed_loss",
+    "mpe_out_reversed": "reversed_loss",
+}
+REVERSED_GAP = (
+    "Away from the median the published errors are of the size of a check loss whose residual has the opposite "
+    "sign; that figure is shown beside the correct one. Elsewhere the paper leaves open the bandwidth rule, the "
+    "treatment of sparse tails and the penalty grid."
+)
+
+
+def error_cells(result: Result, exhibit: str, metrics: dict[str, str], unit: float = 1) -> Iterator[Cell]:
+    """The mean and standard deviation of each error. At the median, reversing the sign changes nothing."""
+    for metric, name in metrics.items():
+        stem = metric.removesuffix("_reversed")
+        if result.quantile != 0.5 or metric == stem:
+            values = unit * result[name]
+            yield result.cell(exhibit, metric, mean(values))
+            yield result.cell(exhibit, metric.replace(stem, f"{stem}_sd"), standard_deviation(values))
+
+
+def _designs(context: Context) -> Iterator[Design]:
+    data, quantiles = context.data["bodyfat"], context.settings.quantiles
+    methods = tuple(method for method in BODY_FAT_METHODS if 0.5 in quantiles or method.quantiles is None)
+    for size in context.settings.sizes:
+        splits = samples.random_splits(context, data, size)
+        yield Design(
+            label={"n": size},
+            protocol=splits,
+            quantiles=quantiles,
+            methods=methods,
+            measures=tuple(LOSSES.values()),
+            data=data.status,
+            paper_count=COUNT,
+        )
+    bootstrap = Bootstrap(context.seed("bootstrap"), *data.arrays()[:2], context.settings.count)
+    yield Design(
+        label={},
+        protocol=bootstrap,
+        quantiles=(0.5,),
+        methods=BODY_FAT_METHODS,
+        measures=("intercept_", "weights_"),
+        data=data.status,
+        part="bootstrap",
+    )
+
+
+def _cells(outcome: Outcome) -> Iterator[Cell]:
+    yield from samples.correlation_cells(outcome.context.data["bodyfat"], "table_6")
+    for result in outcome.scores.each(*outcome.of("")):
+        yield from error_cells(result, "table_7", LOSSES, unit=100)
+    for result in outcome.scores.each(*outcome.of("bootstrap")):
+        resampled = replace(result, design=replace(result.design, paper_count=COUNT))
+        for j, weights in enumerate(np.column_stack([result["intercept_"], result["weights_"]]).T):
+            label = {"term": f"w{j}"}
+            yield result.cell("table_8", "weight", weights[0], label=label)
+            yield resampled.cell("table_8", "weight_sd", standard_deviation(weights[1:]).value, label=label)
+
+
+STUDIES = (
+    Study(
+        name="tu_bodyfat",
+        paper=PAPER,
+        title="Body fat",
+        datasets=("bodyfat",),
+        list_designs=_designs,
+        cells=_cells,
+        exhibits=(
+            CellTable(
+                key="table_6",
+                title="Regressors for the body-fat data",
+                rows=("variable",),
+                columns=("metric",),
+                digits=4,
+                parts=(),
+            ),
+            CellTable(
+                key="table_7",
+                title="Mean prediction errors (× 100) and their standard deviations over splits",
+                rows=("quantile", "method"),
+                columns=("metric",),
+                panels=("n",),
+                gap=f"{REVERSED_GAP} Nor does it say which of its two MSIC constants it used; both are shown.",
+            ),
+            CellTable(
+                key="table_8",
+                title="Weights at the median, with bootstrap standard deviations",
+                note="w0 is the intercept; w1 to w13 follow the order of Table 6.",
+                rows=("term",),
+                columns=("method", "metric"),
+                parts=("bootstrap",),
+                gap="Single weights of strongly correlated curves move with the bandwidths and the penalty grid, "
+                "which the paper leaves open.",
+            ),
+        ),
+        claims=claims.BODYFAT,
+    ),
+)

@@ -1,0 +1,107 @@
+"""Tu, Yang and Guo, section 4.1."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.estimates import mean
+from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.papers.common.monte_carlo import simulated
+from quantavg.papers.tu import claims
+from quantavg.papers.tu.empirical import COUNT, LOSSES, METHODS, REVERSED_GAP, error_cells
+from quantavg.papers.tu.paper import PAPER
+from quantavg.papers.tu.processes import example_1, example_2, example_3
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable
+
+QUANTILES = (0.5, 0.75)
+ESTIMATION_ERRORS = {"mee_in": "in_sample_estimation_error", "mee_out": "estimation_error"}
+TABLES = {"example_1": ("table_1", "table_2"), "example_2": ("table_3", "table_4"), "example_3": ("table_5",) * 2}
+
+
+def _designs(context: Context) -> Iterator[Design]:
+    for process, sizes in ((example_1, (200, 400)), (example_2, (400, 800))):
+        for n, errors in product(sizes, context.grid("normal", "t3", "mixture")):
+            yield simulated(
+                context,
+                process,
+                parameters={"n": n, "errors": errors},
+                quantiles=QUANTILES,
+                methods=METHODS,
+                paper_count=COUNT,
+                measures=("weights_", *LOSSES.values()),
+            )
+    for n in (400, 800):
+        yield simulated(
+            context,
+            example_3,
+            parameters={"n": n},
+            quantiles=QUANTILES,
+            methods=METHODS[1:],
+            paper_count=COUNT,
+            measures=("weights_", *ESTIMATION_ERRORS.values()),
+        )
+
+
+def _cells(outcome: Outcome) -> Iterator[Cell]:
+    for design in outcome.designs:
+        relevant, errors = (5, ESTIMATION_ERRORS) if design.part == "example_3" else (4, LOSSES)
+        for result in outcome.scores.each(design):
+            exhibit = TABLES[design.part][result.quantile != 0.5]
+            if result.method.startswith("P"):
+                zero = result["weights_"] == 0
+                right, wrong = zero[:, relevant:], zero[:, :relevant]
+                counts = {"C": right.sum(axis=1), "IC": wrong.sum(axis=1), "CF": right.all(axis=1) & ~wrong.any(axis=1)}
+                for metric, values in counts.items():
+                    yield result.cell(exhibit, metric, mean(1.0 * values))
+            yield from error_cells(result, exhibit, errors)
+
+
+_NOTE = (
+    "C and IC count the weights rightly and wrongly set to zero. CF is the share of draws in which exactly the "
+    "right ones are."
+)
+GAPS = {
+    "example_1": REVERSED_GAP,
+    "example_2": f"{REVERSED_GAP} In the text at hand, this example's first component reads (2u), which may have lost "
+    "the name of a function; it is taken as 2u.",
+}
+STUDIES = (
+    Study(
+        name="tu_simulation",
+        paper=PAPER,
+        title="Simulations",
+        datasets=(),
+        list_designs=_designs,
+        cells=_cells,
+        exhibits=(
+            *(
+                CellTable(
+                    key=key,
+                    title=f"Example {part[-1]} at τ = {quantile}",
+                    note=_NOTE,
+                    rows=("errors", "method"),
+                    columns=("metric",),
+                    first=("C", "IC", "CF"),
+                    panels=("n",),
+                    gap=GAPS[part],
+                    parts=(part,),
+                )
+                for part in ("example_1", "example_2")
+                for key, quantile in zip(TABLES[part], QUANTILES, strict=True)
+            ),
+            CellTable(
+                key="table_5",
+                title="Example 3",
+                note=_NOTE,
+                rows=("quantile", "method"),
+                columns=("metric",),
+                first=("C", "IC", "CF"),
+                panels=("n",),
+                parts=("example_3",),
+                gap="The paper leaves open the bandwidth rule, the treatment of sparse tails and the penalty grid.",
+            ),
+        ),
+        claims=claims.SIMULATION,
+    ),
+)

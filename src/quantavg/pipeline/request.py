@@ -1,0 +1,36 @@
+"""A study with its settings, as it travels from the configuration to a job."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from quantavg.analysis.settings import AnalysisSettings
+from quantavg.analysis.study import own_study
+from quantavg.evaluation.settings import StudySettings
+from quantavg.evaluation.study import Study
+from quantavg.evaluation.summary import Summary
+from quantavg.files import read_record
+from quantavg.papers.registry import STUDIES
+from quantavg.records import from_record
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyRequest:
+    study: str
+    settings: StudySettings
+    analysis: AnalysisSettings | None = None  # for a study on the user's file
+
+    def declaration(self) -> Study:
+        """The built-in study of that name, or the one that the user's settings declare."""
+        return own_study(self.study, self.analysis) if self.analysis else STUDIES[self.study]
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def read_summary(path: Path) -> tuple[Study, Summary]:
+    """A summary.json, and the study that it belongs to."""
+    record = read_record(path)
+    if "file" in record["settings"]:  # version 0.1 kept the options of a study on the user's file among its settings
+        record["analysis"] = record["settings"]
+    return from_record(StudyRequest, record).declaration(), from_record(Summary, record)

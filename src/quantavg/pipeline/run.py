@@ -1,0 +1,89 @@
+"""One run of the workflow as its rules see it: the files to build, and the parameters that decide a rerun."""
+
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from quantavg.evaluation.catalogue import GENERAL
+from quantavg.files import project_root, read_record, sha256
+from quantavg.pipeline.closing import list_outputs
+from quantavg.pipeline.config import Config
+from quantavg.pipeline.fingerprint import files_hash, study_hash
+from quantavg.pipeline.session import state_file, take_lock, update_sources
+from quantavg.report.latex import tex_engine
+from quantavg.results.exhibits import figure_files
+from quantavg.sources.derived import DATASETS
+from quantavg.sources.store import origin_of
+from quantavg.tables.table import read_bytes
+
+
+class Run:
+    """Reads the user's files and the mirror, but changes nothing before `prepare`."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.studies = {name: request.declaration() for name, request in config.studies.items()}
+        self.datasets = sorted({name for study in self.studies.values() for name in study.datasets} & set(DATASETS))
+        self.origins = {
+            source: origin_of(source, config.fetch) for name in self.datasets for source in DATASETS[name].sources
+        }
+        self.own_files = {
+            name: sha256(read_bytes(Path(request.analysis.file).expanduser()))
+            for name, request in config.studies.items()
+            if request.analysis
+        }
+        self.plan = f"results/{config.scale}/{{study}}/plan.json"
+        self.summary = f"results/{config.scale}/{{study}}/summary.json"
+        self.summaries = [self.summary.format(study=name) for name in self.studies]
+        self.reports = f"reports/{config.scale}"
+        self.report_files = [f"{self.reports}/{name}" for name in ("results.csv", "report.html", "report.tex")]
+        if tex_engine():
+            self.report_files.append(f"{self.reports}/report.pdf")
+
+    def prepare(self) -> None:
+        """Take the folder's lock, and get again the sources that were asked for or are still missing."""
+        take_lock()
+        update_sources([DATASETS[name].sources for name in self.datasets], self.config.fetch, self.config.refresh)
+        list_outputs(self.summaries, self.report_files)
+
+    def working_files(self) -> list[str]:
+        """Asked for by name, so that one that was deleted is built again."""
+        plans = [self.plan.format(study=name) for name in self.studies]
+        return self.summaries + plans + _derived([*self.datasets, *self.own_files])
+
+    def derived_files(self, study: str) -> list[str]:
+        return _derived(list(self.studies[study].datasets))
+
+    def source_states(self, dataset: str) -> list[str]:
+        return [str(state_file(source)) for source in DATASETS[dataset].sources]
+
+    def figures(self, study: str) -> list[str]:
+        return [f"{self.reports}/{file}" for file in figure_files(study, self.studies[study].exhibits)]
+
+    def shards(self, plan: str) -> list[str]:
+        return list(read_record(Path(plan))["shards"])
+
+    def fetch_settings(self, source: str) -> str:
+        """Without the other sources' files, so that a change to one of those leaves this source alone."""
+        settings = self.config.fetch
+        return json.dumps(asdict(replace(settings, files={source: settings.files.get(source)})))
+
+    def derive_settings(self) -> str:
+        return json.dumps(asdict(self.config.derive))
+
+    def analysis_settings(self, study: str) -> str:
+        return json.dumps(asdict(self.config.studies[study])["analysis"])
+
+    def code(self, study: str) -> str:
+        return study_hash(self.studies[study])
+
+    def published(self, study: str) -> str:
+        return files_hash(project_root(), f"data/published/{study}.csv")
+
+    def priority(self, method: str) -> int:
+        """Long jobs start first, so that no core idles at the end of a run."""
+        return 1 if method in GENERAL and not GENERAL[method].slow else 2
+
+
+def _derived(names: list[str]) -> list[str]:
+    return [f"data/derived/{name}.{kind}" for name in names for kind in ("csv", "json")]

@@ -1,0 +1,1 @@
+"""Cells, verdicts and claims, and the CSV files that hold them."""

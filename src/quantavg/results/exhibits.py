@@ -1,0 +1,74 @@
+"""How a study lays out its results. A *field* is a column of `results.csv` or a key of its design."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+PlotPanel = dict[str, Any]  # title, xlabel, ylabel, and layers of {kind, x, y, label}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper:
+    key: str
+    authors: str
+    citation: str
+    summary: str
+    choices: tuple[str, ...] = ()  # how the main reading fills what the text leaves open
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exhibit:
+    key: str  # such as table_5; rows of results.csv carry it as their exhibit
+    title: str
+    note: str = ""
+    number: str = ""  # where the key does not give it
+    gap: str = ""  # what is known about cells that differ
+    parts: tuple[str, ...] = ("",)  # the designs whose counts the caption states
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return (self.key,)
+
+    @property
+    def heading(self) -> str:
+        kind, _, number = self.key.partition("_")
+        label = self.number or (f"{kind.title()} {number.upper()}" if kind in ("table", "figure") else "")
+        return f"{label}. {self.title}" if label else self.title
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellTable(Exhibit):
+    rows: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ("method",)
+    panels: tuple[str, ...] = ()
+    digits: int = 3
+    first: tuple[str, ...] = ()  # columns that come first; otherwise the order is that of the results
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart(Exhibit):
+    """One line for each method, in a grid of panels."""
+
+    x: str = "r2"
+    down: str = "quantile"
+    across: str = "n"
+    metric: str = "relative_fpe"
+    drawn_from: tuple[str, ...] = ()  # tables whose cells it shows
+    methods: tuple[str, ...] = ()  # if not all
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return self.drawn_from or (self.key,)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plot(Exhibit):
+    """Panels of series that the study supplies."""
+
+    across: int = 1
+
+
+def figure_files(study: str, exhibits: Iterable[Exhibit]) -> list[str]:
+    """Paths below the report's folder."""
+    keys = [exhibit.key for exhibit in exhibits if not isinstance(exhibit, CellTable)]
+    return [f"figures/{study}_{key}.{kind}" for key in keys for kind in ("svg", "pdf")]

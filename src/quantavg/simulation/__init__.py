@@ -1,1 +1,0 @@
-"""The papers' data-generating processes. Each draws one `Sample`."""

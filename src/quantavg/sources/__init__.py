@@ -1,0 +1,1 @@
+"""The papers' data: download, provenance and transformation."""

@@ -1,0 +1,107 @@
+"""The derived tables that studies read, in `data/derived/`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from quantavg.errors import InputError
+from quantavg.sources import stand_ins, stock, store
+from quantavg.sources.cpi import inflation_table
+from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES, WAGE_REGRESSORS
+from quantavg.sources.settings import DeriveSettings
+from quantavg.tables.data import Data
+
+Raw = Mapping[str, pd.DataFrame]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dataset:
+    sources: tuple[str, ...]
+    status: str
+    build: Callable[[Raw, DeriveSettings], pd.DataFrame]
+    variables: Mapping[str, str]
+    stand_in: tuple[str, Callable[[], pd.DataFrame]] | None = None  # only the monthly data sets have one
+
+
+def _wage(raw: Raw, _: DeriveSettings) -> pd.DataFrame:
+    return raw["wage"].rename(columns={"wage": "y"})
+
+
+def _bodyfat(raw: Raw, _: DeriveSettings) -> pd.DataFrame:
+    return stock.log(raw["bodyfat"][list(BODY_MEASURES)]).assign(y=raw["bodyfat"]["siri"] / 100)
+
+
+_FACTORS = ("Fama-French factors and Moody's bond yields from the arch package", stand_ins.stock)
+_WAGE_MEANINGS = (
+    "Professional occupation", "Years of education", "Years with the current employer", "Female",
+    "Service occupation", "Married", "Wholesale or retail trade", "Lives in a metropolitan area",
+    "Services industry", "Clerical occupation",
+)  # fmt: skip
+DATASETS = {
+    "wage": Dataset(
+        sources=("wage",),
+        status="original",
+        build=_wage,
+        variables={"y": "Hourly earnings", **dict(zip(WAGE_REGRESSORS, _WAGE_MEANINGS, strict=True))},
+    ),
+    "bodyfat": Dataset(
+        sources=("bodyfat",),
+        status="original",
+        build=_bodyfat,
+        variables={
+            "y": "Share of body fat by Siri's equation",
+            ", ".join(BODY_MEASURES): "Logarithm of the measurement",
+        },
+    ),
+    "stock": Dataset(
+        sources=("goyal_welch",),
+        status="rebuilt",
+        build=lambda raw, _: stock.stock_table(raw),
+        variables=stock.STOCK_VARIABLES,
+        stand_in=_FACTORS,
+    ),
+    "macro": Dataset(
+        sources=("goyal_welch", *MACRO_SERIES),
+        status="rebuilt",
+        build=lambda raw, _: stock.macro_table(raw),
+        variables=stock.MACRO_VARIABLES,
+        stand_in=_FACTORS,
+    ),
+    "cpi": Dataset(
+        sources=("cpi",),
+        status="rebuilt",
+        build=lambda raw, settings: inflation_table(raw["cpi"][CPI_SERIES], settings.cpi_units),
+        variables={"y": "China's consumer prices, percent change on a year earlier", "lag_k": "y, k months before"},
+        stand_in=(
+            "US core consumer prices from the arch package",
+            lambda: inflation_table(stand_ins.price_index(), "index"),
+        ),
+    ),
+}
+
+
+def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> None:
+    """Build a data set from its stored sources, or else its stand-in. `states` is what `acquire` returned."""
+    dataset = DATASETS[name]
+    copies = {source: copy for source in dataset.sources if (copy := store.load(source))}
+    if missing := [source for source in dataset.sources if source not in copies]:
+        cause = (
+            f"The {name} data needs {', '.join(missing)} ({states[missing[0]]}). To get it, run with a network "
+            f"connection, set QUANTAVG_MIRROR to a folder of copies, or name your file in data.files.{missing[0]}."
+        )
+        if dataset.stand_in is None or not settings.stand_in:
+            raise InputError(f"{cause} With `data.stand_in: true`, a labelled stand-in is used instead.")
+        note = f"STAND-IN data, not the paper's: {dataset.stand_in[0]}. {cause}"
+        data = Data(dataset.stand_in[1](), "stand-in", {"notes": [note], "provenance": [], "variables": {}})
+    else:
+        provenance = [
+            {"title": SOURCES[source].title, "citation": SOURCES[source].citation, "rights": SOURCES[source].rights}
+            | {key: record[key] for key in ("source", "route", "origin", "retrieved", "sha256")}
+            for source, (record, _) in copies.items()
+        ]
+        frame = dataset.build({source: frame for source, (_, frame) in copies.items()}, settings)
+        # A file of the user's own is not known to be the paper's.
+        status = "rebuilt" if any(record["route"] == "file" for record in provenance) else dataset.status
+        data = Data(frame, status, {"notes": [], "provenance": provenance, "variables": dict(dataset.variables)})
+    data.save(name, monthly=dataset.stand_in is not None)

@@ -1,0 +1,141 @@
+"""Raw data on disk, with its provenance.
+
+`data/raw/<source>/` keeps every copy under its checksum. `provenance.json` names the current one, so
+replacing that one small file switches copies, and no failure can harm a good one.
+"""
+
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from quantavg.errors import InputError, QuantavgError, plural
+from quantavg.files import read_record, say, sha256, write, write_record
+from quantavg.sources.download import DownloadError, download, download_fred
+from quantavg.sources.raw import SOURCES, package_file
+from quantavg.sources.settings import FetchSettings
+from quantavg.tables.dates import month_label
+from quantavg.tables.table import read_bytes, some
+
+RAW = Path("data/raw")
+
+
+class Copy(NamedTuple):
+    route: str  # file, mirror, package or download
+    origin: str
+    content: bytes
+
+
+def _local_copy(name: str, settings: FetchSettings) -> Copy | None:
+    source = SOURCES[name]
+    if path := settings.files.get(name):
+        return Copy("file", Path(path).name, read_bytes(Path(path).expanduser()))
+    if mirror := os.environ.get("QUANTAVG_MIRROR"):
+        for pattern in source.mirror:
+            if found := max(Path(mirror).glob(pattern), default=None):
+                return Copy("mirror", found.relative_to(mirror).as_posix(), read_bytes(found))
+    if source.package:
+        return Copy("package", source.package[1], package_file(*source.package))
+    return None
+
+
+def _request(name: str, settings: FetchSettings) -> list[Any]:
+    """The settings that decide what a download returns."""
+    if SOURCES[name].fred:
+        return [settings.urls.fred_api, settings.urls.fred_csv, settings.urls.fred_vintage_csv, settings.fred_vintage]
+    return [getattr(settings.urls, name)]
+
+
+def origin_of(name: str, settings: FetchSettings) -> str:
+    """Changes whenever the source should be fetched again. It does not use the network."""
+    copy = _local_copy(name, settings)
+    return f"{copy.route} {sha256(copy.content)}" if copy else f"download {_request(name, settings)}"
+
+
+def stored(name: str) -> tuple[dict[str, Any], bytes] | None:
+    """The current copy and its provenance, if there is one and its checksum holds."""
+    try:
+        record = read_record(RAW / name / "provenance.json")
+        content = (RAW / name / record["file"]).read_bytes()
+    except InputError:
+        raise
+    except (QuantavgError, OSError, KeyError):
+        return None
+    return (record, content) if sha256(content) == record.get("sha256") else None
+
+
+def load(name: str) -> tuple[dict[str, Any], pd.DataFrame] | None:
+    current = stored(name)
+    return current and (current[0], SOURCES[name].read(current[1], current[0]["origin"]))
+
+
+def _download(name: str, settings: FetchSettings) -> Copy:
+    source = SOURCES[name]
+    if source.fred:
+        content, origin = download_fred(source.fred, settings)
+    else:
+        origin = getattr(settings.urls, name)
+        content = download(origin, settings)
+    try:
+        source.read(content, "the reply")
+    except InputError as error:
+        raise DownloadError(
+            f"the download is not the expected table ({str(error).split('. ')[0].rstrip('.')})"
+        ) from None
+    return Copy("download", origin, content)
+
+
+def describe_change(old: pd.DataFrame, new: pd.DataFrame, monthly: bool) -> str:
+    shared = old.index.intersection(new.index)
+    before, after = old.loc[shared], new.loc[shared]
+    revised = (before != after) & ~(before.isna() & after.isna())
+    parts = []
+    for verb, rows in (
+        ("added", new.index.difference(shared)),
+        ("removed", old.index.difference(shared)),
+        ("revised", shared[revised.any(axis=1)]),
+    ):
+        if len(rows):
+            ends = dict.fromkeys(month_label(row) if monthly else str(row + 1) for row in (rows[0], rows[-1]))
+            parts.append(f"{plural(len(rows), 'month' if monthly else 'row')} {verb} ({' to '.join(ends)})")
+    columns = list(revised.columns[revised.any()])
+    return (", ".join(parts) or "the same values in a different file") + (f" in {some(columns)}" if columns else "")
+
+
+def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
+    """Bring the source up to date from the first of: the user's file, the mirror, a package, a download.
+
+    A stored copy is not downloaded again unless `refresh` is set or the address has changed. Returns the
+    current copy's checksum, or why there is none.
+    """
+    source, current, copy = SOURCES[name], stored(name), _local_copy(name, settings)
+    if copy is None:
+        if current and not refresh and current[0].get("request") == _request(name, settings):
+            return current[0]["sha256"]
+        try:
+            copy = _download(name, settings)
+        except DownloadError as error:
+            if current:
+                say(f"{name}: not updated: {error}. The copy of {current[0]['retrieved'][:10]} stays in use.")
+            return current[0]["sha256"] if current else f"unavailable: {error}"
+    checksum, frame = sha256(copy.content), source.read(copy.content, copy.origin)
+    if current and current[0]["sha256"] == checksum:
+        if refresh:
+            say(f"{name}: unchanged")
+    elif current:
+        say(f"{name}: {describe_change(source.read(current[1], name), frame, not source.package)}")
+    record = {
+        "source": name,
+        "route": copy.route,
+        "origin": copy.origin,
+        "request": _request(name, settings) if copy.route == "download" else None,
+        "sha256": checksum,
+        "file": checksum[:16] + (".csv" if copy.route in ("package", "download") else Path(copy.origin).suffix),
+        "rows": len(frame),
+    }
+    if not current or any(current[0].get(key) != value for key, value in record.items()):
+        write(RAW / name / str(record["file"]), copy.content)
+        write_record(RAW / name / "provenance.json", record | {"retrieved": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"})
+    return checksum

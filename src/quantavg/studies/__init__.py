@@ -1,1 +1,0 @@
-"""What each paper ran: data, methods, protocol, exhibits and claims."""

@@ -1,0 +1,1 @@
+"""Any file to a table: formats, layout, numbers and dates."""

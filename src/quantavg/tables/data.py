@@ -1,0 +1,55 @@
+"""A numeric table that is ready for a study, and its files in `data/derived/`."""
+
+import io
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quantavg.arrays import Floats, Ints
+from quantavg.errors import QuantavgError
+from quantavg.files import read_record, sha256, write, write_record
+from quantavg.tables.dates import month_label, month_number
+
+DERIVED = Path("data/derived")
+
+
+@dataclass(frozen=True)
+class Data:
+    """A table with `y`, the predictors, and further columns that have a colon in their name."""
+
+    frame: pd.DataFrame
+    status: str  # original, rebuilt, stand-in or user
+    about: dict[str, Any] = field(default_factory=dict)  # notes, provenance and variables, for the report
+
+    def predictors(self, variant: str = "") -> list[str]:
+        return [name for name in self.frame if name != "y" and name.rpartition(":")[0] == variant]
+
+    def between(self, first: str | None, last: str | None) -> "Data":
+        """The months from `first` to `last`."""
+        rows = slice(month_number(first) if first else None, month_number(last) if last else None)
+        return Data(self.frame.loc[rows], self.status, self.about)
+
+    def arrays(self, variant: str = "") -> tuple[Floats, Floats, Ints]:
+        """X, y and the periods of the complete rows."""
+        rows = self.frame[[*self.predictors(variant), "y"]].dropna()
+        values = np.ascontiguousarray(rows.to_numpy(float))
+        return values[:, :-1].copy(), values[:, -1].copy(), rows.index.to_numpy(np.int64)
+
+    def save(self, name: str, monthly: bool = False) -> None:
+        frame = self.frame.rename(index=month_label) if monthly else self.frame
+        text = frame.to_csv(index_label="month" if monthly else "row", lineterminator="\n")
+        write(DERIVED / f"{name}.csv", text)
+        write_record(DERIVED / f"{name}.json", {"status": self.status, "sha256": sha256(text.encode()), **self.about})
+
+    @classmethod
+    def load(cls, name: str) -> "Data":
+        about, path = read_record(DERIVED / f"{name}.json"), DERIVED / f"{name}.csv"
+        content = path.read_bytes()
+        if sha256(content) != about["sha256"]:
+            raise QuantavgError(f"{path} was changed or damaged after it was built. Delete it and run again.")
+        frame = pd.read_csv(io.BytesIO(content), index_col=0, dtype=object).astype(float)  # exact to the last bit
+        frame = frame.rename(index=month_number if frame.index.name == "month" else int)
+        return cls(frame, about.pop("status"), about)

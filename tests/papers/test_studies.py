@@ -1,0 +1,49 @@
+"""Every study, and the published tables that need no download."""
+
+import pytest
+from running import plan, run
+
+from quantavg.papers.registry import STUDIES
+from quantavg.report.sections import section
+from quantavg.results.verdicts import published_figures
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_study_fills_its_exhibits(name, folder):
+    options = {"lee_shin_simulation": {"CSA": {"max_subsets": 3}, "BAG": {"n_estimators": 5}}}
+    options["lee_shin_stock"] = options["lee_shin_wage"] = options["lee_shin_simulation"]
+    counts = {"count": 2, "step": 7 if name in ("gao_cpi", "recent_cpi", "recent_macro") else 101, "shard": 0}
+    counts["thin_grids"] = name.endswith("simulation") and name not in ("lee_shin_simulation", "tu_simulation")
+    planned = plan(name, counts | {"pool_methods": True}, designs={name: {"options": options.get(name, {})}})
+    summary, _ = run(planned)
+    rows = summary.rows
+    keys = {tuple(row.values())[1:6] for row in rows}
+    assert len(keys) == len(rows)
+    assert all(row["value"] or row["exhibit"] == "tests" or row["metric"].endswith("_sd") for row in rows)
+    shown = section(planned.study, summary).shown
+    assert all(part.rows or summary.series[part.exhibit.key] for part in shown)
+    assert {row["exhibit"] for row in rows} <= {part.exhibit.key for part in shown}
+    if stand_in := [row for row in rows if row["data"] == "stand-in"]:
+        assert {row["verdict"] for row in stand_in} == {"not comparable"}
+        assert all("STAND-IN" in part.caption for part in shown)
+    missing = [key for key in published_figures(name) if key not in keys]
+    assert not [key for key in missing if not (stand_in and key[1].startswith("variable="))]
+
+
+def test_table_5_and_table_4_of_lu_and_su_are_reproduced(folder):
+    rows = run(plan("lu_su_wage", {"count": 50}))[0].rows
+    verdicts = [[row["verdict"] for row in rows if row["exhibit"] == key] for key in ("table_4", "table_5")]
+    assert verdicts[0] == ["reproduced"] * 10
+    assert verdicts[1].count("reproduced") >= 50
+
+
+def test_table_6_of_tu_matches_to_four_decimals(folder):
+    rows = run(plan("tu_bodyfat", {"count": 2}))[0].rows
+    assert [row["verdict"] for row in rows if row["exhibit"] == "table_6"] == ["reproduced"] * 13
+
+
+def test_table_2_of_bao_matches_where_the_series_are_known(folder, mirror, monkeypatch):
+    monkeypatch.setenv("QUANTAVG_MIRROR", str(mirror))
+    rows = run(plan("bao_stock", {"step": 101}))[0].rows
+    known = [f"variable={name}" for name in ("default_spread", "inflation", "labor")]
+    assert [row["verdict"] for row in rows if row["design"] in known] == ["reproduced"] * 12

@@ -1,0 +1,34 @@
+import pytest
+
+from quantavg.errors import InputError
+from quantavg.pipeline.config import resolve
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"sclae": "paper"}, "no key 'sclae'. Did you mean 'scale'"),
+        ({"scale": "papre"}, "'papre'. Did you mean 'paper'"),
+        ({"studies": ["lu_su_wages"]}, "Did you mean 'lu_su_wage'"),
+        ({"solver": {"weights": "cbx"}}, "solver.weights cannot be 'cbx'. Did you mean 'cbc'"),
+        ({"solver": {"fit": "cbc"}}, "no key 'solver.fit'"),
+        ({"seed": "one"}, "seed: 'one' is not of type 'integer'"),
+        ({"designs": {"lu_su_wage": {"quantiles": [5]}}}, "designs.lu_su_wage.quantiles.0: 5"),
+        ({"designs": {"gao_cpi": {"last_month": "2014-13"}}}, "'2014-13' is not a month"),
+        ({"designs": {"lu_su_wage": {"windows": [50]}}}, "designs.lu_su_wage has no use for 'windows'"),
+        ({"data": {"files": {"goyal": "x.csv"}}}, "data.files cannot name 'goyal'"),
+        ({"own_studies": {"mine": {"file": "x.csv"}}}, "'target' is a required property"),
+        ({"own_studies": {"a; rm": {"file": "x", "target": "y"}}}, "'a; rm' is not a name"),
+        ({"own_studies": {"mine": {"file": "x", "target": "y", "methods": ["JAM"]}}}, "no method 'JAM'"),
+        ({"format": 2}, "later quantavg"),
+    ],
+)
+def test_a_mistyped_key_or_value_is_named(folder, changes, message):
+    with pytest.raises(InputError, match=message):
+        resolve(changes)
+
+
+def test_values_from_snakemakes_command_line_are_typed(folder):
+    config = resolve({"studies": "gao_cpi", "solver": {"audit": "0"}, "data": {"stand_in": "False"}})
+    assert (list(config.studies), config.derive.stand_in) == (["gao_cpi"], False)
+    assert config.studies["gao_cpi"].settings.solver.audit == 0

@@ -1,0 +1,103 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import samples
+from running import plan, run
+
+from quantavg.errors import QuantavgError
+from quantavg.pipeline import fingerprint, shards
+
+
+def stock_plan(frame, **changes):
+    frame.to_csv("market.csv", index=False)
+    design = {"last_month": None, "windows": [48], "quantiles": [0.5], **changes.pop("design", {})}
+    data = {"files": {"goyal_welch": "market.csv"}}
+    return plan("lu_su_stock", {"shard": 4}, designs={"lu_su_stock": design}, data=data, **changes)
+
+
+def paths(planned):
+    return {shard.path for shard in planned.shards()}
+
+
+def test_a_data_update_fits_only_what_it_touches_and_equals_a_clean_run(folder, monkeypatch):
+    frame = samples.goyal_welch()
+    old = stock_plan(frame[:-1])
+    assert run(old)[1] == 7 * 107
+    longer = stock_plan(frame)
+    assert len(paths(longer) - paths(old)) == 7
+    assert run(longer)[1] == 7
+    frame.loc[frame["yyyymm"] == "195006", "ntis"] = 0.5  # a predictor of July 1950, the seventh row
+    updated, fitted = run(stock_plan(frame))
+    assert fitted == 7 * 7
+    (folder / "clean").mkdir()
+    monkeypatch.chdir("clean")
+    assert run(stock_plan(frame))[0].rows == updated.rows
+
+
+def test_a_change_of_setting_or_code_leaves_other_methods_alone(folder, monkeypatch):
+    frame = samples.goyal_welch()
+    before = paths(stock_plan(frame))
+
+    def changed(**changes):
+        return {path.parent.name for path in paths(stock_plan(frame, **changes)) - before}
+
+    assert changed() == set()
+    assert changed(design={"options": {"SBIC": {"fit_intercept": False}}}) == {"SBIC"}
+    assert len(changed(seed=2)) == 7
+    inspect = fingerprint._inspect
+    monkeypatch.setattr(
+        fingerprint, "_inspect", lambda name: ("edited", inspect(name)[1]) if name.endswith("qric") else inspect(name)
+    )
+    monkeypatch.setattr("quantavg.pipeline.plan.code_hash", fingerprint.code_hash.__wrapped__)
+    assert changed() == {"QRIC"}
+
+
+def test_more_replications_fit_only_the_new_ones_whatever_the_shards(folder, monkeypatch):
+    assert run(plan("gao_simulation", {"count": 3, "thin_grids": True, "shard": 2}))[1] == 3 * 20
+    raised, fitted = run(plan("gao_simulation", {"count": 5, "thin_grids": True, "shard": 4}))
+    assert fitted == 2 * 20
+    (folder / "clean").mkdir()
+    monkeypatch.chdir("clean")
+    assert run(plan("gao_simulation", {"count": 5, "thin_grids": True, "shard": 0}))[0].rows == raised.rows
+
+
+def test_a_damaged_shard_is_computed_again(folder, capsys):
+    planned = plan("gao_simulation", {"count": 2, "thin_grids": True})
+    rows, (path,) = run(planned)[0].rows, paths(planned)
+    whole = path.read_bytes()
+    flips = [
+        whole[:at] + bytes([whole[at] ^ 255]) + whole[at + 1 :] for at in np.linspace(0, len(whole) - 1, 15, dtype=int)
+    ]
+    for damaged in (b"", whole[: len(whole) // 2], *flips):
+        path.write_bytes(damaged)
+        assert run(planned)[0].rows == rows
+    assert "is damaged" in capsys.readouterr().err
+
+
+def test_a_full_disk_leaves_no_shard(folder, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    planned = plan("gao_simulation", {"count": 2, "thin_grids": True})
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(QuantavgError, match="No space left on device"):
+        run(planned)
+    assert not [path for path in Path("results").rglob("*") if path.is_file()]
+
+
+def test_the_audit_fits_nothing_twice_and_its_record_outlives_a_new_shard(folder, monkeypatch):
+    calls, run_task = [], shards.run_task
+    monkeypatch.setattr(shards, "run_task", lambda *arguments: calls.append(1) or run_task(*arguments))
+
+    def fits_and_audits(audit, shard):
+        calls.clear()
+        design = {"lu_su_wage": {"sizes": [50], "quantiles": [0.5]}}
+        planned = plan("lu_su_wage", {"count": 6, "shard": shard}, designs=design, solver={"audit": audit})
+        assert run(planned)[1] == len(calls)
+        return len(calls), shards.gather(planned)[1].audited
+
+    assert fits_and_audits(audit=0, shard=0) == (7 * 2 * 6, 0)
+    fitted, audited = fits_and_audits(audit=1, shard=0)
+    assert fitted == 7 < audited
+    assert fits_and_audits(audit=1, shard=1) == (0, audited)

@@ -1,0 +1,92 @@
+"""What was written against a release keeps working, and what it stored opens. See `record.py`."""
+
+import inspect
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from operator import attrgetter
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.base import clone
+
+import quantavg
+from quantavg.cli import main
+from quantavg.pipeline.config import read_yaml, resolve
+from quantavg.pipeline.request import read_summary
+from quantavg.pipeline.shards import read_shard
+from quantavg.results.cells import read_results
+
+
+@pytest.fixture(params=["824da88"])
+def release(request, folder):
+    recorded = Path(__file__).with_name(request.param)
+    shutil.copytree(recorded / "work", folder, dirs_exist_ok=True)
+    return recorded
+
+
+def interface(release, part):
+    return json.loads((release / "interface.json").read_text())[part]
+
+
+def test_every_argument_keeps_its_name_place_and_default(release):
+    for name, released in interface(release, "signatures").items():
+        parameters = inspect.signature(attrgetter(name)(quantavg)).parameters.values()
+        now = [[p.name, p.kind.name, repr(p.default)] for p in parameters]
+        positional = [entry for entry in released if entry[1] != "KEYWORD_ONLY"]
+        assert now[: len(positional)] == positional, name
+        assert all(entry in now for entry in released), name
+        assert all(entry in released or "_empty" not in entry[2] for entry in now), name
+
+
+def test_flags_remain_and_commands_print_the_same_results(release, capsys):
+    for command, flags in interface(release, "flags").items():
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+        assert set(flags) <= set(capsys.readouterr().out.split())
+    for line, output in interface(release, "outputs").items():
+        assert main(line.split()) == 0
+        printed = capsys.readouterr().out
+        if line.startswith("predict"):
+            Path("then.csv").write_text(output)
+            Path("now.csv").write_text(printed)
+            pd.testing.assert_frame_equal(pd.read_csv("now.csv"), pd.read_csv("then.csv"), rtol=1e-7)
+        else:
+            assert printed.startswith(output)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_pickled_estimators_predict_as_they_did_and_fit_again_to_the_same(release):
+    frame = pd.read_csv("own.csv")
+    X = frame[list("abc")]
+    for model, predictions in pickle.loads((release / "estimators.pickle").read_bytes()):
+        assert_allclose(model.predict(X), predictions, atol=1e-10, err_msg=repr(model))
+        again = clone(model).fit(X, frame["y"])
+        assert_allclose(again.predict(X), predictions, atol=1e-6, err_msg=repr(model))
+        assert {name for name in vars(model) if name.endswith("_")} <= set(vars(again))
+
+
+def test_the_whole_default_configuration_is_still_accepted(release):
+    Path("config/config.yaml").unlink()
+    config = resolve(read_yaml(release / "defaults.yaml"))
+    assert len(config.studies) >= 17
+    assert config.studies["lu_su_stock"].settings.step == 23
+
+
+def test_stored_results_open(release):
+    assert len(read_results(release / "results.csv")) > 40
+    assert all(read_shard(path) for path in Path("results/shards").rglob("*.npz"))
+    assert [len(read_summary(path)[1].rows) > 10 for path in Path("results/mine").glob("*/summary.json")] == [True] * 2
+
+
+def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
+    raw = {path: path.read_bytes() for path in Path("data/raw/cpi").iterdir() if path.name != "state.txt"}
+    arguments = ["run", "--cores", "2", "--check-against", str(release / "results.csv")]
+    done = subprocess.run([sys.executable, "-m", "quantavg", *arguments], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "No result drifted" in done.stderr
+    assert {path: path.read_bytes() for path in raw} == raw

@@ -1,0 +1,26 @@
+"""Run a study in this process, without Snakemake."""
+
+from quantavg.evaluation.study import Outcome
+from quantavg.evaluation.summary import summarise
+from quantavg.papers.registry import STUDIES
+from quantavg.pipeline import shards
+from quantavg.pipeline.config import resolve
+from quantavg.pipeline.plan import Plan
+from quantavg.sources import derived, store
+
+FAST = {"solver": {"weights": "simplex", "audit": 0}}
+
+
+def plan(name, counts=None, **changes):
+    config = resolve(FAST, {"scale": "mine", "scales": {"mine": {name: counts or {}}}}, changes)
+    for dataset in STUDIES[name].datasets:
+        states = {source: store.acquire(source, config.fetch) for source in derived.DATASETS[dataset].sources}
+        derived.derive(dataset, config.derive, states)
+    return Plan(config.studies[name])
+
+
+def run(planned):
+    """The summary, and how many samples had to be fitted for it."""
+    lines = [shards.compute_shard(shard) for shard in planned.shards() if not shard.path.exists()]
+    outcome = Outcome(planned.context, planned.designs, shards.gather(planned)[0])
+    return summarise(planned.study, outcome), sum(int(line.split()[2]) for line in lines)
