@@ -1,5 +1,6 @@
 # make             build the report at the quick scale
-# make paper       the same with the published counts (hours)
+# make smoke       check the installation on tiny counts
+# make paper       the simulations at their published counts too
 # make test        run the tests
 # Options for `quantavg run` go in ARGS, as in: make ARGS="--study lu_su_wage"
 
@@ -7,10 +8,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: report paper test lint benchmarks lock clean
+.PHONY: report smoke paper test lint benchmarks lock clean
 
 report: $(READY)
 	$(BIN)/python -m quantavg run $(ARGS)
+
+smoke: $(READY)
+	$(BIN)/python -m quantavg run --scale smoke $(ARGS)
 
 paper: $(READY)
 	$(BIN)/python -m quantavg run --scale paper $(ARGS)
@@ -28,7 +32,8 @@ lint: $(READY)
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/scaling.py
-	$(BIN)/python benchmarks/pipeline.py
+	$(BIN)/python benchmarks/interrupts.py
+	$(BIN)/python benchmarks/pipeline.py empirical
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "quantavg needs Python 3.11 or later: make PYTHON=python3.12")'

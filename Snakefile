@@ -31,5 +31,10 @@ rule all:
         RUN.working_files(),
 
 
+onstart:
+    if not uses_conda():
+        start_server()
+
+
 onsuccess:
     announce(RUN.summaries, RUN.report_files)

@@ -1,35 +1,84 @@
-"""Wall time of the workflow at paper scale: one core against two, and a run with nothing to do.
+"""Wall time of the workflow in empty folders, and the memory of its largest process. Run it on an idle machine.
 
-python benchmarks/pipeline.py [STUDY...]        default: lee_shin_wage
-python benchmarks/pipeline.py empirical         the papers' seven empirical studies
+    python benchmarks/pipeline.py empirical --beside RELEASE/.venv/bin/python
+    python benchmarks/pipeline.py simulations --share 0.1
+    python benchmarks/pipeline.py quick | smoke | cores
+
+Set QUANTAVG_MIRROR for the real data. Compiling the solvers is left out.
 """
 
+import argparse
+import json
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from quantavg.papers.registry import STUDIES
+from quantavg.pipeline.config import resolve
+
+EMPIRICAL = [name for name, study in STUDIES.items() if study.datasets and study.paper.citation]
+SIMULATIONS = [name for name, study in STUDIES.items() if not study.datasets]
 
 
-def timed_run(folder: Path, studies: list[str], cores: int, scale: str = "paper") -> float:
-    command = [sys.executable, "-m", "quantavg", "run", "--scale", scale, "--directory", str(folder)]
-    start = time.perf_counter()
-    subprocess.run(
-        [*command, f"--cores={cores}", *(f"--study={name}" for name in studies)], check=True, capture_output=True
-    )
-    return time.perf_counter() - start
+def timed_run(python: str, folder: Path, *options: str) -> tuple[float, float]:
+    """Seconds, and the megabytes of the largest process."""
+    start, peak = time.perf_counter(), 0
+    command = [python, "-m", "quantavg", "run", "--directory", str(folder), *options]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max([peak, *(child.memory_info().rss for child in process.children(recursive=True))])
+        time.sleep(0.5)
+    if process.returncode:
+        raise SystemExit(f"This failed: {' '.join(command)}")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def options_for(part: str, share: float, scratch: Path) -> list[str]:
+    if part in ("quick", "smoke"):
+        return ["--scale", part]
+    names = {"empirical": EMPIRICAL, "simulations": SIMULATIONS, "cores": ["lee_shin_wage"]}[part]
+    options = ["--scale", "paper", *(f"--study={name}" for name in names)]
+    if part == "simulations":
+        studies = resolve({"scale": "paper"}).studies
+        counts = {name: {"count": round(share * studies[name].settings.count)} for name in names}
+        (scratch / "share.yaml").write_text(json.dumps({"scales": {"paper": counts}}))
+        options += ["--config-file", str(scratch / "share.yaml")]
+    return options
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("part", choices=["empirical", "simulations", "quick", "smoke", "cores"])
+    parser.add_argument("--beside", metavar="PYTHON", help="that of another installation, to take the ratio")
+    parser.add_argument("--share", type=float, default=1.0, help="of the simulations' published counts")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="work here, and keep the results")
+    arguments = parser.parse_args()
+    runs = {"this": (sys.executable, 2)}
+    if arguments.part == "cores":
+        runs["one core"] = sys.executable, 1
+    if arguments.beside:
+        runs["beside"] = arguments.beside, 2
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch, times = arguments.keep or Path(temporary), []
+        scratch.mkdir(exist_ok=True)
+        options = options_for(arguments.part, arguments.share, scratch)
+        for name, (python, cores) in runs.items():
+            timed_run(python, scratch / f"warm-up {name}", "--study=gao_cpi")
+            seconds, peak = timed_run(python, scratch / name, f"--cores={cores}", *options)
+            idle, _ = timed_run(python, scratch / name, *options)
+            times.append(seconds)
+            print(f"{name}: {seconds:.0f} s ({seconds / times[0]:.2f} times the first), {peak:.0f} MB; ", end="")
+            print(f"{idle:.1f} s with nothing to do", flush=True)
+        if arguments.part == "cores":
+            results = {(scratch / name / "reports/paper/results.csv").read_bytes() for name in ("this", "one core")}
+            print(f"results.csv is {'identical' if len(results) == 1 else 'DIFFERENT'}.")
 
 
 if __name__ == "__main__":
-    studies = sys.argv[1:] or ["lee_shin_wage"]
-    if studies == ["empirical"]:
-        studies = [name for name, study in STUDIES.items() if study.datasets and study.paper.citation]
-    with tempfile.TemporaryDirectory() as scratch:
-        timed_run(Path(scratch, "warm-up"), ["gao_cpi"], 2, "quick")  # so that neither run compiles
-        one, two = (timed_run(Path(scratch, str(cores)), studies, cores) for cores in (1, 2))
-        idle = timed_run(Path(scratch, "2"), studies, 2)
-        results = {Path(scratch, cores, "reports/paper/results.csv").read_bytes() for cores in "12"}
-    print(f"{', '.join(studies)}: {one:.0f} s on one core, {two:.0f} s on two, {one / two:.2f} times as fast.")
-    print(f"results.csv is {'identical' if len(results) == 1 else 'DIFFERENT'}. With nothing to do: {idle:.1f} s.")
+    main()

@@ -20,7 +20,7 @@ def cost(estimator: Any, rows: int, columns: int, **fit_options: Any) -> tuple[f
     rng = np.random.default_rng(0)
     X = rng.normal(size=(rows, columns))
     y = X @ (1 / np.arange(1, columns + 1)) + rng.normal(size=rows)
-    seconds = min(timeit.repeat(lambda: estimator.fit(X, y, **fit_options), number=1, repeat=2))
+    seconds = min(timeit.repeat(lambda: estimator.fit(X, y, **fit_options), number=1, repeat=5))
     tracemalloc.start()
     estimator.fit(X, y, **fit_options)
     peak = tracemalloc.get_traced_memory()[1]
@@ -36,6 +36,9 @@ if __name__ == "__main__":
     for name in (name for name in quantavg.__all__ if name[0].isupper()):
         (t1, m1), (t2, m2) = (cost(getattr(quantavg, name)(), f * USUAL_ROWS, COLUMNS) for f in (1, 10))
         print(f"| {name} | {1e3 * t1:,.1f} | {1e3 * t2:,.1f} | {t2 / t1:.0f}× | {m1:.1f} | {m2:.1f} | {m2 / m1:.0f}× |")
+
+    (t1, _), (t2, _) = (cost(quantavg.JackknifeAveraging(), rows, COLUMNS) for rows in (2000, 20_000))
+    print(f"\nJMA: {t1:.3f} s at 2,000 rows and {t2:.3f} s at 20,000, {t2 / t1:.1f} times as long.")
 
     panel = quantavg.LeaveSubjectOutAveraging(smooth=[0], covariance="ar1")
     large = {

@@ -78,7 +78,7 @@ def refit_ratios(X: Floats, y: Floats, tau: float, with_r: bool) -> tuple[float,
 
 
 def refits(with_r: bool) -> None:
-    names, table = ["quantreg"] * with_r + list(RIVALS), []
+    names, table = ["quantreg", *RIVALS] if with_r else list(RIVALS), []
     print("| Data | Rows | Columns | τ | µs a refit |", " | ".join(names), "|\n|" + "---|" * (5 + len(names)))
     for kind, sizes in SIZES.items():
         for rows, columns in sizes:

@@ -53,22 +53,23 @@ designs:
   stock_timing: {windows: [48], quantiles: [0.05, 0.5]}
 
 # How much is computed. A scale falls back on `paper` for whatever it does not set.
-#   count         random splits or replications
-#   step          forecast one month in so many
-#   thin_grids    keep only the ends of a simulation's grids
-#   shard         months or replications in one job (five times as many for fast methods); 0 for all
-#   pool_methods  run all methods in the same job, where starting one each would take longer than the fits
+#   count          random splits or replications
+#   step           forecast one month in so many
+#   stand_in_step  the same, where stand-in data is used
+#   thin_grids     keep only the ends of a simulation's grids
+#   shard          months or replications in one job (five times as many for fast methods); 0 for all
+#   pool_methods   run all methods in the same job, where they share their draws
 scales:
   paper:
     lu_su_stock: {step: 1, shard: 48}
     lu_su_wage: {count: 200, shard: 40}
-    lu_su_simulation: {count: 200, shard: 20}
-    lee_shin_stock: {step: 1, shard: 60}
+    lu_su_simulation: {count: 200, shard: 20, pool_methods: true}
+    lee_shin_stock: {step: 1, shard: 30}
     lee_shin_wage: {count: 200, shard: 40}
     lee_shin_simulation: {count: 1000, shard: 25}
     bao_stock: {step: 1, shard: 60}
-    bao_simulation: {count: 1000, shard: 50}
-    tu_bodyfat: {count: 500, shard: 126}
+    bao_simulation: {count: 1000, shard: 50, pool_methods: true}
+    tu_bodyfat: {count: 500, shard: 63}
     tu_simulation: {count: 500, shard: 50}
     gao_cpi: {step: 1, shard: 120}
     gao_simulation: {count: 2000, shard: 250}
@@ -78,23 +79,37 @@ scales:
     recent_cpi: {step: 1, shard: 120}
     stock_timing: {step: 1, shard: 240}
   quick:
-    lu_su_stock: {step: 23, shard: 0}
-    lu_su_wage: {count: 20, shard: 0}
-    lu_su_simulation: {count: 20, thin_grids: true, shard: 0, pool_methods: true}
-    lee_shin_stock: {step: 53, shard: 0}
-    lee_shin_wage: {count: 15, shard: 0}
+    lu_su_stock: {stand_in_step: 23}
+    lu_su_simulation: {count: 20, thin_grids: true, shard: 0}
+    lee_shin_stock: {stand_in_step: 53}
     lee_shin_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
-    bao_stock: {step: 17, shard: 0}
-    bao_simulation: {count: 10, thin_grids: true, shard: 0, pool_methods: true}
-    tu_bodyfat: {count: 10, shard: 0}
+    bao_stock: {stand_in_step: 17}
+    bao_simulation: {count: 10, thin_grids: true, shard: 0}
     tu_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
-    gao_cpi: {shard: 0}
-    gao_simulation: {count: 40, thin_grids: true, shard: 0, pool_methods: true}
-    all_methods: {count: 3, step: 37, shard: 0, pool_methods: true}
+    gao_simulation: {count: 40, thin_grids: true, shard: 0}
+    all_methods: {count: 3, step: 37, pool_methods: true}
     recent_stock: {step: 23, shard: 0, pool_methods: true}
-    recent_macro: {shard: 0, pool_methods: true}
+    recent_macro: {shard: 0}
     recent_cpi: {shard: 0, pool_methods: true}
     stock_timing: {step: 53, shard: 0, pool_methods: true}
+  smoke:
+    lu_su_stock: &tiny {count: 2, step: 97, shard: 0, pool_methods: true}
+    lu_su_wage: *tiny
+    lu_su_simulation: &thin {<<: *tiny, thin_grids: true}
+    lee_shin_stock: {<<: *tiny, step: 199}
+    lee_shin_wage: *tiny
+    lee_shin_simulation: *thin
+    bao_stock: *tiny
+    bao_simulation: *thin
+    tu_bodyfat: *tiny
+    tu_simulation: *thin
+    gao_cpi: &short {<<: *tiny, step: 7}
+    gao_simulation: *thin
+    all_methods: {<<: *tiny, step: 59}
+    recent_stock: *tiny
+    recent_macro: *short
+    recent_cpi: *short
+    stock_timing: {<<: *tiny, step: 199}
 
 # Studies on your own files, with the options of `quantavg compare`:
 #   own_studies:

@@ -18,10 +18,14 @@ def check_loss(residuals: Floats, quantile: float) -> Floats:
 def sample_quantile(values: Floats, quantile: float) -> float:
     """The smallest value that minimises the check loss: the inverse of the empirical distribution."""
     rank = math.ceil(len(values) * quantile - 1e-9) - 1
-    return float(np.sort(values)[max(rank, 0)])
+    ordered = values.copy()
+    ordered.sort()
+    return float(ordered[max(rank, 0)])
 
 
 def column_spread(X: Floats) -> Floats:
     """Standard deviations of the columns, with one for a column that is constant up to rounding."""
-    spread = X.std(axis=0)
-    return np.where(spread > 1e-13 * np.abs(X).max(axis=0), spread, 1.0)
+    ones = np.ones(len(X))  # products sum the columns of a small table several times faster than `std` does
+    centre = ones @ X / len(X)
+    spread = np.sqrt(ones @ (X - centre) ** 2 / len(X))
+    return np.where(spread > 1e-13 * np.abs(centre), spread, 1.0)

@@ -20,6 +20,8 @@ def project_root() -> Path:
 
 def say(message: str) -> None:
     """Tell the user something. Standard output is kept for results."""
+    if sys.stderr.isatty():
+        message = f"\r\x1b[K{message}"  # over the progress bar, which draws itself again below
     print(message, file=sys.stderr, flush=True)
 
 

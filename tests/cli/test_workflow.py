@@ -66,7 +66,7 @@ def test_rerun_update_and_drift(tmp_path):
 
     shutil.rmtree(path / ".snakemake")
     update = run(workspace(path), "--check-against", str(tmp_path / "before.csv"), status=3)
-    assert re.findall(r"(\d+) samples fitted", update.stderr) == ["1"]
+    assert re.findall(r"(\d+) samples? fitted", update.stderr) == ["1"]
     assert "drifted" in update.stderr
 
     clean = workspace(tmp_path / "clean")

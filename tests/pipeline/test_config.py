@@ -1,6 +1,10 @@
+from dataclasses import replace
+
 import pytest
+from running import plan
 
 from quantavg.errors import InputError
+from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.config import resolve
 
 
@@ -32,3 +36,12 @@ def test_values_from_snakemakes_command_line_are_typed(folder):
     config = resolve({"studies": "gao_cpi", "solver": {"audit": "0"}, "data": {"stand_in": "False"}})
     assert (list(config.studies), config.derive.stand_in) == (["gao_cpi"], False)
     assert config.studies["gao_cpi"].settings.solver.audit == 0
+
+
+def test_the_default_scale_has_the_published_counts_on_real_data_and_thins_stand_ins(folder):
+    quick, paper = resolve().studies, resolve({"scale": "paper"}).studies
+    empirical = [name for name, study in STUDIES.items() if study.datasets and study.paper.citation]
+    assert len(empirical) == 7
+    for name in empirical:
+        assert replace(quick[name].settings, stand_in_step=1) == paper[name].settings
+    assert {design.protocol.step for design in plan("lu_su_stock", {"stand_in_step": 23}).designs} == {23}

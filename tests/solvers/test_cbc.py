@@ -6,6 +6,8 @@ from oracles import KINDS, hard_problem, highs, linear_data, loss
 import quantavg
 from quantavg.errors import SolverError
 from quantavg.solvers.audit import AuditedSimplex
+from quantavg.solvers.cbc import CbcSolver
+from quantavg.solvers.cbc_process import CbcProcess
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -51,11 +53,33 @@ def test_temporary_folder_with_a_space(monkeypatch, tmp_path):
 def test_audit_passes_right_answers_and_notices_wrong_ones():
     solver = AuditedSimplex()
     quantavg.JackknifeAveraging(0.3, solver=solver).fit(*linear_data(0))
-    assert max(solver.gaps(np.random.default_rng(0))) < 1e-6
+    assert max(solver.gaps(np.random.default_rng(0), CbcSolver())) < 1e-6
     fits = solver.models[0][-1]
     fits.coef[:] += 0.3
     fits.held_out[:] += 0.5
     solver.programs[0][1].coef[:] = 0.2
-    gaps = solver.gaps(np.random.default_rng(0))
+    gaps = solver.gaps(np.random.default_rng(0), CbcSolver())
     assert len(gaps) == 3
     assert min(gaps) > 1e-4
+
+
+def test_a_batch_starts_cbc_once_and_no_solution_depends_on_the_others(wage, monkeypatch):
+    starts, start = [], CbcProcess._start
+    monkeypatch.setattr(CbcProcess, "_start", lambda self: starts.append(1) or start(self))
+
+    def weights(first, solver):  # on dummies, where optima tie
+        rows = slice(first, first + 50)
+        return quantavg.JackknifeAveraging(weight_solver=solver).fit(wage[0][rows], wage[1][rows]).weights_.tolist()
+
+    with CbcSolver() as batch:
+        together = [weights(first, batch) for first in range(0, 400, 20)]
+    assert len(starts) == 1
+    assert together == [weights(first, "cbc") for first in range(0, 400, 20)]
+
+
+def test_a_cbc_that_dies_is_reported(monkeypatch, tmp_path):
+    (tmp_path / "cbc").write_text("#!/bin/sh\nexit 0\n")
+    (tmp_path / "cbc").chmod(0o755)
+    monkeypatch.setenv("QUANTAVG_CBC", str(tmp_path / "cbc"))
+    with pytest.raises(SolverError, match="CBC stopped"):
+        quantavg.QuantileRegression(solver="cbc").fit(*linear_data(0))

@@ -7,9 +7,11 @@ gc.set_threshold(200_000)  # collecting while pandas loads would slow every star
 
 from quantavg.errors import QuantavgError
 from quantavg.files import project_root, say, sha256
-from quantavg.pipeline.closing import announce
+from quantavg.pipeline.closing import EXPLAINED, announce
 from quantavg.pipeline.config import resolve
 from quantavg.pipeline.fingerprint import PACKAGE, code_hash, files_hash
+from quantavg.pipeline.preload import KERNEL_GROUPS
+from quantavg.pipeline.server import start_server
 from quantavg.pipeline.run import Run
 from quantavg.pipeline.session import state_file
 from quantavg.sources.derived import DATASETS
@@ -24,7 +26,7 @@ def explained():
         yield
     except QuantavgError as error:
         say(f"Error: {error}")
-        raise WorkflowError("quantavg cannot go on; see the message above.") from None
+        raise WorkflowError(EXPLAINED) from None
 
 
 def start():
@@ -35,13 +37,16 @@ def start():
     return this_run
 
 
+def uses_conda():
+    return any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
+
+
 def job_function():
     """`job` is a shell function rather than a parameter, so that moving the environment reruns nothing.
 
     Jobs run in the Python that runs Snakemake or, under --use-conda, in that of the rule's environment.
     """
-    uses_conda = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
-    python = "python" if uses_conda else shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+    python = "python" if uses_conda() else shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
     return f'set -euo pipefail; job() ( exec {python} -m quantavg.pipeline.jobs "$@" ); '
 
 

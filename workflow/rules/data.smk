@@ -4,6 +4,7 @@ rule fetch:
         str(state_file("{source}")),
     log:
         "logs/fetch/{source}.log",
+    priority: 1000
     localrule: True
     conda:
         ENVIRONMENT
@@ -24,6 +25,7 @@ rule derive:
         "logs/derive/{dataset}.log",
     wildcard_constraints:
         dataset="|".join(DATASETS),
+    priority: 1000
     localrule: True
     conda:
         ENVIRONMENT
@@ -40,6 +42,7 @@ rule derive_own:
         multiext("data/derived/{study}", ".csv", ".json"),
     log:
         "logs/derive/{study}.log",
+    priority: 1000
     localrule: True
     conda:
         ENVIRONMENT

@@ -4,7 +4,7 @@ rule compile:
         "results/compiled/{group}",
     log:
         "logs/compile/{group}.log",
-    priority: 3
+    priority: 1000
     conda:
         ENVIRONMENT
     params:
@@ -19,12 +19,12 @@ checkpoint plan:
     input:
         derived_files,
         # Not ancient(): Snakemake overlooks changes downstream of an ancient input that is being rebuilt.
-        expand("results/compiled/{group}", group=["simplex", "others"]),
+        expand("results/compiled/{group}", group=KERNEL_GROUPS),
     output:
         RUN.plan,
     log:
         f"logs/{SCALE}/plan/{{study}}.log",
-    priority: 3
+    priority: 1000
     localrule: True
     conda:
         ENVIRONMENT
@@ -41,7 +41,7 @@ rule estimate:
         "results/shards/{study}/{method}/{key}.npz",
     log:
         "logs/estimate/{study}/{method}/{key}.log",
-    priority: lambda wildcards: RUN.priority(wildcards.method)
+    priority: lambda wildcards: RUN.priority(wildcards.study)
     conda:
         ENVIRONMENT
     shell:

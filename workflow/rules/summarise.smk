@@ -8,6 +8,7 @@ rule summarise:
         RUN.summary,
     log:
         f"logs/{SCALE}/summarise/{{study}}.log",
+    priority: 500
     conda:
         ENVIRONMENT
     params:

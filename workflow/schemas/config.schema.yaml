@@ -61,6 +61,7 @@ properties:
         properties:
           count: {type: integer, minimum: 2}
           step: {$ref: "#/$defs/positive"}
+          stand_in_step: {$ref: "#/$defs/positive"}
           thin_grids: {type: boolean}
           pool_methods: {type: boolean}
           shard: {$ref: "#/$defs/natural"}

@@ -1,6 +1,7 @@
 """A study on the user's file, run in this process."""
 
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +21,7 @@ from quantavg.evaluation.summary import Summary, summarise
 from quantavg.files import write
 from quantavg.report.sections import Chapter, Section, section
 from quantavg.results.cells import Row, parse_number, results_csv
+from quantavg.solvers.interrupts import stop_when
 from quantavg.tables.data import Data
 
 NAME = "compare"
@@ -28,7 +30,8 @@ NAME = "compare"
 def _fit_all(design: Design) -> Scores:
     """The compiled solvers release the interpreter, so threads use all cores."""
     scores, tasks = Scores(), design.protocol.tasks
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4), initializer=stop_when, initargs=(stop,))
     with tqdm(total=len(tasks) * len(design.methods), unit="fit", disable=None, leave=False) as bar:
         try:
             pending = [[pool.submit(run_task, design, method, task) for task in tasks] for method in design.methods]
@@ -40,6 +43,7 @@ def _fit_all(design: Design) -> Scores:
                     bar.update()
                 scores.add(design, method, {name: np.array([r[name] for r in results]) for name in results[0]})
         finally:
+            stop.set()
             pool.shutdown(cancel_futures=True)
     return scores
 

@@ -67,7 +67,7 @@ def run_prediction(settings: AnalysisSettings, *, new: str | None = None) -> pd.
         if len(y) < window:
             raise InputError(f"{own.table.name} has too few rows for a window of {window}: {len(y)} are usable.")
         X, y = X[-window:], y[-window:]
-    check_size((method,), n=len(X), p=X.shape[1], fits=len(quantiles))
+    check_size((method,), n=len(X), p=X.shape[1], samples=1, quantiles=len(quantiles))
 
     complete = ~np.isnan(X_new).any(axis=1)
     if not complete.all():

@@ -69,7 +69,7 @@ def _designs(settings: AnalysisSettings, limited: bool, context: Context) -> Ite
     data, methods, quantiles = context.data[context.name], settings.chosen_methods, settings.chosen_quantiles
     protocol, label, rows = _protocol(settings, data)
     if limited:
-        check_size(methods, n=rows, p=len(data.predictors()), fits=len(protocol.tasks) * len(quantiles))
+        check_size(methods, n=rows, p=len(data.predictors()), samples=len(protocol.tasks), quantiles=len(quantiles))
     yield Design(
         label=label,
         protocol=protocol,

@@ -27,7 +27,7 @@ def _quantile(text: str) -> float:
 
 def _run(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--scale", help="quick (the default; minutes) or paper (the published counts; hours)")
+    add("--scale", help="quick (the default: real data in full), smoke (a check) or paper (everything in full)")
     add("--study", action="append", metavar="NAME", help="run only this study; may be repeated")
     add("--directory", type=Path, default=Path(), metavar="DIR", help="where data, results and reports go")
     add("--cores", type=_at_least(1), metavar="N", help="default: all")

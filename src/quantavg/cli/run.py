@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -15,14 +14,6 @@ from quantavg.files import project_root, read_record, say
 from quantavg.pipeline.closing import LISTING, announce
 from quantavg.results.cells import read_results
 from quantavg.results.drift import drift
-
-# Snakemake's own start-up and bookkeeping lines, which say nothing about the work.
-_CHATTER = re.compile(
-    r"$|Using (workflow|profile|shell)|Assuming unres|SNAKEMAKE$|=====|  (Date|Workflow ID|Platform|Host|User|Command|"
-    r"\w+ version|Snakefile|\w+ directory|Config .*):|Building DAG|Provided |Rules claiming|Conda env|Job stats|"
-    r"job +count|-+ +-+$|\w+ +\d+$|Select jobs|Execute \d|\[\w{3} \w{3} .*\]$|Finished jobid|DAG of jobs will|"
-    r"Updating checkpoint|Complete log|Elapsed time|host: "
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,40 +63,25 @@ def _command(options: RunSettings) -> list[str]:
     if options.cores or not options.slurm:
         command += ["--cores", str(options.cores or "all")]
     command += ["--config", *settings] if settings else []
+    if not options.snakemake:  # whoever talks to Snakemake hears all it says
+        command += ["--logger", "quantavg"]
+        own_profile = options.directory / "profiles/default"
+        if not own_profile.exists() or options.directory.resolve() == project_root():
+            command += ["--workflow-profile", "none", "--rerun-incomplete"]  # ours, which Snakemake would announce
     # The last of ours takes no list, so that a target among the user's options stays a target.
-    return [*command, *([] if options.snakemake else ["--quiet", "rules"]), "--scheduler", "greedy", *extra]
-
-
-def _relay(process: "subprocess.Popen[str]") -> None:
-    """Pass on progress and messages. After a job's own explanation, Snakemake's account of it adds nothing."""
-    assert process.stderr is not None
-    errors: set[str] = set()
-    cause, crashed = "a job ended without a message, perhaps for lack of memory", False
-    for line in map(str.rstrip, process.stderr):
-        crashed |= line.startswith(("Traceback", "--- Logging error"))
-        if line.startswith("Error: "):
-            if line not in errors:
-                say(line)
-            errors.add(line)
-        elif crashed:
-            cause = line if re.match(r"\w+(Error|Exception): ", line) else cause
-        elif not errors and not _CHATTER.match(line):
-            say(line)
-    if process.wait() not in (0, 2) and not errors:  # with 2, Snakemake has explained its options
-        say(f"Error: Snakemake stopped: {cause}. Finished work is kept. For details, add `-- --verbose`.")
+    return [*command, "--scheduler", "greedy", *extra]
 
 
 def _run_snakemake(options: RunSettings, listing: Path) -> int:
     environment = os.environ | {LISTING: str(listing)}
     if mirror := environment.get("QUANTAVG_MIRROR"):
         environment["QUANTAVG_MIRROR"] = str(Path(mirror).resolve())
-    errors = None if options.snakemake else subprocess.PIPE  # whoever talks to Snakemake hears all it says
-    with subprocess.Popen(
-        _command(options), env=environment, stderr=errors, text=True, errors="replace", preexec_fn=_die_with_parent
-    ) as process:
-        if errors:
-            _relay(process)
-    return process.returncode
+    with subprocess.Popen(_command(options), env=environment, preexec_fn=_die_with_parent) as process:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:  # Snakemake has had it too, and stops its jobs
+            process.wait()
+            raise
 
 
 def run(options: RunSettings) -> int:
@@ -121,7 +97,7 @@ def run(options: RunSettings) -> int:
         if (status := _run_snakemake(options, listing)) or not listing.exists():
             return status
         outputs = read_record(listing)
-    announce(**outputs)
+    announce(outputs["summaries"], outputs["files"])
     if reference is None:
         return 0
     if problems := drift(reference, read_results(Path(outputs["files"][0])), options.tolerance):

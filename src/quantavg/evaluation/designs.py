@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from quantavg.evaluation.protocols import EvaluationProtocol
@@ -46,6 +47,11 @@ class Design:
     @property
     def name(self) -> str:
         return " ".join([self.part, *(f"{key}={value}" for key, value in self.label.items())]).strip()
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The training rows and columns of the last task."""
+        return self.protocol.sample(self.protocol.tasks[-1]).X.shape
 
     def quantiles_of(self, method: Method) -> Quantiles:
         return tuple(q for q in self.quantiles if method.quantiles is None or q in method.quantiles)

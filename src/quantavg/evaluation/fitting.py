@@ -61,9 +61,12 @@ def fit_method(
         if hasattr(estimator, "predict_quantiles"):
             predictions = estimator.predict_quantiles(X_new, list(quantiles))
             return [[Fit(estimator, sample, q, row)] for q, row in zip(quantiles, predictions, strict=True)]
-        revisions = list(method.variants.values()) or [{}]
-        twins = [estimator.revised(**options) if options else estimator for options in revisions]
-        fits.append([Fit(twin, sample, quantile, twin.predict(X_new)) for twin in twins])
+        if method.variants:
+            twins = [estimator.revised(**options) if options else estimator for options in method.variants.values()]
+            pairs = zip(twins, estimator.predict_revisions(X_new, twins), strict=True)
+            fits.append([Fit(twin, sample, quantile, predictions) for twin, predictions in pairs])
+        else:
+            fits.append([Fit(estimator, sample, quantile, estimator.predict(X_new))])
     return fits
 
 
@@ -80,6 +83,5 @@ def run_task(design: Design, method: Method, task: int, solvers: Solvers = COMPI
     if design.rearrange:
         fits = rearranged(fits)
     return {
-        name: np.array([[measure(name, fit) for fit in row] for row in fits], dtype=float)
-        for name in design.measures + method.measures
+        name: np.array([measure(name, row) for row in fits], dtype=float) for name in design.measures + method.measures
     }

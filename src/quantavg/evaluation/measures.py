@@ -57,8 +57,13 @@ MEASURES: dict[str, Callable[[Fit], Any]] = {
         fit.sample.y_new[:, None] - fit.estimator.predict_candidates(fit.sample.X_new)
     ),
 }
+SHARED = ("candidate_loss", "benchmark_loss")  # the first variant's stands for all
 
 
-def measure(name: str, fit: Fit) -> Any:
-    """A measure from the table above or, if the name ends in an underscore, that fitted attribute."""
-    return getattr(fit.estimator, name) if name.endswith("_") else MEASURES[name](fit)
+def measure(name: str, fits: list[Fit]) -> list[Any]:
+    """For each variant of one fit: a measure from the table above or, by a final underscore, a fitted attribute."""
+    if name.endswith("_"):
+        return [getattr(fit.estimator, name) for fit in fits]
+    if name in SHARED:
+        return [MEASURES[name](fits[0])] * len(fits)
+    return [MEASURES[name](fit) for fit in fits]

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -157,6 +157,11 @@ class Bootstrap(Resampling):
         return "fits (the full sample and its bootstrap samples)"
 
 
+@lru_cache(maxsize=64)  # a job's methods take their turns on the same draws
+def _draw(process: Callable[..., Sample], seed: int, task: int, parameters: tuple[tuple[str, Any], ...]) -> Sample:
+    return process(np.random.default_rng([seed, task]), **dict(parameters))
+
+
 @dataclass(frozen=True)
 class Replications(EvaluationProtocol):
     """Independent draws from `process(rng, **parameters)`."""
@@ -170,7 +175,7 @@ class Replications(EvaluationProtocol):
         return range(self.count)
 
     def sample(self, task: int) -> Sample:
-        return self.process(self._rng(task), **self.parameters)
+        return _draw(self.process, self.seed, task, tuple(self.parameters.items()))
 
     def identity(self, tasks: Sequence[int]) -> bytes:
         return digest(self.seed, self.process.__name__, sorted(self.parameters.items()), list(tasks))

@@ -29,6 +29,7 @@ class StudySettings:
     # How much of it is computed.
     count: int = 100
     step: int = 1
+    stand_in_step: int = 1
     thin_grids: bool = False
     shard: int = 100
     pool_methods: bool = False

@@ -1,6 +1,5 @@
 """What the estimators share: input handling, linear prediction and scoring."""
 
-import copy
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -94,14 +93,25 @@ class StagedEstimator(Estimator):
     def _finish(self) -> None:
         raise NotImplementedError
 
+    def _features(self, X: Floats, users: Sequence[Self]) -> Floats:
+        """What the last stage combines, as far as the fits `users` need it."""
+        raise NotImplementedError
+
+    def _combine(self, features: Floats) -> Floats:
+        raise NotImplementedError
+
+    def predict_revisions(self, X: ArrayLike, revisions: Sequence[Self]) -> list[Floats]:
+        """The predictions of several results of `revised`, with the work that they share done once."""
+        features = self._features(self._matrix(X, fitting=False), revisions)
+        return [revision._combine(features) for revision in revisions]
+
     def revised(self, **options: Any) -> Self:
         """A fitted copy with other values for options of the last stage, without repeating the earlier ones."""
         fixed = sorted(options.keys() - self._revisable)
         if fixed:
             raise InputError(f"Changing {fixed[0]} needs a new fit. Only {', '.join(self._revisable)} can be revised.")
-        twin = copy.copy(self)
-        for name, value in options.items():
-            setattr(twin, name, value)
+        twin = object.__new__(type(self))
+        twin.__dict__ = vars(self) | options
         twin._finish()
         return twin
 

@@ -28,7 +28,7 @@ class RegressionData:
     def models(self, column_sets: Sequence[Ints]) -> IndexSets:
         """The user's sets of columns, each with the intercept."""
         if not self.free:
-            return IndexSets.of(column_sets)
+            return IndexSets.of([columns.tolist() for columns in column_sets])
         members, starts = IndexSets.of([[-1, *columns.tolist()] for columns in column_sets])
         return IndexSets(members + 1, starts)
 
@@ -37,7 +37,10 @@ class RegressionData:
 
     def original(self, coef: Floats) -> tuple[Floats, Floats]:
         """Slopes and intercept in the units of the data, for one fit or for a row of `coef` each."""
-        slopes, intercept = coef[..., self.free :], self.level + coef[..., : self.free].sum(axis=-1)
+        slopes, intercept = (
+            coef[..., self.free :],
+            (self.level + coef[..., 0] if self.free else np.zeros(coef.shape[:-1])),
+        )
         if self.centre is None:
             return slopes, intercept
         return slopes / self.spread, intercept - (slopes / self.spread) @ self.centre

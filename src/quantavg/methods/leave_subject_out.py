@@ -223,9 +223,15 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         self.coef_ = self._coef[1 : 1 + self.n_features_in_] / self._spread
         self.intercept_ = float(self._level + self._coef[0] - self.coef_ @ self._centre)
 
+    def _features(self, X: Floats, users: Sequence[Self]) -> Floats:
+        return self._design(X)
+
+    def _combine(self, features: Floats) -> Floats:
+        return features @ self._coef + self._level
+
     def predict(self, X: ArrayLike) -> Floats:
         """The conditional mean for each row of X."""
-        return self._design(self._matrix(X, fitting=False)) @ self._coef + self._level
+        return self.predict_revisions(X, [self])[0]
 
     def predict_candidates(self, X: ArrayLike) -> Floats:
         """Each candidate's predictions, of shape (n_samples, n_candidates)."""

@@ -5,21 +5,11 @@ from statistics import NormalDist
 import numpy as np
 
 from quantavg.arrays import Floats
+from quantavg.solvers.buffers import padded
 from quantavg.solvers.interface import Program, Solver
-from quantavg.solvers.jit import kernel
+from quantavg.solvers.local_fits import kernel_weights, local_means, window_radii
 
-FEWEST_ROWS = 10  # a window that holds fewer is widened
-MARGIN = 1.1  # so that the rows it was widened for get some weight
-CELLS = 100_000  # points times rows in one batch of local fits
-
-
-@kernel
-def _epanechnikov(points: Floats, radii: Floats, x: Floats, weights: Floats) -> None:
-    for p in range(len(points)):
-        point, shrink, row = points[p], 1.0 / radii[p], weights[p]
-        for i in range(len(x)):
-            distance = (x[i] - point) * shrink
-            row[i] = max(1.0 - distance * distance, 0.0)
+CELLS = 40_000  # points times rows in one batch of local fits
 
 
 def rule_of_thumb(x: Floats, y: Floats) -> float:
@@ -31,7 +21,7 @@ def rule_of_thumb(x: Floats, y: Floats) -> float:
     degree = min(4, int(np.count_nonzero(x[1:] > x[:-1])), len(x) - 2)
     if degree < 2:
         return float(10 * span or 1.0)
-    powers = np.vander(2 * (x - x[0]) / span - 1, degree + 1, increasing=True)
+    powers = np.polynomial.polynomial.polyvander(2 * (x - x[0]) / span - 1, degree)
     centred = y - y.mean()
     coef = np.linalg.lstsq(powers, centred)[0]
     variance = np.sum((centred - powers @ coef) ** 2) / (len(x) - degree - 1)
@@ -50,44 +40,35 @@ class MarginalCurve:
     """The τ-quantile of y given x or, if `quantile` is None, its mean."""
 
     def __init__(self, x: Floats, y: Floats, quantile: float | None, bandwidth: float | None = None) -> None:
-        order = np.argsort(x, kind="stable")
+        order = x.argsort(kind="stable")
         self.x, self.y, self.quantile = x[order], y[order], quantile
         factor = 1.0 if quantile is None else quantile_factor(quantile)
         self.bandwidth = bandwidth or factor * rule_of_thumb(self.x, self.y)
 
     def radius(self, points: Floats) -> Floats:
-        """The bandwidth, widened to take in ten rows and a neighbour on each side."""
-        x, count = self.x, min(FEWEST_ROWS, len(self.x))
-        after = np.searchsorted(x, points)
-        first = np.clip(after[:, None] - np.arange(count + 1), 0, len(x) - count)
-        nearest = np.maximum(points[:, None] - x[first], x[first + count - 1] - points[:, None]).min(axis=1)
-        before = np.searchsorted(x, points, "right") - 1
-        both_sides = np.maximum(x[after] - points, points - x[before])
-        return np.maximum(self.bandwidth or 1e-12 * (x[-1] - x[0]), MARGIN * np.maximum(nearest, both_sides))
+        """The bandwidth at rising points, widened to take in ten rows and a neighbour on each side."""
+        radii = np.empty(len(points))
+        window_radii(points, self.x, float(self.bandwidth or 1e-12 * (self.x[-1] - self.x[0])), radii)
+        return radii
 
     def __call__(self, points: Floats, solver: Solver) -> Floats:
         """The curve at `points`, which are clamped to the training range."""
-        points, back = np.unique(np.clip(points, self.x[0], self.x[-1]), return_inverse=True)
-        radius, values = self.radius(points), np.empty(len(points))
-        level, batch = self.y[len(self.y) // 2], max(CELLS // len(self.x), 16)
+        points, back = np.unique(points.clip(self.x[0], self.x[-1]), return_inverse=True)
+        radius, values, level = self.radius(points), np.empty(len(points)), self.y[len(self.y) // 2]
+        if self.quantile is None:
+            x, y = np.full(padded(len(self.x)), self.x[-1] + 2 * radius.max()), np.zeros(padded(len(self.x)))
+            x[: len(self.x)], y[: len(self.x)] = self.x, self.y - level
+            local_means(points, radius, x, y, values)
+            return values[back] + level
+        batch = max(CELLS // len(self.x), 64)
+        first, stop = self.x.searchsorted(points - radius).tolist(), self.x.searchsorted(points + radius).tolist()
         for start in range(0, len(points), batch):
-            at, width = points[start : start + batch], radius[start : start + batch]
-            rows = slice(*np.searchsorted(self.x, [(at - width).min(), (at + width).max()]))
-            x, y, at = self.x[rows] - at[len(at) // 2], self.y[rows] - level, at - at[len(at) // 2]
-            weights = np.empty((len(at), len(x)))
-            _epanechnikov(at, width, x, weights)
-            if self.quantile is None:
-                values[start : start + batch] = _weighted_lines(x, y, weights, at, width)
-            else:
-                program = Program.regression(np.column_stack([np.ones(len(x)), x]), y, self.quantile, weights)
-                coef = solver.solve(program).coef
-                values[start : start + batch] = coef[:, 0] + coef[:, 1] * at
+            part = slice(start, start + batch)
+            rows, centre = slice(min(first[part]), max(stop[part])), points[part][len(points[part]) // 2]
+            x, at = self.x[rows] - centre, points[part] - centre
+            weights, X = np.empty((len(at), len(x))), np.ones((len(x), 2))
+            X[:, 1] = x
+            kernel_weights(at, radius[part], x, weights)
+            coef = solver.solve(Program.regression(X, self.y[rows] - level, self.quantile, weights)).coef
+            values[part] = coef[:, 0] + coef[:, 1] * at
         return values[back] + level
-
-
-def _weighted_lines(x: Floats, y: Floats, weights: Floats, at: Floats, width: Floats) -> Floats:
-    mass, *sums = (weights @ np.column_stack([np.ones(len(x)), x, y, x * x, x * y])).T
-    mean_x, mean_y, square, product = sums / mass
-    variance = square - mean_x**2
-    varies = variance > 1e-12 * (width**2 + square)
-    return mean_y + varies * (product - mean_x * mean_y) / np.where(varies, variance, 1.0) * (at - mean_x)

@@ -12,7 +12,16 @@ from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
 from quantavg.methods.penalized_weights import WeightCriterion
 from quantavg.methods.screening import order_by_utility, ordered_groups, path_models
-from quantavg.methods.validation import Columns, Seed, check_choice, check_count, check_penalties, generator, make_folds
+from quantavg.methods.validation import (
+    Columns,
+    Seed,
+    check_choice,
+    check_count,
+    check_penalties,
+    generator,
+    make_folds,
+    without_rows,
+)
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
 
@@ -118,7 +127,7 @@ class PenalizedAveraging(LinearQuantileEstimator):
         grid, folds = self._grid(len(y)), []
         if len(grid) > 1:
             folds = make_folds(len(y), self.cv, generator(self.random_state) if self.shuffle else None)
-        samples = [(X, y), *((np.delete(X, rows, 0), np.delete(y, rows)) for rows in folds)]
+        samples = [(X, y), *(without_rows(X, y, rows) for rows in folds)]
         given = (
             None if self.candidates is None else self._column_sets(self.candidates, np.arange(0), self.fit_intercept)
         )

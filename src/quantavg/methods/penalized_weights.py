@@ -1,13 +1,12 @@
 """The doubly penalised weight criterion of Bao, Cai, Sun and Wang, equation (7), on one sample."""
 
 from collections import deque
-from dataclasses import replace
 
 import numpy as np
 
 from quantavg.arrays import Floats, Ints, check_loss, column_spread, sample_quantile
 from quantavg.methods.design import RegressionData
-from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.interface import Program, RowBlock, Solver
 from quantavg.solvers.log_family import LogFamily
 from quantavg.solvers.scad import scad_steps
 from quantavg.solvers.weights import snap_weights
@@ -33,7 +32,7 @@ class WeightCriterion:
         solver: Solver,
     ) -> None:
         self.y, self.quantile, self.column_sets, self.power = y, quantile, column_sets, power
-        loss = check_loss(y - sample_quantile(y, quantile), quantile).mean()
+        loss = check_loss(y - sample_quantile(y, quantile), quantile).sum() / len(y)
         self.sigma = float(loss or abs(y[0]) or 1.0)
         design = RegressionData(X, y, intercept)
         models = design.models(column_sets)
@@ -67,23 +66,24 @@ class WeightCriterion:
         # Every row is scaled to size one. The costs make up for it.
         unit, reach = max(np.abs(self.fitted).max(), self.sigma), np.abs(self.standardised).max(axis=1)
         price = self.sigma / unit
-        program = (
-            Program.regression(self.fitted / unit, self.y / unit, self.quantile)
-            .with_rows(self.standardised / reach[:, None], 0.0, price * reach, price * reach)
-            .with_rows(self.sizes[None] / self.sizes.max(), 0.0, 0.0, price * self.sizes.max())
-            .with_rows(identity, 0.0, np.inf, 0.0)
-        )
+        slope_price, most = price * reach, max(self.sizes.tolist())
         if sum_to_one:
-            program = program.with_rows(np.ones((1, count)), 1.0, np.inf, np.inf)
+            bound = RowBlock(np.ones((1, count)), y=1.0, above=np.inf, below=np.inf)
         else:
-            program = program.with_rows(identity, 1.0, 0.0, np.inf)
+            bound = RowBlock(identity, y=1.0, below=np.inf)
+        program = Program.regression(self.fitted / unit, self.y / unit, self.quantile).with_rows(
+            RowBlock(self.standardised / reach[:, None], above=slope_price, below=slope_price),
+            RowBlock(self.sizes[None] / most, below=price * most),
+            RowBlock(identity, above=np.inf),
+            bound,
+        )
         slope_rows = slice(n, n + len(reach))
         weights = np.ones((len(penalties), len(program.y)))
         weights[:, slope_rows], weights[:, slope_rows.stop] = penalties[:, 1:], penalties[:, 0]
         if kind == "adaptive_lasso":
             pilot = self.standardised @ self.minimise(np.zeros((1, 2)), "lasso", sum_to_one, solver)[0]
             weights[:, slope_rows] /= np.maximum(np.abs(pilot), SMALLEST_PILOT)
-        program = replace(program, weights=weights)
+        program = Program(program.X, program.y, program.above, program.below, weights)
         if kind != "scad":
             return snap_weights(self._solve(program, unit, solver))
         # SCAD bends at λ₂ over the information nτ(1 − τ), as it does at λ for a mean loss of unit curvature.

@@ -10,7 +10,7 @@ from quantavg.arrays import Floats, check_loss
 from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
 from quantavg.methods.design import RegressionData
-from quantavg.methods.validation import Seed, check_penalties, generator, make_folds
+from quantavg.methods.validation import Seed, check_penalties, generator, make_folds, without_rows
 from quantavg.solvers.ridge import ridge_path
 
 
@@ -77,7 +77,7 @@ class RidgeQuantileRegression(LinearQuantileEstimator):
         if len(penalties) > 1:
             self.cv_loss_ = np.zeros(len(penalties))
             for rows in make_folds(len(y), self.cv, generator(self.random_state) if self.shuffle else None):
-                slopes, intercepts = self._path(np.delete(X, rows, 0), np.delete(y, rows), penalties)
+                slopes, intercepts = self._path(*without_rows(X, y, rows), penalties)
                 residuals = y[rows, None] - X[rows] @ slopes.T - intercepts
                 self.cv_loss_ += check_loss(residuals, self.quantile).sum(axis=0) / len(y)
             best = first_minimum(self.cv_loss_)

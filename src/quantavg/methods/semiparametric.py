@@ -1,6 +1,7 @@
 """Semiparametric model averaging (SMAQP and PSMAQP; for the mean, SMAMP and PSMAMP)."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -22,11 +23,12 @@ from quantavg.methods.validation import (
     column_indices,
     generator,
     make_folds,
+    without_rows,
 )
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Program, Solver
 from quantavg.solvers.lasso import lasso_program, null_subgradient
-from quantavg.solvers.scad import scad_least_squares, scad_steps
+from quantavg.solvers.scad import scad_least_squares, scad_slopes, scad_steps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -135,21 +137,22 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         if not scad:
             return final.solve(Program.regression(X, y, quantile)).coef[0], 0.0
 
-        def solve(penalties: Floats, solver: Solver) -> Floats:
-            program = lasso_program(X, y, quantile, n * penalties, 1)
-            steps = scad_steps(program, slice(n, None), penalties[:, None], lambda step: solver.solve(step).coef)
-            return deque(steps, maxlen=1)[0]
-
         penalties = QUANTILE_PATH * np.abs(null_subgradient(y, quantile, 1) @ curves).max() / n
-        path = solve(penalties, get_solver(self.solver))
+        program, solver = lasso_program(X, y, quantile, n * penalties, 1), get_solver(self.solver)
+        steps = scad_steps(program, slice(n, None), penalties[:, None], lambda step: solver.solve(step).coef)
+        path = deque(steps, maxlen=1)[0]
         factor = max(np.log(p), 1.0) if self.msic_factor is None else check_penalties("msic_factor", self.msic_factor)
         used = (np.abs(path) >= 1e-7)[:, 1:].sum(axis=1) + 1
         loss = np.maximum(check_loss(y - path @ X.T, quantile).sum(axis=1), 1e-9)
         # Near interpolation the logarithm falls without bound, so models beyond n/2 weights do not compete.
         msic = np.where(used <= max(n / 2, used.min()), np.log(loss) + used * factor * np.log(n) / (2 * n), np.inf)
         best = first_minimum(np.exp(msic))
-        coef = path[best] if self.weight_solver is None else solve(penalties[best, None], final)[0]
-        return coef, float(penalties[best])
+        if self.weight_solver is None:
+            return path[best], float(penalties[best])
+        # The weights solve the lasso with SCAD's slopes at those weights, so one program gives them again.
+        last = lasso_program(X, y, quantile, n * penalties[best, None], 1)
+        last.weights[0, n:] *= scad_slopes(path[best, 1:], penalties[best])
+        return final.solve(last).coef[0], float(penalties[best])
 
     def _mean_weights(self, curves: Floats, y: Floats, scad: bool) -> tuple[Floats, float]:
         if not scad:
@@ -157,7 +160,7 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         penalties = MEAN_PATH * np.abs(y @ curves / column_spread(curves)).max() / len(y)
         loss = np.zeros(len(penalties))
         for rows in make_folds(len(y), self.cv, generator(self.random_state)):
-            path = _scad_mean_path(np.delete(curves, rows, 0), np.delete(y, rows), penalties)
+            path = _scad_mean_path(*without_rows(curves, y, rows), penalties)
             loss += ((y[rows] - path[:, :1] - path[:, 1:] @ curves[rows].T) ** 2).sum(axis=1)
         best = first_minimum(loss)
         return _scad_mean_path(curves, y, penalties[: best + 1])[-1], float(penalties[best])
@@ -168,9 +171,15 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
             values[:, j] = self._curves[j](X[:, j], solver)
         return values
 
+    def _features(self, X: Floats, users: Sequence[Self]) -> Floats:
+        return self._evaluate(X, np.abs([user.weights_ for user in users]).sum(axis=0))
+
+    def _combine(self, features: Floats) -> Floats:
+        return features @ self.weights_ + self.intercept_
+
     def predict(self, X: ArrayLike) -> Floats:
         """The conditional quantile, or mean, for each row of X."""
-        return self._evaluate(self._matrix(X, fitting=False), self.weights_) @ self.weights_ + self.intercept_
+        return self.predict_revisions(X, [self])[0]
 
     def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """The share of the best constant's check loss, or squared error, that the predictions remove."""

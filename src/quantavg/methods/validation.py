@@ -14,7 +14,7 @@ Columns = Sequence[int | str]
 
 
 def check_quantile(quantile: Any) -> float:
-    if not isinstance(quantile, Real) or not 0 < float(quantile) < 1:
+    if not isinstance(quantile, float | Real) or not 0 < float(quantile) < 1:
         raise InputError(f"quantile must lie strictly between 0 and 1 (0.5 is the median); got {quantile!r}.")
     return float(quantile)
 
@@ -28,7 +28,7 @@ def check_choice(name: str, value: Any, choices: Sequence[str | None]) -> Any:
 
 
 def check_count(name: str, value: Any, least: int = 1) -> int:
-    if not isinstance(value, Integral) or int(value) < least:
+    if not isinstance(value, int | Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}; got {value!r}.")
     return int(value)
 
@@ -45,7 +45,7 @@ def check_penalties(name: str, values: Any) -> Floats:
 
 
 def check_finite(values: Floats, name: str, columns: Sequence[str] | None = None) -> None:
-    if np.isfinite(values).all():
+    if np.count_nonzero(np.isfinite(values)) == values.size:
         return
     at = np.argwhere(~np.isfinite(values))[0]
     what = "a missing value (NaN)" if np.isnan(values[tuple(at)]) else "infinity"
@@ -70,7 +70,7 @@ def column_indices(columns: Any, count: int, names: Sequence[str] | None) -> Int
             if column not in names:
                 raise InputError(f"X has no column {column!r}. {suggest(column, names)}")
             found.add(list(names).index(column))
-        elif isinstance(column, Integral) and not isinstance(column, bool) and 0 <= int(column) < count:
+        elif isinstance(column, int | Integral) and not isinstance(column, bool) and 0 <= int(column) < count:
             found.add(int(column))
         else:
             raise InputError(f"X has columns 0 to {count - 1}; there is no column {column!r}.")
@@ -90,3 +90,10 @@ def make_folds(n: int, count: Any, rng: np.random.Generator | None) -> list[Ints
     check_rows(n, 2, "Cross-validation")
     rows = np.arange(n) if rng is None else rng.permutation(n)
     return np.array_split(rows, min(check_count("cv", count, 2), n))
+
+
+def without_rows(X: Floats, y: Floats, rows: Ints) -> tuple[Floats, Floats]:
+    """The training rows of a fold."""
+    kept = np.ones(len(y), bool)
+    kept[rows] = False
+    return X.compress(kept, axis=0), y[kept]

@@ -9,21 +9,25 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from quantavg.files import read_record, say, write_record
-from quantavg.report.latex import PACKAGES
 
 LISTING = "QUANTAVG_OUTPUT_LISTING"
+EXPLAINED = "quantavg cannot go on; see the message above."
 
 
-def list_outputs(summaries: Sequence[str], files: Sequence[str]) -> None:
+def list_outputs(**groups: Sequence[str]) -> None:
+    """Tell `quantavg run` the paths of the plans, summaries and report files."""
     if listing := os.environ.get(LISTING):
-        paths = [[str(Path(name).resolve()) for name in names] for names in (summaries, files)]
-        write_record(Path(listing), {"summaries": paths[0], "files": paths[1]})
+        write_record(
+            Path(listing), {key: [str(Path(name).resolve()) for name in names] for key, names in groups.items()}
+        )
 
 
 def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
     """Say which data is a stand-in, and where the report is."""
     if LISTING in os.environ or not all(Path(name).exists() for name in files):
         return
+    from quantavg.report.latex import PACKAGES  # every job loads this module
+
     data = [about for path in summaries for about in read_record(Path(path))["data"].values()]
     for note in dict.fromkeys(about["notes"][0] for about in data if about["status"] == "stand-in"):
         say(note)

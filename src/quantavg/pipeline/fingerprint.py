@@ -60,3 +60,11 @@ def study_hash(study: Study) -> str:
 @cache
 def _estimators_hash() -> str:
     return files_hash(PACKAGE, "methods/*.py", "solvers/**/*.py")
+
+
+@cache
+def inspect_package() -> None:
+    """Hash every module that a fit may run, so that later calls need not."""
+    for pattern in ("evaluation/*.py", "methods/*.py", "solvers/**/*.py", "papers/*/processes.py"):
+        for path in PACKAGE.glob(pattern):
+            _inspect(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))

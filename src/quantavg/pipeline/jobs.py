@@ -15,6 +15,9 @@ from pathlib import Path
 
 from quantavg.errors import QuantavgError
 from quantavg.files import read_record, say, write, write_record
+from quantavg.pipeline.closing import LISTING
+from quantavg.pipeline.preload import load_kernels, preload
+from quantavg.pipeline.server import delegate, serve
 from quantavg.records import from_record
 
 
@@ -46,22 +49,7 @@ def derive_own(study: str, settings: str) -> str:
 
 def compile_kernels(group: str, output: str) -> str:
     """Fill Numba's cache once, so that parallel jobs do not each compile."""
-    import numpy as np
-
-    import quantavg
-
-    X = np.random.default_rng(0).normal(size=(30, 3))
-    if group == "simplex":
-        estimators = [quantavg.JackknifeAveraging()]
-    else:
-        estimators = [
-            quantavg.BaggedQuantileTrees(n_estimators=1),
-            quantavg.RidgeQuantileRegression(alpha=1),
-            quantavg.LeaveSubjectOutAveraging(),
-            quantavg.SemiparametricAveraging(loss="squared"),
-        ]
-    for estimator in estimators:
-        estimator.fit(X, X.sum(axis=1) ** 2).predict(X)
+    load_kernels(group)
     write(Path(output), "")
     return ""
 
@@ -73,10 +61,12 @@ def plan(request: str, output: str) -> str:
     wanted = from_record(StudyRequest, json.loads(request))
     solver = wanted.settings.solver
     if "cbc" in (solver.fits, solver.weights) or solver.audit:
-        from quantavg.solvers.cbc import working_cbc
+        from quantavg.solvers.cbc_process import working_cbc
 
         working_cbc()
-    shards = {shard.path.as_posix(): [shard.method, shard.number] for shard in Plan(wanted).shards()}
+    shards = {
+        shard.path.as_posix(): [shard.method, shard.number, round(shard.seconds, 3)] for shard in Plan(wanted).shards()
+    }
     write_record(Path(output), {**asdict(wanted), "shards": shards})
     return ""
 
@@ -91,7 +81,7 @@ def estimate(study: str, output: str) -> str:
         if output not in record["shards"]:
             continue
         for shard in Plan(from_record(StudyRequest, record)).shards():
-            if [shard.method, shard.number] == record["shards"][output] and shard.path == Path(output):
+            if [shard.method, shard.number] == record["shards"][output][:2] and shard.path == Path(output):
                 return compute_shard(shard)
     raise QuantavgError("The code or data changed during the run. Run the same command again.")
 
@@ -156,17 +146,21 @@ def main(log: str, job: str, *arguments: str) -> int:
     except QuantavgError as error:
         message = f"Error: {error}"
     except KeyboardInterrupt:
-        message = ""
+        message, details = "", "Interrupted."
     except Exception as error:
         message, details = (f"Error: {type(error).__name__}: {error}. Details are in {log}.", traceback.format_exc())
-    if message:
+    if message and (status or job != "estimate" or LISTING not in os.environ):  # `quantavg run` sums those up
         say(message)
     with suppress(QuantavgError):  # a full disk has been reported already
-        write(Path(log), f"{message or 'Done.'}\n{details}")
+        write(Path(log), "\n".join(filter(None, (message, details))) or "Done.")
     return status
 
 
 if __name__ == "__main__":
     # Collecting garbage while the libraries load, and unloading them, would take a quarter of a short job.
     gc.set_threshold(200_000)
-    os._exit(main(*sys.argv[1:]))
+    if sys.argv[1] == "--serve":
+        serve(int(sys.argv[2]), preload, main)
+        os._exit(0)
+    delegated = delegate(sys.argv[1:])
+    os._exit(main(*sys.argv[1:]) if delegated is None else delegated)

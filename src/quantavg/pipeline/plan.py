@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from quantavg.evaluation.costs import fit_seconds
 from quantavg.evaluation.designs import Design, Method
 from quantavg.evaluation.protocols import Replications, digest
 from quantavg.evaluation.settings import SolverSettings
@@ -15,7 +16,8 @@ from quantavg.pipeline.request import StudyRequest
 from quantavg.tables.data import Data
 
 SHARDS = Path("results/shards")
-FAST_SHARDS = 5  # a fast method's shards are this many times larger, since starting a job takes seconds
+FAST_SHARDS = 5  # a fast method's shards are this many times larger
+JOB_SECONDS, CBC_SECONDS = 0.3, 0.003  # to start a job, and to solve one weight program through PuLP
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,14 @@ class Batch:
         solvers = self.solver.fits, self.solver.weights
         return digest(code, method, design.quantiles_of(method), design.measures, design.rearrange, solvers)
 
+    @property
+    def seconds(self) -> float:
+        """A rough forecast of the fitting time."""
+        (n, p), quantiles = self.design.shape, len(self.design.quantiles_of(self.method))
+        weighted = self.solver.weights == "cbc" and self.method.name in ("JMA", "QRIC", "QMA", "SMAQP")
+        each = fit_seconds(self.method, n=n, p=p, quantiles=quantiles) + (CBC_SECONDS * quantiles if weighted else 0)
+        return len(self.tasks) * each
+
     def key(self, tasks: list[int]) -> str:
         return digest(self._recipe, self.design.protocol.identity(tasks)).hex()
 
@@ -47,6 +57,10 @@ class Shard:
     method: str
     number: int
     batches: list[Batch]
+
+    @property
+    def seconds(self) -> float:
+        return JOB_SECONDS + sum(batch.seconds for batch in self.batches)
 
     @cached_property
     def path(self) -> Path:

@@ -4,7 +4,6 @@ import json
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from quantavg.evaluation.catalogue import GENERAL
 from quantavg.files import project_root, read_record, sha256
 from quantavg.pipeline.closing import list_outputs
 from quantavg.pipeline.config import Config
@@ -34,6 +33,7 @@ class Run:
         }
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
         self.summary = f"results/{config.scale}/{{study}}/summary.json"
+        self.plans = [self.plan.format(study=name) for name in self.studies]
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
         self.report_files = [f"{self.reports}/{name}" for name in ("results.csv", "report.html", "report.tex")]
@@ -44,12 +44,11 @@ class Run:
         """Take the folder's lock, and get again the sources that were asked for or are still missing."""
         take_lock()
         update_sources([DATASETS[name].sources for name in self.datasets], self.config.fetch, self.config.refresh)
-        list_outputs(self.summaries, self.report_files)
+        list_outputs(plans=self.plans, summaries=self.summaries, files=self.report_files)
 
     def working_files(self) -> list[str]:
         """Asked for by name, so that one that was deleted is built again."""
-        plans = [self.plan.format(study=name) for name in self.studies]
-        return self.summaries + plans + _derived([*self.datasets, *self.own_files])
+        return self.summaries + self.plans + _derived([*self.datasets, *self.own_files])
 
     def derived_files(self, study: str) -> list[str]:
         return _derived(list(self.studies[study].datasets))
@@ -80,9 +79,9 @@ class Run:
     def published(self, study: str) -> str:
         return files_hash(project_root(), f"data/published/{study}.csv")
 
-    def priority(self, method: str) -> int:
-        """Long jobs start first, so that no core idles at the end of a run."""
-        return 1 if method in GENERAL and not GENERAL[method].slow else 2
+    def priority(self, study: str) -> int:
+        """Studies run in the order of the report."""
+        return len(self.studies) - list(self.studies).index(study)
 
 
 def _derived(names: list[str]) -> list[str]:

@@ -58,9 +58,9 @@ def _earlier_results(shard: Shard, wanted: set[bytes]) -> Stored:
     return found
 
 
-def _solvers(settings: SolverSettings, simplex: str | Solver = "simplex") -> Solvers:
-    fits, weights = (simplex if choice == "simplex" else choice for choice in (settings.fits, settings.weights))
-    return Solvers(fits, None if settings.weights == settings.fits else weights)
+def _solvers(settings: SolverSettings, **back_ends: Solver) -> Solvers:
+    weights = None if settings.weights == settings.fits else back_ends[settings.weights]
+    return Solvers(back_ends[settings.fits], weights)
 
 
 def _audit_sample(shard: Shard, keys: list[list[bytes]], earlier: Stored, rng: np.random.Generator) -> set[bytes]:
@@ -74,15 +74,16 @@ def _audit_sample(shard: Shard, keys: list[list[bytes]], earlier: Stored, rng: n
     return {tasks[at] for tasks in open_tasks.values() for at in rng.permutation(len(tasks))[:size]}
 
 
-def _fit(batch: Batch, task: int, auditor: np.random.Generator | None) -> Arrays:
+def _fit(batch: Batch, task: int, cbc: Solver, auditor: np.random.Generator | None) -> Arrays:
     """A task's measures and time. With an `auditor`, CBC re-solves programs that the simplex solved on the way."""
     from quantavg.solvers.audit import AuditedSimplex
+    from quantavg.solvers.simplex.backend import SimplexSolver
 
-    audited = AuditedSimplex()
-    start = time.perf_counter()
-    measures = run_task(batch.design, batch.method, task, _solvers(batch.solver, audited if auditor else "simplex"))
+    audited, start = AuditedSimplex(), time.perf_counter()
+    solvers = _solvers(batch.solver, simplex=audited if auditor else SimplexSolver(), cbc=cbc)
+    measures = run_task(batch.design, batch.method, task, solvers)
     seconds = time.perf_counter() - start
-    gaps = audited.gaps(auditor) if auditor else []
+    gaps = audited.gaps(auditor, cbc) if auditor else []
     return {"seconds": seconds, "audited": len(gaps), "gap": max(gaps, default=0.0), **measures}
 
 
@@ -96,6 +97,13 @@ def _processor() -> str:
 
 def compute_shard(shard: Shard) -> str:
     """Write the shard, and return a line that says what was done."""
+    from quantavg.solvers.cbc import CbcSolver
+
+    with CbcSolver() as cbc:
+        return _compute(shard, cbc)
+
+
+def _compute(shard: Shard, cbc: Solver) -> str:
     keys = [[batch.key([task]).encode() for task in batch.tasks] for batch in shard.batches]
     earlier = _earlier_results(shard, {key for batch_keys in keys for key in batch_keys})
     rng = np.random.default_rng(int(shard.path.stem, 16))
@@ -109,7 +117,7 @@ def compute_shard(shard: Shard) -> str:
                 source, prefix, row = earlier[key]
                 results.append({name: source[prefix + name][row] for name in names})
                 continue
-            results.append(_fit(batch, task, rng if key in sampled else None))
+            results.append(_fit(batch, task, cbc, rng if key in sampled else None))
             fitted, spent = fitted + 1, spent + results[-1]["seconds"]
         arrays[f"{b}/keys"] = np.array(keys[b])
         arrays |= {f"{b}/{name}": np.array([result[name] for result in results]) for name in names}

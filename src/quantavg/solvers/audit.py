@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.solvers.cbc import CbcSolver
-from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
+from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, RowBlock, Solution, Solver
 from quantavg.solvers.simplex.backend import SimplexSolver
 
 
@@ -29,7 +28,7 @@ class AuditedSimplex(SimplexSolver):
         self.programs.append((program, Solution(solution.coef.copy(), solution.dual)))
         return solution
 
-    def gaps(self, rng: np.random.Generator) -> list[float]:
+    def gaps(self, rng: np.random.Generator, cbc: Solver) -> list[float]:
         """Relative gaps between the two objectives, for one random fit, refit and path step."""
         gaps = []
         if self.models:
@@ -37,21 +36,21 @@ class AuditedSimplex(SimplexSolver):
             m = rng.integers(len(models.sizes))
             columns = models.sets()[m]
             X = X[:, columns]
-            gaps.append(_gap(Program.regression(X, y, quantile), fits.coef[m, columns]))
+            gaps.append(_gap(cbc, Program.regression(X, y, quantile), fits.coef[m, columns]))
             if len(folds.members):
                 # A refit yields only predictions. They are right if insisting on them costs nothing.
                 rows = folds.sets()[rng.integers(len(folds.sizes))]
                 retained = Program.regression(np.delete(X, rows, 0), np.delete(y, rows), quantile)
-                pinned = retained.with_rows(X[rows[:1]], fits.held_out[m, rows[0]], np.inf, np.inf)
-                gaps.append(_gap(retained, CbcSolver().solve(pinned).coef[0]))
+                pinned = retained.with_rows(RowBlock(X[rows[:1]], fits.held_out[m, rows[0]], np.inf, np.inf))
+                gaps.append(_gap(cbc, retained, cbc.solve(pinned).coef[0]))
         if self.programs:
             program, solution = self.programs[rng.integers(len(self.programs))]
             step = rng.integers(len(program.weights))
-            gaps.append(_gap(replace(program, weights=program.weights[step, None]), solution.coef[step]))
+            gaps.append(_gap(cbc, replace(program, weights=program.weights[step, None]), solution.coef[step]))
         return gaps
 
 
-def _gap(program: Program, coef: Floats) -> float:
-    ours, theirs = program.objective(coef[None])[0], program.objective(CbcSolver().solve(program).coef)[0]
+def _gap(cbc: Solver, program: Program, coef: Floats) -> float:
+    ours, theirs = program.objective(coef[None])[0], program.objective(cbc.solve(program).coef)[0]
     floor = 1e-3 * program.objective(np.zeros((1, len(coef))))[0]  # for fits that are nearly exact
     return float(abs(ours - theirs) / max(theirs, floor, 1e-300))

@@ -1,11 +1,38 @@
 """Arithmetic on buffers that are padded to whole vectors, for compiled code."""
 
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+
+from quantavg.arrays import Floats
 from quantavg.solvers.jit import inlined
-from quantavg.solvers.vectors import LANES, Pointer, fma, if_greater, lane_numbers, largest, load, splat, store, total
+from quantavg.solvers.vectors import (
+    LANES,
+    Pointer,
+    address,
+    advance,
+    fma,
+    if_greater,
+    lane_numbers,
+    largest,
+    load,
+    splat,
+    store,
+    store_totals,
+    total,
+)
 
 
+@register_jitable
 def padded(count: int) -> int:
     return -(-count // LANES) * LANES
+
+
+@inlined
+def aligned(buffer: Floats) -> Pointer:
+    """The first address in `buffer` at which a vector lies within one cache line. Allow one vector for it."""
+    return advance(address(buffer), -np.int64(buffer.ctypes.data) // 8 % LANES)
 
 
 @inlined
@@ -26,6 +53,32 @@ def dot(a: Pointer, b: Pointer, count: int) -> float:
     for i in range(0, count, LANES):
         result = fma(load(a, i), load(b, i), result)
     return total(result)
+
+
+@inlined
+def dots(table: Pointer, rows: int, values: Pointer, count: int, to: Pointer) -> None:
+    """`values` times each of the table's rows of `count`. Four sums run at once, which hides their latency.
+
+    `to` is filled to a multiple of four with copies of the last.
+    """
+    for r in range(0, rows, 4):
+        first, second = advance(table, r * count), advance(table, min(r + 1, rows - 1) * count)
+        third, fourth = advance(table, min(r + 2, rows - 1) * count), advance(table, min(r + 3, rows - 1) * count)
+        a = b = c = d = splat(0.0)
+        for i in range(0, count, LANES):
+            value = load(values, i)
+            a, b = fma(load(first, i), value, a), fma(load(second, i), value, b)
+            c, d = fma(load(third, i), value, c), fma(load(fourth, i), value, d)
+        store_totals(to, r, a, b, c, d)
+
+
+@inlined
+def combination(table: Pointer, rows: int, count: int, factors: Pointer, i: int) -> Any:
+    """The vector at i of the sum of the table's rows of `count`, each times its factor."""
+    result = splat(0.0)
+    for r in range(rows):
+        result = fma(splat(factors[r]), load(table, r * count + i), result)
+    return result
 
 
 @inlined
@@ -50,3 +103,11 @@ def position_of_largest(values: Pointer, count: int) -> int:
         best = if_greater(value, best, value, best)
         index = index + splat(LANES)
     return int(largest(if_greater(splat(largest(best)), best, splat(-1.0), where)))
+
+
+@inlined
+def count_below(values: Pointer, length: int, bound: float) -> float:
+    count = splat(0.0)
+    for i in range(0, length, LANES):
+        count = count + if_greater(splat(bound), load(values, i), splat(1.0), splat(0.0))
+    return total(count)

@@ -4,47 +4,16 @@ CBC is given the dual program, max y'z subject to X'z = 0 and −below ≤ z ≤
 for each column rather than one for each row. The coefficients are its shadow prices, to about eight digits.
 """
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
-from functools import cache
-from pathlib import Path
+from contextlib import closing
+from typing import Self
 
 import numpy as np
 import pulp
 
 from quantavg.arrays import Floats, Mask
 from quantavg.errors import SolverError
+from quantavg.solvers.cbc_process import CbcProcess
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
-
-_ADVICE = (
-    "Install one with `pip install 'pulp[cbc]'`, `conda install coin-or-cbc`, `brew install cbc` or "
-    "`apt install coinor-cbc`, or name it in QUANTAVG_CBC. To do without CBC, set "
-    "`solver: {fits: simplex, weights: simplex, audit: 0}` in the configuration."
-)
-
-
-def _runs(path: str) -> bool:
-    try:
-        return subprocess.run([path, "-quit"], capture_output=True, timeout=30).returncode == 0
-    except (OSError, subprocess.TimeoutExpired):
-        return False
-
-
-@cache
-def _find(named: str | None) -> str:
-    beside_python = shutil.which("cbc", path=Path(sys.executable).parent)
-    for path in [named] if named else [pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc")]:
-        if path and _runs(path):
-            return path
-    raise SolverError(f"No working CBC solver was found{f' at {named}' if named else ''}. {_ADVICE}")
-
-
-def working_cbc() -> str:
-    """The CBC in QUANTAVG_CBC, or else the first that runs of PuLP's own, `pulp[cbc]`'s and PATH's."""
-    return _find(os.environ.get("QUANTAVG_CBC"))
 
 
 def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
@@ -62,7 +31,9 @@ def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
         kept[np.flatnonzero(kept)[dependent.argmax()]] = False
 
 
-def _solve_dual(X: Floats, y: Floats, above: Floats, below: Floats) -> tuple[Floats, Floats]:
+def _solve_dual(cbc: CbcProcess, X: Floats, y: Floats, above: Floats, below: Floats) -> tuple[Floats, Floats]:
+    if not np.isfinite(X.sum() + y.sum()):
+        raise SolverError("The values are too large for CBC. Rescale the data.")
     problem = pulp.LpProblem("check_loss", pulp.LpMinimize)
     z = [
         problem.add_variable(f"z{i:07}", None if low == np.inf else -low, None if high == np.inf else high)
@@ -72,22 +43,27 @@ def _solve_dual(X: Floats, y: Floats, above: Floats, below: Floats) -> tuple[Flo
     constraints = [pulp.LpAffineExpression(zip(z, column, strict=True)) == 0 for column in X.T.tolist()]
     for constraint in constraints:
         problem += constraint
-    command = pulp.COIN_CMD(
-        path=working_cbc(), msg=False, mip=False, options=["presolve off", "primalTolerance 1e-9", "dualTolerance 1e-9"]
-    )
-    # PuLP splits its command line at spaces, so its files must not lie under a path that has one.
-    with tempfile.TemporaryDirectory(dir="/tmp" if " " in tempfile.gettempdir() else None) as folder:
-        command.tmpDir = folder
-        try:
-            status = problem.solve(command)
-        except pulp.PulpSolverError as error:
-            raise SolverError(f"CBC could not run ({error}). {_ADVICE}") from None
+    status = problem.solve(cbc)
     if status != pulp.LpStatusOptimal:
         raise SolverError(f"CBC ended with the status {pulp.LpStatus[status]!r}. Use the simplex solver.")
     return -np.array([constraint.pi for constraint in constraints]), np.array([v.varValue for v in z])
 
 
 class CbcSolver:
+    """One run of CBC serves a call or, inside a `with` block on the solver, all calls."""
+
+    def __init__(self) -> None:
+        self._batch: CbcProcess | None = None
+
+    def __enter__(self) -> Self:
+        self._batch = CbcProcess()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._batch:
+            self._batch.close()
+        self._batch = None
+
     def fit_models(
         self, X: Floats, y: Floats, quantile: float, models: IndexSets, folds: IndexSets = NO_FOLDS
     ) -> ModelFits:
@@ -104,6 +80,12 @@ class CbcSolver:
         return ModelFits(coef, held_out)
 
     def solve(self, program: Program) -> Solution:
+        if self._batch:
+            return self._solve(program, self._batch)
+        with closing(CbcProcess()) as cbc:
+            return self._solve(program, cbc)
+
+    def _solve(self, program: Program, cbc: CbcProcess) -> Solution:
         coef, dual = np.zeros((len(program.weights), program.X.shape[1])), np.zeros(len(program.y))
         for step, weights in enumerate(program.weights):
             used = weights * (program.above + program.below) > 0
@@ -115,7 +97,7 @@ class CbcSolver:
             scale = np.abs(y).mean()
             if q.size and scale > 0:
                 above, below = (weights[used] * costs[used] for costs in (program.above, program.below))
-                shift, dual[used] = _solve_dual(q, y / scale, above, below)
+                shift, dual[used] = _solve_dual(cbc, q, y / scale, above, below)
                 start = start + scale * shift
             coef[step] = lift @ start
         return Solution(coef, dual)

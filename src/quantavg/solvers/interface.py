@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import accumulate, chain
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -18,7 +18,7 @@ class IndexSets(NamedTuple):
 
     @classmethod
     def of(cls, sets: Sequence[Sequence[int] | Ints]) -> Self:
-        starts = np.cumsum([0, *map(len, sets)])
+        starts = np.array(list(accumulate(map(len, sets), initial=0)))
         return cls(np.fromiter(chain.from_iterable(sets), np.int64, starts[-1]), starts)
 
     @classmethod
@@ -47,6 +47,15 @@ class ModelFits(NamedTuple):
     held_out: Floats  # (models, rows): each row's prediction from the fit without its fold
 
 
+class RowBlock(NamedTuple):
+    """Penalties or bounds as rows of a `Program`: Xb costs `above` a unit under y, and `below` a unit over it."""
+
+    X: Floats
+    y: float | Floats = 0.0
+    above: float | Floats = 0.0
+    below: float | Floats = 0.0
+
+
 @dataclass(frozen=True)
 class Program:
     """min_b Σ_i w_i (above_i r_i⁺ + below_i r_i⁻) with r = y − Xb, once for each row w of `weights`.
@@ -66,16 +75,16 @@ class Program:
         ones = np.ones(len(y))
         return cls(X, y, quantile * ones, (1 - quantile) * ones, ones[None] if weights is None else weights)
 
-    def with_rows(self, X: Floats, y: float, above: float | Floats, below: float | Floats) -> "Program":
+    def with_rows(self, *blocks: "RowBlock") -> "Program":
         """This program with further rows, of weight one."""
-        ones = np.ones(len(X))
-        return Program(
-            np.concatenate([self.X, X]),
-            np.concatenate([self.y, y * ones]),
-            np.concatenate([self.above, above * ones]),
-            np.concatenate([self.below, below * ones]),
-            np.concatenate([self.weights, np.ones((len(self.weights), len(X)))], axis=1),
-        )
+        X = np.concatenate([self.X, *(block.X for block in blocks)])
+        (y, above, below), weights = np.empty((3, len(X))), np.ones((len(self.weights), len(X)))
+        rows = slice(0, len(self.y))
+        y[rows], above[rows], below[rows], weights[:, rows] = self.y, self.above, self.below, self.weights
+        for block in blocks:
+            rows = slice(rows.stop, rows.stop + len(block.X))
+            y[rows], above[rows], below[rows] = block.y, block.above, block.below
+        return Program(X, y, above, below, weights)
 
     def objective(self, coef: Floats) -> Floats:
         """The value of each program at its row of `coef`, leaving out the forbidden sides."""

@@ -11,12 +11,16 @@ import numba
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
+_HELPERS = (
+    "jit", "vectors", "buffers", "interrupts", "cholesky", "simplex/vertex", "simplex/pivoting", "simplex/band",
+    "simplex/known", "simplex/deletion", "simplex/packing",
+)  # fmt: skip
 
 
 @cache
 def _sources_digest(path: str) -> str:
     digest = hashlib.sha256(Path(path).read_bytes())
-    for helper in ("jit", "vectors", "buffers", "cholesky", "simplex/vertex", "simplex/pivoting"):
+    for helper in _HELPERS:
         digest.update((Path(__file__).parent / f"{helper}.py").read_bytes())
     return digest.hexdigest()[:12]
 

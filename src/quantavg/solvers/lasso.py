@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from quantavg.arrays import Floats, sample_quantile
-from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.interface import Program, RowBlock, Solver
 
 BATCH = 20  # columns that join the working set at a time
 
@@ -13,7 +13,7 @@ BATCH = 20  # columns that join the working set at a time
 def lasso_program(X: Floats, y: Floats, quantile: float, penalties: Floats, free: int) -> Program:
     """Σρ_τ + λ Σ|b_j| for each λ. The first `free` columns carry no penalty. Penalty rows come last."""
     program = Program.regression(X, y, quantile, np.ones((len(penalties), len(y))))
-    program = program.with_rows(np.eye(X.shape[1])[free:], 0.0, 1.0, 1.0)
+    program = program.with_rows(RowBlock(np.eye(X.shape[1])[free:], above=1.0, below=1.0))
     program.weights[:, len(y) :] = penalties[:, None]
     return program
 

@@ -4,85 +4,154 @@ With residuals u − v and the dual variable a ∈ (0, 1), the optimum of Σρ_�
 Pb = X'(a − 1 + τ), y − Xb = u − v, av = 0 and (1 − a)u = 0. Each Newton step solves one system in b.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.errors import SolverError
-from quantavg.solvers.buffers import add_multiple, dot, padded
+from quantavg.solvers.buffers import add_multiple, aligned, combination, dots, padded
 from quantavg.solvers.cholesky import factorise, substitute
-from quantavg.solvers.jit import kernel
-from quantavg.solvers.vectors import address, advance
+from quantavg.solvers.interrupts import polled
+from quantavg.solvers.jit import inlined, kernel
+from quantavg.solvers.vectors import (
+    LANES,
+    Pointer,
+    address,
+    advance,
+    fma,
+    if_greater,
+    largest,
+    load,
+    splat,
+    store,
+    total,
+)
 
 GAP = 1e-11  # duality gap per row, for y of size one
 
 
+class _Iterate(NamedTuple):
+    """One number for each row. Padding rows have X and y zero, which changes no optimum."""
+
+    a: Pointer
+    u: Pointer
+    v: Pointer
+    da: Pointer
+    du: Pointer
+    dv: Pointer
+    d: Pointer  # the row's weight in the Newton system
+    h: Pointer
+    spare: Pointer
+    mismatch: Pointer  # of y − Xb = u − v
+    over_a: Pointer  # 1/a
+    over_rest: Pointer  # 1/(1 − a)
+
+
+@inlined
+def _larger(a: Any, b: Any) -> Any:
+    return if_greater(a, b, a, b)
+
+
+@inlined
+def _gap(s: _Iterate, length: int, step: float) -> float:
+    """The duality gap after a step of that length."""
+    gap, t = splat(0.0), splat(step)
+    for i in range(0, length, LANES):
+        a = fma(t, load(s.da, i), load(s.a, i))
+        u, v = fma(t, load(s.du, i), load(s.u, i)), fma(t, load(s.dv, i), load(s.v, i))
+        gap = gap + fma(a, v, (splat(1.0) - a) * u)
+    return total(gap)
+
+
+@inlined
+def _newton_system(s: _Iterate, x: Pointer, length: int, size: int, coef: Pointer, system: Pointer) -> None:
+    """Write X'DX, and each row's weight and mismatch. y follows X's columns."""
+    zero, one = splat(0.0), splat(1.0)
+    for i in range(0, length, LANES):
+        a, u, v = load(s.a, i), load(s.u, i), load(s.v, i)
+        over_a, over_rest = one / a, one / (one - a)
+        store(s.over_a, i, over_a)
+        store(s.over_rest, i, over_rest)
+        store(s.d, i, one / fma(u, over_rest, v * over_a))
+        store(s.mismatch, i, load(x, size * length + i) - u + v - combination(x, size, length, coef, i))
+        for change in (s.da, s.du, s.dv):
+            store(change, i, zero)
+    for j in range(size):
+        for i in range(0, length, LANES):
+            store(s.spare, i, load(s.d, i) * load(x, j * length + i))
+        dots(x, j + 1, s.spare, length, advance(system, j * size))
+
+
+@inlined
+def _aim(s: _Iterate, length: int, quantile: float, centre: float) -> None:
+    """The right-hand side of a step toward products of `centre`, correcting for the step before."""
+    for i in range(0, length, LANES):
+        da = load(s.da, i)
+        dv = (splat(centre) - da * load(s.dv, i)) * load(s.over_a, i) - load(s.v, i)
+        du = (splat(centre) + da * load(s.du, i)) * load(s.over_rest, i) - load(s.u, i)
+        h = load(s.mismatch, i) - du + dv
+        store(s.dv, i, dv)
+        store(s.du, i, du)
+        store(s.h, i, h)
+        store(s.spare, i, fma(load(s.d, i), h, load(s.a, i) + splat(quantile - 1.0)))
+
+
+@inlined
+def _complete_step(s: _Iterate, x: Pointer, length: int, size: int, db: Pointer) -> float:
+    """Each row's change, given that of b. Returns one over the step at which a bound is met."""
+    zero, crowding = splat(0.0), splat(1e-3)
+    for i in range(0, length, LANES):
+        da = load(s.d, i) * (load(s.h, i) - combination(x, size, length, db, i))
+        rise, fall, u, v = da * load(s.over_rest, i), zero - da * load(s.over_a, i), load(s.u, i), load(s.v, i)
+        du, dv = fma(u, rise, load(s.du, i)), fma(v, fall, load(s.dv, i))
+        store(s.da, i, da)
+        store(s.du, i, du)
+        store(s.dv, i, dv)
+        crowding = _larger(crowding, _larger(_larger(rise, fall), _larger((zero - du) / u, (zero - dv) / v)))
+    return largest(crowding)
+
+
 @kernel
-def _interior_point(
-    X: Floats, y: Floats, quantile: float, diagonal: Floats, rows: Floats, small: Floats, coef: Floats
-) -> bool:
-    """X is (columns, padded rows); `rows` (10, padded rows) and `small` (columns + 1, columns) are zeroed."""
-    (size, length), n, x = X.shape, len(y), address(X)
-    a, u, v = address(rows), advance(address(rows), length), advance(address(rows), 2 * length)
-    da, du, dv = advance(v, length), advance(v, 2 * length), advance(v, 3 * length)
-    d, h, spare, mismatch = (
-        advance(dv, length),
-        advance(dv, 2 * length),
-        advance(dv, 3 * length),
-        advance(dv, 4 * length),
-    )
-    system, db = address(small), advance(address(small), size * size)
-    for i in range(n):
-        a[i], u[i], v[i] = 1.0 - quantile, max(y[i], 0.0) + 0.5, max(-y[i], 0.0) + 0.5
-    for iteration in range(300):
-        gap = 0.0
-        for i in range(n):
-            gap += a[i] * v[i] + (1.0 - a[i]) * u[i]
-            d[i] = 1.0 / (u[i] / (1.0 - a[i]) + v[i] / a[i])
-            mismatch[i] = y[i] - u[i] + v[i]
-            da[i] = du[i] = dv[i] = 0.0
-        if gap <= GAP * n:
-            return True
-        for j in range(size):
-            add_multiple(mismatch, -coef[j], advance(x, j * length), length)
-            for i in range(n):
-                spare[i] = d[i] * x[j * length + i]
-            for c in range(j + 1):
-                system[j * size + c] = dot(spare, advance(x, c * length), length)
-            system[j * size + j] += diagonal[j]
-        factorise(system, size, 1e-16)
-        # Mehrotra's bold steps can cycle on a quadratic program. Plain, well-centred ones then finish.
-        cautious = iteration >= 25
-        centre, step = 0.5 * gap / (2 * n) if cautious else 0.0, 1.0
-        for corrector in range(1 if cautious else 0, 2):
-            for i in range(n):
-                dv[i] = (centre - da[i] * dv[i]) / a[i] - v[i]
-                du[i] = (centre + da[i] * du[i]) / (1.0 - a[i]) - u[i]
-                h[i] = mismatch[i] - du[i] + dv[i]
-                spare[i] = a[i] - 1.0 + quantile + d[i] * h[i]
+def _interior_point(data: Floats, quantile: float, diagonals: Floats, scratch: Floats, path: Floats) -> bool:
+    """Solve for each diagonal of P, into zeroed `path`. `data` is X's columns and then y, padded."""
+    size, length, x, rows = len(data) - 1, data.shape[1], address(data), aligned(scratch)
+    s = _Iterate(
+        rows, advance(rows, length), advance(rows, 2 * length), advance(rows, 3 * length), advance(rows, 4 * length),
+        advance(rows, 5 * length), advance(rows, 6 * length), advance(rows, 7 * length), advance(rows, 8 * length),
+        advance(rows, 9 * length), advance(rows, 10 * length), advance(rows, 11 * length),
+    )  # fmt: skip
+    system, db, work = advance(rows, 12 * length), advance(rows, 12 * length + size * size + LANES), 0.0
+    for k in range(len(path)):
+        coef = advance(address(path), k * size)
+        for i in range(length):
+            s.a[i], s.u[i], s.v[i] = 1.0 - quantile, max(data[size, i], 0.0) + 0.5, max(-data[size, i], 0.0) + 0.5
+        iteration, gap = 0, _gap(s, length, 0.0)
+        while not gap <= GAP * length:
+            if iteration == 300:
+                return False
+            work = polled(work + (length + size) * (size + 8) ** 2)
+            _newton_system(s, x, length, size, coef, system)
             for j in range(size):
-                db[j] = dot(spare, advance(x, j * length), length) - diagonal[j] * coef[j]
-            substitute(system, size, db)
+                system[j * size + j] += diagonals[k, j]
+            factorise(system, size, 1e-16)
+            # Mehrotra's bold steps can cycle on a quadratic program. Plain, well-centred ones then finish.
+            cautious = iteration >= 25
+            centre, step = 0.5 * gap / (2 * length) if cautious else 0.0, 1.0
+            for corrector in range(1 if cautious else 0, 2):
+                _aim(s, length, quantile, centre)
+                dots(x, size, s.spare, length, db)
+                for j in range(size):
+                    db[j] -= diagonals[k, j] * coef[j]
+                substitute(system, size, db)
+                step = min(1.0, (0.8 if cautious else 0.995) / _complete_step(s, x, length, size, db))
+                if not corrector:
+                    centre = max((_gap(s, length, step) / gap) ** 3, 0.1 * (1.0 - step)) * gap / (2 * length)
+            add_multiple(s.a, step, s.da, 3 * length)  # a, u and v at once
             for j in range(size):
-                add_multiple(h, -db[j], advance(x, j * length), length)
-            crowding = 1e-3
-            for i in range(n):
-                da[i] = d[i] * h[i]
-                rise, fall = da[i] / (1.0 - a[i]), -da[i] / a[i]
-                du[i] += u[i] * rise
-                dv[i] += v[i] * fall
-                crowding = max(crowding, max(max(rise, fall), max(-du[i] / u[i], -dv[i] / v[i])))
-            step = min(1.0, (0.8 if cautious else 0.995) / crowding)
-            if not corrector:
-                reached = 0.0
-                for i in range(n):
-                    moved = a[i] + step * da[i]
-                    reached += moved * (v[i] + step * dv[i]) + (1.0 - moved) * (u[i] + step * du[i])
-                centre = max((reached / gap) ** 3, 0.1 * (1.0 - step)) * gap / (2 * n)
-        for values, change in ((a, da), (u, du), (v, dv)):
-            add_multiple(values, step, change, length)
-        for j in range(size):
-            coef[j] += step * db[j]
-    return False
+                coef[j] += step * db[j]
+            iteration, gap = iteration + 1, _gap(s, length, 0.0)
+    return True
 
 
 def ridge_path(X: Floats, y: Floats, quantile: float, penalties: Floats, free: int) -> Floats:
@@ -93,11 +162,10 @@ def ridge_path(X: Floats, y: Floats, quantile: float, penalties: Floats, free: i
         coef = ridge_path(np.hstack([X[:, :free], X[:, free:] @ rotation]), y, quantile, penalties, free)
         return np.hstack([coef[:, :free], coef[:, free:] @ rotation.T])
     scale = np.abs(y).mean() or 1.0
-    columns, coef = np.zeros((size, padded(n))), np.zeros((len(penalties), size))
-    columns[:, :n] = X.T
-    diagonals = np.outer(n * scale * penalties, np.arange(size) >= free)
-    for diagonal, row in zip(diagonals, coef, strict=True):
-        scratch = np.zeros((10, padded(n))), np.zeros((size + 1, size))
-        if not _interior_point(columns, y / scale, quantile, diagonal, *scratch, row):
-            raise SolverError("The ridge program did not converge. Rescale y, or use a larger penalty.")
+    data, coef = np.zeros((size + 1, padded(n))), np.zeros((len(penalties), size))
+    data[:size, :n], data[size, :n] = X.T, y / scale
+    diagonals = (n * scale * penalties)[:, None] * (np.arange(size) >= free)
+    scratch = np.zeros(12 * padded(n) + (size + 1) * size + 3 * LANES)
+    if not _interior_point(data, quantile, diagonals, scratch, coef):
+        raise SolverError("The ridge program did not converge. Rescale y, or use a larger penalty.")
     return coef * scale

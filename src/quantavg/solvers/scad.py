@@ -7,10 +7,17 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.solvers.interface import Program
+from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import kernel
 
 A = 3.7
 MAX_STEPS = 25
+
+
+def scad_slopes(values: Floats, thresholds: Floats) -> Floats:
+    """The penalty's slope at `values`, as a share of the lasso's."""
+    size = np.abs(values) / np.maximum(thresholds, 1e-300)
+    return ((A - size) / (A - 1)).clip(0.0, 1.0)
 
 
 def scad_steps(
@@ -25,8 +32,7 @@ def scad_steps(
     yield coef
     factors = np.ones_like(program.weights[:, rows])
     for _ in range(MAX_STEPS):
-        size = np.abs(coef @ program.X[rows].T) / np.maximum(thresholds, 1e-300)
-        updated = np.clip((A - size) / (A - 1), 0.0, 1.0)
+        updated = scad_slopes(coef @ program.X[rows].T, thresholds)
         moving = np.abs(updated - factors).max(axis=1, initial=0.0) > 1e-7
         if not moving.any():
             return
@@ -44,12 +50,13 @@ def scad_least_squares(gram: Floats, moments: Floats, penalties: Floats, coef: F
 
     `gram` is X'X/n for standardised columns, and `moments` X'y/n, which is used up.
     """
+    work = 0.0
     for step in range(len(penalties)):
         penalty = penalties[step]
         for j in range(len(moments)):
             coef[step, j] = coef[max(step - 1, 0), j]
         for _ in range(10_000):
-            largest_change = 0.0
+            largest_change, work = 0.0, polled(work + gram.size)
             for j in range(len(moments)):
                 free = moments[j] + coef[step, j]
                 size = abs(free)

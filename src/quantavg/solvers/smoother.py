@@ -13,8 +13,9 @@ from quantavg.arrays import Floats, Ints
 from quantavg.solvers.buffers import add_multiple, copy, dot, padded, rescale
 from quantavg.solvers.cholesky import factorise, substitute
 from quantavg.solvers.interface import IndexSets
+from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import helper, kernel
-from quantavg.solvers.vectors import Pointer, address, advance
+from quantavg.solvers.vectors import LANES, Pointer, address, advance, fma, load, splat, store
 
 COVARIANCES = ("independent", "exchangeable", "ar1")
 INDEPENDENT, EXCHANGEABLE, AR1 = range(3)
@@ -42,6 +43,7 @@ class _System(NamedTuple):
     gram: Pointer  # size × size, then X'y
     factor: Pointer  # likewise, then the coefficients
     block: Pointer
+    work: Pointer  # operations since the last poll for Ctrl-C
 
 
 @helper
@@ -88,6 +90,7 @@ def _fit(s: _System, penalty: Pointer) -> None:
     k, length = s.size, s.length
     y, coef = advance(s.x, k * length), advance(s.factor, k * k)
     for a in range(k + 1):
+        s.work[0] = polled(s.work[0] + 2 * k * length)
         for b in range(min(a + 1, k)):
             value = dot(advance(s.x, a * length), advance(s.x, b * length), length)
             s.gram[a * k + b] = s.factor[a * k + b] = value + (penalty[a * k + b] if a < k else 0.0)
@@ -106,6 +109,7 @@ def _fit(s: _System, penalty: Pointer) -> None:
 def _hold_out(s: _System, first: int, stop: int, to: Pointer) -> None:
     """The residuals of rows first to stop from the fit without them, into to[0:stop − first]."""
     k, count, length = s.size, stop - first, s.length
+    s.work[0] = polled(s.work[0] + 4 * count * k * min(count, k))
     if count <= LARGEST_BLOCK:
         for i in range(count):
             to[i] = s.residual[first + i]
@@ -132,6 +136,21 @@ def _hold_out(s: _System, first: int, stop: int, to: Pointer) -> None:
             to[i - first] -= s.block[k * k + a] * s.x[a * length + i]
 
 
+@helper
+def _leave_rows_out(s: _System, n: int, leverage: Pointer, to: Pointer) -> None:
+    """`_hold_out` for every single row."""
+    for i in range(0, s.length, LANES):
+        squares = splat(0.0)
+        for a in range(s.size):
+            squares = fma(load(s.z, a * s.length + i), load(s.z, a * s.length + i), squares)
+        store(leverage, i, squares)
+    for i in range(n):
+        if 1.0 - leverage[i] > 1e-5:
+            to[i] = s.residual[i] / (1.0 - leverage[i])
+        else:
+            _hold_out(s, i, i + 1, advance(to, i))
+
+
 @kernel
 def _smooth(
     data: Floats,
@@ -149,18 +168,19 @@ def _smooth(
     x, square = address(buffer), (width + 1) * width
     z, residual = advance(x, (width + 1) * length), advance(x, (2 * width + 1) * length)
     spare, penalty = advance(residual, length), advance(residual, 2 * length)
+    work = advance(x, len(buffer) - 1)
+    work[0] = 0.0
     for m in range(len(multipliers)):
         columns, k = (advance(address(models.members), models.starts[m]), models.starts[m + 1] - models.starts[m])
         gram = advance(penalty, square)
-        s = _System(k, length, x, z, residual, gram, advance(gram, square), advance(gram, 2 * square))
+        s = _System(k, length, x, z, residual, gram, advance(gram, square), advance(gram, 2 * square), work)
         for a in range(k):
             copy(advance(address(data), columns[a] * length), advance(x, a * length), length)
             for b in range(k):
                 penalty[a * k + b] = multipliers[m, columns[a]] * roughness[columns[a], columns[b]]
         copy(advance(address(data), width * length), advance(x, k * length), length)
         _fit(s, penalty)
-        for i in range(n):
-            _hold_out(s, i, i + 1, advance(address(out.leave_one_out), m * n + i))
+        _leave_rows_out(s, n, spare, advance(address(out.leave_one_out), m * n))
         rho = out.correlation[m] = 0.0 if kind == INDEPENDENT else _correlation(residual, starts, subjects, kind)
         if rho != 0.0:
             for a in range(k + 1):
@@ -199,7 +219,7 @@ def smooth_candidates(
     data = np.zeros((width + 1, padded(n)))
     data[:width, :n], data[width, :n] = X.T, y
     out = Smoothed(np.zeros((count, width)), *np.empty((3, count)), *np.empty((2, count, n)))
-    buffer = np.empty((2 * width + 3) * padded(n) + 4 * (width + 1) * width + LARGEST_BLOCK**2)
+    buffer = np.empty((2 * width + 3) * padded(n) + 4 * (width + 1) * width + LARGEST_BLOCK**2 + 1)
     kind = COVARIANCES.index(covariance)
     _smooth(data, roughness, multipliers, models, subject_starts, kind, reach, buffer, out)
     return out

@@ -132,6 +132,24 @@ def total(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def store_totals(_: Any, pointer: Any, offset: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Store the totals of four vectors side by side, for little more than the cost of one."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def add(x: Any, y: Any, first: list[int], second: list[int]) -> Any:
+            masks = (ir.Constant(ir.VectorType(_INDEX, 4), lanes) for lanes in (first, second))
+            return builder.fadd(*(builder.shuffle_vector(x, y, mask) for mask in masks))
+
+        halves = [add(value, value, [0, 1, 2, 3], [4, 5, 6, 7]) for value in arguments[2:]]
+        pairs = [add(halves[at], halves[at + 1], [0, 4, 2, 6], [1, 5, 3, 7]) for at in (0, 2)]
+        totals = add(pairs[0], pairs[1], [0, 1, 4, 5], [2, 3, 6, 7])
+        builder.store(totals, builder.bitcast(builder.gep(arguments[0], [arguments[1]]), totals.type.as_pointer()), 8)
+        return context.get_dummy_value()
+
+    return types.none(pointer, types.intp, vector, vector, vector, vector), build
+
+
+@intrinsic
 def largest(_: Any, value: Any) -> Any:
     return _emit(types.float64(vector), lambda builder, v: _fold(builder, v, lambda a, b: _select(builder, a, b, a, b)))
 

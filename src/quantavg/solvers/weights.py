@@ -3,7 +3,7 @@
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.interface import Program, RowBlock, Solver
 
 
 def simplex_weights(residuals: Floats, quantile: float, solver: Solver, cost: Floats | float = 0.0) -> Floats:
@@ -11,15 +11,19 @@ def simplex_weights(residuals: Floats, quantile: float, solver: Solver, cost: Fl
 
     `residuals` is (models, rows). Working on residuals makes the program blind to the level of y.
     """
-    count, n = residuals.shape
+    count = len(residuals)
     if count == 1:
         return np.ones(1)
+    lowest, highest = residuals.min(axis=0), residuals.max(axis=0)
     worst = np.abs(residuals).max(axis=1)
     scale = max(worst.min(), 1e-4 * worst.max()) or 1.0
-    program = (
-        Program.regression(residuals.T / -scale, np.zeros(n), quantile)
-        .with_rows(np.eye(count), 0.0, np.inf, cost / scale)
-        .with_rows(np.ones((1, count)), 1.0, np.inf, np.inf)
+    # Where all models err on the same side, so does any average, and the row's loss is linear in the weights.
+    slopes = np.where(lowest >= 0, quantile, np.where(highest <= 0, quantile - 1, 0.0))
+    prices = (cost + residuals @ slopes) / scale
+    contested = residuals[:, slopes == 0].T / -scale
+    program = Program.regression(contested, np.zeros(len(contested)), quantile).with_rows(
+        RowBlock(np.eye(count), above=np.inf, below=prices - prices.min()),
+        RowBlock(np.ones((1, count)), y=1.0, above=np.inf, below=np.inf),
     )
     weights = snap_weights(solver.solve(program).coef[0])
     return weights / weights.sum()

@@ -28,6 +28,12 @@ def first_forecast(context: Context) -> int | None:
     return month_number(month) if month else None
 
 
+def step_of(context: Context, data: Data) -> int:
+    """One month in so many is forecast. Stand-in data gets no verdict, so a scale may thin it further."""
+    settings = context.settings
+    return max(settings.step, settings.stand_in_step) if data.status == "stand-in" else settings.step
+
+
 def covers(data: Data, months: tuple[str, str]) -> bool:
     """Whether the data is exactly the paper's period."""
     return data.frame[["y"]].dropna().index.tolist() == list(
@@ -50,7 +56,13 @@ def rolling_designs(
     comparable = settings.step == 1 and paper_months is not None and covers(data, paper_months)
     for window in settings.windows:
         protocol = RollingWindows(
-            seed=context.seed(window), X=X, y=y, periods=periods, window=window, step=settings.step, first=first
+            seed=context.seed(window),
+            X=X,
+            y=y,
+            periods=periods,
+            window=window,
+            step=step_of(context, data),
+            first=first,
         )
         quantiles = settings.quantiles
         yield Design(

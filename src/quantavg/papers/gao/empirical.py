@@ -55,7 +55,13 @@ def designs(context: Context) -> Iterator[Design]:
     first = samples.first_forecast(context)
     for window in settings.windows:
         protocol = RollingWindows(
-            seed=context.seed(window), X=X, y=y, periods=periods, window=window - lost, step=settings.step, first=first
+            seed=context.seed(window),
+            X=X,
+            y=y,
+            periods=periods,
+            window=window - lost,
+            step=samples.step_of(context, data),
+            first=first,
         )
         measures = ("loss", "benchmark_loss", "prediction")
         yield Design(

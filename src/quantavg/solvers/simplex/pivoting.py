@@ -9,7 +9,7 @@ from typing import Any
 
 from quantavg.solvers.buffers import add_multiple, fill, position_of_largest
 from quantavg.solvers.jit import helper, inlined
-from quantavg.solvers.simplex.vertex import Vertex, effect_on_rows, refresh, sum_gradient
+from quantavg.solvers.simplex.vertex import Vertex, effect_on_rows, refresh, spend, sum_gradient
 from quantavg.solvers.vectors import LANES, absolute, advance, fma, if_greater, lane_numbers, load, splat, store, total
 
 SMALLEST_PIVOT = 1e-9
@@ -192,6 +192,7 @@ def descend(v: Vertex, tolerance: float, long_step: float, break_ties: bool) -> 
     """
     patience = 200 + 40 * v.rank
     for pivot in range(1, 6 * patience):
+        spend(v, (v.length + v.width) * (v.rank + 16))
         j, flat = _price(v, tolerance)
         if j >= 0:
             up, down = v.dual[j] - v.slot_below[j], -v.dual[j] - v.slot_above[j]

@@ -1,27 +1,28 @@
-"""Compiled loops over many related programs: models with their refits, and paths of row weights.
-
-Throughout, X is transposed and padded to (columns, length), and `data` is (4, length): y, the moved y,
-and the costs of positive and of negative residuals.
-"""
+"""Compiled loops over many related programs: models with their refits, and paths of row weights."""
 
 import math
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.buffers import copy
+from quantavg.solvers.buffers import aligned, padded
 from quantavg.solvers.jit import helper, inlined, kernel
-from quantavg.solvers.simplex.pivoting import add_to_gradient, descend, subgradient
+from quantavg.solvers.simplex.deletion import Refits, refit
+from quantavg.solvers.simplex.packing import pack, packed_size, price_rows
+from quantavg.solvers.simplex.pivoting import descend, subgradient
 from quantavg.solvers.simplex.vertex import (
     EMPTY,
     Vertex,
+    buffer_size,
     lay_out,
-    locate,
     orthonormalise,
     refresh,
+    spend,
     start_at_least_squares,
-    state_size,
     write_coefficients,
 )
 from quantavg.solvers.vectors import Pointer, address, advance
+
+FLAT_SLOPE = 1e-10  # relative to a row's cost
+LONG_STEP = 1e4  # relative to a typical y
 
 
 @helper
@@ -53,67 +54,51 @@ def _set_costs(v: Vertex, rows: Pointer, count: int, above: float, below: float)
         v.above[rows[r]], v.below[rows[r]] = above, below
 
 
-@inlined
-def _delete(v: Vertex, rows: Pointer, count: int) -> None:
-    for r in range(count):
-        i = rows[r]
-        if v.side[i] != 0.0:
-            add_to_gradient(v, i, -subgradient(v, i))
-            v.side[i] = 0.0
-        else:
-            for j in range(v.rank):
-                if v.basis[j] == i:
-                    v.slot_above[j] = v.slot_below[j] = 0.0
-
-
 @kernel
 def fit_models(
     X: Floats,
-    data: Floats,
+    y: Floats,
     quantile: float,
     columns: Ints,
     model_starts: Ints,
     rows: Ints,
     fold_starts: Ints,
-    tolerance: float,
-    long_step: float,
-    buffer: Floats,
+    widest: int,
+    memory: Floats,
     coef: Floats,
     held_out: Floats,
 ) -> bool:
-    """Fit each model, then refit it without each fold from the full-sample vertex.
+    """Fit each model, of at most `widest` columns, and then refit it without each fold.
 
     `coef` is (models + 1, columns), its last row scratch; `held_out` is (models, rows).
     """
-    matrix, length, models = address(X), X.shape[1], len(model_starts) - 1
+    n, length, models, folds = len(y), padded(len(y)), len(model_starts) - 1, len(fold_starts) - 1
+    data = aligned(memory)
+    matrix, buffer = advance(data, 4 * length), advance(data, packed_size(length, X.shape[1]))
+    scratch = advance(buffer, buffer_size(n, widest))
+    long_step = LONG_STEP * pack(X, y, length, data)
+    tolerance = FLAT_SLOPE * (1 + n / 1000) * min(1.0, 100 * min(quantile, 1 - quantile))
+    for i in range(n):
+        data[2 * length + i], data[3 * length + i] = quantile, 1.0 - quantile
     always = length > 0  # not the literal True, for which Numba would compile the helpers again
+    work = 0.0
     for m in range(models):
         chosen, size = advance(address(columns), model_starts[m]), model_starts[m + 1] - model_starts[m]
-        blank = lay_out(address(buffer), address(data), length, size, size)
+        blank = lay_out(buffer, data, length, size, size)
+        blank.work[0] = work
         rank, solved = _solve_cold(blank, matrix, chosen, always, tolerance, long_step)
         if not solved:
             return False
         v = lay_out(blank.q, blank.y, length, size, rank)
         write_coefficients(v, chosen, advance(address(coef), m * coef.shape[1]))
-        copy(v.gap, v.saved, state_size(v))
         predictions = advance(address(held_out), m * held_out.shape[1])
-        for f in range(len(fold_starts) - 1):
-            fold, count = advance(address(rows), fold_starts[f]), fold_starts[f + 1] - fold_starts[f]
-            _delete(v, fold, count)
-            _set_costs(v, fold, count, 0.0, 0.0)
-            if descend(v, tolerance, long_step, always):
-                locate(v, v.y)
-                for r in range(count):
-                    value = 0.0
-                    for a in range(rank):
-                        value += v.direction[a] * v.q[a * length + fold[r]]
-                    predictions[fold[r]] = value
-            else:
-                predictions[fold[0]] = math.nan
-            _set_costs(v, fold, count, quantile, 1.0 - quantile)
-            copy(v.saved, v.gap, state_size(v))
+        if folds:
+            job = Refits(
+                address(rows), address(fold_starts), folds, quantile, tolerance, long_step, scratch, predictions
+            )
+            refit(v, job)
         # A fold that took the only rows identifying some column is solved from nothing, without that column.
-        for f in range(len(fold_starts) - 1):
+        for f in range(folds):
             fold, count = advance(address(rows), fold_starts[f]), fold_starts[f + 1] - fold_starts[f]
             if math.isnan(predictions[fold[0]]):
                 _set_costs(v, fold, count, 0.0, 0.0)
@@ -128,34 +113,39 @@ def fit_models(
                         value += reduced[chosen[a]] * matrix[chosen[a] * length + fold[r]]
                     predictions[fold[r]] = value
                 _set_costs(v, fold, count, quantile, 1.0 - quantile)
+        work = blank.work[0]
     return True
 
 
 @kernel
 def solve_path(
     X: Floats,
-    data: Floats,
-    costs: Floats,
+    y: Floats,
+    above: Floats,
+    below: Floats,
     weights: Floats,
     columns: Ints,
-    tolerance: float,
-    long_step: float,
-    buffer: Floats,
+    memory: Floats,
     coef: Floats,
     dual: Floats,
 ) -> bool:
-    """Solve once for each row of `weights` times `costs`, each time from the previous optimum.
+    """Solve a `Program` once for each row of `weights`, each time from the previous optimum.
 
-    `dual` receives the last program's dual solution.
+    `columns` counts X's columns, and `dual` receives the last program's dual solution.
     """
-    size, length = X.shape
-    matrix, chosen = address(X), address(columns)
-    v = lay_out(address(buffer), address(data), length, size, size)
-    warm = False
+    (n, size), length, chosen = X.shape, padded(len(y)), address(columns)
+    costs = aligned(memory)
+    data = advance(costs, 3 * length)
+    matrix = advance(data, 4 * length)
+    long_step = LONG_STEP * pack(X, y, length, data)
+    tolerance = FLAT_SLOPE * (1 + n / 1000) * price_rows(X, above, below, weights, length, costs)
+    v = lay_out(advance(data, packed_size(length, size)), data, length, size, size)
+    v.work[0], warm = 0.0, False
     for step in range(len(weights)):
-        weight, unit = advance(address(weights), step * weights.shape[1]), address(costs)
-        for i in range(weights.shape[1]):
-            v.above[i], v.below[i] = unit[i] * weight[i], unit[weights.shape[1] + i] * weight[i]
+        weight = advance(address(weights), step * n)
+        for i in range(n):
+            v.above[i], v.below[i] = costs[i] * weight[i], costs[length + i] * weight[i]
+        spend(v, length * (size + 16))
         solved = False
         if warm:
             refresh(v)

@@ -7,7 +7,10 @@ An *edge* releases the row of one slot and keeps the others interpolated.
 
 from typing import Any, NamedTuple
 
-from quantavg.solvers.buffers import add_multiple, copy, dot, fill, padded, rescale
+from numba.extending import register_jitable
+
+from quantavg.solvers.buffers import add_multiple, combination, copy, dot, dots, fill, padded, rescale
+from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import helper, inlined
 from quantavg.solvers.vectors import (
     LANES,
@@ -56,13 +59,16 @@ class Vertex(NamedTuple):
     matrix: Pointer  # rank × width scratch
     move: Pointer  # how fast each gap closes along the current edge
     key: Pointer  # one over the step at which it does
+    slope: Pointer  # scratch for each row's ψ
     rows: Pointer  # length × width: Q again, row by row
-    saved: Pointer
+    outside: Pointer  # the part of the gradient from rows that a band leaves out
+    work: Pointer  # operations since the last poll for Ctrl-C
 
 
+@register_jitable
 def buffer_size(rows: int, columns: int) -> int:
     """The number of doubles that `lay_out` needs."""
-    return (columns + padded(columns) + 6) * padded(rows) + (4 * columns + 14) * padded(columns)
+    return (columns + padded(columns) + 5) * padded(rows) + (3 * columns + 12) * padded(columns)
 
 
 @inlined
@@ -75,15 +81,21 @@ def lay_out(buffer: Pointer, data: Pointer, length: int, size: int, rank: int) -
     inverse = advance(gap, 2 * length)
     slots = advance(inverse, square)
     move = advance(slots, 9 * width + square)
+    outside = advance(move, (3 + width) * length)
     return Vertex(
         rank, size, length, width, buffer, lift, advance(lift, square),
         data, advance(data, length), advance(data, 2 * length), advance(data, 3 * length),
         gap, advance(gap, length), inverse, slots, advance(slots, width), advance(slots, 2 * width),
         advance(slots, 3 * width), advance(slots, 4 * width), advance(slots, 5 * width),
         advance(slots, 6 * width), advance(slots, 7 * width), advance(slots, 8 * width),
-        advance(slots, 9 * width), move, advance(move, length), advance(move, 2 * length),
-        advance(move, (2 + width) * length),
+        advance(slots, 9 * width), move, advance(move, length), advance(move, 2 * length), advance(move, 3 * length),
+        outside, advance(outside, width),
     )  # fmt: skip
+
+
+@inlined
+def spend(v: Vertex, operations: int) -> None:
+    v.work[0] = polled(v.work[0] + operations)
 
 
 @inlined
@@ -93,48 +105,52 @@ def state_size(v: Vertex) -> int:
 
 @helper
 def orthonormalise(v: Vertex, X: Pointer, columns: Pointer, costly_only: bool) -> int:
-    """Modified Gram-Schmidt on `columns` of X, in order, skipping dependent ones. Returns the rank.
+    """Gram-Schmidt on `columns` of X, in order, skipping dependent ones. Returns the rank.
 
     With `costly_only`, rows without cost count as absent, also in deciding what is identified.
     """
     rank = 0
     floor = splat(0.0 if costly_only else -1.0)
     for a in range(v.size):
+        spend(v, 2 * v.length * (a + 1))
         source, column = advance(X, columns[a] * v.length), advance(v.q, rank * v.length)
         recipe = advance(v.lift, rank * v.width)
         for i in range(0, v.length, LANES):
             cost = load(v.above, i) + load(v.below, i)
             store(column, i, if_greater(cost, floor, load(source, i), splat(0.0)))
         norm = dot(column, column, v.length) ** 0.5
-        v.unit[a] = 1.0 / norm if norm > 0.0 else 0.0
-        rescale(column, v.unit[a], v.length)
+        v.unit[a] = scale = 1.0 / norm if norm > 0.0 else 0.0
         fill(recipe, v.width, 0.0)
-        recipe[a] = 1.0
-        for _ in range(2):
-            for b in range(rank):
-                earlier = advance(v.q, b * v.length)
-                overlap = dot(earlier, column, v.length)
-                add_multiple(column, -overlap, earlier, v.length)
-                add_multiple(recipe, -overlap, advance(v.lift, b * v.width), v.width)
-            norm = dot(column, column, v.length) ** 0.5
-            if norm > 1e-3:  # otherwise so much cancelled that a second pass is needed
+        recipe[a] = norm
+        for _ in range(3 if rank else 0):
+            dots(v.q, rank, column, v.length, v.row)
+            for i in range(0, v.width, LANES):
+                store(recipe, i, load(recipe, i) - combination(v.lift, rank, v.width, v.row, i))
+            squares = splat(0.0)
+            for i in range(0, v.length, LANES):
+                rest = load(column, i) - combination(v.q, rank, v.length, v.row, i)
+                store(column, i, rest)
+                squares = fma(rest, rest, squares)
+            before, norm = norm, total(squares) ** 0.5
+            if norm > 0.02 * before:  # otherwise so much cancelled that another pass is needed
                 break
-        if norm > RANK_TOLERANCE:
+        if norm * scale > RANK_TOLERANCE:
             rescale(column, 1.0 / norm, v.length)
             rescale(recipe, 1.0 / norm, v.width)
             rank += 1
     fill(v.rows, v.length * v.width, 0.0)
-    for a in range(rank):
-        for i in range(v.length):
-            v.rows[i * v.width + a] = v.q[a * v.length + i]
+    for i in range(0, v.length, LANES):
+        for a in range(rank):
+            for lane in range(LANES):
+                v.rows[(i + lane) * v.width + a] = v.q[a * v.length + i + lane]
     return rank
 
 
 @helper
 def start_at_least_squares(v: Vertex) -> None:
     fill(v.basis, v.width, EMPTY)
-    for j in range(v.rank):
-        v.start[j] = dot(advance(v.q, j * v.length), v.y, v.length)
+    fill(v.outside, v.width, 0.0)
+    dots(v.q, v.rank, v.y, v.length, v.start)
 
 
 @inlined
@@ -150,6 +166,7 @@ def _invert_basis(v: Vertex) -> None:
         else:
             copy(advance(v.rows, i * v.width), advance(v.matrix, j * v.width), v.width)
     for j in range(v.rank):
+        spend(v, v.rank * v.width)
         best, size = j, 0.0
         for a in range(j, v.rank):
             if abs(v.matrix[a * v.width + j]) > size:
@@ -167,37 +184,31 @@ def _invert_basis(v: Vertex) -> None:
                     add_multiple(advance(table, a * v.width), -multiple, advance(table, j * v.width), v.width)
 
 
-@helper
+@inlined
 def locate(v: Vertex, response: Pointer) -> None:
     """Put into `direction` the coordinates at which the slots' rows of `response` are interpolated."""
     fill(v.row, v.width, 0.0)
     for j in range(v.rank):
         i = int(v.basis[j])
         v.row[j] = v.start[j] if i == EMPTY else response[i]
-    for a in range(v.rank):
-        v.direction[a] = dot(advance(v.inverse, a * v.width), v.row, v.width)
+    fill(v.direction, v.width, 0.0)
+    dots(v.inverse, v.rank, v.row, v.width, v.direction)
 
 
 @inlined
 def effect_on_rows(v: Vertex, i: int) -> Any:
     """Q times `direction`, for the vector of rows that begins at i."""
-    result = splat(0.0)
-    for a in range(v.rank):
-        result = fma(splat(v.direction[a]), load(v.q, a * v.length + i), result)
-    return result
+    return combination(v.q, v.rank, v.length, v.direction, i)
 
 
 @helper
 def sum_gradient(v: Vertex) -> None:
-    zero = splat(0.0)
+    for i in range(0, v.length, LANES):
+        side = load(v.side, i)
+        store(v.slope, i, side * if_greater(side, splat(0.0), load(v.above, i), load(v.below, i)))
     fill(v.gradient, v.width, 0.0)
-    for a in range(v.rank):
-        result = zero
-        for i in range(0, v.length, LANES):
-            side = load(v.side, i)
-            cost = if_greater(side, zero, load(v.above, i), load(v.below, i))
-            result = fma(side * cost, load(v.q, a * v.length + i), result)
-        v.gradient[a] = total(result)
+    dots(v.q, v.rank, v.slope, v.length, v.gradient)
+    add_multiple(v.gradient, 1.0, v.outside, v.width)
 
 
 @helper

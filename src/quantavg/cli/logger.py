@@ -1,0 +1,102 @@
+"""Snakemake's events as progress and plain messages, through its logger interface."""
+
+import logging
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from quantavg.cli.progress import Progress
+from quantavg.errors import QuantavgError, plural
+from quantavg.files import read_record, say
+from quantavg.pipeline.closing import EXPLAINED, LISTING
+
+FITTING_SHARE = 0.97  # the rest is the report
+STAGES = {"compile": "Compiling the solvers", "report": "Writing the report", "pdf": "Typesetting the PDF"}
+ADVICE = "Finished work is kept. For details, add `-- --verbose`."
+
+
+def _log_text(job: Any) -> str:
+    try:
+        return Path(job.log[0]).read_text(errors="replace")
+    except (OSError, IndexError):
+        return ""
+
+
+class LogHandler(LogHandlerBase):
+    """Progress is the share of the planned fitting time whose shards are done."""
+
+    writes_to_stream = has_filter = has_formatter = True
+    writes_to_file = needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        logging.raiseExceptions = False  # Snakemake's own log file may meet a full disk, which a job then reports
+        self._progress: Progress | None = None
+        self._running: dict[int, Any] = {}
+        self._plans_due = 0
+        self._open: dict[str, float] | None = None  # the seconds of each shard to be done, once all are planned
+        self._total, self._fitted, self._reused = 0.0, 0, 0
+        self._explained = False
+
+    def emit(self, record: Any) -> None:
+        event = getattr(record, "event", None)
+        if event == LogEvent.RUN_INFO and self._progress is None:
+            self._progress, self._plans_due = Progress(), record.stats.get("plan", 0)
+        elif event == LogEvent.JOB_INFO:
+            self._running[record.jobid] = record
+            self._update()
+        elif event == LogEvent.JOB_FINISHED and record.job_id in self._running:
+            self._finished(self._running.pop(record.job_id))
+        elif event == LogEvent.JOB_ERROR:
+            cause = f"the job {record.rule_name} ended without a message, perhaps for lack of memory or disk space"
+            self._fail(None if _log_text(record).startswith(("Error", "Interrupted")) else cause)
+        elif event == LogEvent.ERROR:
+            text = record.getMessage().strip()
+            self._fail(None if EXPLAINED in text or "KeyboardInterrupt" in text else text.splitlines()[-1].rstrip("."))
+        elif event is None and record.levelno == logging.WARNING and not self._explained:
+            say(record.getMessage())
+
+    def _fail(self, cause: str | None) -> None:
+        """After the first explanation, Snakemake's account of the consequences adds nothing."""
+        if cause and not self._explained:
+            say(f"Error: Snakemake stopped: {cause}. {ADVICE}")
+        self._explained = True
+
+    def _finished(self, job: Any) -> None:
+        if job.rule_name == "plan":
+            self._plans_due -= 1
+        elif job.rule_name == "estimate":
+            if counts := re.search(r"(\d+) samples fitted.* (\d+) reused", _log_text(job)):
+                self._fitted, self._reused = self._fitted + int(counts[1]), self._reused + int(counts[2])
+            if self._open:
+                self._open.pop(job.output[0], None)
+        self._update()
+
+    def _update(self) -> None:
+        if self._progress is None:
+            return
+        if self._open is None and self._plans_due <= 0 and LISTING in os.environ:
+            with suppress(QuantavgError):
+                plans = map(read_record, map(Path, read_record(Path(os.environ[LISTING]))["plans"]))
+                shards = {path: about[-1] for plan in plans for path, about in plan["shards"].items()}
+                self._open = {path: seconds for path, seconds in shards.items() if not Path(path).exists()}
+                self._total = sum(self._open.values())
+        if self._open is not None:
+            self._progress.advance(FITTING_SHARE * (1 - sum(self._open.values()) / (self._total or 1)))
+        for job in self._running.values():
+            if job.rule_name in STAGES:
+                self._progress.doing = STAGES[job.rule_name]
+            elif job.rule_name == "estimate":
+                self._progress.doing = job.wildcards["study"]
+
+    def close(self) -> None:
+        if self._progress:
+            self._progress.close()
+            self._progress = None
+            if self._fitted or self._reused:
+                say(f"{plural(self._fitted, 'sample')} fitted, {self._reused:,} reused.")
+        super().close()

@@ -1,0 +1,49 @@
+"""Loading and compiling ahead of the jobs."""
+
+from functools import cache
+from importlib import import_module
+
+_PLANNING = ("quantavg.pipeline.shards", "pulp")
+MODULES = {
+    "fetch": ("quantavg.sources.store",),
+    "derive": ("quantavg.sources.derived",),
+    "plan": _PLANNING,
+    "estimate": (*_PLANNING, "quantavg.solvers.audit", "scipy.optimize", "scipy.special"),
+    "summarise": (*_PLANNING, "arch.bootstrap"),
+    "figures": ("quantavg.report.figures", "matplotlib.backends.backend_pdf", "matplotlib.backends.backend_svg"),
+}
+KERNEL_GROUPS = ("simplex", "others")  # compiled side by side
+
+
+def load_kernels(group: str) -> None:
+    """Compile a group of kernels, or load them from Numba's cache, by fitting a small example."""
+    import numpy as np
+
+    import quantavg
+
+    X = np.random.default_rng(0).normal(size=(30, 3))
+    if group == "simplex":
+        estimators = [quantavg.JackknifeAveraging()]
+    else:
+        estimators = [
+            quantavg.BaggedQuantileTrees(n_estimators=1),
+            quantavg.RidgeQuantileRegression(alpha=1),
+            quantavg.LeaveSubjectOutAveraging(),
+            quantavg.SemiparametricAveraging(loss="squared"),
+        ]
+    for estimator in estimators:
+        estimator.fit(X, X.sum(axis=1) ** 2).predict(X)
+
+
+@cache
+def preload(job: str) -> None:
+    """Load what every job of this kind would load."""
+    for module in MODULES.get(job, ()):
+        import_module(module)
+    if job in ("plan", "estimate", "summarise"):
+        from quantavg.pipeline.fingerprint import inspect_package
+
+        inspect_package()
+    if job == "estimate":
+        for group in KERNEL_GROUPS:
+            load_kernels(group)

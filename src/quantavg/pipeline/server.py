@@ -1,0 +1,97 @@
+"""A process that has loaded the libraries, and forks for each job of a local run.
+
+Loading them takes about three seconds, longer than most jobs. A job's own process only hands over its arguments and
+waits. Where there is no server (on a cluster's node, under --use-conda, on macOS), it does the work itself.
+"""
+
+import gc
+import json
+import os
+import signal
+import socket
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+ADDRESS = "QUANTAVG_JOB_SERVER"
+
+
+def start_server() -> None:
+    """Serve the jobs that this process starts, until it ends."""
+    if sys.platform != "linux":  # forking after loading system libraries is unsafe on macOS
+        return
+    import atexit
+    import shutil
+    import subprocess
+    import tempfile
+
+    with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+        folder = tempfile.mkdtemp(prefix="quantavg-")  # readable by this user alone
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        listener.bind(f"{folder}/jobs")
+        listener.listen(512)
+        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        server = subprocess.Popen(
+            [sys.executable, "-m", "quantavg.pipeline.jobs", "--serve", str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+            env=os.environ | threads,
+        )
+        atexit.register(server.kill)
+        os.environ[ADDRESS] = f"{folder}/jobs"
+
+
+def delegate(arguments: Sequence[str]) -> int | None:
+    """Have the server run a job, and return its exit status. None if there is no server."""
+    with socket.socket(socket.AF_UNIX) as connection:
+        try:
+            connection.connect(os.environ[ADDRESS])
+        except (KeyError, OSError):
+            return None
+        try:
+            connection.sendall(json.dumps([os.getcwd(), *arguments]).encode() + b"\n")  # noqa: PTH109
+            status = connection.recv(1)
+        except (KeyboardInterrupt, OSError):
+            return 1
+    return status[0] if status else 1
+
+
+def _work(connection: socket.socket, folder: str, job: Callable[[], int]) -> None:
+    """In the forked process, which ends with the one that waits for it."""
+    import threading
+
+    def end_with_client() -> None:
+        with suppress(OSError):
+            connection.recv(1)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        threading.Thread(target=end_with_client, daemon=True).start()
+        os.chdir(folder)
+        connection.sendall(bytes([job()]))
+    finally:
+        os._exit(0)
+
+
+def serve(descriptor: int, prepare: Callable[[str], None], run: Callable[..., int]) -> None:
+    """Answer on the listening socket until standard input closes. `prepare` loads what a kind of job needs."""
+    import select
+    from functools import partial
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    listener = socket.socket(fileno=descriptor)
+    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+        with listener.accept()[0] as connection, connection.makefile("rb") as lines:
+            request = lines.readline()
+            if not request.endswith(b"\n"):
+                continue
+            folder, log, job, *arguments = json.loads(request)
+            with suppress(Exception):  # the job meets the same error, and reports it
+                prepare(job)
+            gc.freeze()
+            if os.fork() == 0:
+                listener.close()
+                _work(connection, folder, partial(run, log, job, *arguments))

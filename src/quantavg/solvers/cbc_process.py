@@ -1,0 +1,118 @@
+"""Finding the CBC program, and having one run of it solve a whole batch of PuLP problems.
+
+Starting CBC takes longer than solving a weight program. So it is started once and given the programs one after
+another at its prompt. Each stays a problem of its own, and its solution does not depend on the others.
+"""
+
+import os
+import select
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from quantavg.errors import SolverError
+
+BATCH = 500  # programs before CBC is started afresh, which bounds its memory
+SETTINGS = ("log 0", "presolve off", "primalTolerance 1e-9", "dualTolerance 1e-9", "printingOptions all")
+_ADVICE = (
+    "Install one with `pip install 'pulp[cbc]'`, `conda install coin-or-cbc`, `brew install cbc` or "
+    "`apt install coinor-cbc`, or name it in QUANTAVG_CBC. To do without CBC, set "
+    "`solver: {fits: simplex, weights: simplex, audit: 0}` in the configuration."
+)
+
+
+def _runs(path: str) -> bool:
+    try:
+        return subprocess.run([path, "-quit"], capture_output=True, timeout=30).returncode == 0
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+
+
+@cache
+def _find(named: str | None) -> str:
+    beside_python = shutil.which("cbc", path=Path(sys.executable).parent)
+    for path in [named] if named else [pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc")]:
+        if path and _runs(path):
+            return shutil.which(path) or path
+    raise SolverError(f"No working CBC solver was found{f' at {named}' if named else ''}. {_ADVICE}")
+
+
+def working_cbc() -> str:
+    """The CBC in QUANTAVG_CBC, or else the first that runs of PuLP's own, `pulp[cbc]`'s and PATH's."""
+    return _find(os.environ.get("QUANTAVG_CBC"))
+
+
+class CbcProcess(pulp.COIN_CMD):
+    """PuLP's CBC solver, kept running between problems until `close`."""
+
+    def __init__(self) -> None:
+        super().__init__(msg=False, mip=False)
+        self._process: subprocess.Popen[bytes] | None = None
+        self._solved = 0
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        program = Path(working_cbc()).absolute()
+        self._folder = tempfile.TemporaryDirectory()
+        os.mkfifo(Path(self._folder.name, "solution"))
+        self._process = subprocess.Popen(
+            [program],
+            cwd=self._folder.name,
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        return self._process
+
+    def close(self) -> None:
+        """Stop CBC and remove its files. The next problem starts it again."""
+        if self._process:
+            with self._process:
+                self._process.kill()
+            self._folder.cleanup()
+        self._process, self._solved = None, 0
+
+    def actualSolve(self, lp: pulp.LpProblem, **_: Any) -> int:
+        """What `LpProblem.solve` calls."""
+        process = self._process or self._start()
+        folder = Path(self._folder.name)
+        for name in ("program.mps", "solution.txt"):  # overwriting a file would make the disk flush it
+            (folder / name).unlink(missing_ok=True)
+        variables, *names, _ = lp.writeMPS(folder / "program.mps", rename=True)
+        commands = [*(() if self._solved else SETTINGS), "import program.mps", "initialSolve", "solution solution"]
+        (folder / "solution.txt").write_bytes(_converse(process, commands, folder / "solution"))
+        status, values, _, prices, _, detail = self.readsol_MPS(folder / "solution.txt", lp, variables, *names)
+        lp.assignVarsVals(values)
+        lp.assignConsPi(prices)
+        lp.assignStatus(status, detail)
+        self._solved += 1
+        if self._solved == BATCH:
+            self.close()
+        return status
+
+
+def _converse(process: "subprocess.Popen[bytes]", commands: list[str], pipe: Path) -> bytes:
+    """Type the commands, and return what CBC then writes to the named pipe."""
+    assert process.stdin is not None
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    parts: list[bytes] = []
+    try:
+        with suppress(BrokenPipeError):
+            process.stdin.write("".join(f"{command}\n" for command in commands).encode())
+        while process.poll() is None:
+            if select.select([reader], [], [], 0.2)[0]:
+                part = os.read(reader, 1 << 16)
+                if parts and not part:
+                    return b"".join(parts)
+                if part:
+                    parts.append(part)
+    finally:
+        os.close(reader)
+    raise SolverError(f"CBC stopped with status {process.returncode}. {_ADVICE}")

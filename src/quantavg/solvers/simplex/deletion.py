@@ -1,0 +1,172 @@
+"""Refits of one model without each fold of rows, from its full-sample vertex, in time linear in the rows."""
+
+import math
+from typing import NamedTuple
+
+from quantavg.solvers.buffers import add_multiple, copy, dot, fill, padded
+from quantavg.solvers.jit import helper, inlined
+from quantavg.solvers.simplex.band import OUTSIDE, crossed, gather, measure_distances
+from quantavg.solvers.simplex.known import OLDEST, known_size, lay_out_known, offer, remember, stays_optimal
+from quantavg.solvers.simplex.pivoting import add_to_gradient, descend, subgradient
+from quantavg.solvers.simplex.vertex import (
+    NEVER,
+    Vertex,
+    buffer_size,
+    effect_on_rows,
+    lay_out,
+    locate,
+    spend,
+    state_size,
+)
+from quantavg.solvers.vectors import LANES, Pointer, advance, lane_numbers, load, splat, store
+
+SHARE = 0.45  # a band pays only while it holds less than this share of the rows
+WIDENING = 4  # each band is this many times the last
+
+
+class Refits(NamedTuple):
+    """The folds, laid end to end as in `IndexSets`, and what each refit needs."""
+
+    rows: Pointer
+    starts: Pointer
+    folds: int
+    quantile: float
+    tolerance: float
+    long_step: float
+    scratch: Pointer
+    predictions: Pointer  # NaN at a fold's first row while it is still to be solved
+
+
+def scratch_size(rows: int, columns: int) -> int:
+    """The number of doubles that `Refits.scratch` needs."""
+    return 7 * padded(rows) + 2 * padded(columns) + buffer_size(rows, columns) + known_size(rows, columns)
+
+
+@inlined
+def _delete(v: Vertex, band: Vertex, i: int, at: int) -> None:
+    """Take away the cost of row i of `v`, which has position `at` in the band."""
+    if at == OUTSIDE:
+        for gradient in (band.gradient, band.outside):
+            add_multiple(gradient, -subgradient(v, i), advance(v.rows, i * v.width), v.width)
+        return
+    if band.side[at] != 0.0:
+        add_to_gradient(band, at, -subgradient(band, at))
+    else:
+        for j in range(band.rank):
+            if band.basis[j] == at:
+                band.slot_above[j] = band.slot_below[j] = 0.0
+    band.side[at] = band.above[at] = band.below[at] = 0.0
+
+
+@inlined
+def _put_back(v: Vertex, band: Vertex, i: int, at: int, residual: float) -> None:
+    """Return a single deleted row to the state of the band, once its cost is back."""
+    if at == OUTSIDE:
+        add_multiple(band.gradient, subgradient(v, i), advance(v.rows, i * v.width), v.width)
+    else:
+        band.gap[at], band.side[at] = abs(residual), 1.0 if residual > 0.0 else -1.0
+        add_to_gradient(band, at, subgradient(band, at))
+
+
+@inlined
+def _residuals(v: Vertex, coordinates: Pointer, to: Pointer) -> None:
+    copy(coordinates, v.direction, v.width)
+    for i in range(0, v.length, LANES):
+        store(to, i, load(v.target, i) - effect_on_rows(v, i))
+
+
+@inlined
+def _distance(a: Pointer, b: Pointer, count: int) -> float:
+    squares = 0.0
+    for j in range(count):
+        squares += (a[j] - b[j]) ** 2
+    return squares
+
+
+@helper
+def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: Refits, scratch: Pointer) -> bool:
+    """Solve the open folds whose optimum the band can prove. Returns whether none is left."""
+    residuals, outside = scratch, advance(scratch, v.length)
+    known = lay_out_known(advance(outside, v.width), v.length, band)
+    size, whole, done = state_size(band), radius == NEVER, True
+    origin = advance(known.records, size)
+    copy(band.outside, outside, v.width)
+    locate(band, band.y)
+    remember(known.records, band, 0.0)
+    _residuals(v, origin, residuals)
+    fill(known.least, v.length, NEVER)
+    fill(known.best, v.length, 0.0)
+    offer(known, 0, v, residuals, 0)
+    count = 1
+    for f in range(job.folds):
+        fold, rows = advance(job.rows, job.starts[f]), job.starts[f + 1] - job.starts[f]
+        i = fold[0]
+        if not math.isnan(job.predictions[i]):
+            continue
+        spend(v, (rows + v.rank) * v.width + 200)
+        at, row = int(place[i]), advance(v.rows, i * v.width)
+        record = advance(known.records, int(known.best[i]) * known.stride if rows == 1 else 0)
+        side = v.side[i] if at == OUTSIDE else record[band.length + at]
+        slope = job.quantile - (side < 0.0)
+        if rows == 1 and side != 0.0 and stays_optimal(record, band, row, slope, job.tolerance):
+            job.predictions[i] = dot(row, advance(record, size), v.width)
+            continue
+
+        copy(record, band.gap, size)
+        for r in range(rows):
+            _delete(v, band, fold[r], int(place[fold[r]]))
+        solved = descend(band, job.tolerance, job.long_step, rows > 0)
+        copy(outside, band.outside, v.width)
+        for r in range(rows):
+            if place[fold[r]] != OUTSIDE:
+                band.above[int(place[fold[r]])], band.below[int(place[fold[r]])] = job.quantile, 1.0 - job.quantile
+        age = record[size + v.width] + 1.0
+        keep = rows == 1 and count < known.capacity and age <= OLDEST
+        if solved:
+            locate(band, band.y)
+            keep = keep and _distance(band.direction, advance(record, size), v.rank) > 0.0
+            # A pass over all rows also proves an optimum beyond the radius. Only a bounded number may take one.
+            safe = whole or _distance(band.direction, origin, v.rank) < radius
+            if keep or (not safe and (rows > 1 or v.length <= 8 * band.length)):
+                spend(v, v.length * v.rank)
+                _residuals(v, band.direction, residuals)
+                safe = safe or not crossed(v, residuals, place)
+            solved = safe
+        if not solved:
+            done = False
+            continue
+        for r in range(rows):
+            job.predictions[fold[r]] = dot(advance(v.rows, fold[r] * v.width), band.direction, v.width)
+        if keep:
+            _put_back(v, band, i, at, residuals[i])
+            remember(advance(known.records, count * known.stride), band, age)
+            offer(known, count, v, residuals, i)
+            count += 1
+    return done
+
+
+@helper
+def refit(v: Vertex, job: Refits) -> None:
+    """Predict each fold from the fit without it, in ever wider bands and at last on all rows.
+
+    A fold stays open if it holds the only rows that identify some column.
+    """
+    distance, place = job.scratch, advance(job.scratch, v.length)
+    data = advance(place, v.length)
+    buffer = advance(data, 4 * v.length)
+    scratch = advance(buffer, buffer_size(v.length, v.size))
+    for f in range(job.folds):
+        job.predictions[job.rows[job.starts[f]]] = math.nan
+    fold_rows = job.starts[job.folds] / job.folds
+    rows = int((20 + 3.5 * v.rank) * fold_rows**0.5 + LANES - 1) // LANES * LANES
+    if v.rank and rows < SHARE * v.length:
+        measure_distances(v, distance)
+        typical = dot(v.gap, v.above, v.length) / (job.quantile * v.length)
+        while rows < SHARE * v.length:
+            band = lay_out(buffer, data, rows, v.size, v.rank)
+            if _refit_in_band(v, band, gather(v, band, distance, place, typical), place, job, scratch):
+                return
+            rows *= WIDENING
+    for i in range(0, v.length, LANES):
+        store(place, i, lane_numbers() + splat(i))
+    _refit_in_band(v, v, NEVER, place, job, scratch)

@@ -1,0 +1,5 @@
+"""Snakemake finds a logger by this package's name: `snakemake --logger quantavg`."""
+
+from quantavg.cli.logger import LogHandler
+
+__all__ = ["LogHandler"]

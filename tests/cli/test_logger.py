@@ -1,0 +1,57 @@
+import logging
+from pathlib import Path
+
+import pytest
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from quantavg.cli.logger import LogHandler
+from quantavg.cli.progress import time_left
+from quantavg.files import write_record
+from quantavg.pipeline.closing import LISTING
+
+
+@pytest.fixture
+def handler(folder, monkeypatch):
+    monkeypatch.setenv(LISTING, "listing.json")
+    monkeypatch.setattr(logging, "raiseExceptions", True)
+    write_record(Path("listing.json"), {"plans": ["plan.json"]})
+    handler = LogHandler(None, None)
+    handler.send = lambda event, **fields: handler.emit(logging.makeLogRecord({"event": event, **fields}))
+    yield handler
+    handler.close()
+
+
+def test_progress_follows_the_planned_time_and_never_falls(handler):
+    handler.send(LogEvent.RUN_INFO, stats={"plan": 1})
+    write_record(
+        Path("plan.json"), {"shards": {"a": ["CSA", 0, 30], "b": ["JMA", 0, 10], "listing.json": ["CV", 0, 99]}}
+    )
+    shares = []
+    for number, (rule, output) in enumerate([("plan", "plan.json"), ("estimate", "a"), ("estimate", "b")]):
+        handler.send(
+            LogEvent.JOB_INFO, jobid=number, rule_name=rule, output=[output], log=[], wildcards={"study": output}
+        )
+        handler.send(LogEvent.RUN_INFO, stats={"estimate": 100})
+        handler.send(LogEvent.JOB_FINISHED, job_id=number)
+        shares.append(handler._progress.share)
+    assert shares == pytest.approx([0, 0.97 * 0.75, 0.97])
+    assert handler._progress.status().startswith("b, about")
+
+
+def test_only_a_failure_that_no_job_explained_is_reported(handler, capsys):
+    Path("job.log").write_text("Error: the cause")
+    handler.send(LogEvent.JOB_ERROR, rule_name="derive", log=["job.log"])
+    handler.send(LogEvent.ERROR, msg="At least one job did not complete")
+    assert capsys.readouterr().err == ""
+    handler._explained = False
+    handler.send(LogEvent.JOB_ERROR, rule_name="estimate", log=["none.log"])
+    assert "estimate ended without a message" in capsys.readouterr().err
+
+
+def test_time_left():
+    assert [time_left(s).split(" ", 1)[1] for s in (-5, 34, 400, 7200)] == [
+        "10 s left",
+        "30 s left",
+        "7 min left",
+        "2.0 h left",
+    ]
