@@ -23,6 +23,7 @@ data:
   back_off: 1 # seconds before the second attempt; each later wait doubles
   urls:
     goyal_welch: https://docs.google.com/spreadsheets/d/1bM7vCWd3WOt95Sf9qjLPZjoiafgF_8EG/gviz/tq?tqx=out:csv&sheet=Monthly
+    shiller: https://raw.githubusercontent.com/datasets/s-and-p-500/f23898667d8764ea9e8a641b0b41487437e33b39/data/data.csv
     fred_api: https://api.stlouisfed.org/fred
     fred_csv: https://fred.stlouisfed.org/graph/fredgraph.csv?id={series}
     fred_vintage_csv: https://alfred.stlouisfed.org/graph/alfredgraph.csv?id={series}&vintage_date={vintage}
@@ -53,12 +54,14 @@ designs:
   stock_timing: {windows: [48], quantiles: [0.05, 0.5]}
 
 # How much is computed. A scale falls back on `paper` for whatever it does not set.
-#   count          random splits or replications
-#   step           forecast one month in so many
-#   stand_in_step  the same, where stand-in data is used
-#   thin_grids     keep only the ends of a simulation's grids
-#   shard          months or replications in one job (five times as many for fast methods); 0 for all
-#   pool_methods   run all methods in the same job, where they share their draws
+#   count            random splits or replications
+#   published_count  at least so many, for the one design of Bao's simulation whose figures are printed
+#   step             forecast one month in so many
+#   stand_in_step    the same, where stand-in data is used
+#   thin_grids       keep only the ends of a simulation's grids
+#   shard            months or replications in one job (five times as many for fast methods); 0 for all
+#   pool_methods     run all methods in the same job, where they share their draws
+#   readings         the other readings of the paper to run; all, if not set
 scales:
   paper:
     lu_su_stock: {step: 1, shard: 48}
@@ -81,10 +84,10 @@ scales:
   quick:
     lu_su_stock: {stand_in_step: 23}
     lu_su_simulation: {count: 20, thin_grids: true, shard: 0}
-    lee_shin_stock: {stand_in_step: 53}
+    lee_shin_stock: {stand_in_step: 53, readings: [raw_ridge]}
     lee_shin_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
     bao_stock: {stand_in_step: 17}
-    bao_simulation: {count: 10, thin_grids: true, shard: 0}
+    bao_simulation: {count: 10, published_count: 1000, thin_grids: true, shard: 0}
     tu_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
     gao_simulation: {count: 40, thin_grids: true, shard: 0}
     all_methods: {count: 3, step: 37, pool_methods: true}

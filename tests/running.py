@@ -1,6 +1,5 @@
 """Run a study in this process, without Snakemake."""
 
-from quantavg.evaluation.study import Outcome
 from quantavg.evaluation.summary import summarise
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import shards
@@ -13,7 +12,7 @@ FAST = {"solver": {"weights": "simplex", "audit": 0}}
 
 def plan(name, counts=None, **changes):
     config = resolve(FAST, {"scale": "mine", "scales": {"mine": {name: counts or {}}}}, changes)
-    for dataset in STUDIES[name].datasets:
+    for dataset in STUDIES[name].all_datasets(config.studies[name].settings):
         states = {source: store.acquire(source, config.fetch) for source in derived.DATASETS[dataset].sources}
         derived.derive(dataset, config.derive, states)
     return Plan(config.studies[name])
@@ -22,5 +21,5 @@ def plan(name, counts=None, **changes):
 def run(planned):
     """The summary, and how many samples had to be fitted for it."""
     lines = [shards.compute_shard(shard) for shard in planned.shards() if not shard.path.exists()]
-    outcome = Outcome(planned.context, planned.designs, shards.gather(planned)[0])
-    return summarise(planned.study, outcome), sum(int(line.split()[2]) for line in lines)
+    shards.gather(planned)
+    return summarise(planned.study, planned.main, planned.others), sum(int(line.split()[2]) for line in lines)

@@ -11,11 +11,11 @@ from quantavg import JackknifeAveraging
 from quantavg.evaluation import significance
 from quantavg.evaluation.catalogue import GENERAL, JMA, QR
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import mean, ratio_terms, series_mean, standard_deviation
 from quantavg.evaluation.fitting import run_task
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
 from quantavg.papers.bao import empirical as bao
 from quantavg.papers.gao import empirical as gao
+from quantavg.results.estimates import mean, median_terms, ratio_terms, series_mean, standard_deviation
 
 X, Y = linear_data(0, n=90, p=12)
 
@@ -126,7 +126,8 @@ def test_standard_errors_match_the_spread_over_repetitions():
     for estimates in (
         [mean(ratio_terms(b + e, b)) for b, e in zip(bottom, noise, strict=True)],
         [standard_deviation(e) for e in noise],
+        [mean(median_terms(e)) for e in noise],
     ):
-        values, errors = np.array(estimates).T
+        values, errors = np.array([estimate[:2] for estimate in estimates]).T
         assert errors.mean() == pytest.approx(values.std(), rel=0.12)
     assert mean(np.array([1.0, 3.0]), overlap=1 / 3).std_error == pytest.approx(np.sqrt(2 * (1 / 2 + 1 / 3)))

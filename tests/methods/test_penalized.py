@@ -2,10 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from oracles import highs, linear_data, loss, with_intercept
+from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import minimize
 
 from quantavg import PenalizedAveraging
 from quantavg.methods.screening import UtilityOrdering
+from quantavg.solvers.lasso import lasso_path
+from quantavg.solvers.scad import scad_slopes, scad_values
+from quantavg.solvers.simplex.backend import SimplexSolver
 
 PENALTIES = ("lasso", "adaptive_lasso", "scad")
 X, Y = linear_data(1, n=63, p=5)
@@ -132,3 +136,45 @@ def test_ordering_follows_marginal_quantile_utility():
     level = np.quantile(Y, 0.3, method="inverted_cdf")
     utility = [np.abs((d := with_intercept(x)) @ highs(d, Y, 0.3)[0] - level).mean() for x in X.T]
     assert_allclose(UtilityOrdering(0.3).fit(X, Y).transform(X), X[:, np.argsort(utility)[::-1]])
+
+
+@pytest.mark.parametrize("sizes", [(6, 0.1), (2.2, 2.0)])
+def test_tuning_on_the_criterion_equals_brute_force(sizes):
+    grid, values = [(a, b) for a in sizes for b in (8, 0.2)], np.zeros(4)
+    for rows in np.split(np.arange(63), 3):
+        train = np.delete(X, rows, 0), np.delete(Y, rows)
+        coef, sigma, slopes = ingredients(*train, 0.3)
+        for at, (a, b) in enumerate(grid):
+            weights = optimum(*train, 0.3, a, b)[0]
+            values[at] += loss(Y[rows] - with_intercept(X[rows]) @ coef.T @ weights, 0.3) / sigma
+            values[at] += a * SIZES @ weights + b * np.abs(slopes @ weights).sum()
+    options = {"size_penalty": sizes, "slope_penalty": [0.2, 8], "cv": 3, "shuffle": False}
+    model = PenalizedAveraging(0.3, tuning="criterion", **options).fit(X, Y)
+    assert (model.size_penalty_, model.slope_penalty_) == grid[values.argmin()]
+
+
+def test_the_scad_penalty_is_the_integral_of_its_slope():
+    sizes = np.linspace(0, 3, 30_001)
+    assert_allclose(scad_values(sizes, 0.5), cumulative_trapezoid(scad_slopes(sizes, 0.5), sizes, initial=0), atol=1e-7)
+
+
+@pytest.mark.parametrize("columns", [12, 150])
+def test_each_penaltys_path_finds_the_signal(columns):
+    rng = np.random.default_rng(1)
+    wide = rng.normal(size=(90, columns))
+    y = wide[:, [1, 5, 9]] @ [3, -2, 2] + rng.normal(size=90)
+    largest = {}
+    for kind in PENALTIES:
+        options = {"screening": "path", "path_penalty": kind, "size_penalty": 1, "slope_penalty": 0}
+        sets = [set(columns) for columns in PenalizedAveraging(**options).fit(wide, y).candidates_]
+        assert {1, 5, 9} in sets
+        largest[kind] = sets[-1]
+    assert largest["adaptive_lasso"] < largest["lasso"] != largest["scad"]
+
+
+def test_a_priced_lasso_equals_highs():
+    wide, y = linear_data(2, n=30, p=45)
+    design, prices = with_intercept(wide), np.random.default_rng(0).uniform(0, 2, 45)
+    coef = next(lasso_path(design, y, 0.4, np.array([3.0]), 1, SimplexSolver(), prices))
+    expected = highs(design, y, 0.4, l1=3 * prices[:, None] * np.eye(46)[1:])[1]
+    assert loss(y - design @ coef, 0.4) + 3 * prices @ np.abs(coef[1:]) == pytest.approx(expected, rel=1e-8)

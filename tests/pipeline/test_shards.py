@@ -95,7 +95,7 @@ def test_the_audit_fits_nothing_twice_and_its_record_outlives_a_new_shard(folder
         design = {"lu_su_wage": {"sizes": [50], "quantiles": [0.5]}}
         planned = plan("lu_su_wage", {"count": 6, "shard": shard}, designs=design, solver={"audit": audit})
         assert run(planned)[1] == len(calls)
-        return len(calls), shards.gather(planned)[1].audited
+        return len(calls), shards.gather(planned).audited
 
     assert fits_and_audits(audit=0, shard=0) == (7 * 2 * 6, 0)
     fitted, audited = fits_and_audits(audit=1, shard=0)

@@ -20,6 +20,7 @@ from quantavg.pipeline.config import read_yaml, resolve
 from quantavg.pipeline.request import read_summary
 from quantavg.pipeline.shards import read_shard
 from quantavg.results.cells import read_results
+from quantavg.results.drift import drift
 
 
 @pytest.fixture(params=["824da88"])
@@ -85,8 +86,14 @@ def test_stored_results_open(release):
 
 def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
     raw = {path: path.read_bytes() for path in Path("data/raw/cpi").iterdir() if path.name != "state.txt"}
-    arguments = ["run", "--cores", "2", "--check-against", str(release / "results.csv")]
+    arguments = ["run", "--cores", "2", "--check-against", str(release / "results.csv"), "--tolerance", "0.002"]
     done = subprocess.run([sys.executable, "-m", "quantavg", *arguments], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "No result drifted" in done.stderr
+    # That tolerance is for a bootstrap's p-value alone, where the last digits decide a tie in one draw of 1,000.
+    then, now = (
+        [row for row in read_results(path) if row["metric"] != "mcs_p"]
+        for path in (release / "results.csv", Path("reports/mine/results.csv"))
+    )
+    assert drift(then, now, 1e-6) == []
     assert {path: path.read_bytes() for path in raw} == raw

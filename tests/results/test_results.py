@@ -1,12 +1,13 @@
 import csv
+from dataclasses import replace
 
 import pytest
 
 from quantavg.files import project_root
 from quantavg.results.cells import KEY, Cell, inert
-from quantavg.results.claims import Claim
 from quantavg.results.drift import drift
-from quantavg.results.verdicts import verdict
+from quantavg.results.findings import ReadingNote, Tally, finding
+from quantavg.results.verdicts import TOLERANCES, judge, verdict
 
 SPLITS = Cell(
     exhibit="table_5",
@@ -37,6 +38,12 @@ ROLLING = SPLITS._replace(draws=600, paper_count=0)
         (ROLLING, "0.220", "reproduced"),
         (ROLLING, "0.221", "differs"),
         (ROLLING._replace(comparable=False), "0.200", "not comparable"),
+        (ROLLING._replace(value=-0.012), "0.008", "differs"),
+        (ROLLING._replace(value=-0.012), "-0.028", "reproduced"),
+        (SPLITS._replace(value=-0.004), "0.008", "differs"),
+        (ROLLING._replace(metric="median_k", value=7.0), "8", "differs"),
+        (ROLLING._replace(metric="median_k", value=7.5), "8", "differs"),
+        (ROLLING._replace(metric="median_k", value=8.0), "8", "reproduced"),
     ],
 )
 def test_verdicts(cell, published, expected):
@@ -49,24 +56,6 @@ def rows(ours, rival, data="original"):
         for method, values, paper in (("JMA", ours, "0.30"), ("QRIC", rival, "0.10"))
         for n, value in enumerate(values)
     ]
-
-
-@pytest.mark.parametrize(
-    ("ours", "options", "outcome"),
-    [
-        ([3, 3, 3], {}, "holds"),
-        ([3, 3, 1], {}, "holds in part"),
-        ([3, 3, 1], {"most": True}, "holds"),
-        ([3, 1, 1], {}, "does not hold"),
-        ([3, 1, 1], {"where": {"n": ("0",)}}, "holds"),
-        ([1, 1, 1], {"better": "nominal"}, "holds"),
-        ([1, -1, -1], {"better": "positive"}, "does not hold"),
-    ],
-)
-def test_claims(ours, options, outcome):
-    claim = Claim(text="", exhibits=("table_5",), metric="r2", method="JMA", **{"better": "higher"} | options)
-    assert claim.judge(rows(ours, [2, 2, 2])).outcome == outcome
-    assert claim.judge(rows(ours, [2, 2, 2], "stand-in")).outcome == "not judged"
 
 
 def test_drift():
@@ -87,3 +76,45 @@ def test_published_cells_are_unique_and_an_empty_one_says_why():
         cells = list(csv.DictReader(path.read_text().splitlines()))
         assert len({tuple(cell[key] for key in KEY[1:]) for cell in cells}) == len(cells)
         assert all(abs(float(cell["published"])) < 300 if cell["published"] else cell["note"] for cell in cells)
+
+
+def judged(values, figures, **fields):
+    cells = [ROLLING._replace(design={"n": n}, value=value, **fields) for n, value in enumerate(values)]
+    return judge(cells, {cell.key: figure for cell, figure in zip(cells, figures, strict=True)})
+
+
+@pytest.mark.parametrize("metric", TOLERANCES)
+def test_every_fixed_tolerance_fails_a_wrong_answer(metric):
+    items = judged([4.0, 4.0 * 1.3], ["4.000", "4.000"], metric=metric)
+    assert [item.verdict for item in items] == ["reproduced", "differs"]
+
+
+def test_a_pass_is_only_consistent_where_no_skill_would_pass_most():
+    weak = judged([0.01, 0.015, 0.3, 0.1], ["0.010", "0.012", "0.000", "0.100"])
+    assert [item.verdict for item in weak] == ["consistent", "consistent", "differs", "consistent"]
+    assert finding("table_5", weak, {}).no_skill.startswith("A no-skill answer (an R² of zero) would pass 3 of 4.")
+    assert [item.verdict for item in judged([0.01, 0.1], ["0.010", "0.100"])] == ["reproduced"] * 2
+    last_month = judged([0.40, 0.36], ["0.43", "0.37"], metric="mean_squared_error", no_skill=0.39)
+    assert [item.verdict for item in last_month] == ["consistent"] * 2
+
+
+def test_another_methods_figure_is_the_no_skill_answer_in_a_simulation():
+    cells = [
+        SPLITS._replace(metric="fpe", method=name, value=value)
+        for name, value in zip("ABC", (0.2, 0.21, 0.9), strict=True)
+    ]
+    items = judge(cells, {cell.key: f"{cell.value:.3f}" for cell in cells})
+    assert [(item.chance, item.verdict) for item in items] == [(0.5, "reproduced")] * 2 + [(0, "reproduced")]
+
+
+def test_a_reading_explains_cells_without_changing_a_verdict_and_a_control_explains_none():
+    figures = ["0.100", "0.200", "0.300"]
+    note = ReadingNote(name="r", title="R", change="", source="", found_afterwards=True, among="9", looks_ahead=True)
+    main, other = judged([0.1, 0.0, 0.1], figures), judged([0.1, 0.2, 0.2], figures)
+    found = finding("table_5", main, {note: other})
+    assert found.tally == Tally(reproduced=1, explained=1, unexplained=1)
+    assert found.gaps == (
+        "R (found afterwards, among 9; looks ahead, so it is no forecast): 2 of 3 cells reproduced, against 1; "
+        "R²: mean gap 0.0333 against 0.133 (75% closed).",
+    )
+    assert finding("table_5", main, {replace(note, control=True): other}).tally == Tally(reproduced=1, unexplained=2)

@@ -20,11 +20,11 @@ rule summarise:
 
 
 rule results:
-    """One row for each cell of each study."""
+    """One row for each cell of each study, each cell under another reading, and each claim."""
     input:
         RUN.summaries,
     output:
-        f"{RUN.reports}/results.csv",
+        [f"{RUN.reports}/{name}.csv" for name in ("results", "readings", "claims")],
     log:
         f"logs/{SCALE}/results.log",
     localrule: True
@@ -33,4 +33,4 @@ rule results:
     params:
         studies=list(RUN.studies),
     shell:
-        "job {log} results {output} {input}"
+        "job {log} results reports/{SCALE} {input}"

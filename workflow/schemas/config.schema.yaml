@@ -35,6 +35,7 @@ properties:
         additionalProperties: false
         properties:
           goyal_welch: {$ref: "#/$defs/url"}
+          shiller: {$ref: "#/$defs/url"}
           fred_api: {$ref: "#/$defs/url"}
           fred_csv: {$ref: "#/$defs/url"}
           fred_vintage_csv: {$ref: "#/$defs/url"}
@@ -62,6 +63,8 @@ properties:
           count: {type: integer, minimum: 2}
           step: {$ref: "#/$defs/positive"}
           stand_in_step: {$ref: "#/$defs/positive"}
+          published_count: {$ref: "#/$defs/natural"}
+          readings: {type: [array, "null"], items: {type: string}}
           thin_grids: {type: boolean}
           pool_methods: {type: boolean}
           shard: {$ref: "#/$defs/natural"}

@@ -97,5 +97,5 @@ def run_comparison(settings: AnalysisSettings, data: Data) -> Comparison:
     study = own_study(NAME, replace(settings, target=data.about["target"]), limited=True)
     context = Context(NAME, StudySettings(seed=settings.seed), {NAME: data})
     (design,) = study.designs(context)
-    summary = summarise(study, Outcome(context, [design], _fit_all(design)))
+    summary = summarise(study, Outcome(context, [design], _fit_all(design)), {})
     return Comparison(study=study, design=design, summary=summary)

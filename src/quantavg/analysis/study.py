@@ -12,11 +12,11 @@ from quantavg.analysis.plots import own_series
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import mean, ratio_terms, series_mean
 from quantavg.evaluation.forecasts import FORECAST_MEASURES, TESTS, significance_cells
 from quantavg.evaluation.protocols import EvaluationProtocol, RandomSplits, RollingWindows, derive_seed
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import mean, ratio_terms, series_mean
 from quantavg.results.exhibits import CellTable, Exhibit, Paper, Plot
 from quantavg.tables.data import Data
 

@@ -25,7 +25,7 @@ def fit_seconds(method: Method, *, n: int, p: int, quantiles: int) -> float:
             each = p * (3e-4 + 2.5e-9 * n * n) + 60 * _regression(n, p)
         case "PenalizedAveraging":
             each = 3e-3 + 10 * nested
-        case "RidgeQuantileRegression":
+        case "RidgeQuantileRegression" | "RawRidge":
             each = 1e-3 + 200 * _regression(n, p)
         case "LassoQuantileRegression":
             each = 1e-3 + 1e-6 * n * (6 + p / 10)

@@ -8,6 +8,7 @@ from typing import Any
 from quantavg.evaluation.protocols import EvaluationProtocol
 
 Quantiles = tuple[float | None, ...]
+REVISION = "@"  # in a variant's label, before the name of the reading that it serves
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +21,7 @@ class Method:
     # Methods that differ from this one only in the last stage of the fit, which is all that they repeat.
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     transformer: str | None = None
+    transformer_options: Mapping[str, Any] = field(default_factory=dict)
     measures: tuple[str, ...] = ()  # beyond the design's
     quantiles: Quantiles | None = None  # if not all of the design's
     slow: bool = field(default=False, repr=False)

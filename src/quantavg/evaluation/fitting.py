@@ -50,7 +50,7 @@ def fit_method(
         offered = {"quantile": 0.5 if quantile is None else quantile, "random_state": seed, **solvers._asdict()}
         X, X_new = sample.X, sample.X_new
         if method.transformer:
-            transformer = _build(method.transformer, offered, {}).fit(X, sample.y)
+            transformer = _build(method.transformer, offered, method.transformer_options).fit(X, sample.y)
             X, X_new = transformer.transform(X), transformer.transform(X_new)
         estimator = _build(method.estimator, offered, method.options)
         _, _, takes_groups = _load(method.estimator)

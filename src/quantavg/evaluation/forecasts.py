@@ -7,10 +7,10 @@ import numpy as np
 
 from quantavg.evaluation import significance
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import Estimate, mean, ratio_terms, series_mean
 from quantavg.evaluation.scores import Result, Scores
 from quantavg.evaluation.study import Outcome
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import Estimate, mean, ratio_terms, series_mean
 from quantavg.results.exhibits import CellTable
 
 FORECAST_MEASURES = ("loss", "benchmark_loss", "violation")

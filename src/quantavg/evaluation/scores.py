@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from quantavg.arrays import Floats
-from quantavg.evaluation.designs import Design, Method
-from quantavg.evaluation.estimates import Estimate
+from quantavg.evaluation.designs import REVISION, Design, Method
+from quantavg.evaluation.protocols import RollingWindows
+from quantavg.evaluation.readings import Reading
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +25,13 @@ class Result:
         return self.measures[name]
 
     def cell(
-        self, exhibit: str, metric: str, estimate: Estimate | float, *, label: Mapping[str, Any] | None = None
+        self,
+        exhibit: str,
+        metric: str,
+        estimate: Estimate | float,
+        *,
+        label: Mapping[str, Any] | None = None,
+        no_skill: float | None = None,
     ) -> Cell:
         """A statistic of this result, as a cell of `exhibit`. `label` replaces the design's own."""
         if not isinstance(estimate, Estimate):
@@ -40,20 +48,31 @@ class Result:
             draws=len(self.design.protocol.tasks),
             paper_count=self.design.paper_count,
             comparable=self.design.comparable,
+            terms=estimate.terms,
+            serial=isinstance(self.design.protocol, RollingWindows),
+            no_skill=no_skill,
         )
 
 
 class Scores:
-    """The results of all designs of a study."""
+    """The results of all designs of a study, under the main reading or another."""
 
-    def __init__(self) -> None:
+    def __init__(self, reading: Reading | None = None) -> None:
+        self._reading = reading
         self._table: dict[tuple[str, float | None], dict[str, Result]] = {}
 
     def add(self, design: Design, method: Method, measures: Mapping[str, Floats]) -> None:
         """Take a method's measures, each of shape (tasks, quantiles, labels, ...)."""
+        places = {label: v for v, label in enumerate(method.labels) if REVISION not in label}
+        if reading := self._reading:
+            measures = {
+                name: measures.get(reading.measures.get(name, name), values) for name, values in measures.items()
+            }
+            for label in places.keys() & reading.revisions.keys():
+                places[label] = method.labels.index(f"{label}{REVISION}{reading.note.name}")
         for q, quantile in enumerate(design.quantiles_of(method)):
             row = self._table.setdefault((design.name, quantile), {})
-            for v, label in enumerate(method.labels):
+            for label, v in places.items():
                 own = {name: values[:, q, v] for name, values in measures.items()}
                 row[label] = Result(design=design, quantile=quantile, method=label, measures=own)
 

@@ -28,8 +28,10 @@ class StudySettings:
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # for each method's estimator
     # How much of it is computed.
     count: int = 100
+    published_count: int = 0  # at least so many, for a design whose figures the paper prints
     step: int = 1
     stand_in_step: int = 1
     thin_grids: bool = False
     shard: int = 100
     pool_methods: bool = False
+    readings: tuple[str, ...] | None = None  # None for all

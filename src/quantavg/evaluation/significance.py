@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.evaluation.estimates import series_mean
+from quantavg.results.estimates import series_mean
 
 FEWEST_FORECASTS = 10
 
@@ -60,3 +60,14 @@ def christoffersen(hits: Floats, quantile: float) -> float:
     chain = _log_likelihood(following[after_hit]) + _log_likelihood(following[~after_hit])
     clustering = max(2 * (chain - _log_likelihood(following)), 0.0)
     return math.exp(-(_coverage_statistic(hits, quantile) + clustering) / 2)
+
+
+def dickey_fuller(
+    values: Floats, *, regression: str, autolag: str | None, maxlag: int | None = None
+) -> tuple[float, ...]:
+    """The augmented test of a unit root, in statsmodels' terms: its statistic, p-value and number of lags."""
+    from statsmodels.tsa.stattools import adfuller
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        return tuple(map(float, adfuller(values, maxlag=maxlag, regression=regression, autolag=autolag)[:3]))

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from quantavg.errors import InputError, suggest
-from quantavg.evaluation.designs import Design
+from quantavg.evaluation.designs import Design, Method
 from quantavg.evaluation.protocols import derive_seed
+from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import StudySettings
 from quantavg.results.cells import Cell
 from quantavg.results.claims import Claim
 from quantavg.results.exhibits import Exhibit, Paper, PlotPanel
-from quantavg.tables.data import Data
+from quantavg.tables.data import UNAVAILABLE, Data
 
 
 class Context(NamedTuple):
@@ -47,6 +48,7 @@ class Study:
     cells: Callable[[Outcome], Iterable[Cell]]
     exhibits: tuple[Exhibit, ...]
     claims: tuple[Claim, ...] = ()
+    readings: tuple[Reading, ...] = ()
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
 
     def designs(self, context: Context) -> list[Design]:
@@ -63,13 +65,41 @@ class Study:
                     f"{self.name} has nothing to forecast for {design.name}: the data is too short for the "
                     "window. Choose a shorter window or a longer period, or supply longer data."
                 )
-        return [
-            replace(
-                design,
-                methods=tuple(replace(m, options={**m.options, **options.get(m.name, {})}) for m in design.methods),
-            )
-            for design in designs
-        ]
+        return [self._configured(design, context.settings) for design in designs]
+
+    def _configured(self, design: Design, settings: StudySettings) -> Design:
+        def configured(method: Method) -> Method:
+            for reading in self.chosen_readings(settings):
+                method = reading.with_revisions(method)
+            return replace(method, options={**method.options, **settings.options.get(method.name, {})})
+
+        return replace(design, methods=tuple(map(configured, design.methods)))
+
+    def chosen_readings(self, settings: StudySettings) -> list[Reading]:
+        """The other readings that the scale runs."""
+        names = {reading.note.name: reading for reading in self.readings}
+        for name in settings.readings or ():
+            if name not in names:
+                hint = suggest(name, names) if names else "It has none."
+                raise InputError(f"{self.name} has no reading {name!r}. {hint}")
+        return [reading for name, reading in names.items() if settings.readings is None or name in settings.readings]
+
+    def all_datasets(self, settings: StudySettings) -> list[str]:
+        """Its own and those of its readings."""
+        extra = [name for reading in self.chosen_readings(settings) for name in reading.datasets]
+        return list(dict.fromkeys([*self.datasets, *extra]))
+
+    def under(self, reading: Reading, context: Context, designs: list[Design]) -> Outcome | None:
+        """An empty outcome for another reading, from the main one's designs. None if its data is not at hand."""
+        if any(context.data[name].status == UNAVAILABLE for name in reading.datasets):
+            return None
+        if reading.data:
+            replaced = reading.data(context.data)
+            if not replaced:
+                return None
+            context = context._replace(data={**context.data, **replaced})
+            designs = self.designs(context)
+        return Outcome(context, reading.changed(designs), Scores(reading))
 
 
 def data_cell(data: Data, *, exhibit: str, variable: str, metric: str, value: float, comparable: bool = True) -> Cell:

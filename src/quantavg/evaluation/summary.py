@@ -1,7 +1,8 @@
 """Everything that the report needs of a finished study, as plain data."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Outcome, Study
 from quantavg.results.cells import Row
+from quantavg.results.claims import Judgement
 from quantavg.results.exhibits import PlotPanel
-from quantavg.results.verdicts import judged_rows
+from quantavg.results.findings import Finding, finding
+from quantavg.results.verdicts import judge, published_figures
 from quantavg.tables.dates import month_label
 
 
@@ -46,17 +49,38 @@ class Summary:
     series: dict[str, list[PlotPanel]]
     settings: StudySettings
     run: RunRecord = RunRecord()
+    findings: tuple[Finding, ...] = ()
+    claims: tuple[Judgement, ...] = ()
+    reading_rows: list[Row] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
 
 
-def summarise(study: Study, outcome: Outcome) -> Summary:
-    """The study's cells with their verdicts, and the series of its plots."""
+def summarise(study: Study, outcome: Outcome, others: Mapping[str, Outcome]) -> Summary:
+    """The study's cells with their verdicts, its claims, and the series of its plots.
+
+    `others` holds the outcomes under further readings, by name.
+    """
+    figures, settings = published_figures(study.name), outcome.context.settings
+    main, readings, shown, skipped = judge(study.cells(outcome), figures), {}, [], {}
+    for reading in study.readings:
+        if other := others.get(reading.note.name):
+            cells = list(filter(reading.covers, study.cells(other)))
+            readings[reading.note] = judge(cells, figures)
+            shown += judge(map(reading.also_as, cells), figures) if reading.also_as else []
+        else:
+            chosen = reading in study.chosen_readings(settings)
+            skipped[reading.note.name] = "its data is not at hand" if chosen else "this scale leaves it out"
     series = study.series(outcome) if study.series else {}
     parts = dict.fromkeys(design.part for design in outcome.designs)
     return Summary(
         study=study.name,
-        rows=judged_rows(study.name, list(study.cells(outcome))),
+        rows=[item.row(study.name) for item in main + shown],
+        findings=tuple(finding(exhibit.key, main, readings) for exhibit in study.exhibits),
+        claims=tuple(claim.judge(main, study.paper.open_methods) for claim in study.claims),
+        reading_rows=[item.row(study.name) | {"reading": note.name} for note in readings for item in readings[note]],
+        skipped=skipped,
         counts={part: _counts(outcome.of(part)) for part in parts},
         data={name: {"status": data.status, **data.about} for name, data in outcome.context.data.items()},
         series=json.loads(json.dumps(series, default=lambda values: np.asarray(values).tolist())),
-        settings=outcome.context.settings,
+        settings=settings,
     )

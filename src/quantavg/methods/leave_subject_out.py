@@ -17,6 +17,8 @@ from quantavg.solvers.interface import IndexSets
 from quantavg.solvers.smoother import COVARIANCES, smooth_candidates
 from quantavg.solvers.weights import least_squares_weights
 
+CRITERIA = ("lsocv", "jackknife", "jackknife_weighted", "aic", "bic")
+
 
 def _labels(name: str, values: ArrayLike, n: int) -> Ints:
     """The rank of each row's label among the distinct labels."""
@@ -64,9 +66,10 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         it, where a₀ is the first lag at which y's partial autocorrelation is below 1.96/√n in size.
     lag_orders : list of int, optional
         p for each set of columns. By default, its number of linear columns.
-    criterion : {"lsocv", "jackknife", "aic", "bic"}
-        "jackknife" leaves out single rows of the unweighted fits (JMA). "aic" and "bic" give weights
-        proportional to exp(−IC/2), with the trace of the hat matrix as degrees of freedom.
+    criterion : {"lsocv", "jackknife", "jackknife_weighted", "aic", "bic"}
+        "jackknife" (JMA) ignores `covariance`: it leaves out single rows of the unweighted fits, and averages those
+        fits. "jackknife_weighted" gives the same weights to the fits under the working covariance. "aic" and "bic"
+        give weights proportional to exp(−IC/2), with the trace of the hat matrix as degrees of freedom.
     select : bool
         Put all weight on the best candidate by `criterion`.
 
@@ -203,10 +206,14 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         bases = [term.basis(X[:, j]) for j, term in zip(self._smooth, self._terms, strict=True)]
         return np.concatenate([np.ones((len(X), 1)), (X - self._centre) / self._spread, *bases], axis=1)
 
+    def _candidate_coef(self) -> Floats:
+        unweighted = self.criterion.lower() == "jackknife" and self._fits.unweighted_coef is not None
+        return self._fits.unweighted_coef if unweighted else self._fits.coef
+
     def _finish(self) -> None:
-        criterion = check_choice("criterion", self.criterion, ("lsocv", "jackknife", "aic", "bic"))
+        criterion = check_choice("criterion", self.criterion, CRITERIA)
         fits, n = self._fits, len(self.held_out_residuals_)
-        residuals = fits.leave_one_out if criterion == "jackknife" else fits.leave_subject_out
+        residuals = fits.leave_one_out if criterion.startswith("jackknife") else fits.leave_subject_out
         if criterion in ("aic", "bic"):
             error = np.maximum(fits.squared_error, max(1e-20 * fits.squared_error.max(), 1e-300))
             values = n * np.log(error) + fits.degrees_of_freedom * (2 if criterion == "aic" else np.log(n))
@@ -219,7 +226,7 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
             self.weights_ /= self.weights_.sum()
         else:
             self.weights_ = least_squares_weights(residuals)
-        self._coef = self.weights_ @ fits.coef
+        self._coef = self.weights_ @ self._candidate_coef()
         self.coef_ = self._coef[1 : 1 + self.n_features_in_] / self._spread
         self.intercept_ = float(self._level + self._coef[0] - self.coef_ @ self._centre)
 
@@ -235,4 +242,4 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
 
     def predict_candidates(self, X: ArrayLike) -> Floats:
         """Each candidate's predictions, of shape (n_samples, n_candidates)."""
-        return self._design(self._matrix(X, fitting=False)) @ self._fits.coef.T + self._level
+        return self._design(self._matrix(X, fitting=False)) @ self._candidate_coef().T + self._level

@@ -25,6 +25,7 @@ from quantavg.methods.validation import (
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
 
+PENALTIES = ("lasso", "adaptive_lasso", "scad")
 # From none to well beyond AIC's (1) and BIC's (ln n / 2) price of a coefficient.
 SIZE_PENALTIES = (8.0, 4.0, 2.0, 1.0, 0.5, 0.0)
 # In standard deviations of the score of a standardised column, √(nτ(1 − τ)).
@@ -37,7 +38,7 @@ class PenalizedAveraging(LinearQuantileEstimator):
     Each weight lies in [0, 1], and they minimise Σ_i ρ_τ(y_i − ŷ_i(w))/σ + λ₁ w'k + Σ_j p_λ₂(|b_j(w)|)
     (Bao, Cai, Sun and Wang, Algorithm 1 and equation 7). k counts each model's coefficients, σ is the mean
     check loss of the sample quantile, and b_j is the averaged slope times column j's standard deviation
-    over σ. Both λ are tuned on held-out check loss, with screening and candidates redone in every fold.
+    over σ. Both λ are tuned by cross-validation, with screening and candidates redone in every fold.
 
     Parameters
     ----------
@@ -52,15 +53,22 @@ class PenalizedAveraging(LinearQuantileEstimator):
     power : float
         α, at least 1.
     screening : {None, "ordering", "path", "threshold"}
-        Algorithm 2, 3 or 4. The first two build their own candidates. "threshold" drops candidates whose
-        weight in a first fit is below `threshold`; if there are more columns than half the rows, it starts
-        from the one-column models of that many columns, chosen by marginal quantile utility.
+        Algorithm 2, 3 or 4. The first two build their own candidates. "ordering" ranks the columns by their
+        marginal utility at `quantile`. Unlike the paper, it puts at most one column for every twenty rows in a
+        group, since a larger model would fit noise. "threshold" drops candidates whose weight in a first fit is
+        below `threshold`; if there are more columns than half the rows, it starts from the one-column models of
+        that many columns, chosen by marginal quantile utility.
+    path_penalty : {"lasso", "adaptive_lasso", "scad"}
+        The penalty along whose path "path" finds its candidates.
     n_candidates : int
         How many models "ordering" and "path" build, at most.
     threshold : float
     sum_to_one : bool
         Whether the weights must also sum to one. Otherwise the average can shrink toward zero, and
         adding a constant to y does more than shift the predictions.
+    tuning : {"loss", "criterion"}
+        What is minimised on the validation rows: their check loss, or the whole weight criterion with its
+        penalties, as in the paper's section 2.3.
     cv : int
         The number of folds.
     shuffle : bool
@@ -80,6 +88,8 @@ class PenalizedAveraging(LinearQuantileEstimator):
         As in `JackknifeAveraging`, for the candidates that passed screening.
     """
 
+    path_penalty, tuning = "lasso", "loss"  # for estimators pickled before these options existed
+
     def __init__(
         self,
         quantile: float = 0.5,
@@ -90,9 +100,11 @@ class PenalizedAveraging(LinearQuantileEstimator):
         likelihood: str = "laplace",
         power: float = 1,
         screening: str | None = None,
+        path_penalty: str = "lasso",
         n_candidates: int = 10,
         threshold: float = 0.05,
         sum_to_one: bool = False,
+        tuning: str = "loss",
         cv: int = 5,
         shuffle: bool = True,
         candidates: Sequence[Columns] | None = None,
@@ -108,9 +120,11 @@ class PenalizedAveraging(LinearQuantileEstimator):
         self.likelihood = likelihood
         self.power = power
         self.screening = screening
+        self.path_penalty = path_penalty
         self.n_candidates = n_candidates
         self.threshold = threshold
         self.sum_to_one = sum_to_one
+        self.tuning = tuning
         self.cv = cv
         self.shuffle = shuffle
         self.candidates = candidates
@@ -164,7 +178,8 @@ class PenalizedAveraging(LinearQuantileEstimator):
         if screening == "ordering":
             sets = ordered_groups(X, y, quantile, count, solver)
         elif screening == "path":
-            sets = path_models(X, y, quantile, count, self.fit_intercept, solver)
+            kind = check_choice("path_penalty", self.path_penalty, PENALTIES)
+            sets = path_models(X, y, quantile, count=count, intercept=self.fit_intercept, kind=kind, solver=solver)
         elif screening == "threshold" and p > n / 2:
             sets = list(order_by_utility(X, y, quantile, solver)[: max(1, n // 2), None])
         else:
@@ -180,15 +195,19 @@ class PenalizedAveraging(LinearQuantileEstimator):
         return WeightCriterion(X, y, float(self.quantile), column_sets, self.fit_intercept, power, solver)
 
     def _minimise(self, criterion: WeightCriterion, penalties: Floats, solver: str | Solver) -> Floats:
-        kind = check_choice("penalty", self.penalty, ("lasso", "adaptive_lasso", "scad"))
+        kind = check_choice("penalty", self.penalty, PENALTIES)
         return criterion.minimise(penalties, kind, self.sum_to_one, get_solver(solver))
 
     def _tune(self, grid: Floats, criteria: list[WeightCriterion], X: Floats, y: Floats, folds: list[Ints]) -> Floats:
-        """The row of `grid` with the least held-out loss, as a grid of one."""
-        loss = np.zeros(len(grid))
+        """The row of `grid` with the least held-out loss or criterion, as a grid of one."""
+        loss, tuning = np.zeros(len(grid)), check_choice("tuning", self.tuning, ("loss", "criterion"))
         for criterion, rows in zip(criteria, folds, strict=True):
-            predictions = self._minimise(criterion, grid, self.solver) @ criterion.predict(X[rows]).T
-            loss += check_loss(y[rows] - predictions, self.quantile).sum(axis=1)
+            weights = self._minimise(criterion, grid, self.solver)
+            predictions = weights @ criterion.predict(X[rows]).T
+            if tuning == "loss":
+                loss += check_loss(y[rows] - predictions, self.quantile).sum(axis=1)
+            else:
+                loss += criterion.misfit(y[rows], predictions) + criterion.penalty(weights, grid, self.penalty.lower())
         return grid[first_minimum(loss), None]
 
     def _survivors(self, criterion: WeightCriterion, penalties: Floats) -> list[Ints]:

@@ -8,7 +8,7 @@ from quantavg.arrays import Floats, Ints, check_loss, column_spread, sample_quan
 from quantavg.methods.design import RegressionData
 from quantavg.solvers.interface import Program, RowBlock, Solver
 from quantavg.solvers.log_family import LogFamily
-from quantavg.solvers.scad import scad_steps
+from quantavg.solvers.scad import scad_steps, scad_values
 from quantavg.solvers.weights import snap_weights
 
 SMALLEST_PILOT = 1e-3  # bounds the adaptive lasso's weights
@@ -56,9 +56,30 @@ class WeightCriterion:
         """Solve a program whose first rows are the data divided by `unit`."""
         if self.power is None:
             return solver.solve(program).coef
-        # With this scale and a power of one, the loss near zero is the asymmetric Laplace loss.
-        family = LogFamily(self.sigma / (self.quantile * (1 - self.quantile) * unit), self.power)
-        return family.solve(program, len(self.y), solver)
+        return self._family(self.power, unit).solve(program, len(self.y), solver)
+
+    def _family(self, power: float, unit: float) -> LogFamily:
+        """With this scale and a power of one, the loss near zero is the asymmetric Laplace loss."""
+        return LogFamily(self.sigma / (self.quantile * (1 - self.quantile) * unit), power)
+
+    def _bends(self, penalties: Floats) -> Floats:
+        """SCAD bends at λ₂ over the information nτ(1 − τ), as it does at λ for a mean loss of unit curvature."""
+        return penalties[:, 1:] / (len(self.y) * self.quantile * (1 - self.quantile))
+
+    def misfit(self, y: Floats, predictions: Floats) -> Floats:
+        """The criterion's first term on any rows, for each row of `predictions`."""
+        if self.power is not None:
+            y, predictions = map(self._family(self.power, 1.0).link, (y, predictions))
+        return check_loss(y - predictions, self.quantile).sum(axis=1) / self.sigma
+
+    def penalty(self, weights: Floats, penalties: Floats, kind: str) -> Floats:
+        """The two other terms, for what `minimise` has returned for these penalties."""
+        sizes = np.abs(weights @ self.standardised.T)
+        if kind == "adaptive_lasso":
+            sizes = sizes / self._pilot
+        elif kind == "scad":
+            sizes = scad_values(sizes, self._bends(penalties))
+        return penalties[:, 0] * (weights @ self.sizes) + penalties[:, 1] * sizes.sum(axis=1)
 
     def minimise(self, penalties: Floats, kind: str, sum_to_one: bool, solver: Solver) -> Floats:
         """The weights for each row (λ₁, λ₂) of `penalties`, each warm-started from the row before."""
@@ -82,11 +103,11 @@ class WeightCriterion:
         weights[:, slope_rows], weights[:, slope_rows.stop] = penalties[:, 1:], penalties[:, 0]
         if kind == "adaptive_lasso":
             pilot = self.standardised @ self.minimise(np.zeros((1, 2)), "lasso", sum_to_one, solver)[0]
-            weights[:, slope_rows] /= np.maximum(np.abs(pilot), SMALLEST_PILOT)
+            self._pilot = np.maximum(np.abs(pilot), SMALLEST_PILOT)
+            weights[:, slope_rows] /= self._pilot
         program = Program(program.X, program.y, program.above, program.below, weights)
         if kind != "scad":
             return snap_weights(self._solve(program, unit, solver))
-        # SCAD bends at λ₂ over the information nτ(1 − τ), as it does at λ for a mean loss of unit curvature.
-        thresholds = penalties[:, 1:] / (n * self.quantile * (1 - self.quantile)) / reach
+        thresholds = self._bends(penalties) / reach
         steps = scad_steps(program, slope_rows, thresholds, lambda step: self._solve(step, unit, solver))
         return snap_weights(deque(steps, maxlen=1)[0])

@@ -84,3 +84,11 @@ class RidgeQuantileRegression(LinearQuantileEstimator):
         slopes, intercepts = self._path(X, y, penalties[best, None])
         self.alpha_, self.coef_, self.intercept_ = float(penalties[best]), slopes[0], float(intercepts[0])
         return self
+
+
+class RawRidge(RidgeQuantileRegression):
+    """Another scaling of L2QR: the summed loss plus λ‖b‖² on the raw columns, the intercept penalised too."""
+
+    def _path(self, X: Floats, y: Floats, penalties: Floats) -> tuple[Floats, Floats]:
+        coef = ridge_path(np.column_stack([np.ones(len(y)), X]), y, float(self.quantile), 2 * penalties / len(y), 0)
+        return coef[:, 1:], coef[:, 0]

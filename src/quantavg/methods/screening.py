@@ -1,29 +1,32 @@
 """Ways to find few candidate models among many columns (Bao, Cai, Sun and Wang, section 4)."""
 
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantavg.arrays import Floats, Ints, sample_quantile
+from quantavg.arrays import Floats, Ints, check_loss, sample_quantile
 from quantavg.methods.base import Estimator
 from quantavg.methods.design import RegressionData
+from quantavg.methods.penalized_weights import SMALLEST_PILOT
 from quantavg.solvers.backends import get_solver
-from quantavg.solvers.interface import IndexSets, Solver
+from quantavg.solvers.interface import Solver
 from quantavg.solvers.lasso import lasso_path, null_subgradient
+from quantavg.solvers.scad import MAX_STEPS, scad_slopes
 
 
-def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver) -> Ints:
+def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver, intercept: bool = True) -> Ints:
     """Columns by falling marginal quantile utility (He, Wang and Hong 2013).
 
     The utility is the mean distance between a one-column quantile regression and the sample quantile.
     """
-    design, p = RegressionData(X, y, True), X.shape[1]
+    design, p = RegressionData(X, y, intercept), X.shape[1]
     utility = np.empty(p)
     for start in range(0, p, 100):  # the solver's output is square in the number of columns
-        block = np.hstack([design.X[:, :1], X[:, start : start + 100]])
-        pairs = np.column_stack([np.zeros(block.shape[1] - 1, np.int64), np.arange(1, block.shape[1])])
-        fitted = solver.fit_models(block, design.y, quantile, IndexSets.of_rows(pairs)).coef @ block.T
+        block = np.hstack([design.X[:, : design.free], X[:, start : start + 100]])
+        models = design.models(list(np.arange(block.shape[1] - design.free)[:, None]))
+        fitted = solver.fit_models(block, design.y, quantile, models).coef @ block.T
         utility[start : start + 100] = np.abs(fitted - sample_quantile(design.y, quantile)).mean(axis=1)
     return np.argsort(-np.round(utility / (np.abs(design.y).mean() or 1.0), 9), kind="stable")
 
@@ -38,8 +41,29 @@ def ordered_groups(X: Floats, y: Floats, quantile: float, count: int, solver: So
     return [np.sort(order[start : start + size]) for start in range(0, min(count * size, p), size)]
 
 
-def path_models(X: Floats, y: Floats, quantile: float, count: int, intercept: bool, solver: Solver) -> list[Ints]:
-    """Algorithm 3: the distinct supports at `count` points of the lasso path, up to half the rows in size.
+def _reweighted_path(
+    design: RegressionData, quantile: float, penalties: Floats, kind: str, solver: Solver
+) -> Iterator[Floats]:
+    """The lasso path, or the adaptive lasso's or SCAD's, each of which starts from the lasso at the same penalty."""
+    X, y, free = design.X, design.y, design.free
+    sigma = check_loss(y - sample_quantile(y, quantile), quantile).mean() or 1.0
+    for penalty, coef in zip(penalties, lasso_path(X, y, quantile, penalties, free, solver), strict=True):
+        bend = penalty * sigma / (len(y) * quantile * (1 - quantile))  # as in the weight criterion
+        prices: Floats = np.ones(len(coef) - free)
+        for _ in range({"lasso": 0, "adaptive_lasso": 1, "scad": MAX_STEPS}[kind]):
+            size = np.abs(coef[free:])
+            updated = scad_slopes(size, bend) if kind == "scad" else 1 / np.maximum(size / sigma, SMALLEST_PILOT)
+            if np.abs(updated - prices).max() < 1e-7:
+                break
+            prices = updated
+            coef = next(lasso_path(X, y, quantile, np.array([penalty]), free, solver, prices))
+        yield coef
+
+
+def path_models(
+    X: Floats, y: Floats, quantile: float, *, count: int, intercept: bool, kind: str, solver: Solver
+) -> list[Ints]:
+    """Algorithm 3: the distinct supports at `count` points of a penalty's path, up to half the rows in size.
 
     The penalties fall geometrically from the one that admits no column to a tenth of it.
     """
@@ -47,7 +71,7 @@ def path_models(X: Floats, y: Floats, quantile: float, count: int, intercept: bo
     pull = np.abs(null_subgradient(design.y, quantile, design.free) @ design.X[:, design.free :])
     penalties = pull.max() * np.geomspace(1, 0.1, count + 1)[1:]
     supports: dict[bytes, Ints] = {}
-    for coef in lasso_path(design.X, design.y, quantile, penalties, design.free, solver):
+    for coef in _reweighted_path(design, quantile, penalties, kind, solver):
         support = np.flatnonzero(coef[design.free :])
         if len(support) > len(y) / 2:
             break
@@ -59,12 +83,15 @@ def path_models(X: Floats, y: Floats, quantile: float, count: int, intercept: bo
 class UtilityOrdering(Estimator):
     """A pipeline step that sorts the columns by their marginal quantile utility in the training rows."""
 
-    def __init__(self, quantile: float = 0.5, *, solver: str | Solver = "simplex") -> None:
+    def __init__(self, quantile: float = 0.5, *, fit_intercept: bool = True, solver: str | Solver = "simplex") -> None:
+        self.fit_intercept = fit_intercept
         self.quantile = quantile
         self.solver = solver
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        self.order_ = order_by_utility(*self._training_data(X, y), self.quantile, get_solver(self.solver))
+        self.order_ = order_by_utility(
+            *self._training_data(X, y), self.quantile, get_solver(self.solver), self.fit_intercept
+        )
         return self
 
     def transform(self, X: ArrayLike) -> Floats:

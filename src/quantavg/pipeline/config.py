@@ -16,6 +16,7 @@ from quantavg.files import FORMAT, project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.request import StudyRequest
 from quantavg.records import from_record
+from quantavg.sources.derived import DATASETS
 from quantavg.sources.raw import SOURCES
 from quantavg.sources.settings import DeriveSettings, FetchSettings
 
@@ -65,7 +66,7 @@ def _coerce(value: Any, rule: Mapping[str, Any], schema: Mapping[str, Any]) -> A
         return {
             key: _coerce(item, rule.get("properties", {}).get(key, fallback), schema) for key, item in value.items()
         }
-    if isinstance(value, str) and "array" in kinds and "string" not in kinds:
+    if isinstance(value, str) and "array" in kinds and "string" not in kinds and value != "null":
         value = [value]
     if isinstance(value, list):
         return [_coerce(item, rule.get("items", {}), schema) for item in value]
@@ -109,7 +110,7 @@ def _check_names(config: Document, defaults: Document) -> None:
                 problem = f"designs.{name} has no use for {key!r}. {suggest(key, usable)}"
                 raise InputError(f"In the configuration, {problem}")
     for name in config["own_studies"]:
-        if name in STUDIES or name in (*SOURCES, "all", "stock", "macro"):
+        if name in STUDIES or name in (*SOURCES, *DATASETS, "all"):
             raise InputError(f"In the configuration, own_studies.{name} has a built-in name. Rename it.")
 
 

@@ -64,9 +64,7 @@ def plan(request: str, output: str) -> str:
         from quantavg.solvers.cbc_process import working_cbc
 
         working_cbc()
-    shards = {
-        shard.path.as_posix(): [shard.method, shard.number, round(shard.seconds, 3)] for shard in Plan(wanted).shards()
-    }
+    shards = {shard.path.as_posix(): [*shard.label, round(shard.seconds, 3)] for shard in Plan(wanted).shards()}
     write_record(Path(output), {**asdict(wanted), "shards": shards})
     return ""
 
@@ -81,30 +79,35 @@ def estimate(study: str, output: str) -> str:
         if output not in record["shards"]:
             continue
         for shard in Plan(from_record(StudyRequest, record)).shards():
-            if [shard.method, shard.number] == record["shards"][output][:2] and shard.path == Path(output):
+            if shard.label == record["shards"][output][:-1] and shard.path == Path(output):
                 return compute_shard(shard)
     raise QuantavgError("The code or data changed during the run. Run the same command again.")
 
 
 def summarise(plan_file: str, output: str) -> str:
     from quantavg.evaluation import summary
-    from quantavg.evaluation.study import Outcome
     from quantavg.pipeline.plan import Plan
     from quantavg.pipeline.request import StudyRequest
     from quantavg.pipeline.shards import gather
 
     request = from_record(StudyRequest, read_record(Path(plan_file)))
     planned = Plan(request)
-    scores, run = gather(planned)
-    content = summary.summarise(planned.study, Outcome(planned.context, planned.designs, scores))
+    run = gather(planned)
+    content = summary.summarise(planned.study, planned.main, planned.others)
     write_record(Path(output), asdict(request) | asdict(replace(content, run=run)))
     return ""
 
 
-def results(output: str, *summaries: str) -> str:
-    from quantavg.results.cells import results_csv
+def results(folder: str, *summaries: str) -> str:
+    from quantavg.results.cells import READING_COLUMNS, results_csv
+    from quantavg.results.claims import CLAIM_COLUMNS
 
-    write(Path(output), results_csv(row for path in summaries for row in read_record(Path(path))["rows"]))
+    records = [read_record(Path(path)) for path in summaries]
+    claims = ({"study": record["study"], **claim} for record in records for claim in record["claims"])
+    readings = (row for record in records for row in record["reading_rows"])
+    write(Path(folder, "results.csv"), results_csv(row for record in records for row in record["rows"]))
+    write(Path(folder, "readings.csv"), results_csv(readings, READING_COLUMNS))
+    write(Path(folder, "claims.csv"), results_csv(claims, CLAIM_COLUMNS))
     return ""
 
 

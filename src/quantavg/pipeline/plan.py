@@ -9,8 +9,9 @@ from pathlib import Path
 from quantavg.evaluation.costs import fit_seconds
 from quantavg.evaluation.designs import Design, Method
 from quantavg.evaluation.protocols import Replications, digest
+from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import SolverSettings
-from quantavg.evaluation.study import Context
+from quantavg.evaluation.study import Context, Outcome
 from quantavg.pipeline.fingerprint import code_hash
 from quantavg.pipeline.request import StudyRequest
 from quantavg.tables.data import Data
@@ -55,8 +56,14 @@ class Batch:
 class Shard:
     study: str
     method: str
+    reading: str  # empty for the main one
     number: int
     batches: list[Batch]
+
+    @property
+    def label(self) -> list[str | int]:
+        """What tells it from the study's other shards, without hashing anything."""
+        return [self.method, self.reading, self.number]
 
     @property
     def seconds(self) -> float:
@@ -69,26 +76,44 @@ class Shard:
 
 
 class Plan:
-    """A study with its data loaded and its designs listed."""
+    """A study with its data loaded and its designs listed. `gather` fills in the outcomes' scores."""
 
     def __init__(self, request: StudyRequest) -> None:
-        self.study = request.declaration()
-        data = {dataset: Data.load(dataset) for dataset in self.study.datasets}
-        self.context = Context(request.study, request.settings, data)
-        self.designs = self.study.designs(self.context)
+        self.study, self.settings = request.declaration(), request.settings
+        data = {dataset: Data.load(dataset) for dataset in self.study.all_datasets(self.settings)}
+        context = Context(request.study, self.settings, data)
+        self.main = Outcome(context, self.study.designs(context), Scores())
+        self.others = {
+            reading.note.name: outcome
+            for reading in self.study.chosen_readings(self.settings)
+            if (outcome := self.study.under(reading, context, self.main.designs))
+        }
+        # Readings that make the same change to data and designs share the fits of the first of them.
+        changes = {r.note.name: (r.data, r.design) for r in self.study.readings if r.note.name in self.others}
+        self._owners = {name: next(first for first in changes if changes[first] == changes[name]) for name in changes}
+        self._main_designs = {design.name: design for design in self.main.designs}
+
+    def fits(self) -> Iterator[tuple[Outcome, Design, Method, str]]:
+        """Each method on each design of each outcome, with the reading under which it is fitted."""
+        for name, outcome in {"": self.main, **self.others}.items():
+            for design in outcome.designs:
+                main = self._main_designs.get(design.name)
+                for method in design.methods:
+                    unchanged = main is not None and main.protocol is design.protocol and method in main.methods
+                    yield outcome, design, method, "" if unchanged else self._owners[name]
 
     def shards(self) -> Iterator[Shard]:
         """A shard holds a fixed range of periods or replications, so that more of them move no boundary."""
-        settings, pooled = self.context.settings, self.context.settings.pool_methods
-        groups: dict[tuple[str, int], list[Batch]] = defaultdict(list)
-        for design in self.designs:
-            for method in design.methods:
-                size, tasks = settings.shard * (1 if method.slow or pooled else FAST_SHARDS), defaultdict(list)
-                for task in design.protocol.tasks:
-                    tasks[task // size if size else 0].append(task)
-                for number, members in tasks.items():
-                    groups["all" if pooled else method.name, number].append(
-                        Batch(design, method, members, settings.solver)
-                    )
-        for (name, number), batches in sorted(groups.items(), key=lambda item: item[0][1]):
-            yield Shard(self.study.name, name, number, batches)
+        pooled = self.settings.pool_methods
+        groups: dict[tuple[int, str, str], list[Batch]] = defaultdict(list)
+        for outcome, design, method, reading in self.fits():
+            if outcome is not self.others.get(reading, self.main):
+                continue
+            size, tasks = self.settings.shard * (1 if method.slow or pooled else FAST_SHARDS), defaultdict(list)
+            for task in design.protocol.tasks:
+                tasks[task // size if size else 0].append(task)
+            for number, members in tasks.items():
+                batch = Batch(design, method, members, self.settings.solver)
+                groups[number, reading, "all" if pooled else method.name].append(batch)
+        for (number, reading, name), batches in sorted(groups.items(), key=lambda item: item[0][0]):
+            yield Shard(study=self.study.name, method=name, reading=reading, number=number, batches=batches)

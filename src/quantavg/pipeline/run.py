@@ -22,7 +22,8 @@ class Run:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.studies = {name: request.declaration() for name, request in config.studies.items()}
-        self.datasets = sorted({name for study in self.studies.values() for name in study.datasets} & set(DATASETS))
+        self._needs = {name: study.all_datasets(config.studies[name].settings) for name, study in self.studies.items()}
+        self.datasets = sorted({name for names in self._needs.values() for name in names} & set(DATASETS))
         self.origins = {
             source: origin_of(source, config.fetch) for name in self.datasets for source in DATASETS[name].sources
         }
@@ -37,6 +38,7 @@ class Run:
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
         self.report_files = [f"{self.reports}/{name}" for name in ("results.csv", "report.html", "report.tex")]
+        self.report_files += [f"{self.reports}/{name}" for name in ("readings.csv", "claims.csv")]
         if tex_engine():
             self.report_files.append(f"{self.reports}/report.pdf")
 
@@ -51,7 +53,7 @@ class Run:
         return self.summaries + self.plans + _derived([*self.datasets, *self.own_files])
 
     def derived_files(self, study: str) -> list[str]:
-        return _derived(list(self.studies[study].datasets))
+        return _derived(self._needs[study])
 
     def source_states(self, dataset: str) -> list[str]:
         return [str(state_file(source)) for source in DATASETS[dataset].sources]

@@ -18,7 +18,6 @@ from typing import Any
 import numpy as np
 
 from quantavg.evaluation.fitting import Solvers, run_task
-from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import SolverSettings
 from quantavg.evaluation.summary import RunRecord
 from quantavg.files import FORMAT, check_format, say, write
@@ -130,9 +129,9 @@ def _compute(shard: Shard, cbc: Solver) -> str:
     return f"{shard.study} {shard.method}: {fitted} samples fitted in {spent:.1f} s, {reused} reused"
 
 
-def gather(plan: Plan) -> tuple[Scores, RunRecord]:
-    """A study's scores, and its fitting time, hardware and audit. A damaged shard is computed again."""
-    pieces: dict[tuple[str, str], list[Arrays]] = defaultdict(list)
+def gather(plan: Plan) -> RunRecord:
+    """Fill in the plan's scores, and return its fitting time, hardware and audit. A damaged shard is computed again."""
+    pieces: dict[tuple[str, str, str], list[Arrays]] = defaultdict(list)
     seconds, audited, largest_gap, processors = 0.0, 0, 0.0, set()
     for shard in plan.shards():
         if (arrays := read_shard(shard.path)) is None:
@@ -143,15 +142,13 @@ def gather(plan: Plan) -> tuple[Scores, RunRecord]:
         processors.add(arrays["about"]["processor"])
         for b, batch in enumerate(shard.batches):
             names = batch.design.measures + batch.method.measures
-            pieces[batch.design.name, batch.method.name].append({name: arrays[f"{b}/{name}"] for name in names})
+            pieces[shard.reading, batch.design.name, batch.method.name].append(
+                {name: arrays[f"{b}/{name}"] for name in names}
+            )
             seconds += arrays[f"{b}/seconds"].sum()
             audited += int(arrays[f"{b}/audited"].sum())
             largest_gap = max(largest_gap, arrays[f"{b}/gap"].max())
-    scores = Scores()
-    for design in plan.designs:
-        for method in design.methods:
-            parts = pieces[design.name, method.name]
-            scores.add(design, method, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    return scores, RunRecord(
-        seconds=seconds, audited=audited, largest_gap=largest_gap, processors=tuple(sorted(processors))
-    )
+    for outcome, design, method, reading in plan.fits():
+        parts = pieces[reading, design.name, method.name]
+        outcome.scores.add(design, method, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    return RunRecord(seconds=seconds, audited=audited, largest_gap=largest_gap, processors=tuple(sorted(processors)))

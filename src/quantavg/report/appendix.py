@@ -6,8 +6,9 @@ from importlib.metadata import version
 from typing import NamedTuple
 
 from quantavg import __version__
-from quantavg.report.labels import value_name
 from quantavg.report.sections import Section
+from quantavg.results.claims import CONTRADICTION_LEVEL, SUPPORT_LEVEL
+from quantavg.results.labels import value_name
 from quantavg.results.verdicts import STANDARD_ERRORS, TOLERANCES
 
 LIBRARIES = (
@@ -36,13 +37,13 @@ def _not_reproduced(sections: list[Section]) -> Listing:
     rows = [
         [
             f"{part.study.paper.authors}, {shown.exhibit.heading}",
-            f"{shown.tally.differs} of {sum(shown.tally)}"
-            + (f" ({methods})" if (methods := shown.differing_methods) else ""),
-            shown.exhibit.gap or "No cause is known beyond Monte Carlo error.",
+            f"{shown.finding.tally.differs} of {shown.finding.tally.total}"
+            + (f" ({shown.finding.differing})" if shown.finding.differing else ""),
+            " ".join(shown.remarks),
         ]
         for part in sections
         for shown in part.shown
-        if shown.tally.differs
+        if shown.remarks
     ]
     text = (
         "Each table with cells that differ, and what is known of the cause." if rows else "No comparable cell differs."
@@ -62,8 +63,14 @@ def _rules() -> Listing:
         "difference, counting our Monte Carlo error and the paper's, plus the paper's rounding. Within that band on "
         "less than a quarter of the paper's count, it is consistent. Other cells have the tolerances below, plus "
         "rounding. Stand-in data, thinned forecast origins, another period, or no published number give no verdict. "
-        "Claims are judged on point estimates, as the papers make them; one about every setting holds in part if "
-        "it is met in more than half."
+        "Signs must agree, and whole numbers be equal. Where a no-skill answer would pass most cells of a measure at "
+        "one quantile, a pass there is only consistent. A cell that differs is explained if another reading, not a "
+        "control, reproduces it; with several readings, some cells will be so by chance. A claim is judged from "
+        f"paired differences. It is clearly met in a setting at the {SUPPORT_LEVEL:.0%} level, and clearly not at the "
+        f"{CONTRADICTION_LEVEL:.0%} level for all its comparisons together. It holds if it is met as often as the "
+        "paper's words or table require, mostly clearly or, where nothing is drawn, as in that table. It holds in "
+        "part if it is met in most settings, mostly clearly. It does not hold if it is met in at most half, and "
+        "clearly fails more often than the paper allows. Anything else is too close to call."
     )
     rows = [
         [
@@ -99,7 +106,7 @@ def _data(sections: list[Section]) -> list[Listing]:
         ),
         Listing(
             title="Variables",
-            text="Predictors in a time series are dated before the month they predict.",
+            text="Predictors in a time series are dated before the month they predict, unless said otherwise.",
             header=("Data set", "Variable", "Definition"),
             shares=(0.12, 0.33, 0.55),
             rows=variables,

@@ -20,10 +20,10 @@ _OPTIONS: dict[str, Any] = {
 }
 LEGEND = (
     "In a table, “ours” is this run, “s.e.” its standard error, “paper” the published figure and “diff.” ours less "
-    "the paper's. ✓ reproduced; ≈ consistent, on less than a quarter of the paper's count; ≠ differs; no mark, not "
-    "comparable."
+    "the paper's. ✓ reproduced; ≈ consistent: within the tolerance, but on few draws or where a no-skill answer is "
+    "too; ≠ differs; no mark, not comparable."
 )
-OUTCOME_MARKS = {"holds": "✓", "holds in part": "≈", "does not hold": "≠", "not judged": "–"}
+OUTCOME_MARKS = {"holds": "✓", "holds in part": "≈", "does not hold": "≠", "too close to call": "?", "not judged": "–"}
 
 
 def _latex_environment() -> Environment:
@@ -43,7 +43,7 @@ def write_report(folder: Path, scale: str, parts: Sequence[Chapter]) -> None:
         "title": "Do five papers on model averaging replicate?" if replication else sections[0].study.title,
         "scale": scale,
         "chapters": parts,
-        "scored": [chapter for chapter in parts if chapter.judgements or any(chapter.tally)],
+        "scored": [chapter for chapter in parts if chapter.judgements or chapter.tally.total],
         "stand_in": any(row["data"] == "stand-in" for section in sections for row in section.summary.rows),
         "appendix": appendix(sections) if scale else [],
         "marks": OUTCOME_MARKS,

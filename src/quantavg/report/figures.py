@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.files import write
-from quantavg.report.labels import field_name, setting_name, value_name
 from quantavg.results.cells import Row, field_value, parse_number
 from quantavg.results.exhibits import Chart, Plot, PlotPanel
+from quantavg.results.labels import field_name, setting_name, value_name
 
 WIDTH = 7.0  # inches
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555", "#E69F00")  # Okabe and Ito's palette
@@ -87,6 +87,8 @@ def _draw_layer(axes: Axes, layer: dict[str, Any], number: int) -> None:
         axes.fill_between(x, y, layer["top"], color=COLOURS[0], alpha=0.12, linewidth=0)
     elif kind == "bars":
         axes.bar(x, y, color=COLOURS[0], width=0.6)
+    elif kind == "divider":
+        axes.axvline(x[0], color="0.3", linestyle=":", linewidth=0.9)
     elif kind == "named_bars":
         axes.barh(range(len(x)), y, color=COLOURS[0], tick_label=[_short(name, 24) for name in x])
         axes.invert_yaxis()

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from quantavg.report.labels import field_name, setting_name, value_name
 from quantavg.results.cells import Row, field_value, parse_number
 from quantavg.results.exhibits import CellTable
+from quantavg.results.labels import field_name, setting_name, value_name
 from quantavg.results.verdicts import CONSISTENT, DIFFERS, REPRODUCED
 
 MARKS = {REPRODUCED: "✓", CONSISTENT: "≈", DIFFERS: "≠"}
 KINDS = ("ours", "s.e.", "paper", "diff.")
-DIGITS = {"rank": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
+DIGITS = {"rank": 0, "lags": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
 
 
 class Entry(NamedTuple):

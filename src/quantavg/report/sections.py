@@ -1,9 +1,7 @@
 """The report's contents as plain objects, which the HTML and LaTeX templates both print."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
@@ -11,7 +9,7 @@ from quantavg.report.grids import Grid, grids
 from quantavg.results.cells import Row, results_csv, to_csv
 from quantavg.results.claims import Judgement
 from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel
-from quantavg.results.verdicts import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED
+from quantavg.results.findings import Finding, ReadingNote, Tally
 
 STATUS = {
     "original": "the paper's own",
@@ -21,26 +19,6 @@ STATUS = {
 }
 
 
-class Tally(NamedTuple):
-    """Cells that have a published figure, by verdict."""
-
-    reproduced: int
-    consistent: int
-    differs: int
-    not_comparable: int
-
-    @classmethod
-    def of(cls, rows: Iterable[Row]) -> "Tally":
-        # A second reading of the same published figure is a diagnostic, and is not counted twice.
-        counted = (row for row in rows if row["published"] and not row["metric"].endswith(("_reversed", "_hindsight")))
-        counts = Counter(row["verdict"] for row in counted)
-        return cls(*(counts[verdict] for verdict in (REPRODUCED, CONSISTENT, DIFFERS, NOT_COMPARABLE)))
-
-    def __str__(self) -> str:
-        words = ("reproduced", "consistent", "differ", "not comparable")
-        return ", ".join(f"{count:,} {word}" for count, word in zip(self, words, strict=True) if count)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Shown:
     exhibit: Exhibit
@@ -48,13 +26,15 @@ class Shown:
     caption: str
     rows: list[Row]
     grids: list[Grid]  # none for a figure
-    tally: Tally
+    finding: Finding
     csv: str
 
     @property
-    def differing_methods(self) -> str:
-        counts = Counter(row["method"] for row in self.rows if row["verdict"] == DIFFERS and Tally.of([row]).differs)
-        return ", ".join(f"{method} {count}" for method, count in counts.most_common() if method)
+    def remarks(self) -> list[str]:
+        """What is known of the cells that differ: the readings' numbers first."""
+        if not self.finding.tally.differs:
+            return []
+        return [*self.finding.gaps, *filter(None, [self.exhibit.gap])] or ["No cause is known."]
 
 
 @dataclass(frozen=True)
@@ -62,7 +42,11 @@ class Section:
     study: Study
     summary: Summary
     shown: list[Shown]
-    judgements: list[Judgement]
+
+    @property
+    def readings(self) -> list[tuple[ReadingNote, str]]:
+        """The other readings, each with the reason why it was not run, if it was not."""
+        return [(r.note, self.summary.skipped.get(r.note.name, "")) for r in self.study.readings]
 
     @property
     def notes(self) -> list[str]:
@@ -76,19 +60,17 @@ class Chapter:
 
     @property
     def tally(self) -> Tally:
-        return Tally.of(
-            row for section in self.sections for shown in section.shown if shown.grids for row in shown.rows
-        )
+        return Tally.sum(shown.finding.tally for section in self.sections for shown in section.shown)
 
     @property
     def judgements(self) -> list[Judgement]:
-        return [judgement for section in self.sections for judgement in section.judgements]
+        return [judgement for section in self.sections for judgement in section.summary.claims]
 
 
-def _caption(exhibit: Exhibit, summary: Summary) -> str:
+def _caption(exhibit: Exhibit, study: Study, summary: Summary) -> str:
     counts = [(part, summary.counts[part]) for part in exhibit.parts if part in summary.counts]
     counted = "; ".join(f"{part}: {text}" if len(counts) > 1 else text for part, text in counts)
-    data = summary.data
+    data = {name: summary.data[name] for name in study.datasets}
     statuses = [
         f"{name}, {STATUS[about['status']]}" if len(data) > 1 else STATUS[about["status"]]
         for name, about in data.items()
@@ -111,7 +93,7 @@ def _points_csv(panels: list[PlotPanel]) -> str:
         map(str, (number, panel.get("title", ""), layer.get("label", layer["kind"]), x, y))
         for number, panel in enumerate(panels, 1)
         for layer in panel["layers"]
-        if layer["kind"] not in ("levels", "band")
+        if layer["kind"] not in ("levels", "band", "divider")
         for x, y in zip(layer["x"], layer["y"], strict=True)
     )
     return to_csv(("panel", "title", "series", "x", "y"), rows)
@@ -120,23 +102,23 @@ def _points_csv(panels: list[PlotPanel]) -> str:
 def section(study: Study, summary: Summary) -> Section:
     """A study's exhibits, laid out."""
     rows, shown = summary.rows, []
+    findings = {finding.exhibit: finding for finding in summary.findings}
     for exhibit in study.exhibits:
         own = [row for row in rows if row["exhibit"] in exhibit.sources]
         laid_out = grids(exhibit, own) if isinstance(exhibit, CellTable) else []
-        tally = Tally.of(own if laid_out else [])
         csv = _points_csv(summary.series[exhibit.key]) if isinstance(exhibit, Plot) else results_csv(own)
         shown.append(
             Shown(
                 exhibit=exhibit,
                 id=f"{study.name}_{exhibit.key}",
-                caption=_caption(exhibit, summary),
+                caption=_caption(exhibit, study, summary),
                 rows=own,
                 grids=laid_out,
-                tally=tally,
+                finding=findings.get(exhibit.key, Finding(exhibit=exhibit.key)),
                 csv=csv,
             )
         )
-    return Section(study, summary, shown, [claim.judge(rows) for claim in study.claims])
+    return Section(study, summary, shown)
 
 
 def chapters(studies: Sequence[tuple[Study, Summary]]) -> list[Chapter]:

@@ -3,10 +3,11 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from quantavg.arrays import Floats
 from quantavg.errors import InputError
 
 COLUMNS = (
@@ -14,6 +15,7 @@ COLUMNS = (
     "data",
 )  # fmt: skip
 KEY = COLUMNS[:6]
+READING_COLUMNS = (*COLUMNS, "reading")
 Row = dict[str, str]
 
 
@@ -29,6 +31,15 @@ class Cell(NamedTuple):
     draws: int = 0  # random splits or draws behind it
     paper_count: int = 0  # the same in the paper; zero if nothing is drawn at random
     comparable: bool = True
+    terms: Floats | None = None  # as in `Estimate`
+    serial: bool = False  # whether the terms follow one another in time
+    no_skill: float | None = None  # what an answer without skill gives here, where that takes the data to know
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """What names it in a study's rows."""
+        row = self.row("")
+        return tuple(row[column] for column in KEY[1:])
 
     def row(self, study: str) -> Row:
         return {
@@ -78,8 +89,8 @@ def to_csv(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     return text.getvalue()
 
 
-def results_csv(rows: Iterable[Row]) -> str:
-    return to_csv(COLUMNS, ([row[column] for column in COLUMNS] for row in rows))
+def results_csv(rows: Iterable[Row], columns: Sequence[str] = COLUMNS) -> str:
+    return to_csv(columns, ([row[column] for column in columns] for row in rows))
 
 
 def read_results(path: Path) -> list[Row]:

@@ -1,26 +1,55 @@
-"""A paper's headline claims, judged from the rows of `results.csv`."""
+"""A paper's headline claims, judged from paired differences between methods. docs/methods.md has the rule."""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from quantavg.results.cells import Row, field_value, parse_number
+import numpy as np
+
+from quantavg.arrays import Floats
+from quantavg.errors import plural
+from quantavg.results.cells import Cell, field_value
+from quantavg.results.estimates import mean, series_mean
+from quantavg.results.verdicts import Judged
+
+HOLDS, IN_PART, FAILS, TOO_CLOSE, NOT_JUDGED = (
+    "holds",
+    "holds in part",
+    "does not hold",
+    "too close to call",
+    "not judged",
+)
+CLAIM_COLUMNS = ("study", "claim", "outcome", "evidence")
+SUPPORT_LEVEL = 0.05  # one-sided, for each setting
+CONTRADICTION_LEVEL = 0.01  # one-sided, for all of a claim's comparisons together
+FEWEST_TASKS = 20  # below this a standard error is itself too uncertain to test with
 
 
-class Judgement(NamedTuple):
-    text: str
-    outcome: str  # holds, holds in part, does not hold or not judged
+@dataclass(frozen=True, kw_only=True)
+class Judgement:
+    claim: str
+    outcome: str
     evidence: str
+    exhibit: str  # where to look
+
+
+class _Setting(NamedTuple):
+    """Whether the claim is met in one setting."""
+
+    met: bool
+    supported: bool  # significantly, against every rival
+    contradicted: bool  # significantly, by some rival
+    published: bool | None  # in the paper's own table
 
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
     """That `method` beats its rivals in every setting or, with `most`, in more than half of them.
 
-    A claim of every setting that is met in more than half holds in part. `better` is "lower", "higher",
-    "nominal" (nearer τ), or "positive", which needs no rival.
+    `better` is "lower", "higher" or "nominal" (nearer τ). Two more need no rival: "positive", and "rejects" for a
+    p-value below 0.05.
     """
 
     text: str
@@ -32,45 +61,105 @@ class Claim:
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     most: bool = False
 
-    def _settings(self, rows: list[Row]) -> list[dict[str, Row]]:
-        settings: dict[tuple[str, str, str], dict[str, Row]] = defaultdict(dict)
-        for row in rows:
-            chosen = row["exhibit"] in self.exhibits and row["metric"] == self.metric
-            if chosen and all(field_value(row, name) in values for name, values in self.where.items()):
-                settings[row["exhibit"], row["design"], row["quantile"]][row["method"]] = row
-        return [methods for methods in settings.values() if self.method in methods]
+    def _groups(self, cells: Sequence[Judged]) -> list[tuple[Judged, list[Judged]]]:
+        """The method's cell and its rivals' in each setting. A setting that two exhibits show counts once."""
+        settings: dict[tuple[object, ...], dict[str, Judged]] = defaultdict(dict)
+        for item in cells:
+            if item.cell.exhibit in self.exhibits and item.cell.metric == self.metric:
+                row = item.cell.row("")
+                if all(field_value(row, name) in values for name, values in self.where.items()):
+                    settings[item.cell.key[:3]][item.cell.method] = item
+        groups = {}
+        for key, methods in settings.items():
+            own = methods.pop(self.method, None)
+            alone = self.better in ("positive", "rejects")
+            rivals = [item for name, item in methods.items() if not alone and name in (self.rivals or methods)]
+            if own and (alone or rivals) and all(math.isfinite(item.cell.value) for item in (own, *rivals)):
+                groups[key[1:], own.cell.value] = own, rivals
+        return list(groups.values())
 
-    def _met(self, methods: dict[str, Row], column: str) -> bool | None:
-        def badness(row: Row) -> float:
-            value = parse_number(row[column])
-            if self.better == "nominal":
-                return abs(value - float(row["quantile"]))
-            return value if self.better == "lower" else -value
+    def _merit(self, cell: Cell, values: Floats | float) -> Floats | float:
+        """The cell's value or its terms, turned so that more is better."""
+        if self.better == "nominal":
+            assert cell.quantile is not None
+            return (cell.quantile - values) * np.sign(np.mean(values) - cell.quantile)
+        if self.better == "rejects":
+            return 0.05 - values
+        return -values if self.better == "lower" else values
 
-        own = methods[self.method]
-        rivals = [
-            badness(row) for name, row in methods.items() if name != self.method and name in (self.rivals or methods)
-        ]
-        rivals = [0.0] if self.better == "positive" else rivals
-        if not rivals or any(map(math.isnan, [badness(own), *rivals])):
-            return None
-        return badness(own) <= min(rivals)
+    def _met(self, own: Cell, values: Sequence[float]) -> bool:
+        first, *others = (self._merit(own, value) for value in values)
+        return bool(first >= max(others) - 1e-12 if others else first > 0)
 
-    def judge(self, rows: list[Row]) -> Judgement:
-        settings = self._settings(rows)
-        if any(methods[self.method]["data"] == "stand-in" for methods in settings):
-            return Judgement(self.text, "not judged", "stand-in data")
-        ours, theirs = (
-            [met for methods in settings if (met := self._met(methods, column)) is not None]
-            for column in ("value", "published")
+    def _chances(self, own: Cell, rival: Cell | None) -> tuple[float, float]:
+        """The one-sided p-values of a lead and of a deficit."""
+        from scipy.special import stdtr
+
+        if own.terms is None or len(own.terms) < FEWEST_TASKS:
+            return 1.0, 1.0
+        leads = np.asarray(self._merit(own, own.terms))
+        if rival is not None and rival.terms is not None:
+            leads = leads - self._merit(rival, rival.terms)
+        lead = series_mean(leads) if own.serial else mean(leads)
+        score = lead.value / max(lead.std_error, 1e-12)
+        return float(stdtr(len(leads) - 1, -score)), float(stdtr(len(leads) - 1, score))
+
+    def _setting(self, own: Judged, rivals: list[Judged], comparisons: int) -> _Setting:
+        everyone = [own, *rivals]
+        met = self._met(own.cell, [item.cell.value for item in everyone])
+        chances = [self._chances(own.cell, rival.cell) for rival in rivals] or [self._chances(own.cell, None)]
+        printed = own.cell.comparable and all(item.published for item in everyone)
+        return _Setting(
+            met=met,
+            supported=met if self.better == "rejects" else max(lead for lead, _ in chances) < SUPPORT_LEVEL,
+            contradicted=min(deficit for _, deficit in chances) < CONTRADICTION_LEVEL / comparisons,
+            published=self._met(own.cell, [float(item.published) for item in everyone]) if printed else None,
         )
-        if not ours:
-            return Judgement(self.text, "not judged", "no setting was run")
-        majority = sum(ours) > len(ours) / 2
-        outcome = "holds" if all(ours) or (self.most and majority) else "holds in part" if majority else "does not hold"
-        evidence = f"{sum(ours)} of {len(ours)} settings"
-        if settings[0][self.method]["data"] == "rebuilt":
-            evidence += ", on rebuilt data"
-        if theirs:
-            evidence += f"; published {sum(theirs)} of {len(theirs)}"
-        return Judgement(self.text, outcome, evidence)
+
+    def _outcome(self, settings: list[_Setting], drawn: bool) -> str:
+        count = len(settings)
+        met, supported, contradicted = _totals(settings)
+        needed = count - sum(setting.published is False for setting in settings)
+        needed = max(1, min(needed, count // 2 + 1) if self.most else needed)
+        # With nothing drawn at random, matching the paper's own table is the evidence that the paper gave.
+        matched = not drawn and any(setting.published for setting in settings)
+        clear = supported > needed / 2
+        if met >= needed and (clear or matched):
+            return HOLDS
+        if met > count / 2:
+            return IN_PART if clear else TOO_CLOSE
+        return FAILS if contradicted > count - needed else TOO_CLOSE
+
+    def judge(self, cells: Sequence[Judged], open_methods: Sequence[str] = ()) -> Judgement:
+        """`open_methods` are those whose settings the paper leaves to our reading."""
+        groups = self._groups(cells)
+        if not groups or any(own.cell.data == "stand-in" for own, _ in groups):
+            reason = "stand-in data" if groups else "no setting was run"
+            return Judgement(claim=self.text, outcome=NOT_JUDGED, evidence=reason, exhibit=self.exhibits[0])
+        comparisons = sum(len(rivals) or 1 for _, rivals in groups)
+        settings = [self._setting(own, rivals, comparisons) for own, rivals in groups]
+        first = groups[0][0].cell
+        involved = {item.cell.method for own, rivals in groups for item in (own, *rivals)}
+        notes = _counts(settings)
+        if first.terms is not None and len(first.terms) < FEWEST_TASKS:
+            notes.append(f"{plural(len(first.terms), 'forecast' if first.serial else 'draw')}, too few to test")
+        if first.data == "rebuilt":
+            notes.append("rests on rebuilt data")
+        if read := [name for name in open_methods if name in involved]:
+            notes.append(f"rests on our reading of {', '.join(read)}")
+        outcome = self._outcome(settings, drawn=first.paper_count > 0)
+        return Judgement(claim=self.text, outcome=outcome, evidence="; ".join(notes), exhibit=self.exhibits[0])
+
+
+def _totals(settings: list[_Setting]) -> tuple[int, int, int]:
+    return sum(s.met for s in settings), sum(s.supported for s in settings), sum(s.contradicted for s in settings)
+
+
+def _counts(settings: list[_Setting]) -> list[str]:
+    met, supported, contradicted = _totals(settings)
+    notes = [
+        f"met in {met} of {plural(len(settings), 'setting')}, clearly in {supported}, clearly not in {contradicted}"
+    ]
+    if printed := [setting.published for setting in settings if setting.published is not None]:
+        notes.append(f"published {sum(printed)} of {len(printed)}")
+    return notes

@@ -13,6 +13,7 @@ class Paper:
     authors: str
     citation: str
     summary: str
+    open_methods: tuple[str, ...] = ()  # whose settings the text leaves open
     choices: tuple[str, ...] = ()  # how the main reading fills what the text leaves open
 
 

@@ -23,22 +23,28 @@ def null_subgradient(y: Floats, quantile: float, free: int) -> Floats:
     return quantile - (y < (sample_quantile(y, quantile) if free else 0.0))
 
 
-def lasso_path(X: Floats, y: Floats, quantile: float, penalties: Floats, free: int, solver: Solver) -> Iterator[Floats]:
-    """The exact solution for each penalty, for columns of like size.
+def lasso_path(
+    X: Floats, y: Floats, quantile: float, penalties: Floats, free: int, solver: Solver, prices: Floats | None = None
+) -> Iterator[Floats]:
+    """The exact solution for each penalty, for columns of like size. `prices` multiplies it for each column.
 
     With more columns than rows it solves on a working set, and adds the columns whose correlation with
     the dual solution exceeds the penalty until there are none.
     """
     n, p = X.shape
-    working = np.full(p, p <= n)
+    working, factors = np.full(p, p <= n), np.ones(p)
+    if prices is not None:
+        factors[free:] = prices
     if p > n:
         working[:free] = True
         working[np.argsort(-np.abs(null_subgradient(y, quantile, free) @ X))[:BATCH]] = True
     noise = 1e-9 * np.abs(y).mean()
     for penalty in penalties:
         while True:
-            solution = solver.solve(lasso_program(X[:, working], y, quantile, np.array([penalty]), free))
-            excess = np.where(working, 0.0, np.abs(solution.dual[:n] @ X) - penalty)
+            program = lasso_program(X[:, working], y, quantile, np.array([penalty]), free)
+            program.weights[0, n:] *= factors[working][free:]
+            solution = solver.solve(program)
+            excess = np.where(working, 0.0, np.abs(solution.dual[:n] @ X) - penalty * factors)
             joining = [j for j in np.argsort(-excess)[:BATCH] if excess[j] > 1e-9 * n]
             if not joining:
                 break

@@ -20,6 +20,12 @@ def scad_slopes(values: Floats, thresholds: Floats) -> Floats:
     return ((A - size) / (A - 1)).clip(0.0, 1.0)
 
 
+def scad_values(sizes: Floats, thresholds: Floats) -> Floats:
+    """The penalty over λ: the integral of `scad_slopes` from zero to `sizes`."""
+    bent = np.clip(sizes, thresholds, A * thresholds) - thresholds
+    return np.minimum(sizes, thresholds) + bent - bent**2 / (2 * (A - 1) * np.maximum(thresholds, 1e-300))
+
+
 def scad_steps(
     program: Program, rows: slice, thresholds: Floats, solve: Callable[[Program], Floats]
 ) -> Iterator[Floats]:

@@ -5,7 +5,7 @@ With A = X'X + F = LL' and Z = XL'⁻¹, the hat matrix is ZZ'. A block's held-o
 handled by whitening each subject's rows first.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Smoothed(NamedTuple):
     correlation: Floats
     leave_one_out: Floats  # residuals of the unweighted fit
     leave_subject_out: Floats
+    unweighted_coef: Any = None  # absent from estimators pickled by version 0.1
 
 
 class _System(NamedTuple):
@@ -180,6 +181,8 @@ def _smooth(
                 penalty[a * k + b] = multipliers[m, columns[a]] * roughness[columns[a], columns[b]]
         copy(advance(address(data), width * length), advance(x, k * length), length)
         _fit(s, penalty)
+        for a in range(k):
+            out.unweighted_coef[m, columns[a]] = s.factor[k * k + a]
         _leave_rows_out(s, n, spare, advance(address(out.leave_one_out), m * n))
         rho = out.correlation[m] = 0.0 if kind == INDEPENDENT else _correlation(residual, starts, subjects, kind)
         if rho != 0.0:
@@ -218,7 +221,15 @@ def smooth_candidates(
     (n, width), count = X.shape, len(multipliers)
     data = np.zeros((width + 1, padded(n)))
     data[:width, :n], data[width, :n] = X.T, y
-    out = Smoothed(np.zeros((count, width)), *np.empty((3, count)), *np.empty((2, count, n)))
+    out = Smoothed(
+        coef=np.zeros((count, width)),
+        squared_error=np.empty(count),
+        degrees_of_freedom=np.empty(count),
+        correlation=np.empty(count),
+        leave_one_out=np.empty((count, n)),
+        leave_subject_out=np.empty((count, n)),
+        unweighted_coef=np.zeros((count, width)),
+    )
     buffer = np.empty((2 * width + 3) * padded(n) + 4 * (width + 1) * width + LARGEST_BLOCK**2 + 1)
     kind = COVARIANCES.index(covariance)
     _smooth(data, roughness, multipliers, models, subject_starts, kind, reach, buffer, out)

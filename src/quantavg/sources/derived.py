@@ -10,7 +10,7 @@ from quantavg.sources import stand_ins, stock, store
 from quantavg.sources.cpi import inflation_table
 from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES, WAGE_REGRESSORS
 from quantavg.sources.settings import DeriveSettings
-from quantavg.tables.data import Data
+from quantavg.tables.data import UNAVAILABLE, Data
 
 Raw = Mapping[str, pd.DataFrame]
 
@@ -21,7 +21,9 @@ class Dataset:
     status: str
     build: Callable[[Raw, DeriveSettings], pd.DataFrame]
     variables: Mapping[str, str]
-    stand_in: tuple[str, Callable[[], pd.DataFrame]] | None = None  # only the monthly data sets have one
+    stand_in: tuple[str, Callable[[], pd.DataFrame]] | None = None
+    monthly: bool = True
+    optional: bool = False  # only another reading needs it, so its absence is no error
 
 
 def _wage(raw: Raw, _: DeriveSettings) -> pd.DataFrame:
@@ -43,12 +45,14 @@ DATASETS = {
         sources=("wage",),
         status="original",
         build=_wage,
+        monthly=False,
         variables={"y": "Hourly earnings", **dict(zip(WAGE_REGRESSORS, _WAGE_MEANINGS, strict=True))},
     ),
     "bodyfat": Dataset(
         sources=("bodyfat",),
         status="original",
         build=_bodyfat,
+        monthly=False,
         variables={
             "y": "Share of body fat by Siri's equation",
             ", ".join(BODY_MEASURES): "Logarithm of the measurement",
@@ -60,6 +64,13 @@ DATASETS = {
         build=lambda raw, _: stock.stock_table(raw),
         variables=stock.STOCK_VARIABLES,
         stand_in=_FACTORS,
+    ),
+    "stock_same_month": Dataset(
+        sources=("goyal_welch", "shiller"),
+        status="rebuilt",
+        build=lambda raw, _: stock.same_month_table(raw),
+        variables=stock.SAME_MONTH_VARIABLES,
+        optional=True,
     ),
     "macro": Dataset(
         sources=("goyal_welch", *MACRO_SERIES),
@@ -90,6 +101,9 @@ def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> No
             f"The {name} data needs {', '.join(missing)} ({states[missing[0]]}). To get it, run with a network "
             f"connection, set QUANTAVG_MIRROR to a folder of copies, or name your file in data.files.{missing[0]}."
         )
+        if dataset.optional:
+            Data(pd.DataFrame({"y": []}), UNAVAILABLE, {"notes": [f"A reading is skipped. {cause}"]}).save(name)
+            return
         if dataset.stand_in is None or not settings.stand_in:
             raise InputError(f"{cause} With `data.stand_in: true`, a labelled stand-in is used instead.")
         note = f"STAND-IN data, not the paper's: {dataset.stand_in[0]}. {cause}"
@@ -104,4 +118,4 @@ def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> No
         # A file of the user's own is not known to be the paper's.
         status = "rebuilt" if any(record["route"] == "file" for record in provenance) else dataset.status
         data = Data(frame, status, {"notes": [], "provenance": provenance, "variables": dict(dataset.variables)})
-    data.save(name, monthly=dataset.stand_in is not None)
+    data.save(name, monthly=dataset.monthly)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True, kw_only=True)
 class Addresses:
     goyal_welch: str
+    shiller: str
     fred_api: str
     fred_csv: str
     fred_vintage_csv: str

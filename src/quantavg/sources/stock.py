@@ -28,6 +28,13 @@ STOCK_VARIABLES = {
     "lagged_return": "The previous month's y",
     "smoothed_earnings_price": "Log of ten-year mean earnings over price",
 }
+SAME_MONTH_VARIABLES = {
+    "y": "S&P 500 return with dividends (CRSP_SPvw)",
+    "dividend_price, earnings_price": "In the month of y, over that month's average price. They look ahead.",
+    "smoothed_earnings_price": "Ten-year mean real earnings over the close of the month of y. It looks ahead.",
+    "book_to_market": "In the month of y. It looks ahead.",
+    "return_on_equity": "Ten-year mean of earnings over book value",
+}
 MACRO_VARIABLES = {
     "y": STOCK_VARIABLES["y"],
     "dividend_price": "Dividend yield in percent; log difference",
@@ -99,6 +106,23 @@ def stock_table(raw: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         dividend_yield=predictors.assign(dividend_price=log(market["D12"] / market["Index"].shift(1))),
         look_ahead=predictors.assign(dividend_price=predictors["dividend_price"].shift(-1)),
     )
+
+
+def same_month_table(raw: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Valuation ratios that hold prices of the month being predicted. The variant `lagged` is its control."""
+    market = raw["goyal_welch"]
+    shiller = raw["shiller"].where(raw["shiller"] > 0).reindex(market.index)  # zero means missing
+    average, prices, y = shiller["SP500"], shiller["Consumer Price Index"], market["CRSP_SPvw"]
+    ratios = {
+        "dividend_price": log(market["D12"] / average),
+        "earnings_price": log(market["E12"] / average),
+        "book_to_market": market["b/m"],
+        "smoothed_earnings_price": log(_ten_year_mean(market["E12"] / prices) * prices / market["Index"]),
+    }
+    predictors = _stock_predictors(market).assign(**ratios, lagged_return=y)
+    predictors["return_on_equity"] = _ten_year_mean(predictors["return_on_equity"])
+    lagged = predictors.shift(1)
+    return pd.concat([y.rename("y"), lagged.assign(**ratios), lagged.add_prefix("lagged:")], axis=1)
 
 
 def _joined(old: pd.Series, new: pd.Series) -> pd.Series:

@@ -14,6 +14,7 @@ from quantavg.files import read_record, sha256, write, write_record
 from quantavg.tables.dates import month_label, month_number
 
 DERIVED = Path("data/derived")
+UNAVAILABLE = "unavailable"  # the status of an empty table, whose sources could not be had
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,19 @@ class Data:
     def predictors(self, variant: str = "") -> list[str]:
         return [name for name in self.frame if name != "y" and name.rpartition(":")[0] == variant]
 
+    def variant(self, name: str) -> "Data":
+        """The table with the columns `name:predictor` as its predictors."""
+        columns = {column: column.removeprefix(f"{name}:") for column in self.predictors(name)}
+        return Data(self.frame[["y", *columns]].rename(columns=columns), self.status, self.about)
+
     def between(self, first: str | None, last: str | None) -> "Data":
         """The months from `first` to `last`."""
         rows = slice(month_number(first) if first else None, month_number(last) if last else None)
         return Data(self.frame.loc[rows], self.status, self.about)
 
-    def arrays(self, variant: str = "") -> tuple[Floats, Floats, Ints]:
+    def arrays(self) -> tuple[Floats, Floats, Ints]:
         """X, y and the periods of the complete rows."""
-        rows = self.frame[[*self.predictors(variant), "y"]].dropna()
+        rows = self.frame[[*self.predictors(), "y"]].dropna()
         values = np.ascontiguousarray(rows.to_numpy(float))
         return values[:, :-1].copy(), values[:, -1].copy(), rows.index.to_numpy(np.int64)
 

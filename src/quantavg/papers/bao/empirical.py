@@ -1,25 +1,24 @@
 """Bao, Cai, Sun and Wang, section 6: stock returns with macroeconomic predictors."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
-from quantavg.arrays import Floats
 from quantavg.evaluation.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import (
     TESTS,
     rolling_cells,
 )
+from quantavg.evaluation.significance import dickey_fuller
 from quantavg.evaluation.study import Context, Outcome, Study, data_cell
-from quantavg.papers.bao import claims
+from quantavg.papers.bao import claims, readings
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.common import samples
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
 
 MONTHS = ("1994-01", "2021-08")
-RIVALS = (QMA, JMA, SAIC, SBIC, QRIC)
+RIVALS = (with_options(QMA, tuning="criterion"), JMA, SAIC, SBIC, QRIC)
 METHODS = tuple(
     replace(
         with_options(method, candidates=[list(range(size)) for size in range(1, 13)]),
@@ -33,14 +32,6 @@ SERIES_GAP = (
 )
 
 
-def _dickey_fuller(values: Floats) -> float:
-    from statsmodels.tsa.stattools import adfuller
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)
-        return float(adfuller(values, maxlag=0, regression="n", autolag=None)[1])
-
-
 def _designs(context: Context) -> Iterator[Design]:
     return samples.rolling_designs(context, samples.study_months(context, "macro"), METHODS, paper_months=MONTHS)
 
@@ -50,7 +41,9 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
     for column in data.predictors("level"):
         series = data.frame[column].dropna()
         statistics = {"mean": series.mean(), "median": series.median(), "std": series.std()}
-        for metric, value in (statistics | {"adf_p": _dickey_fuller(series.to_numpy())}).items():
+        for metric, value in (
+            statistics | {"adf_p": dickey_fuller(series.to_numpy(), regression="n", maxlag=0, autolag=None)[1]}
+        ).items():
             yield data_cell(
                 data,
                 exhibit="table_2",
@@ -86,10 +79,11 @@ STUDIES = (
                 rows=("quantile", "window"),
                 panels=("metric",),
                 digits=4,
-                gap=f"{SERIES_GAP} The paper does not state the predictors' timing or QMA's tuning.",
+                gap=f"{SERIES_GAP} The paper does not state the predictors' timing, or QMA's penalty and grid.",
             ),
             TESTS,
         ),
         claims=claims.STOCK,
+        readings=readings.STOCK,
     ),
 )

@@ -1,36 +1,38 @@
 """Bao, Cai, Sun and Wang, section 5 and appendix B."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
+from typing import cast
 
 from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import mean, ratio_terms, relative_to_best_candidate
+from quantavg.evaluation.protocols import Replications
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context, Outcome, Study
-from quantavg.papers.bao import claims
+from quantavg.papers.bao import claims, readings
 from quantavg.papers.bao.empirical import RIVALS
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.bao.processes import dgp_1, dgp_1_independent, dgp_2
 from quantavg.papers.common.monte_carlo import ERRORS, TENTHS, relative_cells, simulated, with_candidate_loss
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import mean, ratio_terms, relative_to_best_candidate
 from quantavg.results.exhibits import CellTable, Chart
 
-METHODS = with_candidate_loss(RIVALS, "SAIC")
+METHODS = with_candidate_loss(RIVALS, "SAIC", "least_candidate_loss")
 FIGURES = {  # the homoskedastic one, the heteroskedastic one, and their subject
     "dgp_1": ("figure_1", "figure_2", "DGP 1"),
     "dgp_2": ("figure_3", "figure_4", "DGP 2"),
     "dgp_1_independent": ("figure_b1", "figure_b2", "DGP 1 with independent regressors"),
 }
-QUOTED = {"n": 50, "r2": 0.5}
 
 
 def _designs(context: Context) -> Iterator[Design]:
-    r2s = sorted({*context.grid(*TENTHS), QUOTED["r2"]})
+    r2s = sorted({*context.grid(*TENTHS), 0.5})
     for process, errors, n, r2 in product((dgp_1, dgp_2, dgp_1_independent), ERRORS, context.grid(50, 100, 150), r2s):
         quantiles = (0.05, 0.95) if process is dgp_1_independent else (0.05, 0.5, 0.95)
         methods = tuple(with_options(method, fit_intercept=process is not dgp_2) for method in METHODS)
-        yield simulated(
+        design = simulated(
             context,
             process,
             parameters={"n": n, "r2": r2, "heteroskedastic": errors},
@@ -38,23 +40,27 @@ def _designs(context: Context) -> Iterator[Design]:
             methods=methods,
             paper_count=1000,
         )
+        if readings.is_quoted(design):
+            count = max(context.settings.count, context.settings.published_count)
+            design = replace(design, protocol=replace(cast(Replications, design.protocol), count=count))
+        yield design
 
 
 def _quoted_cells(design: Design, scores: Scores) -> Iterator[Cell]:
     results = scores.at(design, 0.05)
+    label = {"n": design.label["n"], "r2": design.label["r2"]}
     qma, *rivals = results.values()
     loss, candidates = qma["loss"], results["SAIC"]["candidate_loss"]
-    yield qma.cell("text", "relative_fpe", relative_to_best_candidate(loss, candidates), label=QUOTED)
-    yield qma.cell("text", "relative_fpe_hindsight", mean(ratio_terms(loss, candidates.min(axis=1))), label=QUOTED)
+    yield qma.cell("text", "relative_fpe", relative_to_best_candidate(loss, candidates), label=label, no_skill=1.0)
     for rival in rivals:
         gain = mean(ratio_terms(loss, rival["loss"])).scaled(-100, 100)
-        yield rival.cell("text", "gain_percent", gain, label=QUOTED)
+        yield rival.cell("text", "gain_percent", gain, label=label)
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
     for design in outcome.designs:
         yield from relative_cells(design, outcome.scores, FIGURES[design.part][design.label["heteroskedastic"]])
-        if design.part == "dgp_1" and design.label == QUOTED | {"heteroskedastic": False}:
+        if readings.is_quoted(design):
             yield from _quoted_cells(design, outcome.scores)
 
 
@@ -80,10 +86,10 @@ STUDIES = (
                 columns=(),
                 digits=4,
                 parts=("dgp_1",),
-                gap="The paper does not state QMA's penalty or tuning, nor whether the best single model is "
-                "chosen once or in each replication.",
+                gap="The paper does not state QMA's penalty or grid.",
             ),
         ),
         claims=claims.SIMULATION,
+        readings=readings.SIMULATION,
     ),
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from quantavg.evaluation.catalogue import BAG, CSA, GENERAL, JMA, L1QR, QRIC, SAIC, SBIC
+from quantavg.evaluation.catalogue import CSA, GENERAL, JMA, L1QR, QRIC, SAIC, SBIC
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import (
     FORECAST_MEASURES,
@@ -15,10 +15,11 @@ from quantavg.evaluation.forecasts import (
 from quantavg.evaluation.protocols import RandomSplits
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import empirical as bao
-from quantavg.papers.beyond import claims
+from quantavg.papers.beyond import claims, readings
 from quantavg.papers.beyond.paper import PAPER
 from quantavg.papers.common import samples
 from quantavg.papers.gao import empirical as gao
+from quantavg.papers.lee_shin.empirical import FOREST
 from quantavg.papers.lu_su import empirical as lu_su
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
@@ -72,7 +73,7 @@ def _continued(context: Context, name: str) -> Context:
 
 def _recent_stock(context: Context) -> Iterable[Design]:
     data = samples.study_months(context, "stock")
-    return samples.rolling_designs(context, data, (CSA, JMA, SAIC, SBIC, QRIC, L1QR, BAG))
+    return samples.rolling_designs(context, data, (CSA, JMA, SAIC, SBIC, QRIC, L1QR, FOREST))
 
 
 def _recent_macro(context: Context) -> Iterable[Design]:
@@ -83,11 +84,10 @@ def _recent_macro(context: Context) -> Iterable[Design]:
 def _timing(context: Context) -> Iterator[Design]:
     for name, methods in (("stock", (CSA, JMA, SAIC)), ("macro", bao.METHODS[:3])):
         data = context.data[name].between(*PERIODS[name])
-        for variant in dict.fromkeys(column.rpartition(":")[0] for column in data.frame):
-            if variant != "level":
-                label = {"dataset": name, "variant": variant or "as_replicated"}
-                for design in samples.rolling_designs(context, data, methods, variant=variant, label=label):
-                    yield replace(design, part=name)
+        if data.predictors():  # a reading may change only one of the two
+            label = {"dataset": name, "variant": "as_replicated"}
+            for design in samples.rolling_designs(context, data, methods, label=label):
+                yield replace(design, part=name)
 
 
 _CONTINUED = CellTable(
@@ -151,18 +151,14 @@ STUDIES = (
         title="The stock predictors' timing and definitions",
         datasets=("stock", "macro"),
         list_designs=_timing,
+        readings=readings.TIMING,
         cells=lambda outcome: _r2_cells(outcome, "timing"),
         exhibits=(
             CellTable(
                 key="timing",
                 title="Out-of-sample R² with other predictors",
-                note="One month older: every predictor lagged two months. Publication delays: earnings three months "
-                "older, and dividends, inflation and net issues one (macro: money, prices and unemployment one). "
-                "Dividend yield: dividends over the month before's price. Levels: no differencing. The look-ahead "
-                "rows are a diagnostic, not a forecast: one predictor (stock: dividend-price; macro: default "
-                "spread) is dated in the month being predicted. This study draws its own subsets and folds, so "
-                "its first "
-                "rows need not equal the replication tables.",
+                note="The look-ahead rows are a diagnostic, not a forecast. This study draws its own subsets and "
+                "folds, so its first rows need not equal the replication tables.",
                 rows=("variant",),
                 columns=("quantile", "method"),
                 panels=("dataset", "window"),

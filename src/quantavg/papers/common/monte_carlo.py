@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from quantavg.evaluation.designs import Design, Method, Quantiles
-from quantavg.evaluation.estimates import relative_to_best_candidate
 from quantavg.evaluation.protocols import Replications, Sample
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import relative_to_best_candidate
 
 TENTHS = tuple(k / 10 for k in range(1, 10))
 ERRORS = {False: "homoskedastic", True: "heteroskedastic"}
@@ -40,9 +40,9 @@ def simulated(
     )
 
 
-def with_candidate_loss(methods: tuple[Method, ...], name: str) -> tuple[Method, ...]:
+def with_candidate_loss(methods: tuple[Method, ...], name: str, *more: str) -> tuple[Method, ...]:
     """All methods have the same candidates, so one of them records the candidates' losses."""
-    return tuple(replace(m, measures=("candidate_loss",)) if m.name == name else m for m in methods)
+    return tuple(replace(m, measures=("candidate_loss", *more)) if m.name == name else m for m in methods)
 
 
 def relative_cells(design: Design, scores: Scores, exhibit: str, metric: str = "relative_fpe") -> Iterator[Cell]:

@@ -47,11 +47,10 @@ def rolling_designs(
     methods: tuple[Method, ...],
     *,
     paper_months: tuple[str, str] | None = None,
-    variant: str = "",
     label: Mapping[str, Any] | None = None,
 ) -> Iterator[Design]:
     """One design for each of the study's windows."""
-    settings, (X, y, periods) = context.settings, data.arrays(variant)
+    settings, (X, y, periods) = context.settings, data.arrays()
     first = first_forecast(context)
     comparable = settings.step == 1 and paper_months is not None and covers(data, paper_months)
     for window in settings.windows:

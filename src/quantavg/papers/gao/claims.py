@@ -4,6 +4,13 @@ from quantavg.results.claims import Claim
 
 CPI = (
     Claim(
+        text="CPI: the ADF test rejects a unit root at 5%",
+        exhibits=("adf",),
+        metric="adf_p",
+        method="",
+        better="rejects",
+    ),
+    Claim(
         text="CPI: LsoMA has the lowest median error",
         exhibits=("table_1",),
         metric="median_squared_error",

@@ -3,23 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from quantavg.autocorrelation import partial_autocorrelations
 from quantavg.evaluation.catalogue import LSOMA, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import Estimate, mean
+from quantavg.evaluation.fitting import fit_method
 from quantavg.evaluation.forecasts import (
     TESTS,
     significance_cells,
 )
 from quantavg.evaluation.protocols import RollingWindows
-from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.evaluation.significance import dickey_fuller
+from quantavg.evaluation.study import Context, Outcome, Study, data_cell
 from quantavg.papers.common import samples
 from quantavg.papers.gao import claims
 from quantavg.papers.gao.paper import PAPER
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import Estimate, mean, median_terms
 from quantavg.results.exhibits import CellTable, Plot, PlotPanel
 from quantavg.sources.cpi import LAGS
 
@@ -80,34 +83,64 @@ def error_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
     for design in outcome.designs:
         for result in outcome.scores.each(design):
             average = mean(result["loss"])
-            median = Estimate(float(np.median(result["loss"])), average.std_error * (np.pi / 2) ** 0.5)
-            yield result.cell(exhibit, "mean_squared_error", average)
-            yield result.cell(exhibit, "median_squared_error", median)
+            median = Estimate(
+                float(np.median(result["loss"])), average.std_error * (np.pi / 2) ** 0.5, median_terms(result["loss"])
+            )
+            yield result.cell(exhibit, "mean_squared_error", average, no_skill=result["benchmark_loss"].mean())
+            yield result.cell(
+                exhibit, "median_squared_error", median, no_skill=float(np.median(result["benchmark_loss"]))
+            )
         yield from significance_cells(design, outcome.scores)
+
+
+def _cells(outcome: Outcome) -> Iterator[Cell]:
+    yield from error_cells(outcome, "table_1")
+    data = samples.study_months(outcome.context, "cpi")
+    y = data.frame["y"].dropna().to_numpy()
+    # The paper does not give the test's form. These are two usual ones.
+    tests = {
+        "constant": dickey_fuller(y, regression="c", autolag="BIC"),
+        "constant_and_trend": dickey_fuller(y, regression="ct", maxlag=int((len(y) - 1) ** (1 / 3)), autolag=None),
+    }
+    for form, test in tests.items():
+        for metric, value in zip(("adf_statistic", "adf_p", "lags"), test, strict=True):
+            yield data_cell(data, exhibit="adf", variable="cpi", metric=metric, value=value)._replace(
+                design={"form": form}
+            )
+
+
+def _forecast_panel(outcome: Outcome, design: Design, actual: dict[str, Any]) -> PlotPanel:
+    """The first window's fitted values, and then the forecasts."""
+    windows, family = design.protocol, design.methods[0]
+    assert isinstance(windows, RollingWindows)
+    sample, first = windows.sample(windows.tasks[0]), windows.tasks[0]
+    (fits,) = fit_method(family, replace(sample, X_new=sample.X), quantiles=(None,), seed=0)
+    years = np.append(windows.periods[windows.periods < first][-windows.window :], windows.tasks) / 12
+    layers = [actual, {"kind": "divider", "x": [(first - 0.5) / 12], "y": []}]
+    for name in ("LsoMA", "JMA"):
+        values = np.append(
+            fits[family.labels.index(name)].predictions, outcome.scores.at(design, None)[name]["prediction"]
+        )
+        layers.append({"kind": "line", "x": years, "y": values, "label": name})
+    return {"title": f"T = {design.label['window']}", "ylabel": "Percent", "layers": layers}
 
 
 def _series(outcome: Outcome) -> dict[str, list[PlotPanel]]:
     from statsmodels.nonparametric.smoothers_lowess import lowess
 
     series = samples.study_months(outcome.context, "cpi").frame["y"].dropna()
-    y, lag_plots, forecasts = series.to_numpy(), [], []
+    y, lag_plots = series.to_numpy(), []
     for lag in range(1, 7):
         curve = lowess(y[lag:], y[:-lag])
         layers = [{"kind": "points", "x": y[:-lag], "y": y[lag:]}, {"kind": "line", "x": curve[:, 0], "y": curve[:, 1]}]
         lag_plots.append({"xlabel": f"y(t − {lag})", "ylabel": "y(t)", "layers": layers})
     pacf, band = list(islice(partial_autocorrelations(y), 22)), 1.96 / len(y) ** 0.5
     layers = [{"kind": "bars", "x": np.arange(len(pacf)) + 1, "y": pacf}, {"kind": "levels", "y": [-band, band]}]
-    for design in outcome.designs:
-        methods, years = outcome.scores.at(design, None), np.array(design.protocol.tasks) / 12
-        lines = [
-            {"kind": "line", "x": years, "y": methods[name]["prediction"], "label": name} for name in ("LsoMA", "JMA")
-        ]
-        actual = {"kind": "points", "x": series.index / 12, "y": y, "label": "Actual"}
-        forecasts.append({"title": f"T = {design.label['window']}", "ylabel": "Percent", "layers": [actual, *lines]})
+    actual = {"kind": "points", "x": series.index / 12, "y": y, "label": "Actual"}
     return {
         "figure_4": lag_plots,
         "figure_5": [{"xlabel": "Lag", "ylabel": "Partial autocorrelation", "layers": layers}],
-        "figure_6": forecasts,
+        "figure_6": [_forecast_panel(outcome, design, actual) for design in outcome.designs],
     }
 
 
@@ -118,7 +151,7 @@ STUDIES = (
         title="China's consumer prices",
         datasets=("cpi",),
         list_designs=designs,
-        cells=lambda outcome: error_cells(outcome, "table_1"),
+        cells=_cells,
         exhibits=(
             CellTable(
                 key="table_1",
@@ -136,8 +169,22 @@ STUDIES = (
                 across=3,
                 parts=(),
             ),
+            CellTable(
+                key="adf",
+                title="Augmented Dickey-Fuller tests",
+                note="With a constant, the lags are chosen by BIC. With a trend too, they are the cube root of the "
+                "length.",
+                rows=("form",),
+                columns=("metric",),
+                parts=(),
+            ),
             Plot(key="figure_5", title="Partial autocorrelations", note="The dashed lines are ±1.96/√n.", parts=()),
-            Plot(key="figure_6", title="One-month forecasts by LsoMA and JMA"),
+            Plot(
+                key="figure_6",
+                title="Predictions by LsoMA and JMA",
+                note="Left of the dotted line are the first window's fitted values, which are no forecasts. Right of "
+                "it are one-month forecasts.",
+            ),
             MEAN_TESTS,
         ),
         claims=claims.CPI,

@@ -10,13 +10,13 @@ PAPER = Paper(
     summary="Leave-subject-out averaging (LsoMA) weights partially linear mean regressions so as to minimise the "
     "squared error of predicting each subject from the others; in a time series, a subject is a block of "
     "neighbouring periods. The rivals choose one model (AIC, BIC, LsoCV) or average otherwise (S-AIC, S-BIC, JMA).",
+    open_methods=("JMA", "S-AIC", "S-BIC"),
     choices=(
         "The series is year on year, and a window includes the thirteen months lost to lags.",
         "The application's splines are those of the paper's section 4.2. The block is set by the first lag at "
         "which the partial autocorrelation falls below 1.96/√n, or by the linear lag order if that is larger.",
-        "AIC and BIC use the unweighted squared error and the trace of the hat matrix. JMA leaves out single rows"
-        " of unweighted fits. "
-        "The longitudinal simulation uses an AR(1) working correlation.",
+        "AIC and BIC use the unweighted squared error and the trace of the hat matrix. JMA leaves out single rows "
+        "of unweighted fits, and averages those fits. The longitudinal simulation uses an AR(1) working correlation.",
         "The benchmark of the tests is last month's value.",
     ),
 )

@@ -6,7 +6,6 @@ from itertools import product
 
 from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import mean
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import TENTHS, relative_cells, simulated
 from quantavg.papers.gao import claims
@@ -14,11 +13,16 @@ from quantavg.papers.gao.empirical import FAMILY, SERIES_FAMILY
 from quantavg.papers.gao.paper import PAPER
 from quantavg.papers.gao.processes import longitudinal, time_series
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import mean
 from quantavg.results.exhibits import Chart
 
 REPLICATIONS = 2000
 NESTED = [[1], [1, 2], [1, 2, 3]]
-PANEL = replace(with_options(FAMILY, candidates=NESTED, smooth=[0], covariance="ar1"), measures=("candidate_loss",))
+PANEL = replace(
+    with_options(FAMILY, candidates=NESTED, smooth=[0], covariance="ar1"),
+    measures=("candidate_loss",),
+    variants={**FAMILY.variants, "JMA-W": {"criterion": "jackknife_weighted"}},
+)
 SERIES = with_options(SERIES_FAMILY, candidates=NESTED, smooth=[0], lag_orders=[2, 3, 4])
 AVERAGES = ("LsoMA", "JMA", "S-AIC", "S-BIC")
 
@@ -64,10 +68,11 @@ STUDIES = (
             Chart(
                 key="figure_1",
                 title="Longitudinal data",
-                note=_NOTE,
+                note=f"{_NOTE} JMA-W is not in the paper. It gives JMA's weights to the fits under LsoMA's working "
+                "covariance, and so shows how much of LsoMA's gain comes from that covariance.",
                 down="rho",
                 metric="relative_risk",
-                methods=AVERAGES,
+                methods=(*AVERAGES, "JMA-W"),
                 parts=("longitudinal",),
             ),
             *(

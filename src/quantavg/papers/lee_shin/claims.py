@@ -32,11 +32,10 @@ SIMULATION = (
         method="CSA",
     ),
     Claim(
-        text="Simulations: CSA beats JMA whenever regressors are correlated",
+        text="Simulations: CSA beats all four rivals whenever regressors are correlated",
         exhibits=("table_4",),
         metric="fpe",
         method="CSA",
-        rivals=("JMA",),
         where={"rho": tuple(map(str, TENTHS))},
     ),
 )

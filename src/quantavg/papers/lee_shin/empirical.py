@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR
+from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import Estimate, mean
 from quantavg.evaluation.forecasts import (
     FORECAST_MEASURES,
     TESTS,
@@ -18,13 +17,15 @@ from quantavg.evaluation.forecasts import (
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
-from quantavg.papers.lee_shin import claims
+from quantavg.papers.lee_shin import claims, readings
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lu_su import empirical as lu_su
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import Estimate, mean
 from quantavg.results.exhibits import CellTable
 
-METHODS = (replace(CSA, measures=("subset_size_",)), JMA, L1QR, BAG, L2QR)
+FOREST = with_options(BAG, min_samples_split=11)  # quantregForest's node size of 10
+METHODS = (replace(CSA, measures=("subset_size_",)), JMA, L1QR, FOREST, L2QR)
 RIVALS_GAP = (
     "The paper does not give the penalty constant of L1QR, the scaling of L2QR or the learner of BAG, so these "
     "three rest on the stated readings. A rank depends on all five methods."
@@ -39,9 +40,11 @@ def _cells(outcome: Outcome, exhibit: str, score: Callable[[Result], Estimate]) 
             for method, result in results.items():
                 yield result.cell(exhibit, "r2", r2[method])
                 yield result.cell(exhibit, "rank", 1 + sum(other.value > r2[method].value for other in r2.values()))
-            sizes = results["CSA"]["subset_size_"]
-            yield results["CSA"].cell(exhibit, "mean_k", mean(sizes) if design.paper_count else sizes.mean())
-            yield results["CSA"].cell(exhibit, "median_k", float(np.median(sizes)))
+            sizes, half = results["CSA"]["subset_size_"], design.shape[1] // 2
+            yield results["CSA"].cell(
+                exhibit, "mean_k", mean(sizes) if design.paper_count else sizes.mean(), no_skill=half
+            )
+            yield results["CSA"].cell(exhibit, "median_k", float(np.median(sizes)), no_skill=half)
 
 
 def _stock_designs(context: Context) -> Iterator[Design]:
@@ -88,6 +91,7 @@ STUDIES = (
             TESTS,
         ),
         claims=claims.STOCK,
+        readings=readings.STOCK,
     ),
     Study(
         name="lee_shin_wage",
@@ -106,5 +110,6 @@ STUDIES = (
             ),
         ),
         claims=claims.WAGE,
+        readings=(readings.RAW_RIDGE,),
     ),
 )

@@ -9,10 +9,12 @@ PAPER = Paper(
     summary="Complete subset averaging (CSA) gives equal weight to the quantile regressions on all subsets of k "
     "regressors, or on a random sample of them, and chooses k by cross-validation. The rivals are JMA, the "
     "lasso (L1QR), bagging (BAG) and ridge (L2QR).",
+    open_methods=("L1QR", "BAG", "L2QR"),
     choices=(
         "The intercept is in every subset and is not counted in k. The wage is in logarithms.",
-        "BAG is a quantile regression forest (Meinshausen 2006) that tries a third of the columns at a split "
-        "and leaves nodes of five or fewer draws unsplit. The paper says only that it bags.",
+        "BAG is a quantile regression forest (Meinshausen 2006) with the defaults of R's quantregForest 0.2: the "
+        "paper's 1,000 trees, a third of the columns at a split, and nodes of ten or fewer draws unsplit. The "
+        "paper says only that it bags.",
         "L1QR uses Belloni and Chernozhukov's simulated penalty on centred columns. The paper gives no constant "
         "c; it is one half here, since R's rq.fit.lasso halves the penalty it is given.",
         "L2QR minimises the mean check loss plus (λ/2)‖β‖² on standardised columns, with a free intercept.",

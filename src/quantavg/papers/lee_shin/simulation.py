@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_options
+from quantavg.evaluation.catalogue import CSA, JMA, L1QR, L2QR, with_options
 from quantavg.evaluation.designs import Design, Method
-from quantavg.evaluation.estimates import mean, standard_deviation
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import TENTHS, simulated
-from quantavg.papers.lee_shin import claims
-from quantavg.papers.lee_shin.empirical import RIVALS_GAP
+from quantavg.papers.lee_shin import claims, readings
+from quantavg.papers.lee_shin.empirical import FOREST, RIVALS_GAP
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lee_shin.processes import correctly_specified, misspecified
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import mean, standard_deviation
 from quantavg.results.exhibits import CellTable, Chart
 
 REPLICATIONS = 1000
@@ -33,7 +33,7 @@ def _table_rows(context: Context) -> Iterator[tuple[str, float, float, float]]:
 
 
 def _methods(n: int) -> tuple[Method, ...]:
-    return (with_options(CSA, cv=10 if n == 150 else None), JMA, L1QR, BAG, L2QR)
+    return (with_options(CSA, cv=10 if n == 150 else None), JMA, L1QR, FOREST, L2QR)
 
 
 def _designs(context: Context) -> Iterator[Design]:
@@ -132,5 +132,6 @@ STUDIES = (
             ),
         ),
         claims=claims.SIMULATION,
+        readings=(readings.RAW_RIDGE,),
     ),
 )

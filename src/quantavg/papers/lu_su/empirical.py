@@ -12,7 +12,7 @@ from quantavg.evaluation.forecasts import (
 )
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
-from quantavg.papers.lu_su import claims
+from quantavg.papers.lu_su import claims, readings
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
@@ -20,15 +20,8 @@ from quantavg.results.exhibits import CellTable
 METHODS = (JMA, SAIC, SBIC, QRIC, CV, AIC, BIC)
 MONTHS = ("1950-01", "2005-12")
 SPLITS = 200
-STOCK_GAP = (
-    "The authors' stock file is not available. The data rebuilt from Goyal and Welch does not match the "
-    "correlations in Lu and Su's Table 1, so it is not the same data. The study of predictor timing shows how "
-    "far such differences move the results."
-)
-WAGE_GAP = (
-    "All methods share the same splits, so their Monte Carlo errors move together, and in the tail a split's R² is "
-    "strongly skewed. No other cause is known."
-)
+STOCK_GAP = "The authors' stock file is not available, and the correlations of Table 1 show that ours is not the same."
+WAGE_GAP = "All methods share the same splits, so their Monte Carlo errors move together."
 
 
 def _stock_designs(context: Context) -> Iterator[Design]:
@@ -91,6 +84,7 @@ STUDIES = (
             TESTS,
         ),
         claims=claims.STOCK,
+        readings=readings.STOCK,
     ),
     Study(
         name="lu_su_wage",

@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from itertools import product
 
+import numpy as np
+
 from quantavg.evaluation.catalogue import JMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
+from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import ERRORS, TENTHS, relative_cells, simulated, with_candidate_loss
 from quantavg.papers.lu_su import claims
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.papers.lu_su.processes import dgp_1, dgp_2, dgp_3, dgp_4
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import mean, median_terms, ratio_terms
 from quantavg.results.exhibits import Chart
 
 METHODS = with_candidate_loss((JMA, SAIC, SBIC, QRIC), "SAIC")
@@ -35,9 +39,23 @@ def _designs(context: Context) -> Iterator[Design]:
         )
 
 
+def _median_cells(design: Design, scores: Scores, exhibit: str) -> Iterator[Cell]:
+    """Each method's median loss over that of the candidate with the smallest."""
+    label = {"n": design.label["n"], "r2": design.label["r2"]}
+    for result in scores.each(design):
+        candidates = scores.at(design, result.quantile)["SAIC"]["candidate_loss"]
+        best = median_terms(candidates[:, np.median(candidates, axis=0).argmin()])
+        yield result.cell(
+            exhibit, "relative_median_fpe", mean(ratio_terms(median_terms(result["loss"]), best)), label=label
+        )
+
+
 def _cells(outcome: Outcome) -> Iterator[Cell]:
     for design in outcome.designs:
-        yield from relative_cells(design, outcome.scores, _figure(design.part[-1], design.label["heteroskedastic"]))
+        figure = _figure(design.part[-1], design.label["heteroskedastic"])
+        yield from relative_cells(design, outcome.scores, figure)
+        if design.part == "dgp_2":
+            yield from _median_cells(design, outcome.scores, f"{figure}_median")
 
 
 CHARTS = tuple(
@@ -47,6 +65,17 @@ CHARTS = tuple(
     for errors in (True, False)
     for dgp in (1, 2, 3, 4)
 )
+MEDIAN_CHARTS = tuple(
+    Chart(
+        key=f"{_figure(2, errors)}_median",
+        number=f"Figure {'' if errors else 'S'}2, medians",
+        title=f"DGP 2, {ERRORS[errors]}",
+        note="Not in the paper. The losses of DGP 2 are heavy-tailed, so one replication can make most of a mean.",
+        metric="relative_median_fpe",
+        parts=("dgp_2",),
+    )
+    for errors in (True, False)
+)
 STUDIES = (
     Study(
         name="lu_su_simulation",
@@ -55,7 +84,7 @@ STUDIES = (
         datasets=(),
         list_designs=_designs,
         cells=_cells,
-        exhibits=CHARTS,
+        exhibits=CHARTS + MEDIAN_CHARTS,
         claims=claims.SIMULATION,
     ),
 )

@@ -7,14 +7,14 @@ import numpy as np
 
 from quantavg.evaluation.catalogue import SMAQP, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import mean, standard_deviation
 from quantavg.evaluation.protocols import Bootstrap
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
-from quantavg.papers.tu import claims
+from quantavg.papers.tu import claims, readings
 from quantavg.papers.tu.paper import PAPER
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import mean, standard_deviation
 from quantavg.results.exhibits import CellTable
 
 COUNT = 500
@@ -27,35 +27,21 @@ METHODS = (
     ),
     replace(SMAQP, variants={"SMAQP": {}, "PSMAQP": {"penalty": "scad"}}),
 )
-# The paper names two values of MSIC's constant and does not say which its tables use.
-OTHER_CONSTANT = {"PSMAQP, C = 1": {"penalty": "scad", "msic_factor": 1, "weight_solver": None}}
-BODY_FAT_METHODS = (METHODS[0], replace(METHODS[1], variants={**METHODS[1].variants, **OTHER_CONSTANT}))
-LOSSES = {
-    "mpe_in": "in_sample_loss",
-    "mpe_out": "loss",
-    "mpe_in_reversed": "in_sample_reversed_loss",
-    "mpe_out_reversed": "reversed_loss",
-}
-REVERSED_GAP = (
-    "Away from the median the published errors are of the size of a check loss whose residual has the opposite "
-    "sign; that figure is shown beside the correct one. Elsewhere the paper leaves open the bandwidth rule, the "
-    "treatment of sparse tails and the penalty grid."
-)
+LOSSES = {"mpe_in": "in_sample_loss", "mpe_out": "loss"}
+RECORDED = (*LOSSES.values(), "in_sample_reversed_loss", "reversed_loss")
+GAP = "The paper leaves open the bandwidth rule, the treatment of sparse tails and the penalty grid."
 
 
 def error_cells(result: Result, exhibit: str, metrics: dict[str, str], unit: float = 1) -> Iterator[Cell]:
-    """The mean and standard deviation of each error. At the median, reversing the sign changes nothing."""
+    """The mean and standard deviation of each error."""
     for metric, name in metrics.items():
-        stem = metric.removesuffix("_reversed")
-        if result.quantile != 0.5 or metric == stem:
-            values = unit * result[name]
-            yield result.cell(exhibit, metric, mean(values))
-            yield result.cell(exhibit, metric.replace(stem, f"{stem}_sd"), standard_deviation(values))
+        yield result.cell(exhibit, metric, mean(unit * result[name]))
+        yield result.cell(exhibit, f"{metric}_sd", standard_deviation(unit * result[name]))
 
 
 def _designs(context: Context) -> Iterator[Design]:
     data, quantiles = context.data["bodyfat"], context.settings.quantiles
-    methods = tuple(method for method in BODY_FAT_METHODS if 0.5 in quantiles or method.quantiles is None)
+    methods = tuple(method for method in METHODS if 0.5 in quantiles or method.quantiles is None)
     for size in context.settings.sizes:
         splits = samples.random_splits(context, data, size)
         yield Design(
@@ -63,7 +49,7 @@ def _designs(context: Context) -> Iterator[Design]:
             protocol=splits,
             quantiles=quantiles,
             methods=methods,
-            measures=tuple(LOSSES.values()),
+            measures=RECORDED,
             data=data.status,
             paper_count=COUNT,
         )
@@ -72,7 +58,7 @@ def _designs(context: Context) -> Iterator[Design]:
         label={},
         protocol=bootstrap,
         quantiles=(0.5,),
-        methods=BODY_FAT_METHODS,
+        methods=METHODS,
         measures=("intercept_", "weights_"),
         data=data.status,
         part="bootstrap",
@@ -114,7 +100,7 @@ STUDIES = (
                 rows=("quantile", "method"),
                 columns=("metric",),
                 panels=("n",),
-                gap=f"{REVERSED_GAP} Nor does it say which of its two MSIC constants it used; both are shown.",
+                gap=GAP,
             ),
             CellTable(
                 key="table_8",
@@ -128,5 +114,6 @@ STUDIES = (
             ),
         ),
         claims=claims.BODYFAT,
+        readings=readings.BODYFAT,
     ),
 )

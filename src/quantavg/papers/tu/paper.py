@@ -9,15 +9,13 @@ PAPER = Paper(
     "prediction. Working paper.",
     summary="A local linear quantile curve is fitted for each predictor alone, and the curves are combined by quantile "
     "regression, without a penalty (SMAQP) or with SCAD (PSMAQP). SMAMP and PSMAMP do the same for the mean.",
+    open_methods=("SMAMP", "PSMAMP", "PSMAQP"),
     choices=(
         "The response is Siri's share of body fat, on all rows with their known typing errors.",
         "The bandwidth is Fan and Gijbels' rule of thumb times Yu and Jones' factor, in which the density is "
         "squared; the paper omits the square. New values are clamped to the training range, and a window is "
         "widened to hold ten rows.",
-        "MSIC uses the unpenalised loss and C = ln p. The paper also names C = 1, which the body-fat tables show "
-        "as a further row. The loss is divided by the standard deviation of y.",
-        "Away from the median, each error is given twice: with the check loss as defined, and with the sign of "
-        "the residual reversed. The scorecard counts only the former.",
+        "MSIC uses the unpenalised loss and C = ln p. The loss is divided by the standard deviation of y.",
         "The paper gives no count of replications or bootstrap samples. Its shares are multiples of 1/500, "
         "which is taken as the count.",
     ),

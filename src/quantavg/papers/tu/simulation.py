@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from itertools import product
 
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.estimates import mean
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import simulated
-from quantavg.papers.tu import claims
-from quantavg.papers.tu.empirical import COUNT, LOSSES, METHODS, REVERSED_GAP, error_cells
+from quantavg.papers.tu import claims, readings
+from quantavg.papers.tu.empirical import COUNT, GAP, LOSSES, METHODS, RECORDED, error_cells
 from quantavg.papers.tu.paper import PAPER
 from quantavg.papers.tu.processes import example_1, example_2, example_3
 from quantavg.results.cells import Cell
+from quantavg.results.estimates import mean
 from quantavg.results.exhibits import CellTable
 
 QUANTILES = (0.5, 0.75)
@@ -29,7 +29,7 @@ def _designs(context: Context) -> Iterator[Design]:
                 quantiles=QUANTILES,
                 methods=METHODS,
                 paper_count=COUNT,
-                measures=("weights_", *LOSSES.values()),
+                measures=("weights_", *RECORDED),
             )
     for n in (400, 800):
         yield simulated(
@@ -61,11 +61,6 @@ _NOTE = (
     "C and IC count the weights rightly and wrongly set to zero. CF is the share of draws in which exactly the "
     "right ones are."
 )
-GAPS = {
-    "example_1": REVERSED_GAP,
-    "example_2": f"{REVERSED_GAP} In the text at hand, this example's first component reads (2u), which may have lost "
-    "the name of a function; it is taken as 2u.",
-}
 STUDIES = (
     Study(
         name="tu_simulation",
@@ -84,7 +79,7 @@ STUDIES = (
                     columns=("metric",),
                     first=("C", "IC", "CF"),
                     panels=("n",),
-                    gap=GAPS[part],
+                    gap=GAP,
                     parts=(part,),
                 )
                 for part in ("example_1", "example_2")
@@ -99,9 +94,10 @@ STUDIES = (
                 first=("C", "IC", "CF"),
                 panels=("n",),
                 parts=("example_3",),
-                gap="The paper leaves open the bandwidth rule, the treatment of sparse tails and the penalty grid.",
+                gap=GAP,
             ),
         ),
         claims=claims.SIMULATION,
+        readings=readings.SIMULATION,
     ),
 )

@@ -3,7 +3,7 @@
 FIELDS = {
     "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
     "method": "Method", "metric": "Measure", "variable": "Variable", "variant": "Predictors", "term": "Weight",
-    "dataset": "Data",
+    "dataset": "Data", "form": "Form",
 }  # fmt: skip
 METRICS = {
     "r2": "R²",
@@ -22,6 +22,9 @@ METRICS = {
     "relative_fpe": "Normalised FPE",
     "relative_fpe_hindsight": "Normalised by each draw's best model",
     "gain_percent": "QMA's gain, percent",
+    "relative_median_fpe": "Normalised median FPE",
+    "adf_statistic": "ADF statistic",
+    "lags": "Lags",
     "msfe": "MSFE",
     "weight_sd": "SD",
     "loss": "Check loss",
@@ -35,7 +38,7 @@ METRICS = {
     },
 }
 VALUES = {
-    "look_ahead": "Look-ahead (diagnostic)",
+    "look_ahead": "Look-ahead (no forecast)",
     "cpi": "CPI",
     "bodyfat": "Body fat",
     "smsa": "SMSA",

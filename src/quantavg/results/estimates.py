@@ -10,9 +10,12 @@ from quantavg.arrays import Floats
 class Estimate(NamedTuple):
     value: float
     std_error: float = np.nan
+    # One for each task, with the value as their mean to first order. Differences of them compare two methods.
+    terms: Floats | None = None
 
     def scaled(self, factor: float, shift: float = 0.0) -> "Estimate":
-        return Estimate(shift + factor * self.value, abs(factor) * self.std_error)
+        terms = None if self.terms is None else shift + factor * self.terms
+        return Estimate(shift + factor * self.value, abs(factor) * self.std_error, terms)
 
 
 def mean(values: Floats, overlap: float = 0.0) -> Estimate:
@@ -22,7 +25,7 @@ def mean(values: Floats, overlap: float = 0.0) -> Estimate:
     than for the data at hand: it allows for splits that share rows (Nadeau and Bengio 2003).
     """
     spread = values.std(ddof=1) if len(values) > 1 else np.nan
-    return Estimate(float(values.mean()), float(spread * np.sqrt(1 / len(values) + overlap)))
+    return Estimate(float(values.mean()), float(spread * np.sqrt(1 / len(values) + overlap)), values)
 
 
 def series_mean(values: Floats, horizon: int = 1) -> Estimate:
@@ -31,7 +34,7 @@ def series_mean(values: Floats, horizon: int = 1) -> Estimate:
     lags = min(max(horizon - 1, int(4 * (n / 100) ** (2 / 9))), n - 1)
     products = [2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1)]
     variance = max(centred @ centred + sum(products), 0.0)
-    return Estimate(float(values.mean()), float(np.sqrt(variance) / n) if n > 1 else np.nan)
+    return Estimate(float(values.mean()), float(np.sqrt(variance) / n) if n > 1 else np.nan, values)
 
 
 def ratio_terms(top: Floats, bottom: Floats) -> Floats:
@@ -39,6 +42,14 @@ def ratio_terms(top: Floats, bottom: Floats) -> Floats:
     scale = bottom.mean() or np.nan
     ratio = top.mean() / scale
     return ratio + (top - ratio * bottom) / scale
+
+
+def median_terms(values: Floats) -> Floats:
+    """Terms whose mean is the median and whose spread is the median's, with the density from a quantile spacing."""
+    width = min(0.5, len(values) ** (-1 / 3))
+    low, middle, high = np.quantile(values, [0.5 - width, 0.5, 0.5 + width])
+    sides = np.sign(values - middle)
+    return middle + (sides - sides.mean()) * (high - low) / (4 * width)
 
 
 def standard_deviation(values: Floats) -> Estimate:

@@ -1,0 +1,75 @@
+"""Readings other than the main one."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import samples
+from running import plan, run
+
+from quantavg.errors import InputError
+from quantavg.sources import stock
+from quantavg.tables.data import Data
+
+
+def values(rows, **wanted):
+    return {tuple(row.values())[1:6]: row["value"] for row in rows if wanted.items() <= row.items()}
+
+
+def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(folder):
+    design = {"lee_shin_wage": {"sizes": [50], "quantiles": [0.5]}}
+    alone, fitted = run(plan("lee_shin_wage", {"count": 3, "readings": []}, designs=design))
+    assert (fitted, alone.skipped) == (5 * 3, {"raw_ridge": "this scale leaves it out"})
+    both, fitted = run(plan("lee_shin_wage", {"count": 3}, designs=design))
+    assert (fitted, both.rows, both.claims) == (3, alone.rows, alone.claims)
+    ((key, value),) = values(both.reading_rows, metric="r2", reading="raw_ridge").items()
+    assert key[3] == "L2QR"
+    assert value != values(both.rows)[key]
+    with pytest.raises(InputError, match="Did you mean 'raw_ridge'"):
+        plan("lee_shin_wage", {"readings": ["raw_rige"]})
+
+
+def test_the_released_rows_of_a_reading_stay_in_the_results_and_are_not_counted(folder):
+    summary, fitted = run(plan("tu_bodyfat", {"count": 2}, designs={"tu_bodyfat": {"sizes": [150]}}))
+    assert fitted == 2 * (2 + 3)
+    key = ("table_7", "n=150", "0.25")
+    for reading, method, metric in (
+        ("reversed_loss", "PSMAQP", "mpe_out_reversed"),
+        ("unit_constant", "PSMAQP, C = 1", "mpe_out"),
+        ("unit_constant_reversed", "PSMAQP, C = 1", "mpe_out_reversed"),
+    ):
+        value = values(summary.reading_rows, reading=reading)[*key, "PSMAQP", "mpe_out"]
+        assert value == values(summary.rows)[*key, method, metric] != values(summary.rows)[*key, "PSMAQP", "mpe_out"]
+    assert summary.findings[1].tally.total == 32
+
+
+def test_without_shillers_file_only_its_readings_are_skipped(folder):
+    samples.goyal_welch().to_csv("market.csv", index=False)
+    changes = {"data": {"files": {"goyal_welch": "market.csv"}, "stand_in": False}}
+    summary, _ = run(plan("lu_su_stock", {"step": 60}, designs={"lu_su_stock": {"windows": [48]}}, **changes))
+    assert {row["data"] for row in summary.rows} == {"rebuilt"}
+    assert summary.skipped == dict.fromkeys(("same_month_ratios", "lagged_ratios"), "its data is not at hand")
+
+
+def test_only_the_four_ratios_see_their_own_month():
+    def row(bump):
+        market = samples.goyal_welch().drop(columns="yyyymm")
+        shiller = pd.DataFrame({"SP500": market["Index"] * 0.99, "Consumer Price Index": market["lty"]})
+        market.iloc[200] *= bump ** np.arange(1, 13)
+        return stock.same_month_table({"goyal_welch": market, "shiller": shiller}).loc[200]
+
+    changed = row(1) != row(1.1)
+    assert list(changed.index[changed]) == [
+        "y",
+        "dividend_price",
+        "earnings_price",
+        "book_to_market",
+        "smoothed_earnings_price",
+    ]
+
+
+def test_the_same_month_reading_comes_nearer_to_lu_and_sus_table_1(folder, mirror, monkeypatch):
+    monkeypatch.setenv("QUANTAVG_MIRROR", str(mirror))
+    summary, _ = run(plan("lu_su_stock", {"step": 199}))
+    assert "no forecast" in summary.findings[0].gaps[0]
+    assert "closed" in summary.findings[0].gaps[0]
+    assert Data.load("stock_same_month").between("1950-01", "2005-12").arrays()[0].shape == (672, 12)
