@@ -84,9 +84,9 @@ scales:
   quick:
     lu_su_stock: {stand_in_step: 23}
     lu_su_simulation: {count: 20, thin_grids: true, shard: 0}
-    lee_shin_stock: {stand_in_step: 53, readings: [raw_ridge]}
+    lee_shin_stock: {stand_in_step: 53, readings: []}
     lee_shin_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
-    bao_stock: {stand_in_step: 17}
+    bao_stock: {stand_in_step: 17, readings: [levels]}
     bao_simulation: {count: 10, published_count: 1000, thin_grids: true, shard: 0}
     tu_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
     gao_simulation: {count: 40, thin_grids: true, shard: 0}

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -102,6 +102,12 @@ class Plan:
                     unchanged = main is not None and main.protocol is design.protocol and method in main.methods
                     yield outcome, design, method, "" if unchanged else self._owners[name]
 
+    def _solver(self, reading: str) -> SolverSettings:
+        """Cells that results.csv does not show take their weights from the solver of the fits, which is faster."""
+        solver = self.settings.solver
+        apart = any(other.note.name == reading and other.also_as is None for other in self.study.readings)
+        return replace(solver, weights=solver.fits) if apart else solver
+
     def shards(self) -> Iterator[Shard]:
         """A shard holds a fixed range of periods or replications, so that more of them move no boundary."""
         pooled = self.settings.pool_methods
@@ -113,7 +119,7 @@ class Plan:
             for task in design.protocol.tasks:
                 tasks[task // size if size else 0].append(task)
             for number, members in tasks.items():
-                batch = Batch(design, method, members, self.settings.solver)
+                batch = Batch(design, method, members, self._solver(reading))
                 groups[number, reading, "all" if pooled else method.name].append(batch)
         for (number, reading, name), batches in sorted(groups.items(), key=lambda item: item[0][0]):
             yield Shard(study=self.study.name, method=name, reading=reading, number=number, batches=batches)

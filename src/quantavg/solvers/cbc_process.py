@@ -85,7 +85,8 @@ class CbcProcess(pulp.COIN_CMD):
         folder = Path(self._folder.name)
         for name in ("program.mps", "solution.txt"):  # overwriting a file would make the disk flush it
             (folder / name).unlink(missing_ok=True)
-        variables, *names, _ = lp.writeMPS(folder / "program.mps", rename=True)
+        variables = lp.writeMPS(folder / "program.mps")
+        names = [{item.name: item.name for item in items} for items in (variables, lp.constraints())]
         commands = [*(() if self._solved else SETTINGS), "import program.mps", "initialSolve", "solution solution"]
         (folder / "solution.txt").write_bytes(_converse(process, commands, folder / "solution"))
         status, values, _, prices, _, detail = self.readsol_MPS(folder / "solution.txt", lp, variables, *names)

@@ -1,33 +1,17 @@
 """Compiled regression trees, and the conditional distribution that a forest of them implies."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quantavg.arrays import Floats
-from quantavg.solvers.buffers import fill
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import helper, inlined, kernel
-from quantavg.solvers.vectors import (
-    LANES,
-    Pointer,
-    address,
-    advance,
-    fma,
-    if_greater,
-    largest,
-    load,
-    lowest_bit,
-    splat,
-    store,
-)
+from quantavg.solvers.vectors import Pointer, address, advance, lowest_bit
 
 Indices = NDArray[np.int32]
 LEAF = -1
-SMALL = 32  # rows of a node up to which comparing all pairs is faster than sorting
-MARGIN = 1.0 - 1e-9  # keeps rounding from deciding between splits that are equally good
 
 
 class Forest(NamedTuple):
@@ -65,33 +49,6 @@ def _order_node(ranks: Pointer, rows: Pointer, count: int, bits: Pointer, words:
             at += 1
 
 
-@inlined
-def _split_small(x: Pointer, weight: Pointer, amount: Pointer, count: int, mass: float, gains: Pointer) -> float:
-    """The gain of splitting after each value of x, without sorting. Returns the largest, or −1."""
-    zero, best = splat(0.0), splat(-1.0)
-    for i in range(0, count, LANES):
-        cuts, left_mass, left_sum = load(x, i), zero, zero
-        for r in range(count):
-            left = if_greater(splat(x[r]), cuts, zero, splat(1.0))
-            left_mass, left_sum = fma(left, splat(weight[r]), left_mass), fma(left, splat(amount[r]), left_sum)
-        balance = left_mass * (splat(mass) - left_mass)
-        gain = if_greater(balance, zero, left_sum * left_sum / balance, splat(-1.0))
-        store(gains, i, gain)
-        best = if_greater(gain, best, gain, best)
-    return largest(best)
-
-
-@inlined
-def _best_cut(x: Pointer, gains: Pointer, count: int, best: float) -> tuple[float, float]:
-    """The neighbouring values of x around the first split that is as good as the best."""
-    low = high = math.inf
-    for r in range(count):
-        low = min(low, x[r] if gains[r] >= best * MARGIN else math.inf)
-    for r in range(count):
-        high = min(high, x[r] if x[r] > low else math.inf)
-    return low, high
-
-
 @helper
 def _partition(rows: Pointer, count: int, column: Pointer, threshold: float) -> int:
     """Move the rows at or below the threshold to the front, and return their number."""
@@ -116,7 +73,6 @@ def _grow(
     state: int,
     scratch: NDArray[np.int64],
     drawn: Indices,
-    small: Floats,
     forest: Forest,
 ) -> int:
     """Grow one tree for each row of `counts`, the times each row was drawn. Returns the nodes used."""
@@ -125,8 +81,7 @@ def _grow(
     bits = address(scratch)
     ordered, columns = advance(bits, words), advance(bits, words + n)
     spans = advance(columns, p)  # for each node of the current tree, its part of `drawn`
-    x, gains = address(small), advance(address(small), SMALL)
-    masses, amounts, work = advance(x, 2 * SMALL), advance(x, 3 * SMALL), 0.0
+    work = 0.0
     for j in range(p):
         columns[j] = j
     for tree in range(len(counts)):
@@ -140,19 +95,14 @@ def _grow(
         node, used = root, root + 1
         while node < used:
             first, count = spans[2 * (node - root)], spans[2 * (node - root) + 1]
-            rows = advance(address(drawn), first)
+            rows, work = advance(address(drawn), first), polled(work + 20 * tried * (count + words))
             mass, amount, varied = 0.0, 0.0, False
             for r in range(count):
                 mass += weight[rows[r]]
                 amount += weight[rows[r]] * y[rows[r]]
                 varied |= y[rows[r]] != y[rows[0]]
-            best, column, low, high, mean = -1.0, LEAF, 0.0, 0.0, amount / mass
-            attempts = p if mass > unsplit and varied else 0
-            if attempts and count <= SMALL:
-                fill(x, SMALL, math.inf)
-                for r in range(count):
-                    masses[r], amounts[r] = weight[rows[r]], weight[rows[r]] * (y[rows[r]] - mean)
-            for attempt in range(attempts):
+            best, column, threshold, mean = -1.0, LEAF, 0.0, amount / mass
+            for attempt in range(p if mass > unsplit and varied else 0):
                 if attempt >= tried and column != LEAF:
                     break
                 state = state * 6364136223846793005 + 1442695040888963407  # Knuth's 64-bit generator
@@ -160,15 +110,6 @@ def _grow(
                 columns[attempt], columns[pick] = columns[pick], columns[attempt]
                 j = columns[attempt]
                 values, by_rank = advance(address(X), j * n), advance(address(order), j * n)
-                work = polled(work + 20 * count + words)
-                if count <= SMALL:
-                    for r in range(count):
-                        x[r] = values[rows[r]]
-                    gain = _split_small(x, masses, amounts, count, mass, gains)
-                    if gain >= 0.0 and gain * MARGIN > best:
-                        best, column = gain, j
-                        low, high = _best_cut(x, gains, count, gain)
-                    continue
                 _order_node(advance(address(ranks), j * n), rows, count, bits, words, ordered)
                 left_mass, left_sum, leader, at = 0.0, 0.0, best, -1
                 row = by_rank[ordered[0]]
@@ -177,13 +118,13 @@ def _grow(
                     left_sum += weight[row] * (y[row] - mean)
                     following = by_rank[ordered[r]]
                     gain = left_sum * left_sum / (left_mass * (mass - left_mass))
-                    better = (values[following] > values[row]) & (gain * MARGIN > leader)
+                    # The margin keeps rounding from deciding between splits that are equally good.
+                    better = (values[following] > values[row]) & (gain * (1.0 - 1e-9) > leader)
                     leader, at, row = gain if better else leader, r if better else at, following
                 if at > 0:
                     low, high = values[by_rank[ordered[at - 1]]], values[by_rank[ordered[at]]]
-                    best, column = leader, j
-            middle = 0.5 * low + 0.5 * high
-            threshold = middle if middle < high else low
+                    middle = 0.5 * low + 0.5 * high
+                    best, column, threshold = leader, j, middle if middle < high else low
             nodes[node, 0], forest.thresholds[node] = column, threshold
             if column != LEAF:
                 values, start, stop = advance(address(X), column * n), nodes[node, 1], nodes[node, 2]
@@ -208,7 +149,7 @@ def grow_forest(X: Floats, y: Floats, counts: Floats, tried: int, unsplit: int, 
     forest = Forest(
         np.empty(trees, np.int32), np.empty((capacity, 3), np.int32), np.empty(capacity), np.empty((trees, n), np.int32)
     )
-    scratch = np.zeros(6 * n + p + 8, np.int64), np.empty(n + 1, np.int32), np.empty(4 * SMALL)
+    scratch = np.zeros(6 * n + p + 8, np.int64), np.empty(n + 1, np.int32)
     used = _grow(columns, np.array(y), order, ranks, counts, tried, unsplit, seed, *scratch, forest)
     return forest._replace(nodes=forest.nodes[:used].copy(), thresholds=forest.thresholds[:used].copy())
 

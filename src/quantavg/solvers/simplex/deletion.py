@@ -20,7 +20,7 @@ from quantavg.solvers.simplex.vertex import (
 )
 from quantavg.solvers.vectors import LANES, Pointer, advance, lane_numbers, load, splat, store
 
-SHARE = 0.45  # a band pays only while it holds less than this share of the rows
+SHARE = 0.3  # a band pays only while it holds less than this share of the rows
 WIDENING = 4  # each band is this many times the last
 
 
@@ -127,7 +127,11 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
             keep = keep and _distance(band.direction, advance(record, size), v.rank) > 0.0
             # A pass over all rows also proves an optimum beyond the radius. Only a bounded number may take one.
             safe = whole or _distance(band.direction, origin, v.rank) < radius
-            if keep or (not safe and (rows > 1 or v.length <= 8 * band.length)):
+            if keep and whole:  # the state has every residual but the deleted row's
+                for r in range(0, v.length, LANES):
+                    store(residuals, r, load(v.gap, r) * load(v.side, r))
+                residuals[i] = v.target[i] - dot(row, v.direction, v.width)
+            elif keep or (not safe and (rows > 1 or v.length <= 8 * band.length)):
                 spend(v, v.length * v.rank)
                 _residuals(v, band.direction, residuals)
                 safe = safe or not crossed(v, residuals, place)
