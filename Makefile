@@ -7,8 +7,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
+DEV := .venv/installed-dev
+COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: report smoke paper test lint benchmarks lock clean
+.PHONY: report smoke paper test test-oldest lint benchmarks lock clean
 
 report: $(READY)
 	$(BIN)/python -m quantavg run $(ARGS)
@@ -19,10 +21,10 @@ smoke: $(READY)
 paper: $(READY)
 	$(BIN)/python -m quantavg run --scale paper $(ARGS)
 
-test: $(READY)
+test: $(DEV)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-lint: $(READY)
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -36,15 +38,26 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/pipeline.py empirical
 
 $(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "quantavg needs Python 3.11 or later: make PYTHON=python3.12")'
+	@$(PYTHON) tools/check_machine.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
-# Needs uv.
+$(DEV): $(READY) requirements-dev.lock
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements-dev.lock
+	touch $@
+
+# These two need uv.
 lock:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-header --no-annotate --quiet -o requirements.lock
+	$(COMPILE) -o requirements.lock
+	$(COMPILE) --extra dev --constraint requirements.lock | grep -vxFf requirements.lock > requirements-dev.lock
+	bash tools/check_locks.sh
+
+test-oldest:
+	uv venv --quiet --clear --python $(PYTHON) build/oldest
+	uv pip install --quiet --python build/oldest --resolution lowest-direct --editable '.[dev]'
+	build/oldest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # Keeps the raw data.
 clean:

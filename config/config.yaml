@@ -21,8 +21,11 @@ data:
   timeout: 20 # seconds for one attempt at a download
   attempts: 3
   back_off: 1 # seconds before the second attempt; each later wait doubles
-  urls:
-    goyal_welch: https://docs.google.com/spreadsheets/d/1bM7vCWd3WOt95Sf9qjLPZjoiafgF_8EG/gviz/tq?tqx=out:csv&sheet=Monthly
+  urls: # one address, or a list that is tried in order
+    goyal_welch: # each year has a new sheet: to 2025, 2024 and 2023
+      - https://docs.google.com/spreadsheets/d/1qwpl2R_DNujpU5YUkk8lacP1tTeMb9iJ/export?format=xlsx
+      - https://docs.google.com/spreadsheets/d/1OIZg6htTK60wtnCVXvxAujvG1aKEOVYv/export?format=xlsx
+      - https://docs.google.com/spreadsheets/d/1bM7vCWd3WOt95Sf9qjLPZjoiafgF_8EG/export?format=xlsx
     shiller: https://raw.githubusercontent.com/datasets/s-and-p-500/f23898667d8764ea9e8a641b0b41487437e33b39/data/data.csv
     fred_api: https://api.stlouisfed.org/fred
     fred_csv: https://fred.stlouisfed.org/graph/fredgraph.csv?id={series}

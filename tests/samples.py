@@ -28,3 +28,10 @@ def returns(n=120):
     signal, noise = rng.normal(size=(2, 400))[:, : n + 1]
     dates = pd.period_range("1950-01", periods=n, freq="M").astype(str)
     return pd.DataFrame({"date": dates, "signal": signal[1:], "y": 2 * signal[:-1] + 0.3 * noise[1:]}).round(5)
+
+
+def fred_reply(api, values=("1.5", ".", "2.5")):
+    rows = [(f"2020-0{month}-01", value) for month, value in enumerate(values, 1)]
+    if api:
+        return "<observations>" + "".join(f'<observation date="{d}" value="{v}"/>' for d, v in rows) + "</observations>"
+    return "observation_date,AAA\n" + "".join(f"{d},{v}\n" for d, v in rows)

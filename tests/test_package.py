@@ -1,15 +1,19 @@
 """The package as a whole: its dependencies, its names and its start."""
 
 import ast
+import re
+import runpy
 import subprocess
 import sys
 import tomllib
 from collections import Counter
 
+import pytest
 import yaml
 
 import quantavg
 from quantavg.files import project_root
+from quantavg.pipeline.config import read_yaml, resolve
 
 
 def test_environment_and_lock_file_are_in_step_with_pyproject():
@@ -18,11 +22,14 @@ def test_environment_and_lock_file_are_in_step_with_pyproject():
     project = tomllib.loads((project_root() / "pyproject.toml").read_text())["project"]
     *conda, pip = yaml.safe_load((project_root() / "environment.yml").read_text())["dependencies"]
     extras = {"python" + project["requires-python"], "coin-or-cbc", "pip"}
-    assert {*conda, *pip["pip"]} == {*project["dependencies"], *extras}
-    lines = (project_root() / "requirements.lock").read_text().splitlines()
-    pins = dict(line.split()[0].split("==") for line in lines)
-    for requirement in map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]):
-        assert pins[requirement.name] in requirement.specifier
+    assert {*conda, *pip["pip"]} == {*(name for name in project["dependencies"] if "cbcbox" not in name), *extras}
+    assert any(name.startswith("pulp") for name in pip["pip"])
+    run, dev = (
+        dict(line.split()[0].split("==") for line in (project_root() / name).read_text().splitlines())
+        for name in ("requirements.lock", "requirements-dev.lock")
+    )
+    for pins, wanted in ((run, project["dependencies"]), (dev, project["optional-dependencies"]["dev"])):
+        assert all(pins[requirement.name] in requirement.specifier for requirement in map(Requirement, wanted))
 
 
 def test_public_names_have_their_real_types(tmp_path):
@@ -44,3 +51,24 @@ def test_no_two_classes_share_a_name():
     modules = [ast.parse(path.read_bytes()) for path in (project_root() / "src").rglob("*.py")]
     names = Counter(node.name for module in modules for node in module.body if isinstance(node, ast.ClassDef))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize(
+    ("machine", "message"),
+    [
+        (((3, 14), "Linux", "x86_64"), "this is 3.14"),
+        (((3, 10), "Darwin", "arm64"), "this is 3.10"),
+        (((3, 12), "Darwin", "x86_64"), "Intel Macs"),
+        (((3, 13), "Linux", "aarch64"), "^$"),
+    ],
+)
+def test_a_machine_that_cannot_work_is_told_so(machine, message):
+    assert re.search(message, runpy.run_path(project_root() / "tools/check_machine.py")["obstacle"](*machine))
+
+
+def test_the_github_run_refuses_stand_ins_and_always_saves_its_cache(folder):
+    job = yaml.safe_load((project_root() / ".github/workflows/report.yml").read_text())["jobs"]["report"]
+    build = next(step for step in job["steps"] if "make" in step.get("run", ""))
+    assert not resolve(read_yaml(project_root() / re.search(r"--config-file (\S+)", build["run"])[1])).derive.stand_in
+    assert build["timeout-minutes"] < job["timeout-minutes"]
+    assert job["steps"][job["steps"].index(build) + 1]["if"] == "always()"

@@ -23,12 +23,12 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
-          cache-dependency-path: requirements.lock
+          cache-dependency-path: requirements*.lock
       - run: .ci/run
 
   report:
@@ -37,35 +37,45 @@ jobs:
     env:
       SCALE: ${{ inputs.scale || 'quick' }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
-          cache-dependency-path: requirements.lock
+          cache-dependency-path: requirements*.lock
       - name: Install TeX
         run: |
           sudo apt-get update -qq
           sudo apt-get install -qq --no-install-recommends texlive-latex-recommended texlive-fonts-recommended lmodern
       # Shards are named by their contents, so those of any earlier run are safe to restore.
-      - uses: actions/cache@v4
+      - uses: actions/cache/restore@v5
         with:
           path: |
             data/raw
             results/shards
-          key: results-${{ env.SCALE }}-${{ github.run_id }}
+          key: results-${{ env.SCALE }}-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: results-${{ env.SCALE }}-
       - name: Build the report
+        timeout-minutes: 320 # less than the job's, so that the cache is still saved
         env:
           FRED_API_KEY: ${{ secrets.FRED_API_KEY }}
           REFRESH: ${{ github.event_name == 'schedule' && '--refresh' || '' }}
-        run: make ARGS="--scale $SCALE $REFRESH"
-      - uses: actions/upload-artifact@v4
+        run: make ARGS="--scale $SCALE --config-file .github/real-data.yaml $REFRESH"
+      - uses: actions/cache/save@v5
+        if: always()
+        with:
+          path: |
+            data/raw
+            results/shards
+          key: results-${{ env.SCALE }}-${{ github.run_id }}-${{ github.run_attempt }}
+      - name: Show the scorecard
+        run: cat "reports/$SCALE/scorecard.md" >> "$GITHUB_STEP_SUMMARY"
+      - uses: actions/upload-artifact@v6
         with:
           name: report-${{ env.SCALE }}
           if-no-files-found: error
           path: |
             reports/${{ env.SCALE }}/report.html
             reports/${{ env.SCALE }}/report.pdf
-            reports/${{ env.SCALE }}/results.csv
+            reports/${{ env.SCALE }}/*.csv
             reports/${{ env.SCALE }}/tables/*.csv

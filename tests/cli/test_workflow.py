@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 
 import pandas as pd
@@ -104,6 +105,8 @@ def without_tex(folder):
 def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
     done = run(tmp_path, "--study", "gao_cpi")
     assert "STAND-IN" in done.stderr
+    assert done.stderr.startswith("The real data could not be had, so a stand-in will be used for: cpi.\n")
+    assert "| not judged | stand-in data" in (tmp_path / "reports/quick/scorecard.md").read_text().replace("– ", "")
     assert "STAND-IN" in (tmp_path / "reports/quick/report.html").read_text()
     assert results(tmp_path).count(b"not comparable,stand-in\n") == results(tmp_path).count(b"\n") - 1
 
@@ -124,3 +127,16 @@ def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
 )
 def test_errors_name_the_fix(tmp_path, options, message):
     assert message in run(tmp_path, *options, status=1).stderr
+
+
+def test_a_sites_default_resources_leave_the_rules_their_own(tmp_path):
+    done = run(tmp_path, "--study", "gao_cpi", "--", "--dry-run", "--default-resources", "slurm_partition=short")
+    assert re.search(r"rule compile:.*?mem_mb=1000[^\n]*slurm_partition=short[^\n]*runtime=10", done.stdout, re.DOTALL)
+
+
+def test_a_job_runs_in_a_python_that_lacks_quantavg(tmp_path):
+    bare = {"env": os.environ | {"PYTHONPATH": sysconfig.get_path("purelib")}, "cwd": tmp_path, "capture_output": True}
+    assert subprocess.run([sys.executable, "-S", "-c", "import quantavg"], **bare).returncode
+    launcher = project_root() / "src/quantavg/pipeline/launch.py"
+    subprocess.run([sys.executable, "-S", "-P", launcher, "job.log", "results", "out"], check=True, **bare)
+    assert (tmp_path / "out/results.csv").read_text().startswith("study,exhibit")

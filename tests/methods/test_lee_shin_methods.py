@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import highs, linear_data, loss, refit_predictions, with_intercept
-from quantile_forest import RandomForestQuantileRegressor
 from scipy import sparse
 from scipy.stats import norm
 
@@ -118,7 +117,11 @@ def test_one_tree_equals_quantile_forest(n):
     X, y = linear_data(7, n=n)
     X = X.astype(np.float32).astype(float)  # the library works in single precision
     options = {"n_estimators": 1, "bootstrap": False, "max_features": 1.0, "min_samples_split": 12}
-    theirs = RandomForestQuantileRegressor(max_samples_leaf=None, random_state=0, **options).fit(X, y)
+    theirs = (
+        pytest.importorskip("quantile_forest")
+        .RandomForestQuantileRegressor(max_samples_leaf=None, random_state=0, **options)
+        .fit(X, y)
+    )
     ours = BaggedQuantileTrees(**options).fit(X, y)
     for quantile, library_quantile in ((1e-6, 0.0), (1 - 1e-6, 1.0)):  # elsewhere the library interpolates
         assert_allclose(ours.set_params(quantile=quantile).predict(X), theirs.predict(X, library_quantile))
@@ -127,9 +130,11 @@ def test_one_tree_equals_quantile_forest(n):
 
 def test_forest_agrees_with_quantile_forest_up_to_sampling():
     (X, y), (new, outcomes) = linear_data(8, n=200, p=6), linear_data(9, n=500, p=6)
-    theirs = RandomForestQuantileRegressor(
-        300, max_features=2, min_samples_split=5, max_samples_leaf=None, random_state=0
-    ).fit(X, y)
+    theirs = (
+        pytest.importorskip("quantile_forest")
+        .RandomForestQuantileRegressor(300, max_features=2, min_samples_split=5, max_samples_leaf=None, random_state=0)
+        .fit(X, y)
+    )
     ours = BaggedQuantileTrees(random_state=0).fit(X, y)
     for quantile in (0.1, 0.5):
         mine = ours.set_params(quantile=quantile).predict(new)

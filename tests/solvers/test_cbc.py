@@ -7,7 +7,7 @@ import quantavg
 from quantavg.errors import SolverError
 from quantavg.solvers.audit import AuditedSimplex
 from quantavg.solvers.cbc import CbcSolver
-from quantavg.solvers.cbc_process import CbcProcess
+from quantavg.solvers.cbc_process import CbcProcess, working_cbc
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -83,3 +83,16 @@ def test_a_cbc_that_dies_is_reported(monkeypatch, tmp_path):
     monkeypatch.setenv("QUANTAVG_CBC", str(tmp_path / "cbc"))
     with pytest.raises(SolverError, match="CBC stopped"):
         quantavg.QuantileRegression(solver="cbc").fit(*linear_data(0))
+
+
+def test_a_cbc_of_another_series_is_started_afresh_for_each_program(monkeypatch, tmp_path):
+    script = f'[ "$1" = -quit ] && exit 0\necho start >> "{tmp_path}/starts"\nexec "{working_cbc()}"\n'
+    (tmp_path / "cbc").write_text(f"#!/bin/sh\n{script}")
+    (tmp_path / "cbc").chmod(0o755)
+    monkeypatch.setenv("QUANTAVG_CBC", str(tmp_path / "cbc"))
+    with CbcSolver() as batch:
+        for seed in range(3):
+            X, y = linear_data(seed, n=61)
+            expected = quantavg.QuantileRegression().fit(X, y).coef_
+            assert_allclose(quantavg.QuantileRegression(solver=batch).fit(X, y).coef_, expected, atol=1e-6)
+    assert (tmp_path / "starts").read_text().split() == ["start"] * 3

@@ -2,15 +2,14 @@
 
 import json
 import re
-import threading
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
 import pytest
 import samples
 from numpy.testing import assert_allclose, assert_array_equal
+from samples import fred_reply as body
 
 from quantavg.errors import InputError
 from quantavg.pipeline.config import resolve
@@ -19,49 +18,6 @@ from quantavg.sources.raw import MACRO_SERIES
 from quantavg.tables.dates import month_number
 
 KEY = "0123456789abcdef0123456789secret"
-VALUES = ("1.5", ".", "2.5")
-
-
-def body(api, values=VALUES):
-    rows = [(f"2020-0{month}-01", value) for month, value in enumerate(values, 1)]
-    if api:
-        return "<observations>" + "".join(f'<observation date="{d}" value="{v}"/>' for d, v in rows) + "</observations>"
-    return "observation_date,AAA\n" + "".join(f"{d},{v}\n" for d, v in rows)
-
-
-@pytest.fixture
-def server(folder, monkeypatch):
-    """Answers with `replies` in turn, the last one for ever. A reply is (status, text), "cut" or "hang"."""
-    released = threading.Event()
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            http.requests.append(self.path)
-            reply = http.replies.pop(0) if len(http.replies) > 1 else http.replies[0]
-            if reply == "hang":
-                released.wait(10)
-                return
-            status, text = (200, body("api" in self.path, ("7", "8", "9"))) if reply == "cut" else reply
-            self.send_response(status)
-            self.send_header("Content-Length", str(len(text)))
-            self.end_headers()
-            self.wfile.write(text[: len(text) - 13 * (reply == "cut")].encode())
-
-        def log_message(self, *_):
-            pass
-
-    http = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    root, http.requests = f"http://127.0.0.1:{http.server_port}", []
-    urls = {"goyal_welch": f"{root}/gw", "fred_api": f"{root}/api", "fred_csv": root + "/csv?id={series}"}
-    urls["fred_vintage_csv"] = root + "/old?id={series}&vintage_date={vintage}"
-    http.settings = resolve({"data": {"urls": urls, "timeout": 0.5, "attempts": 2, "back_off": 0.01}}).fetch
-    monkeypatch.delenv("QUANTAVG_OFFLINE")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
-    yield http
-    released.set()
-    http.shutdown()
-    http.server_close()
 
 
 @pytest.fixture(params=[True, False], ids=["fredapi", "csv"])
@@ -111,7 +67,7 @@ def test_a_failure_is_explained_and_leaves_the_earlier_copy(server, api, capsys,
 
 
 def test_a_vintage_is_pinned_and_a_change_is_described(server, api, capsys):
-    server.replies = [(200, body(api)), (200, body(api, ("1.6", ".", "2.5", "3")))]
+    server.replies = [(200, body(api)), (200, body(api, ("1.6", ".", "2.5", "3")).replace("AAA", "AAA_20210930"))]
     store.acquire("AAA", server.settings)
     store.acquire("AAA", replace(server.settings, fred_vintage="2021-09-30"))
     assert server.requests[1].count("=2021-09-30") == (2 if api else 1)

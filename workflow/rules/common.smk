@@ -46,8 +46,10 @@ def job_function():
 
     Jobs run in the Python that runs Snakemake or, under --use-conda, in that of the rule's environment.
     """
-    python = "python" if uses_conda() else shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-    return f'set -euo pipefail; job() ( exec {python} -m quantavg.pipeline.jobs "$@" ); '
+    here = [sys.executable, "-m", "quantavg.pipeline.jobs"]
+    words = ["python", "-P", str(PACKAGE / "pipeline/launch.py")] if uses_conda() else here
+    command = shlex.join(words).replace("{", "{{").replace("}", "}}")
+    return f'set -euo pipefail; job() ( exec {command} "$@" ); '
 
 
 def derived_files(wildcards):

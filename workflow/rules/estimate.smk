@@ -5,6 +5,9 @@ rule compile:
     log:
         "logs/compile/{group}.log",
     priority: 1000
+    resources:
+        mem_mb=1000,
+        runtime=10,
     conda:
         ENVIRONMENT
     params:
@@ -42,6 +45,9 @@ rule estimate:
     log:
         "logs/estimate/{study}/{method}/{key}.log",
     priority: lambda wildcards: RUN.priority(wildcards.study)
+    resources:
+        mem_mb=1000,
+        runtime=30,
     conda:
         ENVIRONMENT
     shell:

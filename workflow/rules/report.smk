@@ -28,6 +28,7 @@ rule report:
         figures=[file for name in RUN.studies for file in RUN.figures(name)],
     output:
         multiext(f"{RUN.reports}/report", ".html", ".tex"),
+        f"{RUN.reports}/scorecard.md",
         directory(f"{RUN.reports}/tables"),
     log:
         f"logs/{SCALE}/report.log",

@@ -9,6 +9,9 @@ rule summarise:
     log:
         f"logs/{SCALE}/summarise/{{study}}.log",
     priority: 500
+    resources:
+        mem_mb=1000,
+        runtime=10,
     conda:
         ENVIRONMENT
     params:

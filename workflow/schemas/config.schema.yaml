@@ -34,11 +34,11 @@ properties:
         type: object
         additionalProperties: false
         properties:
-          goyal_welch: {$ref: "#/$defs/url"}
-          shiller: {$ref: "#/$defs/url"}
-          fred_api: {$ref: "#/$defs/url"}
-          fred_csv: {$ref: "#/$defs/url"}
-          fred_vintage_csv: {$ref: "#/$defs/url"}
+          goyal_welch: {$ref: "#/$defs/urls"}
+          shiller: {$ref: "#/$defs/urls"}
+          fred_api: {$ref: "#/$defs/urls"}
+          fred_csv: {$ref: "#/$defs/urls"}
+          fred_vintage_csv: {$ref: "#/$defs/urls"}
   designs:
     type: object
     additionalProperties:
@@ -106,6 +106,7 @@ $defs:
     pattern: ^[a-z][a-z0-9_]*$
     description: a name of lower-case letters, digits and underscores
   names: {type: array, items: {type: string}}
+  urls: {type: array, minItems: 1, items: {$ref: "#/$defs/url"}}
   url: {type: string, pattern: "^https?://", description: an address that begins with http:// or https://}
   month: {type: [string, "null"], pattern: "^\\d{4}-(0[1-9]|1[0-2])$", description: a month such as 1950-01}
   sizes: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 20}}

@@ -5,8 +5,10 @@ a file in the environment, and the Snakefile lists its outputs there.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 from quantavg.files import read_record, say, write_record
 
@@ -22,14 +24,24 @@ def list_outputs(**groups: Sequence[str]) -> None:
         )
 
 
+def old_data_notes(data: Iterable[Mapping[str, Any]], today: date) -> Iterator[str]:
+    """For each source that has yearly editions and ended over a year and a half ago."""
+    for record in (record for about in data for record in about.get("provenance", ()) if "ends" in record):
+        year, month = map(int, record["ends"].split("-"))
+        if 12 * (today.year - year) + today.month - month > 18:
+            yield f"The {record['source']} data ends in {record['ends']}. {record['newer']}"
+
+
 def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
-    """Say which data is a stand-in, and where the report is."""
+    """Say which data is a stand-in or old, and where the report is."""
     if LISTING in os.environ or not all(Path(name).exists() for name in files):
         return
     from quantavg.report.latex import PACKAGES  # every job loads this module
 
     data = [about for path in summaries for about in read_record(Path(path))["data"].values()]
     for note in dict.fromkeys(about["notes"][0] for about in data if about["status"] == "stand-in"):
+        say(note)
+    for note in dict.fromkeys(old_data_notes(data, date.today())):
         say(note)
     reports = {Path(name).suffix: Path(name).resolve() for name in files}
     if ".pdf" in reports:

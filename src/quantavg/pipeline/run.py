@@ -45,7 +45,7 @@ class Run:
     def prepare(self) -> None:
         """Take the folder's lock, and get again the sources that were asked for or are still missing."""
         take_lock()
-        update_sources([DATASETS[name].sources for name in self.datasets], self.config.fetch, self.config.refresh)
+        update_sources(self.datasets, self.config)
         list_outputs(plans=self.plans, summaries=self.summaries, files=self.report_files)
 
     def working_files(self) -> list[str]:

@@ -2,14 +2,15 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from quantavg.errors import QuantavgError
 from quantavg.files import say
+from quantavg.pipeline.config import Config
 from quantavg.sources import store
-from quantavg.sources.download import offline
+from quantavg.sources.derived import DATASETS
 from quantavg.sources.raw import SOURCES
 from quantavg.sources.settings import FetchSettings
 from quantavg.tables.data import DERIVED
@@ -54,23 +55,28 @@ def state_file(source: str) -> Path:
     return store.RAW / source / "state.txt"
 
 
-def _update(source: str, settings: FetchSettings, refresh: bool) -> bool:
-    """Whether the source is at hand afterwards. Without a state or a copy, the fetch rule will get it."""
-    current, fetched = store.stored(source), state_file(source).exists()
-    now = current[0]["sha256"] if current else "unavailable"
-    if (current or fetched) and (refresh or not (current or offline())):
-        now = store.acquire(source, settings, refresh).partition(":")[0]
-    if fetched and state_file(source).read_text(errors="replace").partition(":")[0] != now:
-        state_file(source).unlink()
-    return now != "unavailable" or not fetched
+def _update(source: str, settings: FetchSettings, refresh: bool) -> str:
+    """The source's checksum afterwards, or why it is unavailable."""
+    current = store.stored(source)
+    state = current[0]["sha256"] if current and not refresh else store.acquire(source, settings, refresh)
+    path = state_file(source)
+    if path.exists() and path.read_text(errors="replace").partition(":")[0] != state.partition(":")[0]:
+        path.unlink()
+    return state
 
 
-def update_sources(datasets: Iterable[Sequence[str]], settings: FetchSettings, refresh: bool) -> None:
-    """Get again what was asked for or is still missing. Only a source that changed makes anything rerun."""
+def update_sources(datasets: Iterable[str], config: Config) -> None:
+    """Get what was asked for or is still missing, and say if a stand-in will have to do.
+
+    Only a source that changed makes anything rerun.
+    """
     if (mirror := os.environ.get("QUANTAVG_MIRROR")) and not Path(mirror).is_dir():
         say(f"Warning: QUANTAVG_MIRROR names {mirror}, which is not a folder.")
-    at_hand = cache(lambda source: _update(source, settings, refresh))
-    for sources in datasets:
-        for source in sources:
-            if not at_hand(source):  # a data set needs every source, so after one failure it waits for no other
-                break
+    state_of = cache(lambda source: _update(source, config.fetch, config.refresh))
+    replaced = []
+    for name in datasets:
+        # A data set needs every source, so after one failure it waits for no other.
+        if any(state_of(source).startswith("unavailable") for source in DATASETS[name].sources):
+            replaced += [name] if DATASETS[name].stand_in else []
+    if replaced and config.derive.stand_in:
+        say(f"The real data could not be had, so a stand-in will be used for: {', '.join(replaced)}.")

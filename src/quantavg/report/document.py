@@ -60,5 +60,7 @@ def write_report(folder: Path, scale: str, parts: Sequence[Chapter]) -> None:
         if shown.grids:
             write(folder / "tables" / f"{shown.id}.tex", latex.get_template("table.tex.j2").render(shown=shown))
     write(folder / "report.tex", latex.get_template("report.tex.j2").render(content))
+    if scale:
+        write(folder / "scorecard.md", Environment(**_OPTIONS).get_template("scorecard.md.j2").render(content))
     html = Environment(autoescape=True, **_OPTIONS).get_template("report.html.j2")
     write(folder / "report.html", html.render(content, embedded=embedded))

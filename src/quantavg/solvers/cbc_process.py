@@ -5,6 +5,7 @@ another at its prompt. Each stays a problem of its own, and its solution does no
 """
 
 import os
+import platform
 import select
 import shutil
 import subprocess
@@ -12,6 +13,8 @@ import sys
 import tempfile
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -35,18 +38,32 @@ def _runs(path: str) -> bool:
         return False
 
 
+def _boxed() -> str | None:
+    """The CBC of the package cbcbox, on Apple silicon, where PuLP's own is for another processor."""
+    if (sys.platform, platform.machine()) != ("darwin", "arm64") or not find_spec("cbcbox"):
+        return None
+    return str(import_module("cbcbox").cbc_bin_path())
+
+
 @cache
 def _find(named: str | None) -> str:
     beside_python = shutil.which("cbc", path=Path(sys.executable).parent)
-    for path in [named] if named else [pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc")]:
+    for path in [named] if named else [_boxed(), pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc")]:
         if path and _runs(path):
             return shutil.which(path) or path
     raise SolverError(f"No working CBC solver was found{f' at {named}' if named else ''}. {_ADVICE}")
 
 
 def working_cbc() -> str:
-    """The CBC in QUANTAVG_CBC, or else the first that runs of PuLP's own, `pulp[cbc]`'s and PATH's."""
+    """The CBC in QUANTAVG_CBC, or else the first that runs of cbcbox's, PuLP's own and PATH's."""
     return _find(os.environ.get("QUANTAVG_CBC"))
+
+
+@cache
+def _batch_size(path: str) -> int:
+    """Only the 2.10 series is batched. Later builds keep state between programs, and then call a wrong one optimal."""
+    banner = subprocess.run([path, "-quit"], capture_output=True, timeout=30).stdout
+    return BATCH if b"Version: 2.10" in banner else 1
 
 
 class CbcProcess(pulp.COIN_CMD):
@@ -94,7 +111,7 @@ class CbcProcess(pulp.COIN_CMD):
         lp.assignConsPi(prices)
         lp.assignStatus(status, detail)
         self._solved += 1
-        if self._solved == BATCH:
+        if self._solved == _batch_size(working_cbc()):
             self.close()
         return status
 

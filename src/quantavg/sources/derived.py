@@ -11,6 +11,7 @@ from quantavg.sources.cpi import inflation_table
 from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES, WAGE_REGRESSORS
 from quantavg.sources.settings import DeriveSettings
 from quantavg.tables.data import UNAVAILABLE, Data
+from quantavg.tables.dates import month_label
 
 Raw = Mapping[str, pd.DataFrame]
 
@@ -112,7 +113,8 @@ def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> No
         provenance = [
             {"title": SOURCES[source].title, "citation": SOURCES[source].citation, "rights": SOURCES[source].rights}
             | {key: record[key] for key in ("source", "route", "origin", "retrieved", "sha256")}
-            for source, (record, _) in copies.items()
+            | ({"ends": month_label(frame.index[-1]), "newer": SOURCES[source].newer} if SOURCES[source].newer else {})
+            for source, (record, frame) in copies.items()
         ]
         frame = dataset.build({source: frame for source, (_, frame) in copies.items()}, settings)
         # A file of the user's own is not known to be the paper's.

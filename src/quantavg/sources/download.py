@@ -2,25 +2,33 @@
 
 import os
 import socket
+import ssl
 import threading
 import time
 from collections.abc import Callable
+from email.utils import parsedate_to_datetime
 from http.client import HTTPException
 from urllib.error import HTTPError, URLError
 from urllib.parse import quote, urlsplit
-from urllib.request import Request, urlopen
+from urllib.request import HTTPSHandler, build_opener, install_opener, urlopen
+
+import certifi
 
 from quantavg.errors import QuantavgError
 from quantavg.sources.settings import FetchSettings
 from quantavg.tables.table import LARGEST_FILE
 
 PASSING_STATUS = (408, 423, 429, 500, 502, 503, 504)
+LONGEST_WAIT = 60  # seconds, whatever Retry-After asks for
+SILENT_HOSTS = "QUANTAVG_SILENT_HOSTS"  # those that timed out in this run; its jobs inherit the variable
+TIMED_OUT = "the server did not answer in time"
 
 
 class DownloadError(QuantavgError):
-    def __init__(self, message: str, passing: bool = False) -> None:
+    def __init__(self, message: str, passing: bool = False, wait: float = 0.0) -> None:
         super().__init__(message)
         self.passing = passing  # whether trying again may help
+        self.wait = wait  # seconds that the server asked for
 
 
 def offline() -> bool:
@@ -31,15 +39,41 @@ def fred_key() -> str:
     return os.environ.get("FRED_API_KEY", "").strip()
 
 
+def _seconds_until(retry_after: str) -> float:
+    """The header holds seconds or a date."""
+    try:
+        seconds = (
+            int(retry_after)
+            if retry_after.isdecimal()
+            else parsedate_to_datetime(retry_after).timestamp() - time.time()
+        )
+    except ValueError:
+        return 0.0
+    return min(seconds, LONGEST_WAIT)
+
+
+def _trust_certifi() -> None:
+    """Add certifi's roots to the system's, of which some Pythons find none. fredapi uses the same opener."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    install_opener(build_opener(HTTPSHandler(context=context)))
+
+
 def _explain(error: BaseException) -> DownloadError:
     # fredapi replaces an HTTP error by whatever reading its body raises, and keeps it only as the context.
     http = error if isinstance(error, HTTPError) else error.__context__
     if isinstance(http, HTTPError):
         detail = f" ({error})" if type(error) is ValueError and error.args[0] else ""
-        return DownloadError(f"the server answered with status {http.code}{detail}", http.code in PASSING_STATUS)
+        message = f"the server answered with status {http.code}{detail}"
+        return DownloadError(message, http.code in PASSING_STATUS, _seconds_until(http.headers.get("Retry-After", "")))
     cause = error.reason if isinstance(error, URLError) else error
     if isinstance(cause, TimeoutError):
-        return DownloadError("the server did not answer in time", True)
+        return DownloadError(TIMED_OUT, True)
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return DownloadError(
+            f"its certificate could not be verified: {cause.verify_message}. Check this machine's clock or, behind a "
+            "proxy that inspects traffic, set SSL_CERT_FILE to a file with the proxy's root certificate"
+        )
     if isinstance(cause, HTTPException | ConnectionResetError):
         return DownloadError("the reply was cut off", True)
     if isinstance(error, OSError):
@@ -72,23 +106,31 @@ def _within(seconds: float, request: Callable[[], bytes]) -> bytes:
 def _with_back_off(request: Callable[[], bytes], url: str, settings: FetchSettings) -> bytes:
     if offline():
         raise DownloadError("QUANTAVG_OFFLINE forbids downloads")
+    host, silent = urlsplit(url).netloc, os.environ.get(SILENT_HOSTS, "").split()
+    if host in silent:
+        raise DownloadError(f"{host}: {TIMED_OUT}")
+    _trust_certifi()
     attempt = 1
     while True:
         try:
             return _within(settings.timeout, request)
         except DownloadError as error:
             if not error.passing or attempt >= settings.attempts:
-                message = f"{urlsplit(url).netloc}: {error}" + (f", in {attempt} attempts" if attempt > 1 else "")
+                if str(error) == TIMED_OUT:
+                    os.environ[SILENT_HOSTS] = " ".join([*silent, host])
+                message = f"{host}: {error}" + (f", in {attempt} attempts" if attempt > 1 else "")
                 if key := fred_key():
                     message = message.replace(key, "<FRED_API_KEY>").replace(quote(key, safe=""), "<FRED_API_KEY>")
                 raise DownloadError(message) from None
-        time.sleep(settings.back_off * 2 ** (attempt - 1))
+            time.sleep(max(error.wait, settings.back_off * 2 ** (attempt - 1)))
         attempt += 1
 
 
 def download(url: str, settings: FetchSettings) -> bytes:
+    """The reply's body. The User-Agent is urllib's own, since FRED is reported to ignore others."""
+
     def request() -> bytes:
-        with urlopen(Request(url, headers={"User-Agent": "quantavg"})) as reply:
+        with urlopen(url) as reply:
             content = reply.read(LARGEST_FILE)
             if reply.length:  # bytes announced but not received
                 raise DownloadError("the reply was cut off", True)
@@ -97,25 +139,30 @@ def download(url: str, settings: FetchSettings) -> bytes:
     return _with_back_off(request, url, settings)
 
 
-def download_fred(series: str, settings: FetchSettings) -> tuple[bytes, str]:
+def download_fred(series: str, url: str, settings: FetchSettings) -> tuple[bytes, str]:
     """A series as CSV, and the address it came from, which never holds the key."""
-    urls, vintage = settings.urls, settings.fred_vintage
+    vintage = settings.fred_vintage
     if not fred_key():
-        url = urls.fred_vintage_csv if vintage else urls.fred_csv
         url = url.replace("{series}", series).replace("{vintage}", vintage or "")
-        content = download(url, settings)
-        if content.strip() and not content.endswith(b"\n") and not content.lstrip().startswith(b"<"):
-            raise DownloadError(f"{urlsplit(url).netloc}: the reply was cut off")
+        content, host = download(url, settings), urlsplit(url).netloc
+        if content.strip() and not content.lstrip().startswith(b"<"):
+            if not content.endswith(b"\n"):
+                raise DownloadError(f"{host}: the reply was cut off")
+            # ALFRED may answer a vintage that it lacks with today's data. Only the header shows it.
+            if vintage and f"{series}_{vintage.replace('-', '')}".encode() not in content.partition(b"\n")[0]:
+                raise DownloadError(
+                    f"{host}: the reply is not the vintage of {vintage}. Choose another data.fred_vintage"
+                )
         return content, url
 
     from fredapi import Fred
 
     def request() -> bytes:
         client = Fred(api_key=quote(fred_key(), safe=""))
-        client.root_url = urls.fred_api
+        client.root_url = url
         values = client.get_series(series, **({"realtime_start": vintage, "realtime_end": vintage} if vintage else {}))
         rows = [f"{day:%Y-%m-%d},{value if value == value else ''}\n" for day, value in values.items()]
         return "".join([f"observation_date,{series}\n", *rows]).encode()
 
-    origin = f"{urls.fred_api} (series {series}{f', vintage {vintage}' if vintage else ''})"
-    return _with_back_off(request, urls.fred_api, settings), origin
+    origin = f"{url} (series {series}{f', vintage {vintage}' if vintage else ''})"
+    return _with_back_off(request, url, settings), origin

@@ -24,7 +24,7 @@ BODY_MEASURES = (
 GOYAL_WELCH = ("Index", "D12", "E12", "b/m", "tbl", "AAA", "BAA", "lty", "ntis", "Rfree", "infl", "CRSP_SPvw")
 MACRO_SERIES = ("AAA", "BAA", "TB3MS", "GS10", "M2SL", "CPIAUCNS", "UNRATE", "TWEXMMTH", "TWEXAFEGSMTH")
 CPI_SERIES = "CPALTT01CNM659N"
-OTHER_NAMES = {"abdomen": ("abdom",), "siri": ("bodyfat",)}
+OTHER_NAMES = {"abdomen": ("abdom",), "siri": ("bodyfat",), "Index": ("price",), "CRSP_SPvw": ("ret",)}
 DATE_NAMES = ("yyyymm", "observation_date", "date", "month", "period")
 
 
@@ -38,10 +38,11 @@ class Source:
     mirror: tuple[str, ...] = ()  # patterns, in order of preference
     package: tuple[str, str] | None = None  # a distribution, and a file in it
     fred: str | None = None
+    newer: str = ""  # where to look when the copy is old
 
     def read(self, content: bytes, name: str) -> pd.DataFrame:
         """The source's columns as numbers. A monthly source is indexed by month, oldest first."""
-        return self.parse(Table(content, name, wanted=self.columns), self.columns)
+        return self.parse(Table(content, name, wanted=(*self.columns, "yyyymm")), self.columns)
 
 
 def package_file(package: str, path: str) -> bytes:
@@ -77,7 +78,7 @@ def _by_month(table: Table, values: dict[str, np.ndarray]) -> pd.DataFrame:
 
 
 def _monthly(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
-    return _by_month(table, {name: table.numbers(name) for name in columns})
+    return _by_month(table, {name: table.numbers(name, *OTHER_NAMES.get(name, ())) for name in columns})
 
 
 def _one_series(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
@@ -125,6 +126,8 @@ SOURCES = {
         columns=GOYAL_WELCH,
         parse=_monthly,
         mirror=("goyal-welch/monthly.csv", "goyal-welch/*.xlsx"),
+        newer="The newest sheet is linked from sites.google.com/view/agoyal145. Name your copy of it in "
+        "data.files.goyal_welch, or its address in data.urls.goyal_welch.",
     ),
     "shiller": Source(
         title="Monthly average S&P price, and consumer prices",

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Addresses:
-    goyal_welch: str
-    shiller: str
-    fred_api: str
-    fred_csv: str
-    fred_vintage_csv: str
+    """Each is tried in order."""
+
+    goyal_welch: tuple[str, ...]
+    shiller: tuple[str, ...]
+    fred_api: tuple[str, ...]
+    fred_csv: tuple[str, ...]
+    fred_vintage_csv: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from quantavg.errors import InputError, QuantavgError, plural
 from quantavg.files import read_record, say, sha256, write, write_record
-from quantavg.sources.download import DownloadError, download, download_fred
+from quantavg.sources.download import DownloadError, download, download_fred, fred_key, offline
 from quantavg.sources.raw import SOURCES, package_file
 from quantavg.sources.settings import FetchSettings
 from quantavg.tables.dates import month_label
@@ -43,9 +43,10 @@ def _local_copy(name: str, settings: FetchSettings) -> Copy | None:
 
 def _request(name: str, settings: FetchSettings) -> list[Any]:
     """The settings that decide what a download returns."""
+    urls = settings.urls
     if SOURCES[name].fred:
-        return [settings.urls.fred_api, settings.urls.fred_csv, settings.urls.fred_vintage_csv, settings.fred_vintage]
-    return [getattr(settings.urls, name)]
+        return [*urls.fred_api, *urls.fred_csv, *urls.fred_vintage_csv, settings.fred_vintage]
+    return list(getattr(urls, name))
 
 
 def origin_of(name: str, settings: FetchSettings) -> str:
@@ -71,20 +72,43 @@ def load(name: str) -> tuple[dict[str, Any], pd.DataFrame] | None:
     return current and (current[0], SOURCES[name].read(current[1], current[0]["origin"]))
 
 
-def _download(name: str, settings: FetchSettings) -> Copy:
+def _addresses(name: str, settings: FetchSettings) -> tuple[str, ...]:
+    if not SOURCES[name].fred:
+        return getattr(settings.urls, name)
+    if fred_key():
+        return settings.urls.fred_api
+    return settings.urls.fred_vintage_csv if settings.fred_vintage else settings.urls.fred_csv
+
+
+def _download_from(name: str, url: str, settings: FetchSettings) -> tuple[Copy, int]:
+    """The copy, and its last month."""
     source = SOURCES[name]
-    if source.fred:
-        content, origin = download_fred(source.fred, settings)
-    else:
-        origin = getattr(settings.urls, name)
-        content = download(origin, settings)
+    content, origin = download_fred(source.fred, url, settings) if source.fred else (download(url, settings), url)
     try:
-        source.read(content, "the reply")
+        return Copy("download", origin, content), source.read(content, "the reply").index[-1]
     except InputError as error:
-        raise DownloadError(
-            f"the download is not the expected table ({str(error).split('. ')[0].rstrip('.')})"
-        ) from None
-    return Copy("download", origin, content)
+        cause = str(error).split(". ")[0].rstrip(".")
+        raise DownloadError(f"the download is not the expected table ({cause})") from None
+
+
+def _download(name: str, settings: FetchSettings) -> Copy:
+    """From the first address that answers. One further down the list never replaces a copy that runs longer."""
+    failures: list[DownloadError] = []
+    for url in _addresses(name, settings):
+        try:
+            copy, last_month = _download_from(name, url, settings)
+        except DownloadError as error:
+            failures.append(error)
+            continue
+        if not failures:
+            return copy
+        current = load(name)
+        if current is None or current[1].index[-1] <= last_month:
+            say(f"{name}: the first address failed ({failures[0]}), so a later one was used.")
+            return copy
+    if SOURCES[name].fred and not fred_key() and not offline():
+        raise DownloadError(f"{failures[0]}; with a free key in FRED_API_KEY, FRED's API is used instead")
+    raise failures[0]
 
 
 def describe_change(old: pd.DataFrame, new: pd.DataFrame, monthly: bool) -> str:
@@ -102,6 +126,12 @@ def describe_change(old: pd.DataFrame, new: pd.DataFrame, monthly: bool) -> str:
             parts.append(f"{plural(len(rows), 'month' if monthly else 'row')} {verb} ({' to '.join(ends)})")
     columns = list(revised.columns[revised.any()])
     return (", ".join(parts) or "the same values in a different file") + (f" in {some(columns)}" if columns else "")
+
+
+def _suffix(copy: Copy) -> str:
+    if copy.route in ("file", "mirror"):
+        return Path(copy.origin).suffix
+    return ".xlsx" if copy.content.startswith(b"PK") else ".csv"
 
 
 def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
@@ -132,7 +162,7 @@ def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
         "origin": copy.origin,
         "request": _request(name, settings) if copy.route == "download" else None,
         "sha256": checksum,
-        "file": checksum[:16] + (".csv" if copy.route in ("package", "download") else Path(copy.origin).suffix),
+        "file": checksum[:16] + _suffix(copy),
         "rows": len(frame),
     }
     if not current or any(current[0].get(key) != value for key, value in record.items()):
