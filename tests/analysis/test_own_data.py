@@ -111,6 +111,16 @@ def test_next_period_uses_the_latest_row(call):
         ("compare --target wage --splits 900000", samples.workers(), "size limit"),
         ("compare --target x0", pd.DataFrame(np.eye(202)).add_prefix("x"), "limit is 200"),
         ("compare --target wage", None, "Cannot read data.csv"),
+        (
+            "compare --target wage --predictor id",
+            samples.workers().assign(id=lambda f: "w" + f.index.astype(str)),
+            "'id' cannot be used",
+        ),
+        (
+            "predict --target wage",
+            samples.workers().reindex(range(81)).fillna({"school": 9}),
+            "Nothing can be predicted",
+        ),
         ("predict --target wage", samples.workers(), "nothing to predict"),
         ("predict --target wage --output data.csv", samples.workers(), "overwrite"),
     ],

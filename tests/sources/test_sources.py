@@ -1,5 +1,6 @@
 """Downloads run against a loopback server only."""
 
+import gzip
 import json
 import re
 from dataclasses import replace
@@ -150,3 +151,19 @@ def test_the_real_data_covers_the_papers_periods(mirror, monkeypatch, folder):
     for name, first, last, months in (("stock", "1950-01", "2005-12", 672), ("macro", "1994-01", "2021-08", 332)):
         X, _, periods = build(name, settings).between(first, last).arrays()
         assert (X.shape, periods[0]) == ((months, 12), month_number(first))
+
+
+def test_a_users_own_goyal_welch_file_may_be_untidy(folder, capsys):
+    frame = samples.goyal_welch()
+    frame.to_csv("clean.csv", index=False)
+    untidy = frame.assign(ntis=frame["ntis"].where(frame.index > 4, -999)).to_csv(index=False)
+    Path("untidy.csv.gz").write_bytes(
+        gzip.compress(f"Monthly, then annual\n\n{untidy}\nAnnual\nyyyy,Index\n1950,20\n".encode())
+    )
+    clean, read = (
+        build("stock", resolve({"data": {"files": {"goyal_welch": name}}}).fetch).frame
+        for name in ("clean.csv", "untidy.csv.gz")
+    )
+    assert read[9:].equals(clean[9:])
+    assert read["net_equity_expansion"][:6].isna().all()
+    assert "-999 was read as a code for missing in 'ntis'" in capsys.readouterr().err

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from quantavg.errors import InputError
-from quantavg.tables.table import Dialect, Table
+from quantavg.tables.options import Dialect
+from quantavg.tables.table import Table
 
 CLEAN = "Month,Größe,rate\n1950-01,1234.5,0.051\n1950-02,-20.25,0.0475\n1950-03,3,\n"
 FRAME = pd.read_csv(io.StringIO(CLEAN))
@@ -116,12 +117,11 @@ def test_options_settle_what_is_ambiguous():
     [
         (b"", "no data"),
         (b"1,2\n3,4\n", "no row of column names"),
-        (b"a,a\n1,2\n", "two columns are named 'a'"),
         (b"<html><body>Sign in</body></html>", "not a table"),
-        (VARIANTS["xlsx"][:900], "cannot be read as xlsx"),
+        (VARIANTS["xlsx"][:900], "cannot be read as an archive or workbook"),
         (VARIANTS["parquet"][:200], "cannot be read as Parquet"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_files_that_are_no_table(content, message):
     with pytest.raises(InputError, match=message):

@@ -96,6 +96,7 @@ properties:
         decimal: {enum: [".", ","]}
         date_order: {enum: [day-first, month-first]}
         sheet: {type: string}
+        missing: {type: array, items: {type: [string, number]}}
         options: {type: object, additionalProperties: {type: object}}
 $defs:
   natural: {type: integer, minimum: 0}

@@ -12,7 +12,7 @@ from quantavg.evaluation.fitting import fit_method, rearranged
 from quantavg.evaluation.protocols import Sample
 from quantavg.files import say
 from quantavg.results.cells import number
-from quantavg.tables.table import some
+from quantavg.tables.options import some
 
 NewRows = tuple[str, list[str], Floats]  # what labels the rows, their labels, and their predictors
 
@@ -31,7 +31,11 @@ def _next_period(own: OwnData) -> NewRows:
     ahead = int(own.periods[origin] + own.horizon)
     labels = dict(zip(own.calendar.periods.tolist(), own.calendar.labels, strict=True))
     label = labels.get(ahead) or own.calendar.after(ahead - int(own.periods[-1]))
-    return own.roles["time"], [label], own.latest[origin, None]
+    return (
+        str(own.settings.time) if own.roles["time"].startswith("(column") else own.roles["time"],
+        [label],
+        own.latest[origin, None],
+    )
 
 
 def _new_rows(own: OwnData, new: str | None) -> NewRows:
@@ -70,6 +74,11 @@ def run_prediction(settings: AnalysisSettings, *, new: str | None = None) -> pd.
     check_size((method,), n=len(X), p=X.shape[1], samples=1, quantiles=len(quantiles))
 
     complete = ~np.isnan(X_new).any(axis=1)
+    if not complete.any():
+        name = own.names[np.isnan(X_new).sum(axis=0).argmax()]
+        raise InputError(
+            f"Nothing can be predicted: each lacks a predictor, most often {name!r}. Fill it in, or --ignore it."
+        )
     if not complete.all():
         say(f"No prediction where a predictor is missing: row {some(np.array(labels)[~complete].tolist())}.")
     predictions = np.full((len(quantiles), len(labels)), np.nan)

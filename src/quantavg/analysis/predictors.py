@@ -10,9 +10,10 @@ import pandas as pd
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats
 from quantavg.errors import InputError, suggest
+from quantavg.tables.calendars import Calendar
 from quantavg.tables.data import Data
-from quantavg.tables.dates import Calendar
-from quantavg.tables.table import Table, fold, some
+from quantavg.tables.options import fold, some
+from quantavg.tables.table import Table
 
 MOST_CATEGORIES = 30
 FEWEST_ROWS = 20
@@ -71,8 +72,8 @@ class OwnData:
     def __init__(self, settings: AnalysisSettings) -> None:
         self.settings, self.horizon = settings, settings.horizon or 1
         roles = {role: name for role in ("target", "time", "group") if (name := getattr(settings, role))}
-        self.table = table = read_own_table(settings.file, settings, list(roles.values()))
-        self.roles = {role: table.find(name) for role, name in roles.items()}
+        self.table = table = read_own_table(settings.file, settings, [*roles.values(), *settings.predictors])
+        self.roles = {role: (table.find_dates if role == "time" else table.find)(name) for role, name in roles.items()}
         if len(set(self.roles.values())) < len(roles):
             raise InputError("The target, time and group must be different columns.")
         self.notes, self.target = table.notes, self.roles["target"]
@@ -95,17 +96,21 @@ class OwnData:
         clashes = sorted(taken.intersection(asked))
         if clashes:
             raise InputError(f"{clashes[0]!r} is the target, time or group, so it cannot be a predictor.")
-        outcomes = {
-            column: "not asked for" if column in unwanted or (asked and column not in asked)
-            else _examine(table, column, bool(asked))
-            for column in dict.fromkeys([*asked, *table.columns])
-            if column not in taken
-        }  # fmt: skip
-        if ignored := [f"{column!r} ({why})" for column, why in outcomes.items() if isinstance(why, str)]:
-            self.notes.append(f"Columns ignored: {', '.join(ignored)}.")
+        columns = [name for name in dict.fromkeys(asked or table.columns) if name not in taken | unwanted]
+        outcomes = {column: _examine(table, column, bool(asked)) for column in columns}
+        unusable = {column: why for column, why in outcomes.items() if isinstance(why, str)}
+        if asked and unusable:
+            column, why = next(iter(unusable.items()))
+            example = next((f" such as {cell!r}" for cell in table.labels(column) if cell), "")
+            fix = "Write its values as numbers, or" if why.startswith("text") else "Correct it, or"
+            raise InputError(
+                f"{table.name}: the predictor {column!r} cannot be used ({why}{example}). {fix} leave it out."
+            )
+        if unusable:
+            self.notes.append(f"Columns ignored: {some([f'{column!r} ({why})' for column, why in unusable.items()])}.")
         chosen = [outcome for outcome in outcomes.values() if isinstance(outcome, Predictor)]
         if dummies := [f"{p.column!r} (against {p.categories[0]!r})" for p in chosen if p.categories]:
-            self.notes.append(f"Text columns turned into dummies: {', '.join(dummies)}.")
+            self.notes.append(f"Text columns turned into dummies: {some(dummies)}.")
         return chosen
 
     def encode(self, table: Table) -> Floats:
@@ -113,7 +118,7 @@ class OwnData:
         return np.hstack([np.zeros((len(table.rows), 0)), *(p.values(table) for p in self.predictors)])
 
     def _lag(self) -> None:
-        self.calendar = self.table.calendar(self.roles["time"], self.settings.allow_gaps)
+        self.calendar = self.table.calendar(self.roles["time"], allow_gaps=self.settings.allow_gaps)
         order = np.argsort(self.calendar.periods)
         self.y, self.rows, self.periods = self.y[order], self.rows[order], self.calendar.periods[order]
         self.latest = np.column_stack([self.X[order], self.y])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from quantavg.errors import InputError, suggest
 from quantavg.evaluation.catalogue import DEFAULT_METHODS, GENERAL
 from quantavg.evaluation.designs import Method
-from quantavg.tables.table import Dialect
+from quantavg.tables.options import Dialect
 
 SERIES_METHODS = tuple(name for name in DEFAULT_METHODS if name not in ("BAG", "PSMAQP"))  # each period is a refit
 SERIES_OPTIONS = ("window", "horizon", "expanding", "step", "allow_gaps")
@@ -34,6 +34,7 @@ class AnalysisSettings:
     decimal: str | None = None
     date_order: str | None = None
     sheet: str | None = None
+    missing: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name in map(str.upper, self.methods):
@@ -43,13 +44,21 @@ class AnalysisSettings:
             raise InputError("Choose time (windows of one series) or group (whole groups held out), not both.")
         for option in SERIES_OPTIONS:
             if getattr(self, option) and not self.time:
-                raise InputError(f"The option {option} applies to a time series. Name the time column too.")
+                raise InputError(
+                    f"The option {option} applies to a time series. Name the time column too, with --time."
+                )
         if self.splits and self.time:
             raise InputError("The option splits does not apply to a time series. Use window and step.")
 
     @property
     def dialect(self) -> Dialect:
-        return Dialect(encoding=self.encoding, decimal=self.decimal, date_order=self.date_order, sheet=self.sheet)
+        return Dialect(
+            encoding=self.encoding,
+            decimal=self.decimal,
+            date_order=self.date_order,
+            sheet=self.sheet,
+            missing=tuple(map(str, self.missing)),
+        )
 
     @property
     def chosen_methods(self) -> tuple[Method, ...]:

@@ -40,7 +40,7 @@ def _run(parser: ArgumentParser) -> None:
 
 def _own_file(parser: ArgumentParser, methods: str) -> None:
     add = parser.add_argument
-    add("file", help="CSV, TSV, xlsx, Stata or Parquet")
+    add("file", help="CSV, TSV, a workbook, Stata or Parquet; it may be compressed")
     add("--target", required=True, metavar="COLUMN", help="the column to predict")
     add("--quantile", dest="quantiles", action="append", type=_quantile, metavar="Q", help="repeatable (default: 0.5)")
     names = "QR, JMA, QRIC, SAIC, SBIC, CV, AIC, BIC, CSA, L1QR, L2QR, BAG, QMA, SMAQP or PSMAQP"
@@ -58,7 +58,8 @@ def _own_file(parser: ArgumentParser, methods: str) -> None:
     add("--encoding", help="such as cp1252 or gb18030")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--date-order", choices=["day-first", "month-first"])
-    add("--sheet", help="the workbook's sheet")
+    add("--sheet", help="the workbook's sheet, or the file in an archive")
+    add("--missing", action="append", metavar="VALUE", help="a code for missing; repeatable. `none`: look for no codes")
 
 
 def _compare(parser: ArgumentParser) -> None:

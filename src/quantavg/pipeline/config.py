@@ -66,7 +66,7 @@ def _coerce(value: Any, rule: Mapping[str, Any], schema: Mapping[str, Any]) -> A
         return {
             key: _coerce(item, rule.get("properties", {}).get(key, fallback), schema) for key, item in value.items()
         }
-    if isinstance(value, str) and "array" in kinds and "string" not in kinds and value != "null":
+    if isinstance(value, str | int | float) and "array" in kinds and "string" not in kinds and value != "null":
         value = [value]
     if isinstance(value, list):
         return [_coerce(item, rule.get("items", {}), schema) for item in value]

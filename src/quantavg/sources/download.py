@@ -16,7 +16,7 @@ import certifi
 
 from quantavg.errors import QuantavgError
 from quantavg.sources.settings import FetchSettings
-from quantavg.tables.table import LARGEST_FILE
+from quantavg.tables.options import LARGEST_FILE
 
 PASSING_STATUS = (408, 423, 429, 500, 502, 503, 504)
 LONGEST_WAIT = 60  # seconds, whatever Retry-After asks for

@@ -12,7 +12,8 @@ import pandas as pd
 
 from quantavg.errors import InputError
 from quantavg.tables.dates import month_label
-from quantavg.tables.table import Table, fold
+from quantavg.tables.options import fold
+from quantavg.tables.table import Table
 
 WAGE_REGRESSORS = (
     "profocc", "educ", "tenure", "female", "servocc", "married", "trade", "smsa", "services", "clerocc",
@@ -42,7 +43,10 @@ class Source:
 
     def read(self, content: bytes, name: str) -> pd.DataFrame:
         """The source's columns as numbers. A monthly source is indexed by month, oldest first."""
-        return self.parse(Table(content, name, wanted=(*self.columns, "yyyymm")), self.columns)
+        table = Table(content, name, wanted=(*self.columns, "yyyymm"))
+        frame = self.parse(table, self.columns)
+        frame.attrs["notes"] = table.notes
+        return frame
 
 
 def package_file(package: str, path: str) -> bytes:

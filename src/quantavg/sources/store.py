@@ -17,7 +17,8 @@ from quantavg.sources.download import DownloadError, download, download_fred, fr
 from quantavg.sources.raw import SOURCES, package_file
 from quantavg.sources.settings import FetchSettings
 from quantavg.tables.dates import month_label
-from quantavg.tables.table import read_bytes, some
+from quantavg.tables.options import some
+from quantavg.tables.table import read_bytes
 
 RAW = Path("data/raw")
 
@@ -166,6 +167,9 @@ def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
         "rows": len(frame),
     }
     if not current or any(current[0].get(key) != value for key, value in record.items()):
+        if copy.route == "file":
+            for note in frame.attrs["notes"]:
+                say(f"{name}: {note}")
         write(RAW / name / str(record["file"]), copy.content)
         write_record(RAW / name / "provenance.json", record | {"retrieved": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"})
     return checksum

@@ -1,154 +1,117 @@
 """The one reader of tables, for users' files and for the data sources alike."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from quantavg.arrays import Floats
 from quantavg.errors import InputError, suggest
 from quantavg.tables import numerals
-from quantavg.tables.dates import Calendar, looks_like_date, read_calendar
-from quantavg.tables.formats import NumberedRows, read_rows
+from quantavg.tables.calendars import Calendar, frequency_name, read_calendar
+from quantavg.tables.cell_kinds import clean, label
+from quantavg.tables.codes import find_codes
+from quantavg.tables.dates import YEAR, looks_like_date, looks_like_period
+from quantavg.tables.formats import frame_rows, read_rows
+from quantavg.tables.layout import find_table, plain_layout, unique_names
+from quantavg.tables.options import LARGEST_FILE, MOST_ROWS, Dialect, FileContext, fold, some
 
-LARGEST_FILE, MOST_ROWS = 50 * 2**20, 200_000
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|average|mean):?", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What a file cannot always tell about itself."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    sheet: str | None = None
-
-
-def fold(name: Any) -> str:
-    """The form in which names are compared: case, spaces, hyphens and underscores do not count."""
-    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", str(name))).casefold()
-
-
-def _clean(cell: Any) -> Any:
-    if not isinstance(cell, str):
-        return cell
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
-    return " ".join(cell.split()) or None
-
-
-def _filled(row: list[Any]) -> int:
-    return len(row) - row.count(None)
-
-
-def _is_word(cell: Any) -> bool:
-    return isinstance(cell, str) and not numerals.decimal_marks(cell) and not looks_like_date(cell)
-
-
-def _is_remark(row: list[Any]) -> bool:
-    return (
-        isinstance(row[0], str)
-        and (row[0] == "#" or row[0].startswith("# "))
-        and not any(map(numerals.decimal_marks, row[1:]))
-    )
-
-
-def some(numbers: Sequence[Any]) -> str:
-    """The first few of a list, for a message."""
-    return ", ".join(map(str, numbers[:8])) + (", ..." if len(numbers) > 8 else "")
+_PLACE = re.compile(r"\(?(?:column|#)?([0-9]{1,5})\)?")
 
 
 class Table:
     """Cells by column, with each row's number in the file. `notes` says what was skipped or assumed."""
 
-    def __init__(self, content: bytes, name: str, dialect: Dialect | None = None, wanted: Sequence[str] = ()) -> None:
+    def __init__(
+        self, content: bytes | pd.DataFrame, name: str, dialect: Dialect | None = None, wanted: Sequence[str] = ()
+    ) -> None:
         self.name, self.dialect = name, dialect or Dialect()
-        self.notes: list[str] = []
-        self._numbers: dict[tuple[str, int], Floats] = {}
-        raw = read_rows(content, name, self.dialect.encoding, self.dialect.sheet, wanted, self.notes)
-        if sum(any(row) for _, row in raw) > MOST_ROWS + 1:
+        file = FileContext(name=name, dialect=self.dialect, wanted=tuple(wanted))
+        self.notes = file.notes
+        if isinstance(content, bytes):
+            rows, from_text = read_rows(content, file)
+            layout = find_table(clean(rows), file, from_text=from_text)
+        else:
+            layout = plain_layout(clean(frame_rows(content)) or [(0, [])], file)
+        if len(layout.rows) > MOST_ROWS:
             raise InputError(f"{name} is over the limit of {MOST_ROWS:,} rows. Keep a sample of them.")
-        rows = [(number, cells) for number, row in raw if _filled(cells := [_clean(cell) for cell in row])]
-        at = self._find_header(rows, wanted)
-        header, body = rows[at][1], self._data_rows(rows[at][1], rows[at + 1 :])
-        self.rows = [number for number, _ in body]
-        self.columns: dict[str, list[Any]] = {}
-        for j, title in enumerate(header):
-            cells = [row[j] if j < len(row) else None for _, row in body]
-            if title is None and not _filled(cells):
-                continue
-            title = f"(column {j + 1})" if title is None else str(title)
-            if title in self.columns:
-                raise InputError(f"{name}, row {rows[at][0]}: two columns are named {title!r}. Rename one.")
-            self.columns[title] = cells
+        self.rows, self._across = layout.rows, layout.across
+        names = unique_names(layout)
+        self.columns = dict(zip(names, layout.columns, strict=True))
+        self._titles = dict(zip(names, layout.titles, strict=True))
+        self._places = {} if layout.across else dict(zip(layout.places, names, strict=True))
+        self._numbers: dict[tuple[str, int], Floats] = {}
+        self._codes = {code.casefold() for code in self.dialect.missing}
+        self._found: dict[str, list[str]] = {}  # for each note on numbers, the columns that it is about
 
     @classmethod
     def read(cls, path: Path, dialect: Dialect | None = None, wanted: Sequence[str] = ()) -> "Table":
         return cls(read_bytes(path), path.name, dialect, wanted)
 
-    def _find_header(self, rows: NumberedRows, wanted: Sequence[str]) -> int:
-        if len(rows) < 2:
-            raise InputError(f"{self.name} has no data. It needs a row of column names and rows below it.")
-        top = [row for _, row in rows[:50]]
-        width = sorted(map(_filled, top))[len(top) // 2]
-        wide = [at for at, row in enumerate(top) if _filled(row) >= max(width - 1, min(width, 2))]
-        for at in wide:
-            if wanted and {fold(name) for name in wanted} <= {fold(cell) for cell in top[at]}:
-                return at
-        for at in wide:
-            if any(map(_is_word, top[at])) and not _is_remark(top[at]):
-                return at
-        raise InputError(f"{self.name} has no row of column names. Add one above row {rows[0][0]}.")
-
-    def _data_rows(self, header: list[Any], rows: NumberedRows) -> NumberedRows:
-        """Without repeated headers, remarks, and the notes or totals below the table."""
-        kept = [(number, row) for number, row in rows if row != header and not _is_remark(row)]
-        while kept and _filled(header) > 1:
-            cells = [cell for cell in kept[-1][1] if cell is not None]
-            if not (_is_word(cells[0]) and (len(cells) == 1 or _TOTAL.fullmatch(cells[0]))):
-                break
-            kept.pop()
-        if skipped := sorted({number for number, _ in rows} - {number for number, _ in kept}):
-            self.notes.append(f"Rows of {self.name} skipped as notes, totals or headers: {some(skipped)}.")
-        if not kept:
-            raise InputError(f"{self.name} has column names but no data rows.")
-        for number, row in kept:
-            if _filled(row[len(header) :]):
-                raise InputError(
-                    f"{self.name}, row {number}: {len(row)} cells for {len(header)} columns. "
-                    "Put quotation marks around a value that holds the separator."
-                )
-        return kept
+    def _matches(self, name: str) -> list[str]:
+        if name in self.columns:
+            return [name]
+        key, titles = fold(name), self._titles.items()
+        place = _PLACE.fullmatch(key)
+        return (
+            [column for column in self.columns if fold(column) == key]
+            or [column for column, names in titles if key in map(fold, names[:1])]
+            or [column for column, names in titles if key in map(fold, names)]
+            or (
+                [self._places[int(place[1])]]
+                if place and int(place[1]) in self._places and not YEAR.fullmatch(key)
+                else []
+            )
+        )
 
     def find(self, *names: str) -> str:
-        """The file's own spelling of the first of `names` that it has."""
+        """The column that the first of `names` means: by name, by a further header row, or by its number."""
         for name in names:
-            matches = [name] if name in self.columns else [c for c in self.columns if fold(c) == fold(name)]
+            matches = self._matches(name)
             if len(matches) > 1:
-                raise InputError(f"In {self.name}, {name!r} may mean any of {some(matches)}. Spell it exactly.")
+                choices = some(list(map(repr, matches)))
+                raise InputError(f"In {self.name}, {name!r} may mean any of {choices}. Give one of these names.")
             if matches:
                 return matches[0]
         raise InputError(f"{self.name} has no column {names[0]!r}. {suggest(names[0], self.columns)}")
 
+    def find_dates(self, name: str) -> str:
+        """Likewise, but a column of dates that has no name answers to any."""
+        unnamed = [c for c, cells in self.columns.items() if not self._titles[c] and looks_like_period(cells[0])]
+        if len(unnamed) != 1 or self._matches(name):
+            return self.find(name)
+        self._titles[unnamed[0]] = [name]
+        self.notes.append(f"The dates of {self.name} have no column name, and were taken as {name!r}.")
+        return unnamed[0]
+
     def error(self, column: str, position: int, problem: str) -> InputError:
-        return InputError(f"{self.name}, column {column!r}, row {self.rows[position]}: {problem}")
+        row, other = ("column", "row") if self._across else ("row", "column")
+        return InputError(f"{self.name}, {other} {column!r}, {row} {self.rows[position]}: {problem}")
+
+    def _is_missing(self, cell: Any, words: frozenset[str] = numerals.MISSING) -> bool:
+        named = bool(self._codes) and label(cell).casefold() in self._codes - {"none"}
+        return named or numerals.is_missing(cell, words)
 
     def kind(self, column: str) -> str:
         """What most of its cells are: "number", "date" or "text"; or "empty"."""
-        cells = [cell for cell in self.columns[column] if not numerals.is_missing(cell)]
-        cells = cells[:: 1 + len(cells) // 1000]
-        if not cells:
+        cells = self.columns[column]
+        sample = [cell for cell in cells[:: 1 + len(cells) // 1000] if not self._is_missing(cell)]
+        if len(sample) < 100:
+            sample = [cell for cell in cells if not self._is_missing(cell)][:1000]
+        if not sample:
             return "empty"
-        if sum(bool(numerals.decimal_marks(cell)) for cell in cells) > len(cells) / 2:
+        if sum(bool(numerals.decimal_marks(cell)) for cell in sample) > len(sample) / 2:
             return "number"
-        return "date" if sum(map(looks_like_date, cells)) > len(cells) / 2 else "text"
+        if sum(map(looks_like_date, sample)) > len(sample) / 2:
+            return "date"
+        # A few labels such as 3M and 6M are categories. Many, or some with decimals, are amounts.
+        amounts = [cell for cell in sample if numerals.decimal_marks(numerals.undecorated(cell)[0])]
+        varied = len(set(amounts)) > 12 or any(re.search(r"\d[.,]\d", str(cell)) for cell in amounts)
+        return "number" if len(amounts) > len(sample) / 2 and varied else "text"
 
     @cached_property
     def _file_mark(self) -> str | None:
@@ -158,58 +121,119 @@ class Table:
         """A column's values, NaN where missing."""
         key = self.find(*names), percent
         if key not in self._numbers:
-            self._numbers[key] = self._parse_numbers(*key)
+            self._numbers[key] = self._without_codes(key[0], self._parse_numbers(*key))
         return self._numbers[key].copy()
 
     def _parse_numbers(self, column: str, percent: int) -> Floats:
         cells = self.columns[column]
         mark = self.dialect.decimal or numerals.evident_mark(cells[:5000]) or self._file_mark
-        values = np.full(len(cells), np.nan)
+        values, signs = np.full(len(cells), np.nan), set()
         for at, cell in enumerate(cells):
             if mark != "," and isinstance(cell, str) and numerals.PLAIN.fullmatch(cell):
                 values[at] = float(cell)
                 continue
-            if numerals.is_missing(cell):
+            if self._is_missing(cell):
                 continue
-            if mark is None and isinstance(cell, str) and "," in cell and numerals.decimal_marks(cell):
-                problem = f"the comma in {cell!r} may mark decimals or thousands. Set the decimal mark."
+            bare, sign, power = numerals.undecorated(cell)
+            marks = numerals.decimal_marks(bare)
+            if mark is None and isinstance(bare, str) and "," in bare and marks:
+                problem = f"the comma in {cell!r} may mark decimals or thousands. Add --decimal , or --decimal ."
                 raise self.error(column, at, problem)
-            if (mark or ".") in numerals.decimal_marks(cell):
-                values[at] = numerals.to_number(cell, mark or ".", percent)
+            if (mark or ".") in marks:
+                values[at] = numerals.to_number(bare, mark or ".", percent, power)
+                signs.add((sign, power))
             if not np.isfinite(values[at]):
-                detail = f" with {mark!r} as decimal mark" if numerals.decimal_marks(cell) in (".", ",") else ""
-                raise self.error(column, at, f"{cell!r} is not a finite number{detail}. Correct it or empty it.")
+                detail = f" with {mark!r} as decimal mark" if marks in (".", ",") and (mark or ".") not in marks else ""
+                fix = f"Correct or empty it, or add --missing {str(cell)[:40]!r} if it means missing."
+                raise self.error(column, at, f"{str(cell)[:80]!r} is not a finite number{detail}. {fix}")
+        if any(power for _, power in signs):
+            self._remark("Signs such as K and M after a number were read as thousands and millions in {}.", column)
+        if any(sign and not power for sign, power in signs):
+            self._remark("Flags after numbers were ignored in {}.", column)
         return values
+
+    def _without_codes(self, column: str, values: Floats) -> Floats:
+        named = [code.replace("−", "-").replace(",", ".") for code in self._codes]
+        values[np.isin(values, [float(code) for code in named if numerals.PLAIN.fullmatch(code)])] = np.nan
+        if "none" in self._codes:
+            return values
+        codes, doubtful = find_codes(values)
+        for code in codes:
+            values[values == code] = np.nan
+            self._remark(
+                f"{code:.12g} was read as a code for missing in {{}}. --missing none keeps it as a number.", column
+            )
+        for code in doubtful:
+            self._remark(
+                f"{code:.12g} was kept as a number in {{}}. If it means missing, add --missing {code:.12g}.", column
+            )
+        return values
+
+    def _remark(self, template: str, column: str) -> None:
+        """One note serves all the columns that it is true of."""
+        columns = self._found.setdefault(template, [])
+        if columns:
+            self.notes.remove(template.format(some(columns)))
+        columns.append(repr(column))
+        self.notes.append(template.format(some(columns)))
 
     def labels(self, name: str) -> list[str | None]:
         """A column as text, None where missing."""
         return [
-            None
-            if numerals.is_missing(cell, numerals.BLANK)
-            else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-            for cell in self.columns[self.find(name)]
+            None if self._is_missing(cell, numerals.BLANK) else label(cell) for cell in self.columns[self.find(name)]
         ]
 
-    def calendar(self, name: str, allow_gaps: bool = False) -> Calendar:
-        """A column of dates in any order, with no period twice and, unless allowed, none skipped."""
+    def calendar(self, name: str, *, allow_gaps: bool = False, repeated: bool = False) -> Calendar:
+        """A column of dates in any order. Unless allowed, no period is skipped or, as in a panel, `repeated`."""
         column = self.find(name)
         cells = self.columns[column]
         if None in cells:
             raise self.error(column, cells.index(None), "the date is missing. Fill it in or delete the row.")
-        calendar = read_calendar(cells, self.dialect.date_order, lambda at, why: self.error(column, at, why))
+        back, first = np.arange(len(cells)), np.arange(len(cells))
+        if repeated:
+            back = pd.factorize(pd.Series(cells, dtype=object))[0]
+            first = np.unique(back, return_index=True)[1]
+        distinct = [cells[at] for at in first] if repeated else cells
+        calendar = read_calendar(distinct, self.dialect.date_order, lambda at, why: self.error(column, first[at], why))
         order = np.argsort(calendar.periods, kind="stable")
         for at in np.flatnonzero(np.diff(calendar.periods[order]) != 1):
             earlier, later = order[at], order[at + 1]
-            if calendar.periods[earlier] == calendar.periods[later]:
-                problem = f"{calendar.labels[later]} is a duplicate of row {self.rows[earlier]}. Keep one of them."
-                raise self.error(column, later, problem)
-            if not allow_gaps:
+            twice = calendar.periods[earlier] == calendar.periods[later]
+            if twice and not repeated:
+                problem = f"{calendar.labels[later]} is a duplicate of row {self.rows[earlier]}. Keep one of them"
+                mixed = cells[earlier] != cells[later] and self._mixed_frequencies(column, calendar)
+                raise self.error(column, later, mixed or f"{problem} or, for a panel, add --group COLUMN.")
+            if not twice and not allow_gaps:
                 gap = f"there is a gap between {calendar.labels[earlier]} and {calendar.labels[later]}."
-                raise self.error(column, later, f"{gap} Add rows for the missing periods; they may be empty.")
+                mixed = not repeated and self._mixed_frequencies(column, calendar)
+                raise self.error(
+                    column, first[later], mixed or f"{gap} Add the missing rows, which may be empty, or --allow-gaps."
+                )
+        if calendar.note:
+            self.notes.append(
+                f"The dates, such as {label(cells[-1])!r} for {calendar.labels[back[-1]]}, were read {calendar.note}."
+            )
+        if repeated:
+            return calendar._replace(periods=calendar.periods[back], labels=[calendar.labels[at] for at in back])
         return calendar
+
+    def _mixed_frequencies(self, dates: str, calendar: Calendar) -> str:
+        """A message, if the columns have values at different frequencies."""
+        if calendar.days is None:
+            return ""
+        examples: dict[str, str] = {}
+        for column, cells in self.columns.items():
+            days = calendar.days[[not self._is_missing(cell) for cell in cells]]
+            if column != dates and len(days) > 2:
+                examples.setdefault(frequency_name(days), column)
+        if len(examples) < 2:
+            return ""
+        kinds = " and ".join(f"{column!r} is {frequency}" for frequency, column in examples.items())
+        return f"the file mixes frequencies: {kinds}. Keep the columns and rows of one frequency."
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's contents, up to the size limit."""
     try:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE + 1)

@@ -1,0 +1,201 @@
+"""The calendar that a column of dates follows. Of several possible readings, the one with regular periods is taken."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from quantavg.arrays import Ints
+from quantavg.tables.dates import MONTH_NUMBERS, QUARTER_NUMBERS, SHORT_YEAR, YEAR, date_fields, date_text, month_label
+
+Complain = Callable[[int, str], Exception]  # the error for the cell at a position
+SPREADSHEET_EPOCH = date(1899, 12, 30)
+DAY = 86_400
+LONGEST_CLOSURE = 7  # days without a row that a daily series may have: weekends and holidays
+CLEARLY = 5  # of two irregular readings, one is taken if it has this many times fewer faults
+_YEAR_AND_PART = re.compile(r"([12]\d{3})([-/.,: ]?)(\d{0,15})", re.ASCII)
+
+
+class Calendar(NamedTuple):
+    """For each cell, in the order given."""
+
+    periods: Ints  # neighbouring periods differ by one
+    labels: list[str]
+    after: Callable[[int], str]  # the label of the period so many after the last
+    faults: int  # periods that are skipped or repeated
+    days: Ints | None = None  # since 1970, where the cells are dates
+    note: str = ""  # what was assumed
+
+
+def _usual_step(values: Ints) -> int:
+    steps = np.diff(np.unique(values))
+    return int(np.sort(steps)[(len(steps) - 1) // 2]) if len(steps) else 1
+
+
+def frequency_name(days: Ints) -> str:
+    """Of a series with values on these days."""
+    names = {1: "daily", 7: "weekly", 30: "monthly", 91: "quarterly", 182: "half-yearly", 365: "yearly"}
+    return names[min(names, key=lambda step: abs(np.log(step / _usual_step(days))))]
+
+
+def _faults(periods: Ints) -> int:
+    return int(np.abs(np.diff(np.sort(periods)) - 1).sum())
+
+
+def _counted(periods: Ints, label: Callable[[int], str]) -> Calendar:
+    labels = [label(period) for period in periods.tolist()]
+    return Calendar(periods, labels, lambda ahead: label(int(periods.max()) + ahead), _faults(periods))
+
+
+def _by_months(months: Ints) -> Calendar:
+    step = _usual_step(months)
+    if step == 12:
+        return _counted(months // 12, str)
+    if step == 6:
+        return _counted(months // 6, lambda period: f"{period // 2}H{period % 2 + 1}")
+    if step == 3:
+        return _counted(months // 3, lambda period: f"{period // 4}Q{period % 4 + 1}")
+    return _counted(months, month_label)
+
+
+def _by_stamps(stamps: list[datetime]) -> Calendar:
+    seconds = np.array(stamps, "datetime64[s]").astype(np.int64)
+    step = _usual_step(seconds)
+    if step >= 27 * DAY:
+        return _by_months(np.array([12 * s.year + s.month - 1 for s in stamps]))._replace(days=seconds // DAY)
+    labels = [str(stamp) if step < 0.9 * DAY else str(stamp.date()) for stamp in stamps]
+    if step >= 6 * DAY:
+        anchor = np.sort(seconds)[np.argmax(np.diff(np.sort(seconds)) == step)]  # a date on the regular grid
+        periods = np.round((seconds - anchor) / step).astype(np.int64)
+        periods -= periods.min()
+        faults = _faults(periods)
+    else:
+        # Markets close, so only a longer silence counts as a gap.
+        distinct, back = np.unique(seconds, return_inverse=True)
+        gaps = np.diff(distinct) > LONGEST_CLOSURE * DAY
+        periods = np.append(0, np.cumsum(1 + gaps))[back]
+        faults = int(np.diff(distinct)[gaps].sum() // DAY) + len(seconds) - len(distinct)
+    return Calendar(periods, labels, lambda ahead: f"{max(labels)} +{ahead}", faults, seconds // DAY)
+
+
+def _year_and_part_readings(texts: list[str]) -> Iterator[Calendar]:
+    """For cells like 20011, 2001:01, 2001.1 or 2001.25: as months, as quarters, and as fractions of a year."""
+    matches = [match for text in texts if (match := _YEAR_AND_PART.fullmatch(text))]
+    if len(matches) < len(texts) or not any(match[3] for match in matches):
+        return
+    years, parts = np.array([int(match[1]) for match in matches]), [match[3] for match in matches]
+    marks = {match[2] for match in matches if match[3]}
+    several_years = years.min() < years.max()
+    if all(0 < len(part) < 3 for part in parts):
+        numbers = np.array(list(map(int, parts)))
+        if several_years and set(numbers.tolist()) == {1, 2, 3, 4}:
+            yield _by_months(12 * years + 3 * numbers - 1)._replace(note="as quarters")
+        # Five digits alone, with no tenth month among them, are a spreadsheet's day numbers.
+        if 1 <= numbers.min() <= numbers.max() <= 12 and (marks != {""} or max(map(len, parts)) == 2):
+            yield _by_months(12 * years + numbers - 1)
+    if marks <= {".", ","}:
+        fractions = np.array([float(f"0.{part}0") for part in parts])
+        hundredths = np.round(100 * fractions).astype(np.int64)
+        if max(map(len, parts)) < 3 and 1 <= hundredths.min() <= hundredths.max() <= 12:
+            yield _by_months(12 * years + hundredths - 1)._replace(note="as year.month, with .1 for October")
+        months = np.floor(12 * fractions + 0.1).astype(np.int64)
+        if np.ptp(12 * fractions - months) < 0.15:  # each lies at the same place in its month
+            yield _by_months(12 * years + months)._replace(note="as fractions of a year")
+
+
+def _unit(fields: dict[str, Any] | None, text: str) -> str:
+    if fields is None:
+        return "a year" if YEAR.fullmatch(text) else ""
+    for part, unit in (("q", "a quarter"), ("half", "a half-year"), ("week", "a week"), ("d", "a day"), ("a", "a day")):
+        if fields.get(part):
+            return unit
+    return "a month"
+
+
+def _all_fields(cells: Sequence[Any], texts: list[str], complain: Complain) -> list[dict[str, Any]]:
+    found, first = [], _unit(date_fields(texts[0]), texts[0])
+    for at, text in enumerate(texts):
+        fields = date_fields(text)
+        if not (unit := _unit(fields, text)):
+            cause = "has a two-digit year" if SHORT_YEAR.fullmatch(text) else "is not a date"
+            raise complain(at, f"{cells[at]!r} {cause}. Write dates as 2024-01-31, 2024-01, 2024Q1 or 2024.")
+        if unit != first and {unit, first} != {"a day", "a month"}:
+            problem = f"the column mixes frequencies: {cells[at]!r} is {unit}, but {cells[0]!r} is {first}."
+            raise complain(at, f"{problem} Keep the rows of one frequency.")
+        found.append(fields or {"y": text, "m": "1"})
+    return found
+
+
+def _stamp(fields: dict[str, Any], day_first: bool) -> datetime:
+    year, (day, month) = int(fields["y"]), "ab" if day_first else "ba"
+    if "week" in fields:
+        return datetime.fromisocalendar(year, int(fields["week"]), 1)
+    if "q" in fields:
+        return datetime(year, 3 * QUARTER_NUMBERS[fields["q"]], 1)
+    if "half" in fields:
+        return datetime(year, 6 * int(fields["half"]), 1)
+    number = fields.get("m") or fields.get(month) or MONTH_NUMBERS[fields["name"]]
+    stamp = datetime(year, int(number), int(fields.get("d") or fields.get(day) or 1))
+    if fields.get("clock"):
+        return pd.Timestamp(f"{stamp.date()} {fields['clock'].upper()}").tz_localize(None).to_pydatetime()
+    return stamp
+
+
+def _written_dates(cells: Sequence[Any], texts: list[str], order: str | None, complain: Complain) -> Calendar:
+    fields = _all_fields(cells, texts, complain)
+
+    def reading(day_first: bool) -> Calendar:
+        stamps = []
+        for at, parts in enumerate(fields):
+            try:
+                stamps.append(_stamp(parts, day_first))
+            except (ValueError, OverflowError):
+                raise complain(at, f"{cells[at]!r} is not a date on the calendar. Correct it.") from None
+        return _by_stamps(stamps)
+
+    open_cases = [(at, f) for at, f in enumerate(fields) if "a" in f and int(f["a"]) != int(f["b"])]
+    if order or not open_cases:
+        return reading(order == "day-first")
+    if any(int(f["b"]) > 12 for _, f in open_cases):
+        return reading(False)
+    if any(int(f["a"]) > 12 for _, f in open_cases):
+        return reading(True)
+    day_first = reading(True)._replace(note="with the day first (--date-order changes that)")
+    month_first = reading(False)._replace(note="with the month first (--date-order changes that)")
+    better, worse = sorted((day_first, month_first), key=lambda calendar: calendar.faults)
+    if better.labels == worse.labels or CLEARLY * better.faults < worse.faults:
+        return better
+    if any(f["mark"] == "." for _, f in open_cases):
+        return day_first
+    at = open_cases[0][0]
+    raise complain(
+        at,
+        f"{cells[at]!r} may have the day or the month first. Add --date-order day-first or --date-order month-first, "
+        "or write dates as 2024-01-31.",
+    )
+
+
+def _numbered(texts: list[str]) -> Calendar | None:
+    """A spreadsheet's day numbers, or years or other counts."""
+    if not all(re.fullmatch(r"-?[0-9]{1,5}", text) for text in texts):
+        return None
+    numbers = np.array(list(map(int, texts)))
+    if 10_000 <= numbers.min() <= numbers.max() < 80_000:
+        days = [datetime.combine(SPREADSHEET_EPOCH + timedelta(n), datetime.min.time()) for n in numbers.tolist()]
+        return _by_stamps(days)._replace(note="as a spreadsheet's day numbers")
+    step = _usual_step(numbers)
+    step = 1 if (numbers % step != numbers[0] % step).any() else step
+    return _counted(numbers // step, lambda period: str(period * step + numbers[0] % step))
+
+
+def read_calendar(cells: Sequence[Any], order: str | None, complain: Complain) -> Calendar:
+    """Years, halves, quarters, months, weeks, days, times of day, or plain period numbers."""
+    texts = list(map(date_text, cells))
+    if _YEAR_AND_PART.fullmatch(texts[0]) and (readings := list(_year_and_part_readings(texts))):
+        best = min(readings, key=lambda calendar: calendar.faults)
+        if best.faults < len(texts) or not _numbered(texts):
+            return best
+    return _numbered(texts) or _written_dates(cells, texts, order, complain)

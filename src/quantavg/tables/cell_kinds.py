@@ -1,0 +1,63 @@
+"""What a cell or a row looks like, for finding the table in a file."""
+
+import unicodedata
+from typing import Any
+
+from quantavg.tables import numerals
+from quantavg.tables.dates import date_text, looks_like_date, looks_like_period
+from quantavg.tables.options import NumberedRows
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+
+
+def clean(rows: NumberedRows) -> NumberedRows:
+    """Rows that hold something, with plain spaces, and None for an empty cell."""
+
+    def one(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return cell
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+        return " ".join(cell.split()) or None
+
+    return [(number, cells) for number, row in rows if filled(cells := [one(cell) for cell in row])]
+
+
+def label(cell: Any) -> str:
+    """A cell as a name."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def filled(row: list[Any]) -> int:
+    return len(row) - row.count(None)
+
+
+def is_value(cell: Any) -> bool:
+    """A number or a date."""
+    if cell is None or (isinstance(cell, str) and numerals.PLAIN.fullmatch(cell)):
+        return cell is not None
+    return bool(numerals.decimal_marks(numerals.undecorated(cell)[0])) or looks_like_date(cell)
+
+
+def is_word(cell: Any) -> bool:
+    return isinstance(cell, str) and not numerals.is_missing(cell) and not is_value(cell)
+
+
+def is_remark(row: list[Any]) -> bool:
+    starts = isinstance(row[0], str) and (row[0] == "#" or row[0].startswith("# "))
+    return starts and not any(map(numerals.decimal_marks, row[1:]))
+
+
+def cell_at(row: list[Any], j: int) -> Any:
+    return row[j] if j < len(row) else None
+
+
+def has_periods_across(row: list[Any]) -> bool:
+    periods = [date_text(cell) for cell in row if cell is not None and looks_like_period(cell)]
+    return len(set(periods)) == len(periods) >= max(8, 0.6 * filled(row))
+
+
+def starts_block(rows: NumberedRows, at: int) -> bool:
+    """Whether an empty line or a title stands above the row."""
+    (before, cells), (number, _) = rows[at - 1], rows[at]
+    return number - before > 1 or (filled(cells) == 1 and any(map(is_word, cells)))

@@ -1,0 +1,88 @@
+"""Delimited text: its encoding, its separator and its rows."""
+
+import codecs
+import csv
+import io
+from collections import Counter
+from itertools import islice
+
+from quantavg.errors import InputError
+from quantavg.tables.options import MOST_ROWS, FileContext, NumberedRows
+
+MOST_LINES = 1_100_000  # empty ones too: a spreadsheet may save all that a sheet can hold
+DELIMITERS = "\t;|,"  # in a tie the comma loses, since it may be a decimal mark
+
+
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5", "mac_roman", "cp850")
+
+
+def decode(content: bytes, file: FileContext) -> str:
+    """Text by the named encoding, the byte-order mark, UTF-8, or the code page that spells the wanted names."""
+    name, encoding, wanted, notes = file.name, file.dialect.encoding, file.wanted, file.notes
+    encoding = encoding or next((e for mark, e in BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
+    if not encoding and content[:400].count(0) > len(content[:400]) / 4:
+        encoding = "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}. Examples: utf-8, cp1252, gb18030.") from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(
+                f"{name} is not valid {encoding}. Name its encoding with --encoding, or save it as UTF-8."
+            ) from None
+    mostly = content.decode("utf-8", "replace")
+    if sum(character > "\x7f" for character in mostly) > 5 * (strays := mostly.count("\ufffd")):
+        notes.append(f"{name} was read as UTF-8, apart from {strays} damaged character(s).")
+        return mostly
+    texts = {page: content.decode(page, "replace") for page in CODE_PAGES}
+
+    def merit(page: str) -> tuple[int, bool]:
+        start = texts[page][:100_000].casefold()
+        return sum(word.casefold() in start for word in wanted), "\ufffd" not in texts[page]
+
+    page = max(CODE_PAGES, key=merit)
+    notes.append(f"{name} is not UTF-8 and was read as {page}. If names look wrong, use --encoding.")
+    return texts[page]
+
+
+def _agreement(lines: list[str], delimiter: str) -> int:
+    """How many lines have the commonest number of fields, if that is more than one."""
+    try:
+        widths = Counter(len(row) for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return 0
+    return max((count for width, count in widths.items() if width > 1), default=0)
+
+
+def text_rows(text: str, name: str) -> NumberedRows:
+    """Split at the separator on which most lines agree."""
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if text.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml", "{", "[")) or "\0" in text:
+        raise InputError(f"{name} is not a table of text. Save it as CSV, a workbook, Stata or Parquet.")
+    lines = [line for line in islice(io.StringIO(text, newline=None), 200) if line.strip()]
+    delimiter = max(DELIMITERS, key=lambda mark: _agreement(lines, mark))
+    if _agreement(lines, delimiter) < len(lines) / 2 < _agreement([line.strip() for line in lines], " "):
+        delimiter, text = " ", "\n".join(line.strip() for line in text.splitlines())
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    rows: NumberedRows = []
+    start = 1
+    try:
+        for row in reader:
+            if reader.line_num - start > 20:
+                raise csv.Error("a quotation mark is not closed")
+            rows.append((start, row))
+            start = reader.line_num + 1
+            if len(rows) > MOST_LINES:
+                raise InputError(f"{name} is over the limit of {MOST_ROWS:,} rows. Keep a sample of them.")
+    except csv.Error as error:
+        raise InputError(f"{name}, row {start}: {error}. Correct the row.") from None
+    return rows
