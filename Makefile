@@ -36,6 +36,7 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/interrupts.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/pipeline.py empirical
 
 $(READY): requirements.lock pyproject.toml

@@ -8,6 +8,7 @@ dependencies:
   - coin-or-cbc
   - certifi>=2024.7.4
   - jinja2>=3.1
+  - joblib>=1.4
   - jsonschema>=4.21
   - matplotlib>=3.10
   - numba>=0.62

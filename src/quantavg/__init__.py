@@ -5,21 +5,23 @@ from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
-# Estimators load on first use: the command line and the workflow start without Numba and scikit-learn.
+# Names load on first use: the command line and the workflow start without Numba and scikit-learn.
 _MODULES = {
-    "BaggedQuantileTrees": "forest",
-    "CompleteSubsetAveraging": "complete_subset",
-    "JackknifeAveraging": "jackknife",
-    "LassoQuantileRegression": "lasso",
-    "LeaveSubjectOutAveraging": "leave_subject_out",
-    "ModelSelection": "selection",
-    "PenalizedAveraging": "penalized",
-    "QRICAveraging": "qric",
-    "QuantileRegression": "regression",
-    "RidgeQuantileRegression": "ridge",
-    "SemiparametricAveraging": "semiparametric",
-    "SmoothedICAveraging": "smoothed",
-    "leave_one_out_predictions": "regression",
+    "BaggedQuantileTrees": "methods.forest",
+    "CompleteSubsetAveraging": "methods.complete_subset",
+    "JackknifeAveraging": "methods.jackknife",
+    "LassoQuantileRegression": "methods.lasso",
+    "LeaveSubjectOutAveraging": "methods.leave_subject_out",
+    "ModelSelection": "methods.selection",
+    "PenalizedAveraging": "methods.penalized",
+    "QRICAveraging": "methods.qric",
+    "QuantileRegression": "methods.regression",
+    "RidgeQuantileRegression": "methods.ridge",
+    "SemiparametricAveraging": "methods.semiparametric",
+    "SmoothedICAveraging": "methods.smoothed",
+    "compare": "analysis.api",
+    "predict": "analysis.api",
+    "leave_one_out_predictions": "methods.regression",
 }
 __all__ = [
     "BaggedQuantileTrees",
@@ -34,11 +36,14 @@ __all__ = [
     "RidgeQuantileRegression",
     "SemiparametricAveraging",
     "SmoothedICAveraging",
+    "compare",
     "leave_one_out_predictions",
+    "predict",
 ]
 
 
 if TYPE_CHECKING:
+    from quantavg.analysis.api import compare, predict
     from quantavg.methods.complete_subset import CompleteSubsetAveraging
     from quantavg.methods.forest import BaggedQuantileTrees
     from quantavg.methods.jackknife import JackknifeAveraging
@@ -56,7 +61,7 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'quantavg' has no attribute {name!r}")
-        return getattr(import_module(f"quantavg.methods.{_MODULES[name]}"), name)
+        return getattr(import_module(f"quantavg.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,8 @@
 """Array aliases and the check loss, which every layer shares."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,3 +31,14 @@ def column_spread(X: Floats) -> Floats:
     centre = ones @ X / len(X)
     spread = np.sqrt(ones @ (X - centre) ** 2 / len(X))
     return np.where(spread > 1e-13 * np.abs(centre), spread, 1.0)
+
+
+def stacked(parts: Sequence[Any]) -> Floats:
+    """The parts along a new first axis. Those with a shorter last axis are filled up with NaN."""
+    shapes = {np.shape(part) for part in parts}
+    if len(shapes) == 1:
+        return np.array(parts)
+    result = np.full((len(parts), *max(shapes)), np.nan)
+    for row, part in zip(result, parts, strict=True):
+        row[..., : part.shape[-1]] = part
+    return result

@@ -42,7 +42,7 @@ def test_defaults_compare_ten_methods_the_same_way_for_a_seed(call):
     assert scores("r2")["value"]["JMA"] > 0.6
     assert scores("loss").index[-1] == "Benchmark"
     frame.to_csv("data.csv", sep=";", decimal=",", index=False, encoding="cp1252")
-    assert call("compare --target wage --splits 3", None).out == first.out
+    assert call("compare --target WAGE --splits 3", None).out == first.out
 
 
 def test_a_forecast_sees_the_past_but_not_its_own_period(call):

@@ -1,12 +1,21 @@
+import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import samples
-from running import plan, run
+from running import FAST, plan, run
 
+import quantavg
+from quantavg.analysis.forecasts import prediction_frame
+from quantavg.analysis.own_data import OwnData
 from quantavg.errors import QuantavgError
 from quantavg.pipeline import fingerprint, shards
+from quantavg.pipeline.config import resolve
+from quantavg.pipeline.plan import Plan
+from quantavg.pipeline.request import StudyRequest
+from quantavg.records import from_record
 
 
 def stock_plan(frame, **changes):
@@ -101,3 +110,19 @@ def test_the_audit_fits_nothing_twice_and_its_record_outlives_a_new_shard(folder
     fitted, audited = fits_and_audits(audit=1, shard=0)
     assert fitted == 7 < audited
     assert fits_and_audits(audit=1, shard=1) == (0, audited)
+
+
+def test_a_study_in_the_configuration_takes_the_options_of_compare(folder):
+    frame = pd.concat([samples.returns(40)[3 * g :].assign(firm=g, y=lambda f, g=g: 50 + g + f["y"]) for g in range(3)])
+    frame.to_csv("panel.csv", index=False)
+    options = {"time": "date", "group": "firm", "horizons": [1, 2], "aggregate": "sum", "lags": 2, "window": 12}
+    options |= {"transform": {"y": "growth"}, "methods": ["JMA"], "shortfall": True, "seed": 3}
+    study = {"file": "panel.csv", "target": "y", "shard": 2, **options}
+    request = resolve(FAST, {"own_studies": {"mine": study}}).studies["mine"]
+    request = from_record(StudyRequest, json.loads(request.to_json()))
+    OwnData(request.analysis).data().save("mine")
+    planned = Plan(request)
+    run(planned)
+    pd.testing.assert_frame_equal(
+        prediction_frame(planned.main), quantavg.compare("panel.csv", "y", **options).predictions
+    )

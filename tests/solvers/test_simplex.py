@@ -144,3 +144,11 @@ def test_50000_rows_take_linear_memory_and_meet_the_optimality_condition():
     design, basic = with_intercept(X), np.abs(residuals) < 1e-10
     multipliers = np.linalg.solve(design[basic].T, -(0.2 - (residuals[~basic] < 0)) @ design[~basic])
     assert ((multipliers > -0.8) & (multipliers < 0.2)).all()
+
+
+@pytest.mark.parametrize("solver", ["simplex", "cbc"])
+def test_sample_weights_equal_highs(solver):
+    X, y = linear_data(7)
+    weights = np.random.default_rng(0).exponential(size=60) * (np.arange(60) % 7 > 0)
+    model = QuantileRegression(0.3, solver=solver).fit(X, y, sample_weight=1e-9 * weights)
+    assert_allclose([model.intercept_, *model.coef_], highs(with_intercept(X), y, 0.3, weights)[0], atol=1e-6)

@@ -83,8 +83,14 @@ properties:
         predictors: {$ref: "#/$defs/names"}
         ignore: {$ref: "#/$defs/names"}
         time: {type: string}
-        window: {type: integer, minimum: 10}
+        window: {type: integer, minimum: 2}
         horizon: {$ref: "#/$defs/positive"}
+        horizons: {type: array, items: {$ref: "#/$defs/positive"}}
+        aggregate: {enum: [sum, mean]}
+        lags: {$ref: "#/$defs/positive"}
+        volatility: {type: boolean}
+        shortfall: {type: boolean}
+        transform: {type: [object, array], additionalProperties: {type: string}, items: {type: string}}
         expanding: {type: boolean}
         step: {$ref: "#/$defs/positive"}
         allow_gaps: {type: boolean}

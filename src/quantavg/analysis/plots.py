@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from quantavg.analysis.windows import OwnWindows
 from quantavg.arrays import Floats
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.fitting import fit_method, rearranged
-from quantavg.evaluation.protocols import RollingWindows, derive_seed
+from quantavg.evaluation.fitting import fit_method
+from quantavg.evaluation.measures import Fit
+from quantavg.evaluation.protocols import RandomSplits, derive_seed
 from quantavg.evaluation.study import Outcome
 from quantavg.results.exhibits import PlotPanel
 
 AVERAGES = ("JMA", "QRIC", "SAIC", "SBIC", "CSA", "QMA", "SMAQP", "PSMAQP")
-MOST_LINES = 4
+MOST_LINES, MOST_BARS = 4, 12
 
 
 def _best_method(outcome: Outcome, design: Design) -> str:
@@ -35,58 +37,81 @@ def _fan(quantiles: Any, predictions: Floats, actual: Floats) -> list[dict[str, 
     return layers
 
 
-def _weights(estimator: Any, names: list[str]) -> dict[str, Any]:
+def _weights(fit: Fit, names: list[str]) -> PlotPanel:
+    estimator = fit.estimator
     if hasattr(estimator, "candidates_"):  # each column gets the weight of the candidates that hold it
-        shares = np.zeros(len(names))
+        names, shares, label = ["No predictor", *names], np.zeros(len(names) + 1), "Weight of models with it"
         for columns, weight in zip(estimator.candidates_, estimator.weights_, strict=True):
-            shares[columns] += weight
-        return {"xlabel": "Weight of the models with the column", "values": shares}
-    return {"xlabel": "Weight of the column's curve", "values": estimator.weights_}
+            shares[columns + 1 if len(columns) else 0] += weight
+    else:
+        shares, label = estimator.weights_, "Weight of its curve"
+    largest = np.sort(np.argsort(-np.abs(shares), kind="stable")[:MOST_BARS])
+    return {"xlabel": label, "layers": [{"kind": "named_bars", "x": [names[j] for j in largest], "y": shares[largest]}]}
+
+
+def _last_fits(design: Design) -> dict[str, list[Fit]]:
+    """For each method, its fit at each quantile on the last training sample."""
+    task = design.protocol.tasks[-1]
+    sample, seed = design.protocol.sample(task), derive_seed(design.protocol.seed, task)
+    return {
+        method.name: [row[0] for row in fit_method(method, sample, quantiles=design.quantiles, seed=seed)]
+        for method in design.methods
+    }
+
+
+def _fan_panel(outcome: Outcome, design: Design, about: dict[str, Any], axis: PlotPanel) -> PlotPanel:
+    protocol, best = design.protocol, _best_method(outcome, design)
+    recorded = [outcome.scores.at(design, quantile)[best]["predictions"] for quantile in design.quantiles]
+    assert isinstance(protocol, OwnWindows | RandomSplits)
+    if isinstance(protocol, OwnWindows) and protocol.groups is None:
+        predictions, actual = np.array(recorded)[:, :, 0], protocol.y[np.searchsorted(protocol.periods, protocol.tasks)]
+    else:
+        actual = protocol.y[protocol.new_rows(protocol.tasks[-1])]
+        predictions = np.array(recorded)[:, -1, : len(actual)]
+        order = np.argsort(predictions.mean(axis=0), kind="stable")
+        predictions, actual = predictions[:, order], actual[order]
+        rows = "Groups in the last period" if isinstance(protocol, OwnWindows) else "Held-out rows of the last split"
+        axis = {"xlabel": f"{rows}, by prediction"}
+    return {"title": best, "ylabel": about["target"], "layers": _fan(design.quantiles, predictions, actual), **axis}
+
+
+def _coefficients(fits: dict[str, Fit], names: list[str]) -> PlotPanel | None:
+    linear = {
+        name: np.append(fit.estimator.intercept_, fit.estimator.coef_)
+        for name, fit in fits.items()
+        if np.shape(getattr(fit.estimator, "coef_", ())) == (len(names),) and hasattr(fit.estimator, "intercept_")
+    }
+    rows = [[term, *values] for term, *values in zip(["Intercept", *names], *linear.values(), strict=True)]
+    return {"header": ["Term", *linear], "rows": rows} if linear else None
 
 
 def own_series(outcome: Outcome) -> dict[str, list[PlotPanel]]:
-    (design,), about = outcome.designs, outcome.context.data[outcome.context.name].about
-    protocol, best = design.protocol, _best_method(outcome, design)
-    task = protocol.tasks[-1]
-    sample, seed = protocol.sample(task), derive_seed(protocol.seed, task)
-    fits = {
-        method.name: fit_method(method, sample, quantiles=design.quantiles, seed=seed)
-        for method in design.methods
-        if method.name in (*AVERAGES, best)
-    }
-    axis: PlotPanel
-    steps: PlotPanel
-    if isinstance(protocol, RollingWindows):
-        labels = dict(zip(protocol.periods.tolist(), about["labels"], strict=True))
-        axis = steps = {"ticks": [labels[period] for period in protocol.tasks]}
-        recorded = [outcome.scores.at(design, quantile)[best] for quantile in design.quantiles]
-        predictions, actual = (np.array([measures["prediction"] for measures in recorded]), recorded[0]["actual"])
-    else:
-        axis, steps = {"xlabel": "Held-out rows of the last split, by prediction"}, {"xlabel": "Split"}
-        predictions = np.array([row[0].predictions for row in rearranged(fits[best])])
-        order = np.argsort(predictions.mean(axis=0), kind="stable")
-        predictions, actual = predictions[:, order], sample.y_new[order]
-
-    cumulative, weights = [], []
-    for q, quantile in enumerate(design.quantiles):
-        saved = {
-            name: np.cumsum(m["benchmark_loss"] - m["loss"]) for name, m in outcome.scores.at(design, quantile).items()
-        }
-        leaders = sorted(saved, key=lambda name: -saved[name][-1])[:MOST_LINES]
-        lines = [
-            {"kind": "line", "x": np.arange(len(saved[name])), "y": saved[name], "label": name} for name in leaders
-        ]
-        cumulative.append(
-            {
-                "title": f"τ = {quantile:g}, the leading methods",
-                "layers": [{"kind": "levels", "y": [0]}, *lines],
-                **steps,
-            }
-        )
-        for name in sorted(set(AVERAGES) & set(saved), key=lambda name: (-saved[name][-1], name))[:2]:
-            shown = _weights(fits[name][q][0].estimator, about["names"])
-            largest = np.sort(np.argsort(-np.abs(shown["values"]), kind="stable")[:15])
-            layer = {"kind": "named_bars", "x": [about["names"][j] for j in largest], "y": shown["values"][largest]}
-            weights.append({"title": f"{name}, τ = {quantile:g}", "xlabel": shown["xlabel"], "layers": [layer]})
-    fan = {"title": best, "ylabel": about["target"], "layers": _fan(design.quantiles, predictions, actual), **axis}
-    return {"fan": [fan], "cumulative": cumulative, "weights": weights}
+    """The panels of each plot, and of the table of coefficients."""
+    about = outcome.context.data[outcome.context.name].about
+    series: dict[str, list[PlotPanel]] = {"fan": [], "cumulative": [], "weights": [], "coefficients": []}
+    for design in outcome.designs:
+        suffix = f", horizon {design.label['horizon']}" if len(outcome.designs) > 1 else ""
+        fits, labels = _last_fits(design), dict(about["labels"])
+        axis: PlotPanel = {"ticks": [labels[task] for task in design.protocol.tasks]} if labels else {"xlabel": "Split"}
+        fan = _fan_panel(outcome, design, about, axis)
+        series["fan"].append(fan | {"title": fan["title"] + suffix})
+        for q, quantile in enumerate(design.quantiles):
+            title, results = f"τ = {quantile:g}{suffix}", outcome.scores.at(design, quantile)
+            saved = {name: np.cumsum(result["benchmark_loss"] - result["loss"]) for name, result in results.items()}
+            ranked = sorted(saved, key=lambda name: (-saved[name][-1], name))
+            lines = [
+                {"kind": "line", "x": np.arange(len(saved[name])), "y": saved[name], "label": name}
+                for name in ranked[:MOST_LINES]
+            ]
+            series["cumulative"].append(
+                {"title": f"{title}, the leading methods", "layers": [{"kind": "levels", "y": [0]}, *lines], **axis}
+            )
+            for name in [name for name in ranked if name in AVERAGES and hasattr(fits[name][q].estimator, "weights_")][
+                :2
+            ]:
+                series["weights"].append({"title": f"{name}, {title}", **_weights(fits[name][q], about["names"])})
+            if table := _coefficients({name: own[q] for name, own in fits.items()}, about["names"]):
+                series["coefficients"].append(
+                    {"title": title, "horizon": design.label.get("horizon"), "quantile": quantile, **table}
+                )
+    return series

@@ -4,35 +4,29 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from typing import cast
 
 from quantavg.cli.arguments import parse_arguments
 from quantavg.errors import QuantavgError
 from quantavg.files import say
-from quantavg.records import Record, from_record
-
-
-def _settings(kind: type[Record], options: Namespace) -> Record:
-    """Typed settings from the options that were given. The others keep the defaults of `kind`."""
-    return from_record(kind, {name: value for name, value in vars(options).items() if value is not None})
+from quantavg.records import from_record
 
 
 def _dispatch(options: Namespace) -> int:
     """Each command imports only what it needs."""
+    given = {name: value for name, value in vars(options).items() if value is not None}
     if options.command == "run":
         from quantavg.cli.run import RunSettings, run
 
-        return run(_settings(RunSettings, options))
+        return run(from_record(RunSettings, given))
 
-    from quantavg.analysis.settings import AnalysisSettings
+    from quantavg.analysis.api import Options
+    from quantavg.cli import own
 
+    keywords = cast(Options, {name: value for name, value in given.items() if name in Options.__annotations__})
     if options.command == "compare":
-        from quantavg.cli.compare import compare
-
-        return compare(_settings(AnalysisSettings, options), output=options.output)
-
-    from quantavg.cli.predict import predict
-
-    return predict(_settings(AnalysisSettings, options), new=options.new, output=options.output)
+        return own.compare(options.file, options.target, keywords, output=options.output)
+    return own.predict(options.file, options.target, keywords, new=options.new, output=options.output)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

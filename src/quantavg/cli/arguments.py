@@ -43,16 +43,23 @@ def _own_file(parser: ArgumentParser, methods: str) -> None:
     add("file", help="CSV, TSV, a workbook, Stata or Parquet; it may be compressed")
     add("--target", required=True, metavar="COLUMN", help="the column to predict")
     add("--quantile", dest="quantiles", action="append", type=_quantile, metavar="Q", help="repeatable (default: 0.5)")
-    names = "QR, JMA, QRIC, SAIC, SBIC, CV, AIC, BIC, CSA, L1QR, L2QR, BAG, QMA, SMAQP or PSMAQP"
+    names = "QR, JMA, QRIC, SAIC, SBIC, CV, AIC, BIC, CSA, L1QR, L2QR, BAG, QMA, SMAQP, PSMAQP, GARCH or GBM"
     add("--method", dest="methods", action="append", metavar="NAME", help=f"{names} ({methods})")
     add("--predictor", dest="predictors", action="append", metavar="COLUMN", help="repeatable (default: all usable)")
     add("--ignore", action="append", metavar="COLUMN", help="leave this column out; repeatable")
-    add("--group", metavar="COLUMN", help="rows of the same subject, firm or region; not a predictor")
+    add("--group", metavar="COLUMN", help="rows of the same subject, firm or region; with --time, a panel")
+    kinds = "log, diff, or in percent growth or log-growth"
+    add("--transform", action="append", metavar="COLUMN=KIND", help=f"{kinds}; repeatable; for the target too")
+    add("--shortfall", action="store_true", help="also predict the mean outcome beyond each quantile")
     add("--seed", type=_at_least(0), default=0, metavar="N", help="default: 0")
     add = parser.add_argument_group("time series").add_argument
     add("--time", metavar="COLUMN", help="the dates; predictors are then lagged, and the target's own past is one")
-    add("--window", type=_at_least(10), metavar="N", help="train on the latest N rows")
-    add("--horizon", type=_at_least(1), metavar="N", help="periods ahead (default: 1)")
+    add("--window", type=_at_least(2), metavar="N", help="train on the latest N periods")
+    add("--expanding", action="store_true", help="train on all earlier periods; in compare, --window is the first size")
+    add("--horizon", dest="horizons", action="append", type=_at_least(1), metavar="N", help="repeatable (default: 1)")
+    add("--aggregate", choices=["sum", "mean"], help="the target over the next N periods, rather than in the Nth")
+    add("--lags", type=_at_least(1), metavar="N", help="use each predictor's latest N values (default: 1)")
+    add("--volatility", action="store_true", help="add measures of the target's recent spread")
     add("--allow-gaps", action="store_true", help="treat skipped periods as missing rows")
     add = parser.add_argument_group("if the file is ambiguous").add_argument
     add("--encoding", help="such as cp1252 or gb18030")
@@ -66,7 +73,6 @@ def _compare(parser: ArgumentParser) -> None:
     _own_file(parser, "repeatable; default: a broad selection")
     add = parser.add_argument_group("comparison").add_argument
     add("--splits", type=_at_least(2), metavar="N", help="random splits (default: 20)")
-    add("--expanding", action="store_true", help="with --time: let the window grow from its first size")
     add("--step", type=_at_least(1), metavar="N", help="with --time: forecast only one period in N")
     add("--output", type=Path, default=Path("quantavg-comparison"), metavar="DIR", help="default: %(default)s")
 

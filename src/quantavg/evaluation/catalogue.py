@@ -40,3 +40,13 @@ GENERAL = {
     )
 }  # fmt: skip
 DEFAULT_METHODS = ("QR", "JMA", "QRIC", "SBIC", "CSA", "L1QR", "L2QR", "BAG", "QMA", "PSMAQP")
+# What an analyst would otherwise use. No study of a paper runs them.
+RIVALS = {
+    "GARCH": _method("GARCH", "garch.FilteredGarch", slow=True),
+    "GBM": Method(
+        name="GBM",
+        estimator="sklearn.ensemble.HistGradientBoostingRegressor",
+        options={"loss": "quantile", "max_depth": 3, "early_stopping": False},
+        slow=True,
+    ),
+}

@@ -18,6 +18,10 @@ def fit_seconds(method: Method, *, n: int, p: int, quantiles: int) -> float:
     match method.estimator.rpartition(".")[2]:
         case "BaggedQuantileTrees":  # one forest serves all quantiles
             return 1.2e-8 * method.options.get("n_estimators", 1000) * n * (p + 3) * log10(n + 10) / 2
+        case "FilteredGarch":  # so does one fit
+            return 0.015 + 5e-6 * n
+        case "HistGradientBoostingRegressor":
+            each = 0.2 + 3e-6 * n * (p + 10)
         case "CompleteSubsetAveraging":
             most = method.options.get("max_subsets", 100)
             each = 5 * sum(min(comb(p, k), most) * _regression(n, k) for k in range(1, p + 1))

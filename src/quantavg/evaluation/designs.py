@@ -24,6 +24,7 @@ class Method:
     transformer_options: Mapping[str, Any] = field(default_factory=dict)
     measures: tuple[str, ...] = ()  # beyond the design's
     quantiles: Quantiles | None = None  # if not all of the design's
+    template: Any = field(default=None, repr=False)  # a scikit-learn regressor to copy, in place of `estimator`
     slow: bool = field(default=False, repr=False)
 
     @property

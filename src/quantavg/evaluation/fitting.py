@@ -24,13 +24,16 @@ class Solvers(NamedTuple):
 
 
 COMPILED = Solvers()
+TAIL_GRID = 10  # quantiles behind an expected shortfall
 
 
 @cache
-def _load(path: str) -> tuple[type, frozenset[str], bool]:
+def _load(path: str) -> tuple[type, frozenset[str], tuple[str, ...]]:
+    """The class, its options, and the further parts of a sample that its `fit` takes."""
     module, name = path.rsplit(".", 1)
     kind = getattr(import_module(module), name)
-    return kind, frozenset(signature(kind).parameters), "groups" in signature(kind.fit).parameters
+    parts = tuple(part for part in ("groups", "history") if part in signature(kind.fit).parameters)
+    return kind, frozenset(signature(kind).parameters), parts
 
 
 def _build(path: str, offered: Mapping[str, Any], options: Mapping[str, Any]) -> Any:
@@ -38,7 +41,39 @@ def _build(path: str, offered: Mapping[str, Any], options: Mapping[str, Any]) ->
     unknown = sorted(options.keys() - accepted)
     if unknown:
         raise InputError(f"{kind.__name__} has no option {unknown[0]!r}. {suggest(unknown[0], sorted(accepted))}")
+    if not path.startswith("quantavg."):
+        offered = {"quantile": offered["quantile"], "random_state": offered["random_state"] % 2**32}
     return kind(**{name: value for name, value in offered.items() if name in accepted} | dict(options))
+
+
+def quantile_options(regressor: Any) -> list[str]:
+    """The options that set a scikit-learn regressor's quantile, also inside a pipeline or a search."""
+    options, found = regressor.get_params(), []
+    for path in options:
+        name = path.rpartition("__")[2]
+        loss = options.get(path.removesuffix(name) + "loss") or options.get(path.removesuffix(name) + "objective")
+        on_check_loss = isinstance(loss, str) and "quantile" in loss
+        if (name == "quantile" and (loss is None or on_check_loss)) or (
+            name in ("alpha", "quantile_alpha") and on_check_loss
+        ):
+            found.append(path)
+    return found
+
+
+def _fitted(method: Method, X: Floats, sample: Sample, offered: Mapping[str, Any]) -> Any:
+    if method.template is None:
+        parts = {part: getattr(sample, part) for part in _load(method.estimator)[2]}
+        return _build(method.estimator, offered, method.options).fit(X, sample.y, **parts)
+    from sklearn.base import clone
+
+    unseeded = [
+        path for path, value in method.template.get_params().items() if path.endswith("random_state") and value is None
+    ]
+    options = dict.fromkeys(unseeded, offered["random_state"] % 2**32)
+    options |= dict.fromkeys(quantile_options(method.template), offered["quantile"])
+    regressor = clone(method.template).set_params(**options)
+    regressor.fit(X, sample.y)
+    return regressor
 
 
 def fit_method(
@@ -52,13 +87,8 @@ def fit_method(
         if method.transformer:
             transformer = _build(method.transformer, offered, method.transformer_options).fit(X, sample.y)
             X, X_new = transformer.transform(X), transformer.transform(X_new)
-        estimator = _build(method.estimator, offered, method.options)
-        _, _, takes_groups = _load(method.estimator)
-        if takes_groups:
-            estimator.fit(X, sample.y, groups=sample.groups)
-        else:
-            estimator.fit(X, sample.y)
-        if hasattr(estimator, "predict_quantiles"):
+        estimator = _fitted(method, X, sample, offered)
+        if method.template is None and hasattr(estimator, "predict_quantiles"):
             predictions = estimator.predict_quantiles(X_new, list(quantiles))
             return [[Fit(estimator, sample, q, row)] for q, row in zip(quantiles, predictions, strict=True)]
         if method.variants:
@@ -66,8 +96,21 @@ def fit_method(
             pairs = zip(twins, estimator.predict_revisions(X_new, twins), strict=True)
             fits.append([Fit(twin, sample, quantile, predictions) for twin, predictions in pairs])
         else:
-            fits.append([Fit(estimator, sample, quantile, estimator.predict(X_new))])
+            fits.append([Fit(estimator, sample, quantile, np.ravel(estimator.predict(X_new)))])
     return fits
+
+
+def with_shortfall(method: Method, fits: list[list[Fit]], *, seed: int, solvers: Solvers = COMPILED) -> list[list[Fit]]:
+    """Add the mean of the quantiles at the midpoints of each tail: the lower one, or above the median the upper."""
+    completed = []
+    for (fit,) in fits:
+        assert fit.quantile is not None
+        upper, shares = fit.quantile > 0.5, (np.arange(TAIL_GRID) + 0.5) / TAIL_GRID
+        levels = 1 - (1 - fit.quantile) * shares if upper else fit.quantile * shares
+        tail = fit_method(method, fit.sample, quantiles=tuple(levels.tolist()), seed=seed, solvers=solvers)
+        beyond = (np.maximum if upper else np.minimum)([row[0].predictions for row in tail], fit.predictions)
+        completed.append([fit._replace(shortfall=beyond.mean(axis=0))])
+    return completed
 
 
 def rearranged(fits: list[list[Fit]]) -> list[list[Fit]]:
@@ -82,6 +125,8 @@ def run_task(design: Design, method: Method, task: int, solvers: Solvers = COMPI
     fits = fit_method(method, sample, quantiles=design.quantiles_of(method), seed=seed, solvers=solvers)
     if design.rearrange:
         fits = rearranged(fits)
+    if "shortfalls" in design.measures:
+        fits = with_shortfall(method, fits, seed=seed, solvers=solvers)
     return {
         name: np.array([measure(name, row) for row in fits], dtype=float) for name in design.measures + method.measures
     }

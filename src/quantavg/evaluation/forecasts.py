@@ -35,8 +35,8 @@ def split_r2(result: Result, overlap: float = 0.0) -> Estimate:
     return mean(1 - result["loss"] / result["benchmark_loss"], overlap)
 
 
-def significance_cells(design: Design, scores: Scores, horizon: int = 1) -> Iterator[Cell]:
-    """The cells of the exhibit `TESTS`."""
+def significance_cells(design: Design, scores: Scores, horizon: int = 1, coverage: bool = True) -> Iterator[Cell]:
+    """The cells of the exhibit `TESTS`. The `coverage` tests need one forecast a period."""
     for quantile in design.quantiles:
         results = list(scores.at(design, quantile).values())
         benchmark = results[0]["benchmark_loss"]
@@ -45,7 +45,7 @@ def significance_cells(design: Design, scores: Scores, horizon: int = 1) -> Iter
         for result, level in zip(results, confidence[:-1], strict=True):
             yield result.cell("tests", "dm_p", significance.diebold_mariano(result["loss"], benchmark, horizon))
             yield result.cell("tests", "mcs_p", level)
-            if quantile is not None:
+            if quantile is not None and coverage:
                 # Forecasts several periods ahead overlap, so their violations cluster even when all is well.
                 hits = result["violation"][::horizon]
                 yield result.cell("tests", "kupiec_p", significance.kupiec(hits, quantile))

@@ -14,6 +14,7 @@ class Fit(NamedTuple):
     sample: Sample
     quantile: float | None  # None for a forecast of the mean
     predictions: Floats
+    shortfall: Floats | float = np.nan
 
     def loss(self, residuals: Floats) -> Floats:
         """Mean check loss, or mean squared error, over the first axis."""
@@ -29,10 +30,15 @@ class Fit(NamedTuple):
         return self.sample.y - self.estimator.fitted_values_
 
     @property
-    def constant(self) -> float:
-        """The benchmark forecast: the training rows' quantile or, for the mean, their last value."""
-        y = self.sample.y
-        return float(y[-1]) if self.quantile is None else sample_quantile(y, self.quantile)
+    def constant(self) -> Floats | float:
+        """The training rows' quantile, in a panel the group's own; for the mean, the last value."""
+        y, groups, new_groups = self.sample.y, self.sample.groups, self.sample.new_groups
+        if self.quantile is None:
+            return float(y[-1])
+        if new_groups is None:
+            return sample_quantile(y, self.quantile)
+        own = (y[groups == group] for group in new_groups)
+        return np.array([sample_quantile(values if len(values) else y, self.quantile) for values in own])
 
     def estimation_error(self, new: bool) -> float:
         assert self.sample.truth is not None
@@ -47,7 +53,8 @@ MEASURES: dict[str, Callable[[Fit], Any]] = {
     "benchmark_violation": lambda fit: np.mean(fit.sample.y_new < fit.constant),
     "violation": lambda fit: np.mean(fit.errors < 0),
     "prediction": lambda fit: fit.predictions[0],
-    "actual": lambda fit: fit.sample.y_new[0],
+    "predictions": lambda fit: fit.predictions + fit.sample.effects,
+    "shortfalls": lambda fit: fit.shortfall + fit.sample.effects,
     "reversed_loss": lambda fit: fit.loss(-fit.errors),
     "in_sample_loss": lambda fit: fit.loss(fit.residuals),
     "in_sample_reversed_loss": lambda fit: fit.loss(-fit.residuals),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quantavg.arrays import Floats, Ints
+from quantavg.arrays import Floats, Ints, Mask
 
 
 def digest(*parts: Any) -> bytes:
@@ -34,6 +34,10 @@ class Sample:
     groups: Ints | None = None
     # In a simulation: the true quantile (or, for None, the mean) of the training rows, then the new rows.
     truth: Callable[[Any], Floats] | None = None
+    history: Floats | None = None  # the one-period target up to the origin
+    # In a panel over time: the new rows' groups, and those groups' effects, which are taken out of y and y_new.
+    new_groups: Ints | None = None
+    effects: Floats | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -131,9 +135,16 @@ class RandomSplits(Resampling):
         units = len(self.y) if self.groups is None else self.groups.max() + 1
         return float((units - self.size) / self.size)
 
-    def sample(self, task: int) -> Sample:
+    def new_rows(self, task: int) -> Ints:
+        """The rows that the task predicts."""
+        return np.flatnonzero(~self._trains(task))
+
+    def _trains(self, task: int) -> Mask:
         units = np.arange(len(self.y)) if self.groups is None else self.groups
-        train = (self._rng(task).permutation(units.max() + 1) < self.size)[units]
+        return (self._rng(task).permutation(units.max() + 1) < self.size)[units]
+
+    def sample(self, task: int) -> Sample:
+        train = self._trains(task)
         groups = None if self.groups is None else self.groups[train]
         return Sample(self.X[train], self.y[train], self.X[~train], self.y[~train], groups)
 

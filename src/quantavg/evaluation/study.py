@@ -10,7 +10,7 @@ from quantavg.evaluation.protocols import derive_seed
 from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import StudySettings
-from quantavg.results.cells import Cell
+from quantavg.results.cells import Cell, Row
 from quantavg.results.claims import Claim
 from quantavg.results.exhibits import Exhibit, Paper, PlotPanel
 from quantavg.tables.data import UNAVAILABLE, Data
@@ -49,6 +49,8 @@ class Study:
     exhibits: tuple[Exhibit, ...]
     claims: tuple[Claim, ...] = ()
     readings: tuple[Reading, ...] = ()
+    conclusions: Callable[[list[Row]], list[str]] | None = None  # sentences that head its report
+    files: Callable[[Outcome], dict[str, str]] | None = None  # further CSV files, by name
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
 
     def designs(self, context: Context) -> list[Design]:

@@ -9,9 +9,9 @@ from sklearn.utils.validation import check_array
 from quantavg.arrays import Floats
 from quantavg.methods.base import LinearQuantileEstimator, is_plain, reject_text, response
 from quantavg.methods.design import RegressionData
-from quantavg.methods.validation import check_finite, check_quantile, check_rows
+from quantavg.methods.validation import check_finite, check_quantile, check_rows, check_weights
 from quantavg.solvers.backends import get_solver
-from quantavg.solvers.interface import IndexSets, Solver
+from quantavg.solvers.interface import IndexSets, Program, Solver
 
 
 class QuantileRegression(LinearQuantileEstimator):
@@ -36,10 +36,21 @@ class QuantileRegression(LinearQuantileEstimator):
         self.fit_intercept = fit_intercept
         self.solver = solver
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        design = RegressionData(*self._training_data(X, y), self.fit_intercept)
-        fits = get_solver(self.solver).fit_models(design.X, design.y, float(self.quantile), design.all_columns())
-        self.coef_, intercept = design.original(fits.coef[0])
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """`sample_weight` multiplies each row's loss: a weight of two is the row twice."""
+        X, y = self._training_data(X, y)
+        solver, quantile = get_solver(self.solver), float(self.quantile)
+        if sample_weight is None:
+            design = RegressionData(X, y, self.fit_intercept)
+            coef = solver.fit_models(design.X, design.y, quantile, design.all_columns()).coef
+        else:
+            weights = check_weights(sample_weight, len(y))
+            used = weights > 0
+            design = RegressionData(X[used], y[used], self.fit_intercept)
+            coef = solver.solve(
+                Program.regression(design.X, design.y, quantile, weights[None, used] / weights.max())
+            ).coef
+        self.coef_, intercept = design.original(coef[0])
         self.intercept_ = float(intercept)
         return self
 

@@ -44,6 +44,19 @@ def check_penalties(name: str, values: Any) -> Floats:
     return array
 
 
+def check_weights(values: Any, rows: int) -> Floats:
+    """One weight for each row, or one number for all."""
+    given = np.asarray(values)
+    weights = check_penalties("sample_weight", given)
+    if given.ndim and weights.shape != (rows,):
+        raise InputError(
+            f"sample_weight must hold one number for each of the {rows} rows; its shape is {weights.shape}."
+        )
+    if not weights.any():
+        raise InputError("Every sample_weight is zero. Give some row a weight.")
+    return np.broadcast_to(weights, rows)
+
+
 def check_finite(values: Floats, name: str, columns: Sequence[str] | None = None) -> None:
     if np.count_nonzero(np.isfinite(values)) == values.size:
         return

@@ -118,9 +118,8 @@ def _request(config: Document, name: str) -> StudyRequest:
     common = {"seed": config["seed"], "solver": dict(config["solver"])}
     if name in config["own_studies"]:
         values = common | config["own_studies"][name]
-        return StudyRequest(
-            study=name, settings=from_record(StudySettings, values), analysis=from_record(AnalysisSettings, values)
-        )
+        analysis = AnalysisSettings.of(**{key: values[key] for key in values.keys() - {"solver", "shard", "options"}})
+        return StudyRequest(study=name, settings=from_record(StudySettings, values), analysis=analysis)
     if not STUDIES[name].datasets:
         common["solver"]["weights"] = config["solver"]["simulation_weights"]
     values = common | config["designs"].get(name, {})

@@ -39,7 +39,7 @@ def derive(dataset: str, settings: str, *states: str) -> str:
 
 
 def derive_own(study: str, settings: str) -> str:
-    from quantavg.analysis.predictors import OwnData
+    from quantavg.analysis.own_data import OwnData
     from quantavg.analysis.settings import AnalysisSettings
 
     data = OwnData(from_record(AnalysisSettings, json.loads(settings))).data()
@@ -94,6 +94,9 @@ def summarise(plan_file: str, output: str) -> str:
     planned = Plan(request)
     run = gather(planned)
     content = summary.summarise(planned.study, planned.main, planned.others)
+    if planned.study.files:
+        for name, text in planned.study.files(planned.main).items():
+            write(Path(output).with_name(name), text)
     write_record(Path(output), asdict(request) | asdict(replace(content, run=run)))
     return ""
 
@@ -126,6 +129,8 @@ def report(results_file: str, *summaries: str) -> str:
 
     folder = Path(results_file).parent
     write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries]))
+    for path in (path for summary in summaries for path in Path(summary).parent.glob("*.csv")):
+        write(folder / "tables" / f"{path.parent.name}_{path.name}", path.read_bytes())
     return ""
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from importlib.metadata import version
 from pathlib import Path
 
 from quantavg.evaluation.costs import fit_seconds
@@ -17,6 +18,7 @@ from quantavg.pipeline.request import StudyRequest
 from quantavg.tables.data import Data
 
 SHARDS = Path("results/shards")
+LIBRARIES = {"GARCH": "arch", "GBM": "scikit-learn"}  # that do these methods' fitting
 FAST_SHARDS = 5  # a fast method's shards are this many times larger
 JOB_SECONDS, CBC_SECONDS = 0.3, 0.003  # to start a job, and to solve one weight program through PuLP
 
@@ -34,9 +36,13 @@ class Batch:
     def _recipe(self) -> bytes:
         design, method = self.design, self.method
         modules = [path.rpartition(".")[0] for path in (method.estimator, method.transformer) if path]
+        modules = [module for module in modules if module.startswith("quantavg.")]
+        modules.append(type(design.protocol).__module__)
         if isinstance(design.protocol, Replications):
             modules.append(design.protocol.process.__module__)
         code = code_hash("quantavg.evaluation.fitting", *modules)
+        if library := LIBRARIES.get(method.name):
+            code += version(library)
         solvers = self.solver.fits, self.solver.weights
         return digest(code, method, design.quantiles_of(method), design.measures, design.rearrange, solvers)
 

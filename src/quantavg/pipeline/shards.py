@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from quantavg.arrays import stacked
 from quantavg.evaluation.fitting import Solvers, run_task
 from quantavg.evaluation.settings import SolverSettings
 from quantavg.evaluation.summary import RunRecord
@@ -119,7 +120,7 @@ def _compute(shard: Shard, cbc: Solver) -> str:
             results.append(_fit(batch, task, cbc, rng if key in sampled else None))
             fitted, spent = fitted + 1, spent + results[-1]["seconds"]
         arrays[f"{b}/keys"] = np.array(keys[b])
-        arrays |= {f"{b}/{name}": np.array([result[name] for result in results]) for name in names}
+        arrays |= {f"{b}/{name}": stacked([result[name] for result in results]) for name in names}
     about = {"format": FORMAT, "contents": sorted([*arrays, "about"]), "processor": _processor()}
     about["audit"] = shard.batches[0].solver.audit
     content = io.BytesIO()
@@ -150,5 +151,7 @@ def gather(plan: Plan) -> RunRecord:
             largest_gap = max(largest_gap, arrays[f"{b}/gap"].max())
     for outcome, design, method, reading in plan.fits():
         parts = pieces[reading, design.name, method.name]
-        outcome.scores.add(design, method, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+        outcome.scores.add(
+            design, method, {name: stacked([row for part in parts for row in part[name]]) for name in parts[0]}
+        )
     return RunRecord(seconds=seconds, audited=audited, largest_gap=largest_gap, processors=tuple(sorted(processors)))

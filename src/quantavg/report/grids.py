@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from quantavg.results.cells import Row, field_value, parse_number
-from quantavg.results.exhibits import CellTable
+from quantavg.results.exhibits import CellTable, PlotPanel
 from quantavg.results.labels import field_name, setting_name, value_name
 from quantavg.results.verdicts import CONSISTENT, DIFFERS, REPRODUCED
 
@@ -117,6 +117,16 @@ def grids(table: CellTable, rows: list[Row]) -> list[Grid]:
         )
         for panel in _keys(rows, table.panels)
     ]
+
+
+def text_grid(panel: PlotPanel) -> Grid:
+    """A panel of a `TextTable`: a label and then numbers in each row."""
+    stub, *names = panel["header"]
+    body = [
+        ([label], [Line("ours", [Entry(f"{value + 0.0:.4g}".replace("-", "−")) for value in values])])
+        for label, *values in panel["rows"]
+    ]
+    return Grid(panel["title"], [stub], [[(name, 1) for name in names]], body)
 
 
 def as_text(grid: Grid) -> str:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
-from quantavg.report.grids import Grid, grids
+from quantavg.report.grids import Grid, grids, text_grid
 from quantavg.results.cells import Row, results_csv, to_csv
 from quantavg.results.claims import Judgement
-from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel
+from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
 from quantavg.results.findings import Finding, ReadingNote, Tally
 
 STATUS = {
@@ -42,6 +42,10 @@ class Section:
     study: Study
     summary: Summary
     shown: list[Shown]
+
+    @property
+    def conclusions(self) -> list[str]:
+        return self.study.conclusions(self.summary.rows) if self.study.conclusions else []
 
     @property
     def readings(self) -> list[tuple[ReadingNote, str]]:
@@ -107,6 +111,13 @@ def section(study: Study, summary: Summary) -> Section:
         own = [row for row in rows if row["exhibit"] in exhibit.sources]
         laid_out = grids(exhibit, own) if isinstance(exhibit, CellTable) else []
         csv = _points_csv(summary.series[exhibit.key]) if isinstance(exhibit, Plot) else results_csv(own)
+        if isinstance(exhibit, TextTable):
+            panels = summary.series[exhibit.key]
+            if not panels:
+                continue
+            laid_out = list(map(text_grid, panels))
+            lines = ([panel["title"], *map(str, row)] for panel in panels for row in panel["rows"])
+            csv = to_csv(["setting", *panels[0]["header"]], lines)
         shown.append(
             Shown(
                 exhibit=exhibit,

@@ -69,7 +69,12 @@ class Plot(Exhibit):
     across: int = 1
 
 
+@dataclass(frozen=True, kw_only=True)
+class TextTable(Exhibit):
+    """A table that is no part of results.csv. The study supplies panels of {title, header, rows}."""
+
+
 def figure_files(study: str, exhibits: Iterable[Exhibit]) -> list[str]:
     """Paths below the report's folder."""
-    keys = [exhibit.key for exhibit in exhibits if not isinstance(exhibit, CellTable)]
+    keys = [exhibit.key for exhibit in exhibits if isinstance(exhibit, Chart | Plot)]
     return [f"figures/{study}_{key}.{kind}" for key in keys for kind in ("svg", "pdf")]

@@ -3,7 +3,7 @@
 FIELDS = {
     "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
     "method": "Method", "metric": "Measure", "variable": "Variable", "variant": "Predictors", "term": "Weight",
-    "dataset": "Data", "form": "Form",
+    "dataset": "Data", "form": "Form", "horizon": "Horizon",
 }  # fmt: skip
 METRICS = {
     "r2": "R²",
@@ -25,6 +25,8 @@ METRICS = {
     "relative_median_fpe": "Normalised median FPE",
     "adf_statistic": "ADF statistic",
     "lags": "Lags",
+    "predicted_shortfall": "Predicted shortfall",
+    "realised_shortfall": "Mean outcome",
     "msfe": "MSFE",
     "weight_sd": "SD",
     "loss": "Check loss",

@@ -1,0 +1,59 @@
+"""Run the designs of an analysis on all cores."""
+
+import os
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from quantavg.arrays import Floats, stacked
+from quantavg.evaluation.catalogue import RIVALS
+from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.fitting import run_task
+from quantavg.evaluation.scores import Scores
+from quantavg.solvers.interrupts import stop_when
+
+WORKERS = min(os.cpu_count() or 1, 4)
+WORTH_PROCESSES = 300  # fits of GARCH that repay starting them
+
+
+def _start_thread(stop: threading.Event) -> None:
+    stop_when(stop)
+    threadpool_limits(1, user_api="openmp")  # that limit holds for one thread
+
+
+def _results(design: Design, method: Method, threads: ThreadPoolExecutor) -> Iterator[dict[str, Floats]]:
+    """The compiled solvers release the interpreter, so threads suit them. `arch` holds it, and needs processes."""
+    tasks = design.protocol.tasks
+    if method.estimator != RIVALS["GARCH"].estimator:
+        return (future.result() for future in [threads.submit(run_task, design, method, task) for task in tasks])
+    alone = replace(design, methods=(method,))  # a user's own regressor may not be fit to pickle
+    processes = Parallel(WORKERS if len(tasks) > WORTH_PROCESSES else 1, return_as="generator", batch_size=20)
+    return processes(delayed(run_task)(alone, method, task) for task in tasks)
+
+
+def fit_all(designs: list[Design]) -> Scores:
+    """Every method on every task, with a progress bar in a terminal."""
+    import sklearn  # noqa: F401  (its OpenMP must be loaded before it can be limited)
+
+    scores, stop = Scores(), threading.Event()
+    runs = [(design, method) for design in designs for method in design.methods]
+    threads = ThreadPoolExecutor(WORKERS, initializer=_start_thread, initargs=(stop,))
+    total = sum(len(design.protocol.tasks) for design, _ in runs)
+    with threadpool_limits(1, user_api="blas"), tqdm(total=total, unit="fit", disable=None, leave=False) as bar:
+        try:
+            for design, method in runs:
+                bar.set_description(method.name)
+                results = []
+                for result in _results(design, method, threads):
+                    results.append(result)
+                    bar.update()
+                scores.add(design, method, {name: stacked([result[name] for result in results]) for name in results[0]})
+        finally:
+            stop.set()
+            threads.shutdown(cancel_futures=True)
+    return scores

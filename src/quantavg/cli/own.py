@@ -1,0 +1,34 @@
+"""`quantavg compare` and `quantavg predict`."""
+
+from pathlib import Path
+
+from quantavg.analysis import api
+from quantavg.analysis.forecasts import frame_csv
+from quantavg.errors import InputError
+from quantavg.files import say, write
+
+WRITTEN = ("results.csv", "predictions.csv", "coefficients.csv")
+
+
+def compare(file: str, target: str, options: api.Options, *, output: Path) -> int:
+    """Print the comparison, and write its report into `output`."""
+    if Path(file).resolve() in [(output / name).resolve() for name in WRITTEN]:
+        raise InputError(f"The results would overwrite the input {file}. Choose another --output.")
+    comparison = api.compare(file, target, **options)
+    page = comparison.report(output)
+    print(comparison)
+    say(f"Report: {page}")
+    return 0
+
+
+def predict(file: str, target: str, options: api.Options, *, new: str | None, output: Path | None) -> int:
+    """Write the predictions as CSV, to `output` or else to standard output."""
+    if output and output.resolve() in [Path(name).resolve() for name in (file, new) if name]:
+        raise InputError(f"--output would overwrite the input {output}. Choose another name.")
+    frame = api.predict(file, target, new=new, **options)
+    if output:
+        write(output, frame_csv(frame))
+        say(f"Wrote {len(frame)} row(s) of predictions to {output}.")
+    else:
+        print(frame_csv(frame), end="")
+    return 0
