@@ -16,6 +16,7 @@ from quantavg.results.exhibits import CellTable
 FORECAST_MEASURES = ("loss", "benchmark_loss", "violation")
 TESTS = CellTable(
     key="tests",
+    extra=True,
     title="Tests of the forecasts: p-values",
     note="Diebold-Mariano: equal loss with the benchmark, two-sided, with a HAC variance. Confidence set: a method "
     "belongs to the 90% model confidence set if its value exceeds 0.10. Kupiec: the violation rate is τ. "

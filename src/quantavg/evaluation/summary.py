@@ -75,7 +75,7 @@ def summarise(study: Study, outcome: Outcome, others: Mapping[str, Outcome]) -> 
     return Summary(
         study=study.name,
         rows=[item.row(study.name) for item in main + shown],
-        findings=tuple(finding(exhibit.key, main, readings) for exhibit in study.exhibits),
+        findings=tuple(finding(exhibit.key, main, readings, exhibit.sources) for exhibit in study.exhibits),
         claims=tuple(claim.judge(main, study.paper.open_methods) for claim in study.claims),
         reading_rows=[item.row(study.name) | {"reading": note.name} for note in readings for item in readings[note]],
         skipped=skipped,

@@ -19,9 +19,10 @@ _OPTIONS: dict[str, Any] = {
     "lstrip_blocks": True,
 }
 LEGEND = (
-    "In a table, “ours” is this run, “s.e.” its standard error, “paper” the published figure and “diff.” ours less "
-    "the paper's. ✓ reproduced; ≈ consistent: within the tolerance, but on few draws or where a no-skill answer is "
-    "too; ≠ differs; no mark, not comparable."
+    "A picture sets our figures against the published ones, with two standard errors each way; points on the line "
+    "agree. In a table, “ours” is this run, “s.e.” its standard error, “paper” the published figure and “diff.” ours "
+    "less the paper's. ✓ reproduced; ≈ consistent: within the tolerance, but on few draws or where a no-skill answer "
+    "is too; ≠ differs; no mark, not comparable."
 )
 OUTCOME_MARKS = {"holds": "✓", "holds in part": "≈", "does not hold": "≠", "too close to call": "?", "not judged": "–"}
 

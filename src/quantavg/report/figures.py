@@ -14,9 +14,11 @@ from matplotlib.figure import Figure
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.files import write
+from quantavg.report.agreement import agreement_figure
 from quantavg.results.cells import Row, field_value, parse_number
 from quantavg.results.exhibits import Chart, Plot, PlotPanel
 from quantavg.results.labels import field_name, setting_name, value_name
+from quantavg.results.verdicts import published_exhibits
 
 WIDTH = 7.0  # inches
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555", "#E69F00")  # Okabe and Ito's palette
@@ -120,6 +122,7 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool) -> Figure:
 
 def write_figures(folder: Path, study: Study, summary: Summary) -> None:
     """Draw each chart and plot of the study into `folder`/figures."""
+    published = published_exhibits(study.name)
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font lacks a letter of a column's name
         for exhibit in study.exhibits:
@@ -127,6 +130,8 @@ def write_figures(folder: Path, study: Study, summary: Summary) -> None:
                 figure = _draw(*_chart_panels(exhibit, summary.rows), shared_legend=True)
             elif isinstance(exhibit, Plot):
                 figure = _draw(summary.series[exhibit.key], exhibit.across, shared_legend=False)
+            elif exhibit.key in published:
+                figure = agreement_figure(study, summary, exhibit.key, WIDTH)
             else:
                 continue
             for kind, date in (("svg", "Date"), ("pdf", "CreationDate")):

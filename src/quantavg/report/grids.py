@@ -42,6 +42,16 @@ class Grid:
         return len(self.rows[0][1][0].entries)
 
     @property
+    def brief_rows(self) -> list[tuple[list[str], list[Line]]]:
+        """For print: where the paper's figures are shown, ours and those alone."""
+        kinds = ("ours", "paper") if self.stacked else KINDS
+        return [(stubs, [line for line in lines if line.kind in kinds]) for stubs, lines in self.rows]
+
+    @property
+    def fits_a_page(self) -> bool:
+        return sum(len(lines) + 0.2 for _, lines in self.brief_rows) < 62
+
+    @property
     def stacked(self) -> bool:
         """Whether its lines need their kind as a label."""
         return any(line.kind == "paper" for _, lines in self.rows for line in lines)

@@ -10,6 +10,7 @@ from quantavg.results.cells import Row, results_csv, to_csv
 from quantavg.results.claims import Judgement
 from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
 from quantavg.results.findings import Finding, ReadingNote, Tally
+from quantavg.results.verdicts import published_exhibits
 
 STATUS = {
     "original": "the paper's own",
@@ -28,6 +29,7 @@ class Shown:
     grids: list[Grid]  # none for a figure
     finding: Finding
     csv: str
+    pictured: bool  # whether figures/ has a file of its name
 
     @property
     def remarks(self) -> list[str]:
@@ -67,8 +69,11 @@ class Chapter:
         return Tally.sum(shown.finding.tally for section in self.sections for shown in section.shown)
 
     @property
-    def judgements(self) -> list[Judgement]:
-        return [judgement for section in self.sections for judgement in section.summary.claims]
+    def judgements(self) -> list[tuple[Judgement, str]]:
+        """Each claim, with the id of the exhibit that holds its evidence."""
+        return [
+            (claim, f"{part.study.name}_{claim.exhibit}") for part in self.sections for claim in part.summary.claims
+        ]
 
 
 def _caption(exhibit: Exhibit, study: Study, summary: Summary) -> str:
@@ -106,6 +111,7 @@ def _points_csv(panels: list[PlotPanel]) -> str:
 def section(study: Study, summary: Summary) -> Section:
     """A study's exhibits, laid out."""
     rows, shown = summary.rows, []
+    published = published_exhibits(study.name)
     findings = {finding.exhibit: finding for finding in summary.findings}
     for exhibit in study.exhibits:
         own = [row for row in rows if row["exhibit"] in exhibit.sources]
@@ -127,6 +133,7 @@ def section(study: Study, summary: Summary) -> Section:
                 grids=laid_out,
                 finding=findings.get(exhibit.key, Finding(exhibit=exhibit.key)),
                 csv=csv,
+                pictured=isinstance(exhibit, Chart | Plot) or exhibit.key in published,
             )
         )
     return Section(study, summary, shown)

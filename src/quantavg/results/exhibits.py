@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from quantavg.results.verdicts import published_exhibits
+
 PlotPanel = dict[str, Any]  # title, xlabel, ylabel, and layers of {kind, x, y, label}
 
 
@@ -24,6 +26,7 @@ class Exhibit:
     note: str = ""
     number: str = ""  # where the key does not give it
     gap: str = ""  # what is known about cells that differ
+    extra: bool = False  # it is not in the paper, and folds away in the HTML report
     parts: tuple[str, ...] = ("",)  # the designs whose counts the caption states
 
     @property
@@ -75,6 +78,7 @@ class TextTable(Exhibit):
 
 
 def figure_files(study: str, exhibits: Iterable[Exhibit]) -> list[str]:
-    """Paths below the report's folder."""
-    keys = [exhibit.key for exhibit in exhibits if isinstance(exhibit, Chart | Plot)]
+    """Paths below the report's folder: of the charts and plots, and of the pictures beside published tables."""
+    published = published_exhibits(study)
+    keys = [exhibit.key for exhibit in exhibits if isinstance(exhibit, Chart | Plot) or exhibit.key in published]
     return [f"figures/{study}_{key}.{kind}" for key in keys for kind in ("svg", "pdf")]

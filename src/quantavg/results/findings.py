@@ -1,12 +1,31 @@
 """What an exhibit's verdicts come to: counts, how much a pass means, and which reading closes how much of a gap."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from statistics import fmean
 
+from quantavg.errors import plural
+from quantavg.results.cells import Cell
 from quantavg.results.labels import value_name
 from quantavg.results.verdicts import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED, Judged, no_skill_name
+
+# For the measures that can head an exhibit, which value is best.
+BEST: dict[str, Callable[..., Cell]] = dict.fromkeys(
+    (
+        "fpe",
+        "relative_fpe",
+        "relative_median_fpe",
+        "relative_risk",
+        "msfe",
+        "mean_squared_error",
+        "mpe_out",
+        "dm_p",
+        "adf_p",
+    ),
+    min,
+) | {"r2": max}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,9 +87,28 @@ class Tally:
 class Finding:
     exhibit: str
     tally: Tally = Tally()
-    no_skill: str = ""  # a sentence
+    headline: str = ""  # a sentence
+    no_skill: str = ""  # likewise
     gaps: tuple[str, ...] = ()  # one for each reading that covers a cell that differs
     differing: str = ""  # the methods whose cells differ, with counts
+
+
+def _leader_sentence(cells: Sequence[Cell]) -> str:
+    """For an exhibit without published figures: who is best most often, or how many tests reject."""
+    metric = next((cell.metric for cell in cells if cell.metric in BEST), None)
+    if metric is None:
+        return ""
+    values = [cell for cell in cells if cell.metric == metric and math.isfinite(cell.value)]
+    name = value_name("metric", metric)
+    if metric.endswith("_p"):
+        below = sum(cell.value < 0.05 for cell in values)
+        return f"{name}: {below} of {plural(len(values), 'test')} reject at the 5% level." if values else ""
+    settings = defaultdict(list)
+    for cell in values:
+        settings[cell.key[:3]].append(cell)
+    wins = Counter(BEST[metric](cells, key=lambda cell: cell.value).method for cells in settings.values())
+    leaders = ", ".join(f"{method} in {count}" for method, count in wins.most_common(3))
+    return f"{name} is best for {leaders} of {plural(len(settings), 'setting')}." if wins else ""
 
 
 def _no_skill_sentence(compared: Sequence[Judged]) -> str:
@@ -97,8 +135,10 @@ def _gap_sentence(note: ReadingNote, pairs: Sequence[tuple[Judged, Judged]]) -> 
     return f"{text}."
 
 
-def finding(exhibit: str, main: Sequence[Judged], readings: Mapping[ReadingNote, Sequence[Judged]]) -> Finding:
-    """From all of a study's cells, under the main reading and the others."""
+def finding(
+    exhibit: str, main: Sequence[Judged], readings: Mapping[ReadingNote, Sequence[Judged]], sources: Sequence[str] = ()
+) -> Finding:
+    """From all of a study's cells, under the main reading and the others. A chart may draw on other `sources`."""
     published = [item for item in main if item.cell.exhibit == exhibit and item.published]
     compared = {item.cell.key: item for item in published if item.verdict != NOT_COMPARABLE}
     explained, gaps = set(), []
@@ -111,15 +151,18 @@ def finding(exhibit: str, main: Sequence[Judged], readings: Mapping[ReadingNote,
             explained |= {other.cell.key for other in differing if other.verdict == REPRODUCED}
     counts = Counter(item.verdict for item in published)
     methods = Counter(item.cell.method for item in published if item.verdict == DIFFERS and item.cell.method)
+    tally = Tally(
+        reproduced=counts[REPRODUCED],
+        consistent=counts[CONSISTENT],
+        explained=len(explained),
+        unexplained=counts[DIFFERS] - len(explained),
+        not_comparable=counts[NOT_COMPARABLE],
+    )
+    shown = [item.cell for item in main if item.cell.exhibit in (sources or [exhibit])]
     return Finding(
         exhibit=exhibit,
-        tally=Tally(
-            reproduced=counts[REPRODUCED],
-            consistent=counts[CONSISTENT],
-            explained=len(explained),
-            unexplained=counts[DIFFERS] - len(explained),
-            not_comparable=counts[NOT_COMPARABLE],
-        ),
+        tally=tally,
+        headline=f"Of {plural(tally.total, 'published cell')}: {tally}." if published else _leader_sentence(shown),
         no_skill=_no_skill_sentence(list(compared.values())) if compared else "",
         gaps=tuple(gaps),
         differing=", ".join(f"{method} {count}" for method, count in methods.most_common()),

@@ -57,6 +57,11 @@ def published_figures(study: str) -> Figures:
         return {tuple(row[key] for key in KEY[1:]): row["published"] for row in csv.DictReader(file)}
 
 
+def published_exhibits(study: str) -> set[str]:
+    """The keys of those that have published figures."""
+    return {key[0] for key in published_figures(study)}
+
+
 def verdict(cell: Cell, published: str) -> str:
     """The verdict of one cell by itself."""
     if not published or not cell.comparable or cell.data == "stand-in" or not math.isfinite(cell.value):

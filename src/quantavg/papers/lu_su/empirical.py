@@ -100,6 +100,7 @@ STUDIES = (
             CellTable(key="table_5", title="Out-of-sample R² for the wage level", rows=("quantile", "n"), gap=WAGE_GAP),
             CellTable(
                 key="table_5_log",
+                extra=True,
                 title="The same for the logarithm of the wage",
                 number="Table 5, variant",
                 rows=("quantile", "n"),

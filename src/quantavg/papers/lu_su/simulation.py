@@ -72,6 +72,7 @@ MEDIAN_CHARTS = tuple(
         title=f"DGP 2, {ERRORS[errors]}",
         note="Not in the paper. The losses of DGP 2 are heavy-tailed, so one replication can make most of a mean.",
         metric="relative_median_fpe",
+        extra=True,
         parts=("dgp_2",),
     )
     for errors in (True, False)

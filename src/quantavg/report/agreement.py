@@ -1,0 +1,69 @@
+"""The picture that opens a published table: our figures against the paper's, one panel for each measure."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from quantavg.evaluation.study import Study
+from quantavg.evaluation.summary import Summary
+from quantavg.results.cells import Row, parse_number
+from quantavg.results.labels import value_name
+
+MAIN = "#0072B2"
+OTHERS = (("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
+ACROSS = 4
+LEFT_OUT = ("rank",)  # whole numbers pile up, and say no more than the measure that they rank
+
+
+def _points(rows: list[Row], metric: str) -> np.ndarray:
+    """Published figures, ours, and two standard errors."""
+    own = [row for row in rows if row["metric"] == metric]
+    values = [[parse_number(row[column]) for column in ("published", "value", "std_error")] for row in own]
+    return (np.reshape(values, (-1, 3)) * [1, 1, 2]).T
+
+
+def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]]) -> None:
+    published, ours, errors = _points(main, metric)
+    axes.errorbar(
+        published, ours, errors, fmt="o", color=MAIN, markersize=3, elinewidth=0.4, label="Main reading", alpha=0.8
+    )
+    for at, (title, rows) in enumerate(others.items()):
+        colour, marker = OTHERS[at % len(OTHERS)]
+        x, y, _ = _points(rows, metric)
+        axes.plot(x, y, marker, color=colour, markersize=3.5, fillstyle="none", markeredgewidth=0.7, label=title)
+    if min(published.min(), np.nanmin(ours)) > 0 and published.max() > 50 * published.min():
+        axes.set(xscale="log", yscale="log")
+    else:
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(4))
+    ends = [published.min(), published.max()]
+    axes.plot(ends, ends, color="0.3", linewidth=0.7, zorder=0, label="Equal")
+    axes.set(title=value_name("metric", metric), xlabel="Published")
+
+
+def agreement_figure(study: Study, summary: Summary, exhibit: str, width: float) -> Figure:
+    """Points on the line agree. Bars are two standard errors each way."""
+
+    def compared(rows: list[Row]) -> list[Row]:
+        return [row for row in rows if row["exhibit"] == exhibit and row["published"] and row["value"]]
+
+    main = [row for row in compared(summary.rows) if not row["metric"].endswith(("_reversed", "_hindsight", *LEFT_OUT))]
+    others = {}
+    for reading in study.readings:
+        if rows := [row for row in compared(summary.reading_rows) if row["reading"] == reading.note.name]:
+            others[reading.note.title + (" (no forecast)" if reading.note.looks_ahead else "")] = rows
+    metrics = list(dict.fromkeys(row["metric"] for row in main))
+    across = min(max(len(metrics), 1), ACROSS)
+    down = max(1, -(-len(metrics) // across))
+    figure = Figure((width, 0.5 + 1.8 * down), layout="constrained")
+    if not metrics:
+        figure.text(0.5, 0.5, "This run has no cell with a published counterpart.", ha="center")
+        return figure
+    for at, metric in enumerate(metrics):
+        _panel(figure.add_subplot(down, across, at + 1), metric, main, others)
+    for axes in figure.axes[::across]:
+        axes.set_ylabel("Ours")
+    place = {"loc": "outside right center"} if across == 1 else {"loc": "outside upper center", "ncols": 3}
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), **place)
+    return figure
