@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
@@ -34,6 +34,8 @@ def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]
         axes.plot(x, y, marker, color=colour, markersize=3.5, fillstyle="none", markeredgewidth=0.7, label=title)
     if min(published.min(), np.nanmin(ours)) > 0 and published.max() > 50 * published.min():
         axes.set(xscale="log", yscale="log")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
     else:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(4))
