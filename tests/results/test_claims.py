@@ -67,6 +67,13 @@ def test_a_claim_is_held_to_the_papers_own_table():
     assert judged(settings([1] * 6 + [-1], published=[True] * 7, rolling=True)).outcome == "holds in part"
 
 
+def test_a_tie_in_the_printed_figures_is_not_required():
+    items = settings([0.01] * 6 + [-1], published=[True] * 7, rolling=True)
+    assert judged(items).outcome == "too close to call"
+    items[-1] = items[-1]._replace(published="1")
+    assert judged(items).outcome == "holds"
+
+
 @pytest.mark.parametrize(("ours", "rival", "outcome"), [(0.06, 0.2, "holds"), (0.2, 0.06, "does not hold")])
 def test_nearness_to_the_nominal_rate(ours, rival, outcome):
     draws = np.random.default_rng(0).random(600)

@@ -24,6 +24,7 @@ HOLDS, IN_PART, FAILS, TOO_CLOSE, NOT_JUDGED = (
 CLAIM_COLUMNS = ("study", "claim", "outcome", "evidence")
 SUPPORT_LEVEL = 0.05  # one-sided, for each setting
 CONTRADICTION_LEVEL = 0.01  # one-sided, for all of a claim's comparisons together
+TIE = 1e-12
 FEWEST_TASKS = 20  # below this a standard error is itself too uncertain to test with
 
 
@@ -87,9 +88,16 @@ class Claim:
             return 0.05 - values
         return -values if self.better == "lower" else values
 
-    def _met(self, own: Cell, values: Sequence[float]) -> bool:
+    def _met(self, own: Cell, values: Sequence[float], margin: float = -TIE) -> bool:
         first, *others = (self._merit(own, value) for value in values)
-        return bool(first >= max(others) - 1e-12 if others else first > 0)
+        return bool(first >= max(others) + margin if others else first > 0)
+
+    def _shown(self, own: Judged, rivals: list[Judged]) -> bool | None:
+        """Whether the printed figures show the claim. A tie in them shows no lead."""
+        printed = [float(item.published) for item in rivals if item.published]
+        if not (own.cell.comparable and own.published) or (rivals and not printed):
+            return None
+        return self._met(own.cell, [float(own.published), *printed], margin=TIE)
 
     def _chances(self, own: Cell, rival: Cell | None) -> tuple[float, float]:
         """The one-sided p-values of a lead and of a deficit."""
@@ -105,15 +113,13 @@ class Claim:
         return float(stdtr(len(leads) - 1, -score)), float(stdtr(len(leads) - 1, score))
 
     def _setting(self, own: Judged, rivals: list[Judged], comparisons: int) -> _Setting:
-        everyone = [own, *rivals]
-        met = self._met(own.cell, [item.cell.value for item in everyone])
+        met = self._met(own.cell, [item.cell.value for item in (own, *rivals)])
         chances = [self._chances(own.cell, rival.cell) for rival in rivals] or [self._chances(own.cell, None)]
-        printed = own.cell.comparable and all(item.published for item in everyone)
         return _Setting(
             met=met,
             supported=met if self.better == "rejects" else max(lead for lead, _ in chances) < SUPPORT_LEVEL,
             contradicted=min(deficit for _, deficit in chances) < CONTRADICTION_LEVEL / comparisons,
-            published=self._met(own.cell, [float(item.published) for item in everyone]) if printed else None,
+            published=self._shown(own, rivals),
         )
 
     def _outcome(self, settings: list[_Setting], drawn: bool) -> str:
