@@ -183,3 +183,14 @@ def far_corner():
 def test_what_is_too_large_or_damaged_is_refused(make, message):
     with pytest.raises(InputError, match=message):
         Table(make(), "data")
+
+
+@pytest.mark.parametrize("second_row", ["-,-,", "2,5,Transform:"])
+def test_a_row_of_dashes_or_codes_is_skipped_wherever_the_dates_are(second_row):
+    read = table(f"x,y,d\n{second_row}\n" + "".join(f"0.5,{m}.5,2001-0{m}\n" for m in range(1, 6)), "y", "d")
+    assert_array_equal(read.numbers("y"), [1.5, 2.5, 3.5, 4.5, 5.5])
+
+
+def test_fractions_of_a_year_do_not_decide_the_decimal_mark_of_amounts():
+    read = table("d;y;x\n1962.500;-1,14;1,767M\n1962.583;2;1,419M\n1962.667;3;984K\n", "y", "d")
+    assert_array_equal(read.numbers("x"), [1_767_000, 1_419_000, 984_000])

@@ -13,12 +13,10 @@ from quantavg.tables.cell_kinds import (
     label,
     starts_block,
 )
-from quantavg.tables.dates import looks_like_period
+from quantavg.tables.dates import looks_like_date, looks_like_period
 from quantavg.tables.options import NumberedRows
 
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|average|mean):?", re.IGNORECASE)
-
-
 CODES = re.compile(r"transform.*|t?codes?:?|factors?:?|units?:?", re.IGNORECASE)
 
 
@@ -32,10 +30,10 @@ class Body:
             cells = [cell for row in sample if not numerals.is_missing(cell := cell_at(row, j))]
             if sum(map(is_value, cells)) > len(cells) / 2:
                 self.values.append(j)
-        keys = [
-            j for j in self.values[:2] if 2 * sum(looks_like_period(cell_at(row, j)) for row in sample) > len(sample)
-        ]
-        self.key = keys[0] if keys else None  # the column of dates
+        # Further right, numbers that merely begin with a year are more likely amounts.
+        tests = {j: looks_like_period if at < 2 else looks_like_date for at, j in enumerate(self.values)}
+        keys = (j for j, test in tests.items() if 2 * sum(test(cell_at(row, j)) for row in sample) > len(sample))
+        self.key = next(keys, None)  # the column of dates
 
     def is_dated(self, row: list[Any]) -> bool:
         return self.key is not None and is_value(cell_at(row, self.key))
@@ -52,10 +50,8 @@ class Body:
         if self.is_text(row):
             return True
         if self.key is not None:
-            stub, rest = (
-                cell_at(row, self.key),
-                [cell for j, cell in enumerate(row) if j != self.key and cell is not None],
-            )
+            stub = cell_at(row, self.key)
+            rest = [cell for j, cell in enumerate(row) if j != self.key and not numerals.is_missing(cell)]
             codes = all(re.fullmatch(r"\d", label(cell)) for cell in rest)
             return (stub is None and codes) or (isinstance(stub, str) and (codes or not re.search(r"\d", stub)))
         return isinstance(row[0], str) and 0 in self.values and bool(CODES.fullmatch(row[0]))

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -129,6 +130,12 @@ def _all_fields(cells: Sequence[Any], texts: list[str], complain: Complain) -> l
     return found
 
 
+@lru_cache(maxsize=4096)
+def _clock(text: str) -> time:
+    """As the clock shows it, whatever the time zone."""
+    return pd.Timestamp(f"2000-01-01 {text.upper()}").time()
+
+
 def _stamp(fields: dict[str, Any], day_first: bool) -> datetime:
     year, (day, month) = int(fields["y"]), "ab" if day_first else "ba"
     if "week" in fields:
@@ -139,9 +146,7 @@ def _stamp(fields: dict[str, Any], day_first: bool) -> datetime:
         return datetime(year, 6 * int(fields["half"]), 1)
     number = fields.get("m") or fields.get(month) or MONTH_NUMBERS[fields["name"]]
     stamp = datetime(year, int(number), int(fields.get("d") or fields.get(day) or 1))
-    if fields.get("clock"):
-        return pd.Timestamp(f"{stamp.date()} {fields['clock'].upper()}").tz_localize(None).to_pydatetime()
-    return stamp
+    return datetime.combine(stamp, _clock(fields["clock"])) if fields.get("clock") else stamp
 
 
 def _written_dates(cells: Sequence[Any], texts: list[str], order: str | None, complain: Complain) -> Calendar:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +116,10 @@ class Table:
 
     @cached_property
     def _file_mark(self) -> str | None:
-        return numerals.evident_mark(cell for cells in self.columns.values() for cell in cells[:1000])
+        """Periods such as 1962.583 say nothing of how the file writes its amounts, unless nothing else does."""
+        samples = [cells[:1000] for cells in self.columns.values()]
+        amounts = [cells for cells in samples if not all(map(looks_like_period, cells))]
+        return numerals.evident_mark(chain(*amounts)) or numerals.evident_mark(chain(*samples))
 
     def numbers(self, *names: str, percent: int = -2) -> Floats:
         """A column's values, NaN where missing."""
