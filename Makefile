@@ -1,13 +1,15 @@
-# make             build the report at the quick scale
+# make             build the report: real-data tables at full size, simulations reduced
 # make smoke       check the installation on tiny counts
 # make paper       the simulations at their published counts too
 # make test        run the tests
+# make lint        ruff, mypy, the import rules and Snakemake's lint
 # Options for `quantavg run` go in ARGS, as in: make ARGS="--study lu_su_wage"
 
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 DEV := .venv/installed-dev
+LOAD := $(BIN)/python -c "import sys, quantavg.pipeline.preload as p; p.load_kernels(sys.argv[1])"
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
 .PHONY: report smoke paper test test-oldest lint benchmarks lock clean
@@ -21,7 +23,9 @@ smoke: $(READY)
 paper: $(READY)
 	$(BIN)/python -m quantavg run --scale paper $(ARGS)
 
+# The solvers are compiled first, side by side, or every test process would compile its own.
 test: $(DEV)
+	$(LOAD) simplex & $(LOAD) others; wait
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(DEV)
@@ -35,6 +39,7 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/interrupts.py
+	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/pipeline.py empirical

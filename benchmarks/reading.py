@@ -20,7 +20,7 @@ def read():
     table = Table.read(pathlib.Path(sys.argv[1]), wanted=["x0", "time"])
     return table.calendar("time"), [table.numbers(name) for name in list(table.columns)[1:] if table.kind(name)]
 
-print(f"{min(timeit.repeat(read, number=1, repeat=1)):.2f} s", end="")
+print(f"{timeit.timeit(read, number=1):.2f} s", end="")
 """
 
 if __name__ == "__main__":

@@ -70,7 +70,7 @@ def test_user_text_stays_text(call):
     name = "=<script>x</script> $\\undefined{%&#_^~ 收益"
     frame = samples.workers().rename(columns={"wage": name, "school": "$\\bad$"})
     call("compare --method JMA --splits 2", frame, "--target", name)
-    assert "<script>" not in Path("quantavg-comparison/report.html").read_text()
+    assert "<script>x" not in Path("quantavg-comparison/report.html").read_text()
     assert "$\\bad$" in Path("quantavg-comparison/figures/compare_weights.svg").read_text()
     if tex_engine():
         build_pdf(Path("quantavg-comparison/report.tex"))

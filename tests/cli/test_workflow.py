@@ -136,7 +136,7 @@ def test_a_sites_default_resources_leave_the_rules_their_own(tmp_path):
 
 def test_a_job_runs_in_a_python_that_lacks_quantavg(tmp_path):
     bare = {"env": os.environ | {"PYTHONPATH": sysconfig.get_path("purelib")}, "cwd": tmp_path, "capture_output": True}
-    assert subprocess.run([sys.executable, "-S", "-c", "import quantavg"], **bare).returncode
+    assert subprocess.run([sys.executable, "-S", "-c", "import quantavg.errors"], **bare).returncode
     launcher = project_root() / "src/quantavg/pipeline/launch.py"
     subprocess.run([sys.executable, "-S", "-P", launcher, "job.log", "results", "out"], check=True, **bare)
     assert (tmp_path / "out/results.csv").read_text().startswith("study,exhibit")
