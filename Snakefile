@@ -32,6 +32,7 @@ rule all:
 
 
 onstart:
+    lift_rate_limit()
     if not uses_conda():
         start_server()
 

@@ -4,7 +4,7 @@
     python benchmarks/pipeline.py simulations --share 0.1
     python benchmarks/pipeline.py quick | smoke | cores
 
-Set QUANTAVG_MIRROR for the real data. Compiling the solvers is left out.
+Set QUANTAVG_MIRROR for the real data. Compiling the solvers is left out, and so are the other readings at paper scale.
 """
 
 import argparse
@@ -39,17 +39,19 @@ def timed_run(python: str, folder: Path, *options: str) -> tuple[float, float]:
     return time.perf_counter() - start, peak / 1e6
 
 
-def options_for(part: str, share: float, scratch: Path) -> list[str]:
+def options_for(part: str, share: float, scratch: Path, *, ours: bool) -> list[str]:
+    """Release 824da88 has no other readings, and refuses their key."""
     if part in ("quick", "smoke"):
         return ["--scale", part]
     names = {"empirical": EMPIRICAL, "simulations": SIMULATIONS, "cores": ["lee_shin_wage"]}[part]
     options = ["--scale", "paper", *(f"--study={name}" for name in names)]
+    scale = {name: {"readings": []} if ours else {} for name in names}
     if part == "simulations":
         studies = resolve({"scale": "paper"}).studies
-        counts = {name: {"count": round(share * studies[name].settings.count)} for name in names}
-        (scratch / "share.yaml").write_text(json.dumps({"scales": {"paper": counts}}))
-        options += ["--config-file", str(scratch / "share.yaml")]
-    return options
+        for name in names:
+            scale[name]["count"] = round(share * studies[name].settings.count)
+    (scratch / "scale.yaml").write_text(json.dumps({"scales": {"paper": scale}}))
+    return [*options, "--config-file", str(scratch / "scale.yaml")]
 
 
 def main() -> None:
@@ -67,8 +69,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         scratch, times = arguments.keep or Path(temporary), []
         scratch.mkdir(exist_ok=True)
-        options = options_for(arguments.part, arguments.share, scratch)
         for name, (python, cores) in runs.items():
+            options = options_for(arguments.part, arguments.share, scratch, ours=name != "beside")
             timed_run(python, scratch / f"warm-up {name}", "--study=gao_cpi")
             seconds, peak = timed_run(python, scratch / name, f"--cores={cores}", *options)
             idle, _ = timed_run(python, scratch / name, *options)

@@ -37,6 +37,16 @@ def start():
     return this_run
 
 
+def lift_rate_limit():
+    """Under a limit, each finished job leaves Snakemake one more timer that wakes it every second until the run ends.
+
+    The default limit is of no use to a local run. One that the user has set stays.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if workflow.local_exec and limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 def uses_conda():
     return any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
 
