@@ -41,7 +41,8 @@ def _style(number: int) -> dict[str, Any]:
 
 
 def _short(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """Cut in the middle, since the end may tell one lag or category from another."""
+    return text if len(text) <= most else f"{text[: most - 12]}…{text[-11:]}"
 
 
 def _chart_panels(chart: Chart, rows: list[Row]) -> tuple[list[PlotPanel], int]:
@@ -92,7 +93,7 @@ def _draw_layer(axes: Axes, layer: dict[str, Any], number: int) -> None:
     elif kind == "divider":
         axes.axvline(x[0], color="0.3", linestyle=":", linewidth=0.9)
     elif kind == "named_bars":
-        axes.barh(range(len(x)), y, color=COLOURS[0], tick_label=[_short(name, 24) for name in x])
+        axes.barh(range(len(x)), y, color=COLOURS[0], tick_label=[_short(name, 30) for name in x])
         axes.invert_yaxis()
     else:
         for level in y:
