@@ -35,5 +35,6 @@ rule results:
         ENVIRONMENT
     params:
         studies=list(RUN.studies),
+        folder=lambda wildcards, output: Path(output[0]).parent.as_posix(),
     shell:
-        "job {log} results reports/{SCALE} {input}"
+        "job {log} results {params.folder} {input}"
