@@ -1,6 +1,7 @@
 """The samples of the studies on real data: periods, windows and splits."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,16 +23,22 @@ def study_months(context: Context, name: str) -> Data:
     return context.data[name].between(context.settings.first_month, context.settings.last_month)
 
 
-def first_forecast(context: Context) -> int | None:
-    """The earliest month to forecast, if the study sets one."""
-    month = context.settings.first_forecast
-    return month_number(month) if month else None
+def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0) -> RollingWindows:
+    """Windows of `window` months, of which the first `lost` go to lags.
 
-
-def step_of(context: Context, data: Data) -> int:
-    """One month in so many is forecast. Stand-in data gets no verdict, so a scale may thin it further."""
+    Stand-in data gets no verdict, so a scale may forecast fewer of its months.
+    """
     settings = context.settings
-    return max(settings.step, settings.stand_in_step) if data.status == "stand-in" else settings.step
+    X, y, periods = replace(data, frame=data.frame.iloc[lost:]).arrays()
+    return RollingWindows(
+        seed=context.seed(window),
+        X=X,
+        y=y,
+        periods=periods,
+        window=window - lost,
+        step=max(settings.step, settings.stand_in_step) if data.status == "stand-in" else settings.step,
+        first=month_number(settings.first_forecast) if settings.first_forecast else None,
+    )
 
 
 def covers(data: Data, months: tuple[str, str]) -> bool:
@@ -50,24 +57,13 @@ def rolling_designs(
     label: Mapping[str, Any] | None = None,
 ) -> Iterator[Design]:
     """One design for each of the study's windows."""
-    settings, (X, y, periods) = context.settings, data.arrays()
-    first = first_forecast(context)
+    settings = context.settings
     comparable = settings.step == 1 and paper_months is not None and covers(data, paper_months)
     for window in settings.windows:
-        protocol = RollingWindows(
-            seed=context.seed(window),
-            X=X,
-            y=y,
-            periods=periods,
-            window=window,
-            step=step_of(context, data),
-            first=first,
-        )
-        quantiles = settings.quantiles
         yield Design(
             label={**(label or {}), "window": window},
-            protocol=protocol,
-            quantiles=quantiles,
+            protocol=rolling_windows(context, data, window),
+            quantiles=settings.quantiles,
             methods=methods,
             measures=FORECAST_MEASURES,
             data=data.status,
@@ -85,6 +81,30 @@ def random_splits(context: Context, data: Data, size: int, log: bool = False) ->
     return RandomSplits(
         seed=context.seed(size), X=X, y=np.log(y) if log else y, count=context.settings.count, size=size
     )
+
+
+def split_designs(
+    context: Context,
+    data: Data,
+    methods: tuple[Method, ...],
+    *,
+    paper_count: int,
+    measures: tuple[str, ...] = FORECAST_MEASURES,
+    log: bool = False,
+    part: str = "",
+) -> Iterator[Design]:
+    """One design of random splits for each of the study's sizes."""
+    for size in context.settings.sizes:
+        yield Design(
+            label={"n": size},
+            protocol=random_splits(context, data, size, log=log),
+            quantiles=context.settings.quantiles,
+            methods=methods,
+            measures=measures,
+            data=data.status,
+            part=part,
+            paper_count=paper_count,
+        )
 
 
 def correlation_cells(data: Data, exhibit: str, comparable: bool = True) -> Iterator[Cell]:

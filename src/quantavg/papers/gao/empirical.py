@@ -52,27 +52,15 @@ MEAN_TESTS = replace(TESTS, rows=("window",), note=TESTS.note.partition(" Kupiec
 
 
 def designs(context: Context) -> Iterator[Design]:
-    settings, data, lost = context.settings, samples.study_months(context, "cpi"), max(LAGS)
+    settings, data = context.settings, samples.study_months(context, "cpi")
     comparable = settings.step == 1 and samples.covers(data, MONTHS)
-    X, y, periods = replace(data, frame=data.frame.iloc[lost:]).arrays()
-    first = samples.first_forecast(context)
     for window in settings.windows:
-        protocol = RollingWindows(
-            seed=context.seed(window),
-            X=X,
-            y=y,
-            periods=periods,
-            window=window - lost,
-            step=samples.step_of(context, data),
-            first=first,
-        )
-        measures = ("loss", "benchmark_loss", "prediction")
         yield Design(
             label={"window": window},
-            protocol=protocol,
+            protocol=samples.rolling_windows(context, data, window, lost=max(LAGS)),
             quantiles=(None,),
             methods=METHODS,
-            measures=measures,
+            measures=("loss", "benchmark_loss", "prediction"),
             data=data.status,
             comparable=comparable,
         )

@@ -8,7 +8,6 @@ import numpy as np
 from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import (
-    FORECAST_MEASURES,
     TESTS,
     rolling_r2,
     significance_cells,
@@ -58,18 +57,7 @@ def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
 
 
 def _wage_designs(context: Context) -> Iterator[Design]:
-    data, quantiles = context.data["wage"], context.settings.quantiles
-    for size in context.settings.sizes:
-        splits = samples.random_splits(context, data, size, log=True)
-        yield Design(
-            label={"n": size},
-            protocol=splits,
-            quantiles=quantiles,
-            methods=METHODS,
-            measures=FORECAST_MEASURES,
-            data=data.status,
-            paper_count=lu_su.SPLITS,
-        )
+    return samples.split_designs(context, context.data["wage"], METHODS, paper_count=lu_su.SPLITS, log=True)
 
 
 STUDIES = (

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from quantavg.evaluation.catalogue import AIC, BIC, CV, JMA, QRIC, SAIC, SBIC
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import (
-    FORECAST_MEASURES,
     TESTS,
     rolling_cells,
     split_r2,
@@ -35,20 +34,9 @@ def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
 
 
 def _wage_designs(context: Context) -> Iterator[Design]:
-    data, quantiles = context.data["wage"], context.settings.quantiles
-    for part in ("", "log"):
-        for size in context.settings.sizes:
-            splits = samples.random_splits(context, data, size, log=bool(part))
-            yield Design(
-                label={"n": size},
-                protocol=splits,
-                quantiles=quantiles,
-                methods=METHODS,
-                measures=FORECAST_MEASURES,
-                data=data.status,
-                part=part,
-                paper_count=SPLITS,
-            )
+    data = context.data["wage"]
+    yield from samples.split_designs(context, data, METHODS, paper_count=SPLITS)
+    yield from samples.split_designs(context, data, METHODS, paper_count=SPLITS, log=True, part="log")
 
 
 def _wage_cells(outcome: Outcome) -> Iterator[Cell]:

@@ -42,17 +42,7 @@ def error_cells(result: Result, exhibit: str, metrics: dict[str, str], unit: flo
 def _designs(context: Context) -> Iterator[Design]:
     data, quantiles = context.data["bodyfat"], context.settings.quantiles
     methods = tuple(method for method in METHODS if 0.5 in quantiles or method.quantiles is None)
-    for size in context.settings.sizes:
-        splits = samples.random_splits(context, data, size)
-        yield Design(
-            label={"n": size},
-            protocol=splits,
-            quantiles=quantiles,
-            methods=methods,
-            measures=RECORDED,
-            data=data.status,
-            paper_count=COUNT,
-        )
+    yield from samples.split_designs(context, data, methods, paper_count=COUNT, measures=RECORDED)
     bootstrap = Bootstrap(context.seed("bootstrap"), *data.arrays()[:2], context.settings.count)
     yield Design(
         label={},
