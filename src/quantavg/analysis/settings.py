@@ -113,13 +113,14 @@ class AnalysisSettings:
             if getattr(self, name)
         ]
         needs_time += [f"The transform {kind}" for _, kind in self.transforms if kind != "log"]
-        garch = any(method.estimator == RIVALS["GARCH"].estimator for method in self.chosen_methods)
-        if not self.time and (needs_time or garch):
+        univariate = [method.name for method in self.chosen_methods if method.univariate]
+        needs_time += univariate
+        if needs_time and not self.time:
+            raise InputError(f"{needs_time[0]} applies to a time series. Name the time column too, with --time.")
+        if univariate and self.group:
             raise InputError(
-                f"{[*needs_time, 'GARCH'][0]} applies to a time series. Name the time column too, with --time."
+                f"{univariate[0]} fits one series, not a panel. Leave it out, or keep the rows of one group."
             )
-        if garch and self.group:
-            raise InputError("GARCH fits one series, not a panel. Leave it out, or keep the rows of one group.")
         if self.splits and self.time:
             raise InputError("The option splits does not apply to a time series. Use window and step.")
 
@@ -165,7 +166,6 @@ class AnalysisSettings:
         return tuple(sorted(set(map(int, self.horizons)))) or (1,)
 
     def methods_at(self, horizon: int) -> tuple[Method, ...]:
-        """GARCH simulates the horizon itself; the others are fitted to its target."""
+        """A univariate method simulates the horizon itself; the others are fitted to its target."""
         options = {"horizon": horizon, "aggregate": self.aggregate}
-        garch = RIVALS["GARCH"].estimator
-        return tuple(replace(m, options=options) if m.estimator == garch else m for m in self.chosen_methods)
+        return tuple(replace(m, options=options) if m.univariate else m for m in self.chosen_methods)

@@ -11,7 +11,6 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from quantavg.arrays import Floats, stacked
-from quantavg.evaluation.catalogue import RIVALS
 from quantavg.evaluation.designs import Design, Method
 from quantavg.evaluation.fitting import run_task
 from quantavg.evaluation.scores import Scores
@@ -29,7 +28,7 @@ def _start_thread(stop: threading.Event) -> None:
 def _results(design: Design, method: Method, threads: ThreadPoolExecutor) -> Iterator[dict[str, Floats]]:
     """The compiled solvers release the interpreter, so threads suit them. `arch` holds it, and needs processes."""
     tasks = design.protocol.tasks
-    if method.estimator != RIVALS["GARCH"].estimator:
+    if method.library != "arch":
         return (future.result() for future in [threads.submit(run_task, design, method, task) for task in tasks])
     alone = replace(design, methods=(method,))  # a user's own regressor may not be fit to pickle
     processes = Parallel(WORKERS if len(tasks) > WORTH_PROCESSES else 1, return_as="generator", batch_size=20)

@@ -42,11 +42,12 @@ GENERAL = {
 DEFAULT_METHODS = ("QR", "JMA", "QRIC", "SBIC", "CSA", "L1QR", "L2QR", "BAG", "QMA", "PSMAQP")
 # What an analyst would otherwise use. No study of a paper runs them.
 RIVALS = {
-    "GARCH": _method("GARCH", "garch.FilteredGarch", slow=True),
+    "GARCH": replace(_method("GARCH", "garch.FilteredGarch", slow=True), library="arch", univariate=True),
     "GBM": Method(
         name="GBM",
         estimator="sklearn.ensemble.HistGradientBoostingRegressor",
         options={"loss": "quantile", "max_depth": 3, "early_stopping": False},
         slow=True,
+        library="scikit-learn",
     ),
 }

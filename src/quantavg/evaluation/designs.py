@@ -26,6 +26,8 @@ class Method:
     quantiles: Quantiles | None = None  # if not all of the design's
     template: Any = field(default=None, repr=False)  # a scikit-learn regressor to copy, in place of `estimator`
     slow: bool = field(default=False, repr=False)
+    library: str = field(default="", repr=False)  # the package that does the fitting, if another's
+    univariate: bool = field(default=False, repr=False)  # forecasts one series from its own past, to any horizon
 
     @property
     def labels(self) -> list[str]:

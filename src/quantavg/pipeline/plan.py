@@ -18,7 +18,6 @@ from quantavg.pipeline.request import StudyRequest
 from quantavg.tables.data import Data
 
 SHARDS = Path("results/shards")
-LIBRARIES = {"GARCH": "arch", "GBM": "scikit-learn"}  # that do these methods' fitting
 FAST_SHARDS = 5  # a fast method's shards are this many times larger
 JOB_SECONDS, CBC_SECONDS = 0.3, 0.003  # to start a job, and to solve one weight program through PuLP
 
@@ -41,8 +40,8 @@ class Batch:
         if isinstance(design.protocol, Replications):
             modules.append(design.protocol.process.__module__)
         code = code_hash("quantavg.evaluation.fitting", *modules)
-        if library := LIBRARIES.get(method.name):
-            code += version(library)
+        if method.library:
+            code += version(method.library)
         solvers = self.solver.fits, self.solver.weights
         return digest(code, method, design.quantiles_of(method), design.measures, design.rearrange, solvers)
 

@@ -31,11 +31,13 @@ _ADVICE = (
 )
 
 
-def _runs(path: str) -> bool:
+@cache
+def _banner(path: str) -> bytes | None:
+    """What the program prints on starting, or None if it does not run."""
     try:
-        return subprocess.run([path, "-quit"], capture_output=True, timeout=30).returncode == 0
-    except (OSError, subprocess.TimeoutExpired):
-        return False
+        return subprocess.run([path, "-quit"], capture_output=True, timeout=30, check=True).stdout
+    except (OSError, subprocess.SubprocessError):
+        return None
 
 
 def _boxed() -> str | None:
@@ -49,8 +51,8 @@ def _boxed() -> str | None:
 def _find(named: str | None) -> str:
     beside_python = shutil.which("cbc", path=Path(sys.executable).parent)
     for path in [named] if named else [_boxed(), pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc")]:
-        if path and _runs(path):
-            return shutil.which(path) or path
+        if path and (program := shutil.which(path)) and _banner(program) is not None:
+            return program
     raise SolverError(f"No working CBC solver was found{f' at {named}' if named else ''}. {_ADVICE}")
 
 
@@ -59,11 +61,9 @@ def working_cbc() -> str:
     return _find(os.environ.get("QUANTAVG_CBC"))
 
 
-@cache
 def _batch_size(path: str) -> int:
     """Only the 2.10 series is batched. Later builds keep state between programs, and then call a wrong one optimal."""
-    banner = subprocess.run([path, "-quit"], capture_output=True, timeout=30).stdout
-    return BATCH if b"Version: 2.10" in banner else 1
+    return BATCH if b"Version: 2.10" in (_banner(path) or b"") else 1
 
 
 class CbcProcess(pulp.COIN_CMD):
