@@ -1,6 +1,7 @@
 # make             build the report: real-data tables at full size, simulations reduced
 # make smoke       check the installation on tiny counts
 # make paper       the simulations at their published counts too
+# make verify      check the real-data tables against reports/reference
 # make test        run the tests
 # make lint        ruff, mypy, the import rules and Snakemake's lint
 # Options for `quantavg run` go in ARGS, as in: make ARGS="--study lu_su_wage"
@@ -12,7 +13,7 @@ DEV := .venv/installed-dev
 LOAD := $(BIN)/python -c "import sys, quantavg.pipeline.preload as p; p.load_kernels(sys.argv[1])"
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: report smoke paper test test-oldest lint benchmarks lock clean
+.PHONY: report smoke paper verify reference findings test test-oldest lint benchmarks lock clean
 
 report: $(READY)
 	$(BIN)/python -m quantavg run $(ARGS)
@@ -22,6 +23,18 @@ smoke: $(READY)
 
 paper: $(READY)
 	$(BIN)/python -m quantavg run --scale paper $(ARGS)
+
+verify: $(READY)
+	$(BIN)/python -m quantavg run --config-file config/verify.yaml --check-against reports/reference/results.csv $(ARGS)
+
+# Replace reports/reference with a full run of this commit, and then the pages that quote it.
+reference: $(READY)
+	$(BIN)/python -m quantavg run --scale paper
+	$(BIN)/python tools/record_reference.py
+	$(BIN)/python tools/findings/write.py
+
+findings: $(READY)
+	$(BIN)/python tools/findings/write.py
 
 # The solvers are compiled first, side by side, or every test process would compile its own.
 test: $(DEV)
@@ -41,7 +54,6 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/interrupts.py
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/reading.py
-	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/pipeline.py empirical
 
 $(READY): requirements.lock pyproject.toml
@@ -66,6 +78,7 @@ test-oldest:
 	uv pip install --quiet --python build/oldest --resolution lowest-direct --editable '.[dev]'
 	build/oldest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-# Keeps the raw data.
+# Keeps the raw data and the reference.
 clean:
-	rm -rf .snakemake logs results data/derived reports/*/
+	rm -rf .snakemake logs results data/derived
+	find reports -mindepth 1 -maxdepth 1 -type d ! -name reference -exec rm -rf {} +

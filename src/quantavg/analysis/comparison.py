@@ -24,6 +24,7 @@ from quantavg.results.exhibits import CellTable
 from quantavg.tables.data import Data
 
 NAME = "compare"
+CSV_FILES = ("results.csv", "predictions.csv", "coefficients.csv")  # that `report` writes
 
 
 class Comparison:
@@ -85,9 +86,9 @@ class Comparison:
         from quantavg.report.figures import write_figures
 
         folder = Path(folder)
-        write(folder / "results.csv", results_csv(self._summary.rows))
-        write(folder / "predictions.csv", frame_csv(self.predictions))
-        write(folder / "coefficients.csv", frame_csv(self.coefficients))
+        texts = results_csv(self._summary.rows), frame_csv(self.predictions), frame_csv(self.coefficients)
+        for name, text in zip(CSV_FILES, texts, strict=True):
+            write(folder / name, text)
         write_figures(folder, self._study, self._summary)
         write_report(folder, "", [Chapter(self._study.paper, [self._section])])
         return folder / "report.html"

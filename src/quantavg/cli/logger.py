@@ -16,7 +16,12 @@ from quantavg.files import read_record, say
 from quantavg.pipeline.closing import EXPLAINED, LISTING
 
 FITTING_SHARE = 0.97  # the rest is the report
-STAGES = {"compile": "Compiling the solvers", "report": "Writing the report", "pdf": "Typesetting the PDF"}
+STAGES = {
+    "compile": "Compiling the solvers",
+    "results": "Collecting the results",
+    "report": "Writing the report",
+    "pdf": "Typesetting the PDF",
+}
 ADVICE = "Finished work is kept. For details, add `-- --verbose`."
 
 
@@ -92,6 +97,8 @@ class LogHandler(LogHandlerBase):
                 self._progress.doing = STAGES[job.rule_name]
             elif job.rule_name == "estimate":
                 self._progress.doing = job.wildcards["study"]
+            elif not self._open and job.rule_name.startswith("figures"):
+                self._progress.doing = "Drawing the figures"
 
     def close(self) -> None:
         if self._progress:

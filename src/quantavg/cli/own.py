@@ -3,16 +3,15 @@
 from pathlib import Path
 
 from quantavg.analysis import api
+from quantavg.analysis.comparison import CSV_FILES
 from quantavg.analysis.forecasts import frame_csv
 from quantavg.errors import InputError
 from quantavg.files import say, write
 
-WRITTEN = ("results.csv", "predictions.csv", "coefficients.csv")
-
 
 def compare(file: str, target: str, options: api.Options, *, output: Path) -> int:
     """Print the comparison, and write its report into `output`."""
-    if Path(file).resolve() in [(output / name).resolve() for name in WRITTEN]:
+    if Path(file).resolve() in [(output / name).resolve() for name in CSV_FILES]:
         raise InputError(f"The results would overwrite the input {file}. Choose another --output.")
     comparison = api.compare(file, target, **options)
     page = comparison.report(output)

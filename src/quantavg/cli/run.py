@@ -10,10 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from quantavg.errors import InputError
-from quantavg.files import project_root, read_record, say
+from quantavg.files import project_root, read_record
 from quantavg.pipeline.closing import LISTING, announce
-from quantavg.results.cells import read_results
-from quantavg.results.drift import drift
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +84,11 @@ def _run_snakemake(options: RunSettings, listing: Path) -> int:
 
 def run(options: RunSettings) -> int:
     """Run the workflow, say where the report is, and check it for drift if asked."""
-    reference = read_results(options.check_against) if options.check_against else None
+    check = None
+    if options.check_against:
+        from quantavg.cli.check import DriftCheck
+
+        check = DriftCheck(options.check_against, options.tolerance)
     try:
         options.directory.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory()
@@ -98,10 +100,4 @@ def run(options: RunSettings) -> int:
             return status
         outputs = read_record(listing)
     announce(outputs["summaries"], outputs["files"])
-    if reference is None:
-        return 0
-    if problems := drift(reference, read_results(Path(outputs["files"][0])), options.tolerance):
-        say("\n".join([f"{len(problems)} result(s) drifted from {options.check_against}:", *problems[:20]]))
-        return 3
-    say(f"No result drifted from {options.check_against}.")
-    return 0
+    return check.report(Path(outputs["files"][0]), list(map(Path, outputs["summaries"]))) if check else 0

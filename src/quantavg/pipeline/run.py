@@ -4,10 +4,12 @@ import json
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from quantavg.errors import InputError
 from quantavg.files import project_root, read_record, sha256
 from quantavg.pipeline.closing import list_outputs
 from quantavg.pipeline.config import Config
 from quantavg.pipeline.fingerprint import files_hash, study_hash
+from quantavg.pipeline.reference import RECORD
 from quantavg.pipeline.session import state_file, take_lock, update_sources
 from quantavg.report.latex import tex_engine
 from quantavg.results.exhibits import figure_files
@@ -44,6 +46,8 @@ class Run:
 
     def prepare(self) -> None:
         """Take the folder's lock, and get again the sources that were asked for or are still missing."""
+        if Path(self.reports, RECORD).exists():
+            raise InputError(f"{self.reports} holds a recorded run, which this one would overwrite. Rename the scale.")
         take_lock()
         update_sources(self.datasets, self.config)
         list_outputs(plans=self.plans, summaries=self.summaries, files=self.report_files)

@@ -1,5 +1,7 @@
 """The picture that opens a published table: our figures against the paper's, one panel for each measure."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,11 +9,11 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
+from quantavg.report.style import COLOURS, MARKERS, WIDTH
 from quantavg.results.cells import Row, parse_number
 from quantavg.results.labels import value_name
+from quantavg.results.verdicts import published_rows
 
-MAIN = "#0072B2"
-OTHERS = (("#D55E00", "^"), ("#009E73", "s"), ("#CC79A7", "D"))
 ACROSS = 4
 LEFT_OUT = ("rank",)  # whole numbers pile up, and say no more than the measure that they rank
 
@@ -26,10 +28,17 @@ def _points(rows: list[Row], metric: str) -> np.ndarray:
 def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]]) -> None:
     published, ours, errors = _points(main, metric)
     axes.errorbar(
-        published, ours, errors, fmt="o", color=MAIN, markersize=3, elinewidth=0.4, label="Main reading", alpha=0.8
+        published,
+        ours,
+        errors,
+        fmt="o",
+        color=COLOURS[0],
+        markersize=3,
+        elinewidth=0.4,
+        label="Main reading",
+        alpha=0.8,
     )
-    for at, (title, rows) in enumerate(others.items()):
-        colour, marker = OTHERS[at % len(OTHERS)]
+    for (title, rows), colour, marker in zip(others.items(), cycle(COLOURS[1:]), cycle(MARKERS[1:])):
         x, y, _ = _points(rows, metric)
         axes.plot(x, y, marker, color=colour, markersize=3.5, fillstyle="none", markeredgewidth=0.7, label=title)
     if min(published.min(), np.nanmin(ours)) > 0 and published.max() > 50 * published.min():
@@ -44,13 +53,13 @@ def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]
     axes.set(title=value_name("metric", metric), xlabel="Published")
 
 
-def agreement_figure(study: Study, summary: Summary, exhibit: str, width: float) -> Figure:
+def agreement_figure(study: Study, summary: Summary, exhibit: str) -> Figure:
     """Points on the line agree. Bars are two standard errors each way."""
 
     def compared(rows: list[Row]) -> list[Row]:
-        return [row for row in rows if row["exhibit"] == exhibit and row["published"] and row["value"]]
+        return [row for row in published_rows(study.name, rows) if row["exhibit"] == exhibit and row["value"]]
 
-    main = [row for row in compared(summary.rows) if not row["metric"].endswith(("_reversed", "_hindsight", *LEFT_OUT))]
+    main = [row for row in compared(summary.rows) if row["metric"] not in LEFT_OUT]
     others = {}
     for reading in study.readings:
         if rows := [row for row in compared(summary.reading_rows) if row["reading"] == reading.note.name]:
@@ -58,7 +67,7 @@ def agreement_figure(study: Study, summary: Summary, exhibit: str, width: float)
     metrics = list(dict.fromkeys(row["metric"] for row in main))
     across = min(max(len(metrics), 1), ACROSS)
     down = max(1, -(-len(metrics) // across))
-    figure = Figure((width, 0.5 + 1.8 * down), layout="constrained")
+    figure = Figure((WIDTH, 0.5 + 1.8 * down), layout="constrained")
     if not metrics:
         figure.text(0.5, 0.5, "This run has no cell with a published counterpart.", ha="center")
         return figure

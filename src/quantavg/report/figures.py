@@ -15,25 +15,10 @@ from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.files import write
 from quantavg.report.agreement import agreement_figure
+from quantavg.report.style import COLOURS, DASHES, MARKERS, STYLE, WIDTH
 from quantavg.results.cells import Row, field_value, parse_number
-from quantavg.results.exhibits import Chart, Plot, PlotPanel
+from quantavg.results.exhibits import Chart, Plot, PlotPanel, pictured
 from quantavg.results.labels import field_name, setting_name, value_name
-from quantavg.results.verdicts import published_exhibits
-
-WIDTH = 7.0  # inches
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555", "#E69F00")  # Okabe and Ito's palette
-DASHES, MARKERS = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), "-"), "os^Dvx"
-STYLE: Any = {
-    "font.size": 8.5,
-    "axes.titlesize": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "lines.linewidth": 1.2,
-    "legend.frameon": False,
-    "text.parse_math": False,  # a column's name is text, whatever signs it has
-    "svg.hashsalt": "quantavg",
-    "svg.fonttype": "none",
-}
 
 
 def _style(number: int) -> dict[str, Any]:
@@ -123,18 +108,15 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool) -> Figure:
 
 def write_figures(folder: Path, study: Study, summary: Summary) -> None:
     """Draw each chart and plot of the study into `folder`/figures."""
-    published = published_exhibits(study.name)
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font lacks a letter of a column's name
-        for exhibit in study.exhibits:
+        for exhibit in pictured(study.name, study.exhibits):
             if isinstance(exhibit, Chart):
                 figure = _draw(*_chart_panels(exhibit, summary.rows), shared_legend=True)
             elif isinstance(exhibit, Plot):
                 figure = _draw(summary.series[exhibit.key], exhibit.across, shared_legend=False)
-            elif exhibit.key in published:
-                figure = agreement_figure(study, summary, exhibit.key, WIDTH)
             else:
-                continue
+                figure = agreement_figure(study, summary, exhibit.key)
             for kind, date in (("svg", "Date"), ("pdf", "CreationDate")):
                 content = io.BytesIO()
                 figure.savefig(content, format=kind, metadata={date: None})

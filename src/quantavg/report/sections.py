@@ -8,9 +8,8 @@ from quantavg.evaluation.summary import Summary
 from quantavg.report.grids import Grid, grids, text_grid
 from quantavg.results.cells import Row, results_csv, to_csv
 from quantavg.results.claims import Judgement
-from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
+from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable, pictured
 from quantavg.results.findings import Finding, ReadingNote, Tally
-from quantavg.results.verdicts import published_exhibits
 
 STATUS = {
     "original": "the paper's own",
@@ -111,7 +110,7 @@ def _points_csv(panels: list[PlotPanel]) -> str:
 def section(study: Study, summary: Summary) -> Section:
     """A study's exhibits, laid out."""
     rows, shown = summary.rows, []
-    published = published_exhibits(study.name)
+    with_pictures = pictured(study.name, study.exhibits)
     findings = {finding.exhibit: finding for finding in summary.findings}
     for exhibit in study.exhibits:
         own = [row for row in rows if row["exhibit"] in exhibit.sources]
@@ -133,7 +132,7 @@ def section(study: Study, summary: Summary) -> Section:
                 grids=laid_out,
                 finding=findings.get(exhibit.key, Finding(exhibit=exhibit.key)),
                 csv=csv,
-                pictured=isinstance(exhibit, Chart | Plot) or exhibit.key in published,
+                pictured=exhibit in with_pictures,
             )
         )
     return Section(study, summary, shown)

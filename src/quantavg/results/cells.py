@@ -93,13 +93,14 @@ def results_csv(rows: Iterable[Row], columns: Sequence[str] = COLUMNS) -> str:
     return to_csv(columns, ([row[column] for column in columns] for row in rows))
 
 
-def read_results(path: Path) -> list[Row]:
+def read_results(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
+    """The rows of a results.csv or, with their `columns`, of a readings.csv or claims.csv."""
     try:
         rows = list(csv.DictReader(io.StringIO(path.read_text("utf-8-sig"))))
         for row in rows:
-            if any(row.get(column) is None for column in COLUMNS):
-                raise ValueError(f"every row needs the columns {', '.join(COLUMNS)}")
-            parse_number(row["value"])
+            if any(row.get(column) is None for column in columns):
+                raise ValueError(f"every row needs the columns {', '.join(columns)}")
+            parse_number(row.get("value", ""))
     except (OSError, ValueError, csv.Error) as error:
-        raise InputError(f"{path} cannot be read as a results.csv: {error}") from None
+        raise InputError(f"{path} cannot be read as a table of results: {error}") from None
     return rows

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from quantavg.results.verdicts import published_exhibits
+from quantavg.results.verdicts import published_figures
 
 PlotPanel = dict[str, Any]  # title, xlabel, ylabel, and layers of {kind, x, y, label}
 
@@ -77,8 +77,12 @@ class TextTable(Exhibit):
     """A table that is no part of results.csv. The study supplies panels of {title, header, rows}."""
 
 
+def pictured(study: str, exhibits: Iterable[Exhibit]) -> list[Exhibit]:
+    """Those that have a picture: the charts, the plots, and the tables with published figures."""
+    published = {key[0] for key in published_figures(study)}
+    return [exhibit for exhibit in exhibits if isinstance(exhibit, Chart | Plot) or exhibit.key in published]
+
+
 def figure_files(study: str, exhibits: Iterable[Exhibit]) -> list[str]:
-    """Paths below the report's folder: of the charts and plots, and of the pictures beside published tables."""
-    published = published_exhibits(study)
-    keys = [exhibit.key for exhibit in exhibits if isinstance(exhibit, Chart | Plot) or exhibit.key in published]
-    return [f"figures/{study}_{key}.{kind}" for key in keys for kind in ("svg", "pdf")]
+    """The pictures' paths below the report's folder."""
+    return [f"figures/{study}_{exhibit.key}.{kind}" for exhibit in pictured(study, exhibits) for kind in ("svg", "pdf")]

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from statistics import fmean
@@ -42,6 +43,7 @@ NO_SKILL = {
     "weight": "all weights zero",
     "relative_fpe": "the error of the best single model",
 }
+READING_SUFFIX = re.compile("_(reversed|hindsight)$")  # such a row stands beside the same published figure
 SHARES = ("winning_ratio", "loss_to_csa", "CF")
 
 
@@ -57,9 +59,10 @@ def published_figures(study: str) -> Figures:
         return {tuple(row[key] for key in KEY[1:]): row["published"] for row in csv.DictReader(file)}
 
 
-def published_exhibits(study: str) -> set[str]:
-    """The keys of those that have published figures."""
-    return {key[0] for key in published_figures(study)}
+def published_rows(study: str, rows: Iterable[Row]) -> list[Row]:
+    """The study's rows that the paper prints, without those that show another reading beside one."""
+    figures = published_figures(study)
+    return [row for row in rows if row["study"] == study and figures.get(tuple(row[key] for key in KEY[1:]))]
 
 
 def verdict(cell: Cell, published: str) -> str:
@@ -121,7 +124,7 @@ def judge(cells: Iterable[Cell], figures: Figures) -> list[Judged]:
     judged, chances = [], defaultdict(list)
     for cell in cells:
         *setting, method, metric = cell.key
-        metric = metric.removesuffix("_reversed")  # such a row stands beside the same published figure
+        metric = READING_SUFFIX.sub("", metric)
         published = figures.get((*setting, method, metric), "")
         outcome, chance = verdict(cell, published), 0.0
         if outcome != NOT_COMPARABLE:

@@ -1,0 +1,8 @@
+# What `make verify` runs: the tables on real data, as in `quick`, but with a report folder of its own.
+scale: verify
+studies: [lu_su_stock, lu_su_wage, lee_shin_stock, lee_shin_wage, bao_stock, tu_bodyfat, gao_cpi]
+scales:
+  verify:
+    lu_su_stock: {stand_in_step: 23}
+    lee_shin_stock: {stand_in_step: 53, readings: []}
+    bao_stock: {stand_in_step: 17, readings: [levels]}

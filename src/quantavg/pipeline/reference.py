@@ -1,0 +1,89 @@
+"""The record of one full run, and the check of another run against it. No estimate is ever read from it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from quantavg.errors import InputError, QuantavgError, plural
+from quantavg.evaluation.summary import Summary
+from quantavg.files import read_record
+from quantavg.records import from_record
+from quantavg.results.cells import READING_COLUMNS, read_results
+from quantavg.results.claims import CLAIM_COLUMNS
+from quantavg.results.drift import drift
+
+RECORD = "run.json"  # beside the results
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """How a recorded run was made: the contents of its run.json."""
+
+    command: str
+    commit: str
+    date: str
+    processor: str
+    cores: int
+    software: str
+    seconds: int  # from the first shard written to the last
+    fitting_seconds: dict[str, int]  # for each study, summed over the cores
+    checksums: dict[str, str]  # the SHA-256 of each source
+
+
+class Check(NamedTuple):
+    """How one study compares with the reference."""
+
+    study: str
+    outcome: str
+    checked: bool  # false if other data may be why it differs
+    problems: list[str]
+
+
+def source_checksums(summary: Summary) -> dict[str, str]:
+    """The SHA-256 of each raw source behind a study."""
+    records = (record for about in summary.data.values() for record in about.get("provenance", ()))
+    return {record["source"]: record["sha256"] for record in records}
+
+
+class Reference:
+    """A results.csv with the run.json, readings.csv and claims.csv beside it."""
+
+    def __init__(self, results: Path) -> None:
+        record = results.with_name(RECORD)
+        try:
+            self.provenance = from_record(Provenance, read_record(record))
+        except InputError:  # it is of a later format, and says so
+            raise
+        except (QuantavgError, TypeError):
+            raise InputError(f"{record} is damaged. Restore it, as with `git restore {record}`.") from None
+        self.rows = read_results(results)
+        self.reading_rows = read_results(results.with_name("readings.csv"), READING_COLUMNS)
+        self.claims = read_results(results.with_name("claims.csv"), CLAIM_COLUMNS)
+
+    def _problems(self, summary: Summary, tolerance: float) -> list[str]:
+        rows = summary.rows + summary.reading_rows
+        problems = drift(self.rows + self.reading_rows, rows, tolerance, labels=("data", "verdict"))
+        before = {row["claim"]: row["outcome"] for row in self.claims if row["study"] == summary.study}
+        after = {judgement.claim: judgement.outcome for judgement in summary.claims}
+        for claim in before | after:
+            old, new = before.get(claim, "absent"), after.get(claim, "absent")
+            if old != new:
+                problems.append(f"{summary.study}, “{claim}”: {old} became {new}")
+        return problems
+
+    def check(self, summary: Summary, tolerance: float) -> Check:
+        """A difference counts as drift only if the study ran on the very files that the reference did."""
+        study = summary.study
+        if any(about["status"] == "stand-in" for about in summary.data.values()):
+            return Check(study, "not checked: it ran on stand-in data", checked=False, problems=[])
+        checksums = source_checksums(summary)
+        other = ", ".join(name for name in checksums if checksums[name] != self.provenance.checksums.get(name))
+        cause = f"the data's checksums differ from the reference's ({other})"
+        problems = self._problems(summary, tolerance)
+        if problems and other:
+            return Check(study, f"not checked: {cause}", checked=False, problems=[])
+        if problems:
+            return Check(study, f"DRIFTED in {plural(len(problems), 'result')}", checked=True, problems=problems)
+        size = plural(len(summary.rows) + len(summary.reading_rows), "cell")
+        outcome = f"agrees in {size} and {plural(len(summary.claims), 'claim')}"
+        return Check(study, f"{outcome}, though {cause}" if other else outcome, checked=True, problems=[])
