@@ -47,7 +47,7 @@ def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]
             axis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
     else:
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(4))
+            axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
     ends = [published.min(), published.max()]
     axes.plot(ends, ends, color="0.3", linewidth=0.7, zorder=0, label="Equal")
     axes.set(title=value_name("metric", metric), xlabel="Published")

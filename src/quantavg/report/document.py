@@ -11,6 +11,7 @@ from quantavg.files import write
 from quantavg.report.appendix import appendix
 from quantavg.report.latex import escape
 from quantavg.report.sections import Chapter
+from quantavg.results.findings import Tally
 
 _OPTIONS: dict[str, Any] = {
     "loader": PackageLoader("quantavg.report"),
@@ -45,6 +46,7 @@ def write_report(folder: Path, scale: str, parts: Sequence[Chapter]) -> None:
         "scale": scale,
         "chapters": parts,
         "scored": [chapter for chapter in parts if chapter.judgements or chapter.tally.total],
+        "total": Tally.sum(chapter.tally for chapter in parts),
         "stand_in": any(row["data"] == "stand-in" for section in sections for row in section.summary.rows),
         "appendix": appendix(sections) if scale else [],
         "marks": OUTCOME_MARKS,

@@ -52,6 +52,11 @@ class Grid:
         return sum(len(lines) + 0.2 for _, lines in self.brief_rows) < 62
 
     @property
+    def marked(self) -> bool:
+        """Whether any of its cells has a verdict."""
+        return any(entry.mark for _, lines in self.rows for line in lines for entry in line.entries)
+
+    @property
     def stacked(self) -> bool:
         """Whether its lines need their kind as a label."""
         return any(line.kind == "paper" for _, lines in self.rows for line in lines)

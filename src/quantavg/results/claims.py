@@ -34,6 +34,7 @@ class Judgement:
     outcome: str
     evidence: str
     exhibit: str  # where to look
+    count: str = ""  # the evidence in brief
 
 
 class _Setting(NamedTuple):
@@ -154,18 +155,29 @@ class Claim:
         if read := [name for name in open_methods if name in involved]:
             notes.append(f"rests on our reading of {', '.join(read)}")
         outcome = self._outcome(settings, drawn=first.paper_count > 0)
-        return Judgement(claim=self.text, outcome=outcome, evidence="; ".join(notes), exhibit=self.exhibits[0])
+        return Judgement(
+            claim=self.text,
+            outcome=outcome,
+            evidence="; ".join(notes),
+            exhibit=self.exhibits[0],
+            count=_brief(settings),
+        )
 
 
 def _totals(settings: list[_Setting]) -> tuple[int, int, int]:
     return sum(s.met for s in settings), sum(s.supported for s in settings), sum(s.contradicted for s in settings)
 
 
+def _published(settings: list[_Setting]) -> list[str]:
+    printed = [setting.published for setting in settings if setting.published is not None]
+    return [f"published {sum(printed)} of {len(printed)}"] if printed else []
+
+
 def _counts(settings: list[_Setting]) -> list[str]:
     met, supported, contradicted = _totals(settings)
-    notes = [
-        f"met in {met} of {plural(len(settings), 'setting')}, clearly in {supported}, clearly not in {contradicted}"
-    ]
-    if printed := [setting.published for setting in settings if setting.published is not None]:
-        notes.append(f"published {sum(printed)} of {len(printed)}")
-    return notes
+    ours = f"met in {met} of {plural(len(settings), 'setting')}, clearly in {supported}, clearly not in {contradicted}"
+    return [ours, *_published(settings)]
+
+
+def _brief(settings: list[_Setting]) -> str:
+    return "; ".join([f"{_totals(settings)[0]} of {len(settings)}", *_published(settings)])

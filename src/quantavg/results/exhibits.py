@@ -34,10 +34,14 @@ class Exhibit:
         return (self.key,)
 
     @property
-    def heading(self) -> str:
+    def label(self) -> str:
+        """Such as "Table 5"; empty if the paper has no number for it."""
         kind, _, number = self.key.partition("_")
-        label = self.number or (f"{kind.title()} {number.upper()}" if kind in ("table", "figure") else "")
-        return f"{label}. {self.title}" if label else self.title
+        return self.number or (f"{kind.title()} {number.upper()}" if kind in ("table", "figure") else "")
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label}. {self.title}" if self.label else self.title
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -107,8 +107,12 @@ def _leader_sentence(cells: Sequence[Cell]) -> str:
     for cell in values:
         settings[cell.key[:3]].append(cell)
     wins = Counter(BEST[metric](cells, key=lambda cell: cell.value).method for cells in settings.values())
-    leaders = ", ".join(f"{method} in {count}" for method, count in wins.most_common(3))
-    return f"{name} is best for {leaders} of {plural(len(settings), 'setting')}." if wins else ""
+    if not wins:
+        return ""
+    (leader, most), *others = wins.most_common(3)
+    measure = name[0].lower() + name[1:] if name[1].islower() else name
+    first = f"{leader} has the best {measure} in {most} of {plural(len(settings), 'setting')}"
+    return ", ".join([first, *(f"{method} in {count}" for method, count in others)]) + "."
 
 
 def _no_skill_sentence(compared: Sequence[Judged]) -> str:

@@ -27,7 +27,7 @@ FOREST = with_options(BAG, min_samples_split=11)  # quantregForest's node size o
 METHODS = (replace(CSA, measures=("subset_size_",)), JMA, L1QR, FOREST, L2QR)
 RIVALS_GAP = (
     "The paper does not give the penalty constant of L1QR, the scaling of L2QR or the learner of BAG, so these "
-    "three rest on the stated readings. A rank depends on all five methods."
+    "three rest on the stated readings. Ranks and winning ratios depend on all five methods."
 )
 
 
