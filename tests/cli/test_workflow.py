@@ -140,3 +140,14 @@ def test_a_job_runs_in_a_python_that_lacks_quantavg(tmp_path):
     launcher = project_root() / "src/quantavg/pipeline/launch.py"
     subprocess.run([sys.executable, "-S", "-P", launcher, "job.log", "results", "out"], check=True, **bare)
     assert (tmp_path / "out/results.csv").read_text().startswith("study,exhibit")
+
+
+@pytest.mark.parametrize(("options", "lifted"), [([], True), (["--max-jobs-per-timespan", "5/1s"], False)])
+def test_a_local_run_has_no_rate_limit_but_the_users(tmp_path, options, lifted):
+    rules = f"include: {str(project_root() / 'Snakefile')!r}\nonsuccess: print(workflow.scheduler.job_rate_limiter)\n"
+    (tmp_path / "Snakefile").write_text(rules)
+    snakemake = [sys.executable, "-m", "snakemake", "data/raw/wage/state.txt", "--cores", "1", *options]
+    done = subprocess.run(
+        [*snakemake, "--config", "studies=[lu_su_wage]"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout.strip() == "None" if lifted else "JobRateLimiter" in done.stdout, done.stderr

@@ -116,16 +116,23 @@ def test_options_settle_what_is_ambiguous():
     ("content", "message"),
     [
         (b"", "no data"),
+        (b"y,a\n1,2\n3,\x004\n", "row 3: a NUL"),
+        (bytes(range(128)), "not a table"),
         (b"1,2\n3,4\n", "no row of column names"),
         (b"<html><body>Sign in</body></html>", "not a table"),
         (VARIANTS["xlsx"][:900], "cannot be read as an archive or workbook"),
         (VARIANTS["parquet"][:200], "cannot be read as Parquet"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_files_that_are_no_table(content, message):
     with pytest.raises(InputError, match=message):
         Table(content, "data")
+
+
+def test_a_preamble_and_a_header_without_data():
+    with pytest.raises(InputError, match="column names in row 4, but no data"):
+        Table(b"A title\nSource: a survey, 2020\n\ny,a,b\n", "data", wanted=["y"])
 
 
 def test_unknown_column_gets_the_nearest():

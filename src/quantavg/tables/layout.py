@@ -144,10 +144,21 @@ def plain_layout(rows: NumberedRows, file: FileContext, titles: list[list[str]] 
     return layout
 
 
+def _ends_with_its_header(rows: NumberedRows, file: FileContext) -> bool:
+    """Whether a short file names a wanted column in its last row alone, and has only words there."""
+    if len(rows) > TOP:
+        return False
+    wanted = set(map(fold, file.wanted))
+    *above, last = (wanted.intersection(fold(label(cell)) for cell in row) for _, row in rows)
+    return bool(last) and not any(above) and all(map(is_word, rows[-1][1]))
+
+
 def find_table(rows: NumberedRows, file: FileContext, *, from_text: bool) -> Layout:
     """The first table that has the wanted columns. What is skipped goes into the file's notes."""
     if len(rows) < 2:
         raise InputError(f"{file.name} has no data. It needs a row of column names and rows below it.")
+    if _ends_with_its_header(rows, file):
+        raise InputError(f"{file.name} has column names in row {rows[-1][0]}, but no data. Add rows below them.")
     at = _find_header(rows, file)
     header, below = rows[at][1], rows[at + 1 :]
     if has_periods_across(header) and not set(map(fold, file.wanted[:1])) & {fold(label(cell)) for cell in header}:

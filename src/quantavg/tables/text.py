@@ -63,11 +63,20 @@ def _agreement(lines: list[str], delimiter: str) -> int:
     return max((count for width, count in widths.items() if width > 1), default=0)
 
 
+def _is_binary(text: str) -> bool:
+    """Whether it has NULs, and its start is strewn with control characters too."""
+    start = text[:4000]
+    return "\0" in text and sum(character < "\t" for character in start) > max(1, len(start) / 100)
+
+
 def text_rows(text: str, name: str) -> NumberedRows:
     """Split at the separator on which most lines agree."""
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if text.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml", "{", "[")) or "\0" in text:
+    if text.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml", "{", "[")) or _is_binary(text):
         raise InputError(f"{name} is not a table of text. Save it as CSV, a workbook, Stata or Parquet.")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}, row {line}: a NUL character, a sign of damage. Remove it, or get the file again.")
     lines = [line for line in islice(io.StringIO(text, newline=None), 200) if line.strip()]
     delimiter = max(DELIMITERS, key=lambda mark: _agreement(lines, mark))
     if _agreement(lines, delimiter) < len(lines) / 2 < _agreement([line.strip() for line in lines], " "):
