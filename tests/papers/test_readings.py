@@ -73,3 +73,19 @@ def test_the_same_month_reading_comes_nearer_to_lu_and_sus_table_1(folder, mirro
     assert "no forecast" in summary.findings[0].gaps[0]
     assert "closed" in summary.findings[0].gaps[0]
     assert Data.load("stock_same_month").between("1950-01", "2005-12").arrays()[0].shape == (672, 12)
+
+
+def test_separate_draws_refit_nothing_and_pair_bag_with_the_next_replication(folder):
+    options = {"lee_shin_simulation": {"options": {"CSA": {"max_subsets": 2}, "BAG": {"n_estimators": 5}}}}
+    counts = {"count": 4, "thin_grids": True, "pool_methods": True, "readings": ["separate_draws"]}
+    planned = plan("lee_shin_simulation", counts, designs=options)
+    summary, fitted = run(planned)
+    assert fitted == 4 * 5 * len(planned.main.designs)
+    shares = {}
+    for design in planned.main.of("misspecified"):
+        if 0.5 in design.quantiles and design.label["r2"] != 0.5:
+            csa, bag = (planned.main.scores.at(design, 0.5)[name]["loss"] for name in ("CSA", "BAG"))
+            shares[f"n={design.label['n']};r2={design.label['r2']};rho=0.9"] = np.mean(csa[[1, 2, 3, 0]] < bag)
+    rows = values(summary.reading_rows, exhibit="table_1", metric="loss_to_csa")
+    assert {key[1]: float(value) for key, value in rows.items()} == shares
+    assert rows != values(summary.rows, exhibit="table_1", metric="loss_to_csa", method="BAG")

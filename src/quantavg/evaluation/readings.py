@@ -22,6 +22,7 @@ class Reading:
     design: Callable[[Design], Design | None] | None = None  # another process or method; None leaves a design out
     revisions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # by label, another last stage of the fit
     measures: Mapping[str, str] = field(default_factory=dict)  # a recorded measure in place of another
+    unpaired: tuple[str, ...] = ()  # methods whose replications meet other ones of their rivals, as if drawn apart
     covers: Callable[[Cell], bool] = lambda cell: True  # the cells that it concerns
     also_as: Callable[[Cell], Cell] | None = None  # the key under which results.csv shows them too
 

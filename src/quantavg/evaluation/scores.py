@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from quantavg.arrays import Floats
 from quantavg.evaluation.designs import REVISION, Design, Method
 from quantavg.evaluation.protocols import RollingWindows
@@ -68,6 +70,8 @@ class Scores:
             measures = {
                 name: measures.get(reading.measures.get(name, name), values) for name, values in measures.items()
             }
+            if method.name in reading.unpaired:
+                measures = {name: np.roll(values, 1, axis=0) for name, values in measures.items()}
             for label in places.keys() & reading.revisions.keys():
                 places[label] = method.labels.index(f"{label}{REVISION}{reading.note.name}")
         for q, quantile in enumerate(design.quantiles_of(method)):

@@ -132,6 +132,6 @@ STUDIES = (
             ),
         ),
         claims=claims.SIMULATION,
-        readings=(readings.RAW_RIDGE,),
+        readings=readings.SIMULATION,
     ),
 )
