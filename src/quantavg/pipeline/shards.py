@@ -149,9 +149,10 @@ def gather(plan: Plan) -> RunRecord:
             seconds += arrays[f"{b}/seconds"].sum()
             audited += int(arrays[f"{b}/audited"].sum())
             largest_gap = max(largest_gap, arrays[f"{b}/gap"].max())
+    joined = {}
+    while pieces:  # each is let go once it is joined, so that the scores are not held twice
+        key, parts = pieces.popitem()
+        joined[key] = {name: stacked([row for part in parts for row in part[name]]) for name in parts[0]}
     for outcome, design, method, reading in plan.fits():
-        parts = pieces[reading, design.name, method.name]
-        outcome.scores.add(
-            design, method, {name: stacked([row for part in parts for row in part[name]]) for name in parts[0]}
-        )
+        outcome.scores.add(design, method, joined[reading, design.name, method.name])
     return RunRecord(seconds=seconds, audited=audited, largest_gap=largest_gap, processors=tuple(sorted(processors)))
