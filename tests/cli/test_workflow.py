@@ -107,7 +107,10 @@ def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
     assert "STAND-IN" in done.stderr
     assert done.stderr.startswith("The real data could not be had, so a stand-in will be used for: cpi.\n")
     assert "| not judged | stand-in data" in (tmp_path / "reports/quick/scorecard.md").read_text().replace("– ", "")
-    assert "STAND-IN" in (tmp_path / "reports/quick/report.html").read_text()
+    page = (tmp_path / "reports/quick/report.html").read_text()
+    assert "STAND-IN" in page
+    assert page.count('class="exhibit"') == 6
+    assert all('class="headline"' in exhibit for exhibit in page.split('class="exhibit"')[1:])
     assert results(tmp_path).count(b"not comparable,stand-in\n") == results(tmp_path).count(b"\n") - 1
 
     (tmp_path / "mirror/fred").mkdir(parents=True)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -71,11 +71,15 @@ def summarise(study: Study, outcome: Outcome, others: Mapping[str, Outcome]) -> 
             chosen = reading in study.chosen_readings(settings)
             skipped[reading.note.name] = "its data is not at hand" if chosen else "this scale leaves it out"
     series = study.series(outcome) if study.series else {}
+    findings = {exhibit.key: finding(exhibit.key, main, readings, exhibit.sources) for exhibit in study.exhibits}
+    for key, panels in series.items():
+        if panels and "headline" in panels[0]:
+            findings[key] = replace(findings[key], headline=panels[0]["headline"])
     parts = dict.fromkeys(design.part for design in outcome.designs)
     return Summary(
         study=study.name,
         rows=[item.row(study.name) for item in main + shown],
-        findings=tuple(finding(exhibit.key, main, readings, exhibit.sources) for exhibit in study.exhibits),
+        findings=tuple(findings.values()),
         claims=tuple(claim.judge(main, study.paper.open_methods) for claim in study.claims),
         reading_rows=[item.row(study.name) | {"reading": note.name} for note in readings for item in readings[note]],
         skipped=skipped,

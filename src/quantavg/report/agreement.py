@@ -48,7 +48,7 @@ def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]
     else:
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=2))
-    ends = [published.min(), published.max()]
+    ends = [published.min(), published.max()] if np.ptp(published) else published[0] * np.array([0.95, 1.05])
     axes.plot(ends, ends, color="0.3", linewidth=0.7, zorder=0, label="Equal")
     axes.set(title=value_name("metric", metric), xlabel="Published")
 

@@ -108,7 +108,7 @@ def _data(sections: list[Section]) -> list[Listing]:
             title="Variables",
             text="Predictors in a time series are dated before the month they predict, unless said otherwise.",
             header=("Data set", "Variable", "Definition"),
-            shares=(0.12, 0.33, 0.55),
+            shares=(0.18, 0.3, 0.52),
             rows=variables,
         ),
     ]

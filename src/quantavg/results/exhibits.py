@@ -6,7 +6,8 @@ from typing import Any
 
 from quantavg.results.verdicts import published_figures
 
-PlotPanel = dict[str, Any]  # title, xlabel, ylabel, and layers of {kind, x, y, label}
+# title, xlabel, ylabel, and layers of {kind, x, y, label}. A plot's first panel may hold its opening `headline`.
+PlotPanel = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -132,7 +132,8 @@ def _gap_sentence(note: ReadingNote, pairs: Sequence[tuple[Judged, Judged]]) -> 
     before, after = (sum(pair[side].verdict == REPRODUCED for pair in pairs) for side in (0, 1))
     text = f"{note.title} ({note.caveats}): {after} of {len(pairs)} cells reproduced, against {before}"
     differing = Counter(main.cell.metric for main, _ in pairs if main.verdict == DIFFERS)
-    for metric in [metric for metric in differing if metric not in ("rank", "winning_ratio")][:2]:
+    measures = [metric for metric in differing if metric not in ("rank", "winning_ratio")]
+    for metric in sorted(measures, key=lambda metric: metric not in BEST)[:2]:
         old, new = (_mean_gap(pair[side] for pair in pairs if pair[0].cell.metric == metric) for side in (0, 1))
         effect = f"{1 - new / old:.0%} closed" if new <= old else f"{new / old - 1:.0%} wider"
         text += f"; {value_name('metric', metric)}: mean gap {new:.3g} against {old:.3g} ({effect})"

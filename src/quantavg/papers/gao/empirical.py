@@ -2,28 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from quantavg.autocorrelation import partial_autocorrelations
 from quantavg.evaluation.catalogue import LSOMA, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.fitting import fit_method
 from quantavg.evaluation.forecasts import (
     TESTS,
     significance_cells,
 )
-from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.significance import dickey_fuller
 from quantavg.evaluation.study import Context, Outcome, Study, data_cell
 from quantavg.papers.common import samples
 from quantavg.papers.gao import claims
 from quantavg.papers.gao.paper import PAPER
+from quantavg.papers.gao.plots import cpi_plots
 from quantavg.results.cells import Cell
 from quantavg.results.estimates import Estimate, mean, median_terms
-from quantavg.results.exhibits import CellTable, Plot, PlotPanel
+from quantavg.results.exhibits import CellTable, Plot
 from quantavg.sources.cpi import LAGS
 
 MONTHS = ("2000-01", "2014-12")
@@ -97,41 +93,6 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
             )
 
 
-def _forecast_panel(outcome: Outcome, design: Design, actual: dict[str, Any]) -> PlotPanel:
-    """The first window's fitted values, and then the forecasts."""
-    windows, family = design.protocol, design.methods[0]
-    assert isinstance(windows, RollingWindows)
-    sample, first = windows.sample(windows.tasks[0]), windows.tasks[0]
-    (fits,) = fit_method(family, replace(sample, X_new=sample.X), quantiles=(None,), seed=0)
-    years = np.append(windows.periods[windows.periods < first][-windows.window :], windows.tasks) / 12
-    layers = [actual, {"kind": "divider", "x": [(first - 0.5) / 12], "y": []}]
-    for name in ("LsoMA", "JMA"):
-        values = np.append(
-            fits[family.labels.index(name)].predictions, outcome.scores.at(design, None)[name]["prediction"]
-        )
-        layers.append({"kind": "line", "x": years, "y": values, "label": name})
-    return {"title": f"T = {design.label['window']}", "ylabel": "Percent", "layers": layers}
-
-
-def _series(outcome: Outcome) -> dict[str, list[PlotPanel]]:
-    from statsmodels.nonparametric.smoothers_lowess import lowess
-
-    series = samples.study_months(outcome.context, "cpi").frame["y"].dropna()
-    y, lag_plots = series.to_numpy(), []
-    for lag in range(1, 7):
-        curve = lowess(y[lag:], y[:-lag])
-        layers = [{"kind": "points", "x": y[:-lag], "y": y[lag:]}, {"kind": "line", "x": curve[:, 0], "y": curve[:, 1]}]
-        lag_plots.append({"xlabel": f"y(t − {lag})", "ylabel": "y(t)", "layers": layers})
-    pacf, band = list(islice(partial_autocorrelations(y), 22)), 1.96 / len(y) ** 0.5
-    layers = [{"kind": "bars", "x": np.arange(len(pacf)) + 1, "y": pacf}, {"kind": "levels", "y": [-band, band]}]
-    actual = {"kind": "points", "x": series.index / 12, "y": y, "label": "Actual"}
-    return {
-        "figure_4": lag_plots,
-        "figure_5": [{"xlabel": "Lag", "ylabel": "Partial autocorrelation", "layers": layers}],
-        "figure_6": [_forecast_panel(outcome, design, actual) for design in outcome.designs],
-    }
-
-
 STUDIES = (
     Study(
         name="gao_cpi",
@@ -176,6 +137,6 @@ STUDIES = (
             MEAN_TESTS,
         ),
         claims=claims.CPI,
-        series=_series,
+        series=cpi_plots,
     ),
 )

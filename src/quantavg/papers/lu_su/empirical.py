@@ -19,7 +19,7 @@ from quantavg.results.exhibits import CellTable
 METHODS = (JMA, SAIC, SBIC, QRIC, CV, AIC, BIC)
 MONTHS = ("1950-01", "2005-12")
 SPLITS = 200
-STOCK_GAP = "The authors' stock file is not available, and the correlations of Table 1 show that ours is not the same."
+STOCK_GAP = "The authors' stock file is not available, and Lu and Su's Table 1 shows that ours is not the same."
 WAGE_GAP = "All methods share the same splits, so their Monte Carlo errors move together."
 
 
