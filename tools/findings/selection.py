@@ -10,7 +10,7 @@ from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
 from quantavg.results.cells import KEY, Row, field_value
 from quantavg.results.findings import Tally
-from quantavg.results.verdicts import DIFFERS, REPRODUCED, published_rows
+from quantavg.results.verdicts import CONSISTENT, DIFFERS, REPRODUCED, published_rows
 
 
 class Entry(NamedTuple):
@@ -24,9 +24,13 @@ class Entry(NamedTuple):
         """Its field in a `Tally`."""
         if self.row["verdict"] != DIFFERS:
             return self.row["verdict"].replace(" ", "_")
+        return "explained" if REPRODUCED in self.other_verdicts else "unexplained"
+
+    @property
+    def other_verdicts(self) -> list[str]:
+        """Under the readings that are no controls."""
         names = [reading.note.name for reading in STUDIES[self.row["study"]].readings if not reading.note.control]
-        verdicts = [self.readings[name]["verdict"] for name in names if name in self.readings]
-        return "explained" if REPRODUCED in verdicts else "unexplained"
+        return [self.readings[name]["verdict"] for name in names if name in self.readings]
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,11 @@ class Selection:
     @property
     def tally(self) -> Tally:
         return Tally(**Counter(entry.standing for entry in self.entries))
+
+    @property
+    def nearly_explained(self) -> int:
+        """How many of the unexplained cells are consistent under another reading."""
+        return sum(entry.standing == "unexplained" and CONSISTENT in entry.other_verdicts for entry in self.entries)
 
     @property
     def score(self) -> str:

@@ -73,6 +73,8 @@ def agreement_figure(study: Study, summary: Summary, exhibit: str) -> Figure:
         return figure
     for at, metric in enumerate(metrics):
         _panel(figure.add_subplot(down, across, at + 1), metric, main, others)
+        if across == ACROSS and figure.axes[-1].get_xscale() == "linear":  # more labels would touch
+            figure.axes[-1].locator_params("x", nbins=3)
     for axes in figure.axes[::across]:
         axes.set_ylabel("Ours")
     place = {"loc": "outside right center"} if across == 1 else {"loc": "outside upper center", "ncols": 3}
