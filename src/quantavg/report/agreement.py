@@ -74,7 +74,7 @@ def agreement_figure(study: Study, summary: Summary, exhibit: str) -> Figure:
     for at, metric in enumerate(metrics):
         _panel(figure.add_subplot(down, across, at + 1), metric, main, others)
         if across == ACROSS and figure.axes[-1].get_xscale() == "linear":  # more labels would touch
-            figure.axes[-1].locator_params("x", nbins=3)
+            figure.axes[-1].locator_params("x", nbins=3, steps=[1, 2, 4, 5, 8, 10])
     for axes in figure.axes[::across]:
         axes.set_ylabel("Ours")
     place = {"loc": "outside right center"} if across == 1 else {"loc": "outside upper center", "ncols": 3}
