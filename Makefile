@@ -24,8 +24,10 @@ smoke: $(READY)
 paper: $(READY)
 	$(BIN)/python -m quantavg run --scale paper $(ARGS)
 
+# The tolerance is half the third decimal, since another processor's rounding may move a cell a little.
 verify: $(READY)
-	$(BIN)/python -m quantavg run --config-file config/verify.yaml --check-against reports/reference/results.csv $(ARGS)
+	$(BIN)/python -m quantavg run --config-file config/verify.yaml --tolerance 5e-4 \
+		--check-against reports/reference/results.csv $(ARGS)
 
 # Replace reports/reference with a full run of this commit, and then the pages that quote it.
 reference: $(READY)
