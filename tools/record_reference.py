@@ -29,7 +29,7 @@ def complete_summaries() -> list[Summary]:
         raise SystemExit(f"{missing[0]} is missing. Run `make reference`, with TeX installed.")
     summaries = [read_summary(path)[1] for path in paths]
     for summary in summaries:
-        if summary.skipped or any(about["status"] == "stand-in" for about in summary.data.values()):
+        if summary.skipped or summary.on_stand_in:
             raise SystemExit(f"{summary.study} lacked some of its data. Set QUANTAVG_MIRROR, and run it again.")
     return summaries
 

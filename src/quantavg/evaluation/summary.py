@@ -54,6 +54,10 @@ class Summary:
     reading_rows: list[Row] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
 
+    @property
+    def on_stand_in(self) -> bool:
+        return any(about["status"] == "stand-in" for about in self.data.values())
+
 
 def summarise(study: Study, outcome: Outcome, others: Mapping[str, Outcome]) -> Summary:
     """The study's cells with their verdicts, its claims, and the series of its plots.

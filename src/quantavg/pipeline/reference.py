@@ -74,7 +74,7 @@ class Reference:
     def check(self, summary: Summary, tolerance: float) -> Check:
         """A difference counts as drift only if the study ran on the very files that the reference did."""
         study = summary.study
-        if any(about["status"] == "stand-in" for about in summary.data.values()):
+        if summary.on_stand_in:
             return Check(study, "not checked: it ran on stand-in data", checked=False, problems=[])
         checksums = source_checksums(summary)
         other = ", ".join(name for name in checksums if checksums[name] != self.provenance.checksums.get(name))

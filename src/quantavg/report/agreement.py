@@ -60,9 +60,9 @@ def agreement_figure(study: Study, summary: Summary, exhibit: str) -> Figure:
         return [row for row in published_rows(study.name, rows) if row["exhibit"] == exhibit and row["value"]]
 
     main = [row for row in compared(summary.rows) if row["metric"] not in LEFT_OUT]
-    others = {}
+    reading_rows, others = compared(summary.reading_rows), {}
     for reading in study.readings:
-        if rows := [row for row in compared(summary.reading_rows) if row["reading"] == reading.note.name]:
+        if rows := [row for row in reading_rows if row["reading"] == reading.note.name]:
             others[reading.note.title + (" (no forecast)" if reading.note.looks_ahead else "")] = rows
     metrics = list(dict.fromkeys(row["metric"] for row in main))
     across = min(max(len(metrics), 1), ACROSS)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -51,7 +52,7 @@ class Grid:
     def fits_a_page(self) -> bool:
         return sum(len(lines) + 0.2 for _, lines in self.brief_rows) < 62
 
-    @property
+    @cached_property
     def marked(self) -> bool:
         """Whether any of its cells has a verdict."""
         return any(entry.mark for _, lines in self.rows for line in lines for entry in line.entries)

@@ -38,8 +38,7 @@ class Cell(NamedTuple):
     @property
     def key(self) -> tuple[str, ...]:
         """What names it in a study's rows."""
-        row = self.row("")
-        return tuple(row[column] for column in KEY[1:])
+        return cell_key(self.row(""))
 
     def row(self, study: str) -> Row:
         return {
@@ -55,6 +54,11 @@ class Cell(NamedTuple):
             "verdict": "not comparable",
             "data": self.data,
         }
+
+
+def cell_key(row: Row) -> tuple[str, ...]:
+    """What names a row within its study."""
+    return tuple(row[column] for column in KEY[1:])
 
 
 def number(value: float) -> str:

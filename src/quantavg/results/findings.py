@@ -78,6 +78,10 @@ class Tally:
     def total(self) -> int:
         return sum(astuple(self))
 
+    @property
+    def sentence(self) -> str:
+        return f"Of {plural(self.total, 'published cell')}: {self}."
+
     def __str__(self) -> str:
         words = ("reproduced", "consistent", "reproduced only under another reading", "unexplained", "not comparable")
         return ", ".join(f"{count:,} {word}" for count, word in zip(astuple(self), words, strict=True) if count)
@@ -167,7 +171,7 @@ def finding(
     return Finding(
         exhibit=exhibit,
         tally=tally,
-        headline=f"Of {plural(tally.total, 'published cell')}: {tally}." if published else _leader_sentence(shown),
+        headline=tally.sentence if published else _leader_sentence(shown),
         no_skill=_no_skill_sentence(list(compared.values())) if compared else "",
         gaps=tuple(gaps),
         differing=", ".join(f"{method} {count}" for method, count in methods.most_common()),

@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from quantavg.files import project_root
-from quantavg.results.cells import KEY, Cell, Row
+from quantavg.results.cells import Cell, Row, cell_key
 
 REPRODUCED, CONSISTENT, DIFFERS, NOT_COMPARABLE = "reproduced", "consistent", "differs", "not comparable"
 STANDARD_ERRORS = 3
@@ -56,13 +56,13 @@ def published_figures(study: str) -> Figures:
     if not path.exists():
         return {}
     with path.open(encoding="utf-8", newline="") as file:
-        return {tuple(row[key] for key in KEY[1:]): row["published"] for row in csv.DictReader(file)}
+        return {cell_key(row): row["published"] for row in csv.DictReader(file)}
 
 
 def published_rows(study: str, rows: Iterable[Row]) -> list[Row]:
     """The study's rows that the paper prints, without those that show another reading beside one."""
     figures = published_figures(study)
-    return [row for row in rows if row["study"] == study and figures.get(tuple(row[key] for key in KEY[1:]))]
+    return [row for row in rows if row["study"] == study and figures.get(cell_key(row))]
 
 
 def verdict(cell: Cell, published: str) -> str:
