@@ -1,4 +1,5 @@
 import numpy as np
+import pulp
 import pytest
 from numpy.testing import assert_allclose
 from oracles import KINDS, hard_problem, highs, linear_data, loss
@@ -7,6 +8,7 @@ import quantavg
 from quantavg.errors import SolverError
 from quantavg.solvers.audit import AuditedSimplex
 from quantavg.solvers.cbc import CbcSolver
+from quantavg.solvers.cbc_problem import DenseProblem
 from quantavg.solvers.cbc_process import CbcProcess, working_cbc
 
 
@@ -96,3 +98,12 @@ def test_a_cbc_of_another_series_is_started_afresh_for_each_program(monkeypatch,
             expected = quantavg.QuantileRegression().fit(X, y).coef_
             assert_allclose(quantavg.QuantileRegression(solver=batch).fit(X, y).coef_, expected, atol=1e-6)
     assert (tmp_path / "starts").read_text().split() == ["start"] * 3
+
+
+def test_the_dense_problem_writes_the_file_that_pulp_would(tmp_path):
+    rng = np.random.default_rng(0)
+    low, high = np.array([-0.3, -np.inf, 0.0, -np.inf, 2.0]), np.array([0.7, 1.0, np.inf, np.inf, 2.0])
+    problem = DenseProblem(rng.normal(size=(5, 3)) * [1, 0, 1e-120], rng.normal(size=5), low=low, high=high)
+    problem.writeMPS(tmp_path / "ours")
+    pulp.LpProblem.writeMPS(problem, tmp_path / "theirs")
+    assert (tmp_path / "ours").read_text() == (tmp_path / "theirs").read_text()

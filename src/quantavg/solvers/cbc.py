@@ -12,6 +12,7 @@ import pulp
 
 from quantavg.arrays import Floats, Mask
 from quantavg.errors import SolverError
+from quantavg.solvers.cbc_problem import DenseProblem
 from quantavg.solvers.cbc_process import CbcProcess
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
 
@@ -23,7 +24,8 @@ def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
     kept: Mask = norms > 0
     while True:
         q, r = np.linalg.qr(unit[:, kept])
-        dependent = np.append(np.abs(np.diag(r)) <= 1e-10, np.ones(r.shape[1] - len(r), bool))
+        dependent = np.ones(r.shape[1], bool)
+        dependent[: len(r)] = np.abs(r.diagonal()) <= 1e-10
         if not dependent.any():
             lift = np.zeros((X.shape[1], q.shape[1]))
             lift[kept] = np.linalg.inv(r) / norms[kept, None]
@@ -31,46 +33,15 @@ def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
         kept[np.flatnonzero(kept)[dependent.argmax()]] = False
 
 
-class _Variable(pulp.LpVariable):
-    """PuLP reads a variable's hash and name once for each coefficient. As plain attributes they take half the time."""
-
-    __hash__ = object.__hash__
-    name = ""
-
-
-class _Problem(pulp.LpProblem):
-    """A problem that knows its variables, which PuLP would collect from all its coefficients."""
-
-    def __init__(self, variables: list[_Variable]) -> None:
-        super().__init__("check_loss", pulp.LpMinimize)
-        self._known = variables
-
-    def variables(self) -> list[_Variable]:
-        return self._known
-
-    def variablesDict(self) -> dict[str, _Variable]:
-        return {variable.name: variable for variable in self._known}
-
-
 def _solve_dual(cbc: CbcProcess, X: Floats, y: Floats, above: Floats, below: Floats) -> tuple[Floats, Floats]:
     if not np.isfinite(X.sum() + y.sum()):
         raise SolverError("The values are too large for CBC. Rescale the data.")
-    z = [
-        _Variable(
-            f"z{i:07}", None if low == np.inf else -low, None if high == np.inf else high, _skip_v4_deprecation=True
-        )
-        for i, (low, high) in enumerate(zip(below.tolist(), above.tolist(), strict=True))
-    ]
-    problem = _Problem(z)
-    problem += pulp.LpAffineExpression(zip(z, (-y).tolist(), strict=True))
-    constraints = [pulp.LpConstraint(sense=pulp.LpConstraintEQ, name=f"c{j:07}", rhs=0) for j in range(X.shape[1])]
-    for constraint, column in zip(constraints, X.T.tolist(), strict=True):
-        problem += constraint  # while it is empty, so that PuLP does not register every variable again
-        constraint.expr.update(zip(z, column, strict=True))
+    problem = DenseProblem(X, -y, low=-below, high=above)
     status = problem.solve(cbc)
     if status != pulp.LpStatusOptimal:
         raise SolverError(f"CBC ended with the status {pulp.LpStatus[status]!r}. Use the simplex solver.")
-    return -np.array([constraint.pi for constraint in constraints]), np.array([v.varValue for v in z])
+    prices = [constraint.pi for constraint in problem.constraints()]
+    return -np.array(prices), np.array([z.varValue for z in problem.variables()])
 
 
 class CbcSolver:
