@@ -14,6 +14,13 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 ADDRESS = "QUANTAVG_JOB_SERVER"
+SETTINGS = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    # Otherwise glibc hands each fit's few megabytes back to the system, and the next fit faults them in again.
+    "MALLOC_MMAP_THRESHOLD_": str(8 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(32 << 20),
+}
 
 
 def start_server() -> None:
@@ -30,12 +37,11 @@ def start_server() -> None:
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         listener.bind(f"{folder}/jobs")
         listener.listen(512)
-        threads = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         server = subprocess.Popen(
             [sys.executable, "-m", "quantavg.pipeline.jobs", "--serve", str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | threads,
+            env=os.environ | SETTINGS,
         )
         atexit.register(server.kill)
         os.environ[ADDRESS] = f"{folder}/jobs"
