@@ -25,14 +25,6 @@ def sample_quantile(values: Floats, quantile: float) -> float:
     return float(ordered[max(rank, 0)])
 
 
-def column_spread(X: Floats) -> Floats:
-    """Standard deviations of the columns, with one for a column that is constant up to rounding."""
-    ones = np.ones(len(X))  # products sum the columns of a small table several times faster than `std` does
-    centre = ones @ X / len(X)
-    spread = np.sqrt(ones @ (X - centre) ** 2 / len(X))
-    return np.where(spread > 1e-13 * np.abs(centre), spread, 1.0)
-
-
 def stacked(parts: Sequence[Any]) -> Floats:
     """The parts along a new first axis. Those with a shorter last axis are filled up with NaN."""
     shapes = {np.shape(part) for part in parts}
@@ -42,3 +34,8 @@ def stacked(parts: Sequence[Any]) -> Floats:
     for row, part in zip(result, parts, strict=True):
         row[..., : part.shape[-1]] = part
     return result
+
+
+def plain(values: Floats) -> Floats:
+    """Contiguous, writable doubles, so that the kernels are compiled for one kind of array only."""
+    return values if values.flags.carray and values.dtype.char == "d" else np.array(values, float, order="C")

@@ -9,13 +9,13 @@ from quantavg.arrays import Floats
 
 def partial_autocorrelations(series: Floats) -> Iterator[float]:
     """Lags 1, 2, ..., up to half the length, by the Durbin-Levinson recursion."""
-    centred = series - series.mean()
+    centred = series - series.sum() / len(series)
     covariances, coef = [centred @ centred], np.zeros(0)
     variance = covariances[0]
     for lag in range(1, len(series) // 2 + 1):
         covariances.append(centred[lag:] @ centred[:-lag])
         value = (covariances[lag] - coef @ covariances[lag - 1 : 0 : -1]) / variance if variance > 0 else 0.0
-        coef = np.append(coef - value * coef[::-1], value)
+        coef = np.concatenate([coef - value * coef[::-1], [value]])
         variance *= 1 - value**2
         yield float(value)
 
@@ -24,6 +24,6 @@ def pacf_cut_off(series: Floats) -> int:
     """The first lag whose partial autocorrelation is smaller in size than 1.96/√n."""
     lag = 0
     for lag, value in enumerate(partial_autocorrelations(series), 1):
-        if abs(value) < 1.96 / np.sqrt(len(series)):
+        if abs(value) < 1.96 / len(series) ** 0.5:
             return lag
     return lag

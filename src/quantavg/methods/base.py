@@ -46,8 +46,8 @@ def reject_text(X: Any) -> None:
 
 def first_minimum(values: Floats) -> int:
     """The first position of the smallest value, so that rounding does not decide a tie."""
-    lowest = values.min()
-    return int(np.argmax(values <= lowest + 1e-10 * abs(lowest)))
+    lowest = values[values.argmin()]
+    return int((values <= lowest + 1e-10 * abs(lowest)).argmax())
 
 
 class Estimator(BaseEstimator):

@@ -22,7 +22,7 @@ class CandidateFits:
     residuals: Floats  # (models, rows): in-sample, or leave-one-out where the estimator asks for that
 
     def mean_loss(self) -> Floats:
-        return check_loss(self.residuals, self.quantile).mean(axis=1)
+        return check_loss(self.residuals, self.quantile).sum(axis=1) / self.residuals.shape[1]
 
     def information(self, criterion: str) -> Floats:
         """2n ln(mean loss) plus 2k (AIC) or k ln n (BIC), after Machado (1993), less its minimum."""

@@ -28,11 +28,11 @@ def draw_subsets(columns: int, size: int, most: int, rng: np.random.Generator) -
         return _all_subsets(columns, size).copy()
     if count <= 5 * most:
         return _all_subsets(columns, size)[rng.choice(count, most, replace=False)]
-    found: dict[tuple[int, ...], None] = {}
+    found: dict[bytes, None] = {}
     while len(found) < most:
         draws = rng.random((most - len(found), columns)).argsort(axis=1)[:, :size]
-        found.update(dict.fromkeys(map(tuple, np.sort(draws, axis=1).tolist())))
-    return np.array(list(found))
+        found.update(dict.fromkeys(np.sort(draws, axis=1).view(f"V{8 * size}").ravel().tolist()))
+    return np.frombuffer(b"".join(found), np.int64).reshape(most, size).copy()
 
 
 class CompleteSubsetAveraging(LinearQuantileEstimator):

@@ -1,11 +1,24 @@
 """The regression problem as the solvers get it: an intercept column first, and y centred."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from quantavg.arrays import Floats, Ints, column_spread, sample_quantile
+from quantavg.arrays import Floats, Ints, plain, sample_quantile
+from quantavg.solvers.columns import write_standardised
 from quantavg.solvers.interface import IndexSets
+
+
+@lru_cache(maxsize=64)  # folds, windows and draws repeat the same sets
+def _models(column_sets: tuple[bytes, ...], free: int, shared: range) -> IndexSets:
+    sets = [(np.frombuffer(columns, np.int64) + free).tolist() for columns in column_sets]
+    return IndexSets.of([[*range(free), *columns, *shared] for columns in sets])
+
+
+def column_models(column_sets: Sequence[Ints], *, free: int, shared: range = range(0)) -> IndexSets:
+    """The user's sets of columns in a design that has `free` columns before them. All get those, and `shared`."""
+    return _models(tuple([columns.tobytes() for columns in column_sets]), free, shared)
 
 
 class RegressionData:
@@ -16,31 +29,25 @@ class RegressionData:
         self.level = sample_quantile(y, 0.5) if intercept else 0.0
         self.y = y - self.level
         self.centre: Floats | None = None
-        if standardise:
-            self.centre = X.mean(axis=0) * self.free
-            self.spread = column_spread(X if intercept else np.concatenate([X, -X]))
-            X = (X - self.centre) / self.spread
-            if intercept:
-                X[:, (X[0] == X).all(axis=0)] = 0.0
         self.X = np.empty((len(X), self.free + X.shape[1]))
-        self.X[:, : self.free], self.X[:, self.free :] = 1.0, X
+        if standardise:
+            self.centre, self.spread = np.empty((2, X.shape[1]))
+            write_standardised(plain(X), self.centre, self.spread, self.X)
+        else:
+            self.X[:, : self.free], self.X[:, self.free :] = 1.0, X
 
     def models(self, column_sets: Sequence[Ints]) -> IndexSets:
         """The user's sets of columns, each with the intercept."""
-        if not self.free:
-            return IndexSets.of([columns.tolist() for columns in column_sets])
-        members, starts = IndexSets.of([[-1, *columns.tolist()] for columns in column_sets])
-        return IndexSets(members + 1, starts)
+        return column_models(column_sets, free=self.free)
 
     def all_columns(self) -> IndexSets:
         return IndexSets(np.arange(self.X.shape[1]), np.array([0, self.X.shape[1]]))
 
     def original(self, coef: Floats) -> tuple[Floats, Floats]:
         """Slopes and intercept in the units of the data, for one fit or for a row of `coef` each."""
-        slopes, intercept = (
-            coef[..., self.free :],
-            (self.level + coef[..., 0] if self.free else np.zeros(coef.shape[:-1])),
-        )
+        slopes = coef[..., self.free :]
+        intercept = self.level + coef[..., 0] if self.free else np.zeros(coef.shape[:-1])
         if self.centre is None:
             return slopes, intercept
-        return slopes / self.spread, intercept - (slopes / self.spread) @ self.centre
+        slopes = slopes / self.spread
+        return slopes, intercept - slopes @ self.centre

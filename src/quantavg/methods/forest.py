@@ -75,11 +75,12 @@ class BaggedQuantileTrees(QuantileEstimator):
         for done in range(0, trees, batch):
             poll()
             size = min(batch, trees - done)
-            counts = np.ones((size, n))
             if self.bootstrap:
-                draws = rng.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
-                counts = np.bincount(draws.ravel(), minlength=size * n).reshape(size, n).astype(float)
-            self.forests_.append(grow_forest(X, centred, counts, tried, unsplit, int(rng.integers(2**62))))
+                draws = rng.integers(n, size=(size, n), dtype=np.int32)
+            else:
+                draws = np.tile(np.arange(n, dtype=np.int32), (size, 1))
+            seed = int(rng.integers(2**62))
+            self.forests_.append(grow_forest(X, centred, draws, tried=tried, unsplit=unsplit, seed=seed))
         return self
 
     def predict_quantiles(self, X: ArrayLike, quantiles: Sequence[float]) -> Floats:
@@ -88,10 +89,10 @@ class BaggedQuantileTrees(QuantileEstimator):
         levels = np.array([check_quantile(quantile) for quantile in quantiles]) - 1e-10
         batch, parts = max(1, CELLS // len(self.sorted_y_)), []
         for start in range(0, len(X), batch):
-            rows = np.array(X[start : start + batch], order="C")
-            weights = np.zeros((len(rows), len(self.sorted_y_)))
+            columns = np.array(X[start : start + batch].T, order="C")
+            weights = np.zeros((columns.shape[1], len(self.sorted_y_)))
             for forest in self.forests_:
-                add_leaf_weights(forest, rows, np.empty(len(rows), np.int32), weights)
+                add_leaf_weights(forest, columns, np.empty(4 * len(weights), np.int32), weights)
             distribution = weights.cumsum(axis=1)
             distribution /= distribution[:, -1:]
             parts.append([self.sorted_y_[(distribution > max(level, 0)).argmax(axis=1)] for level in levels])

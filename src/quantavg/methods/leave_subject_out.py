@@ -1,5 +1,6 @@
 """Leave-subject-out model averaging (LsoMA) for the mean, and its rivals."""
 
+import math
 from collections.abc import Sequence
 from typing import Self
 
@@ -7,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 
-from quantavg.arrays import Floats, Ints, column_spread
+from quantavg.arrays import Floats, Ints
 from quantavg.autocorrelation import pacf_cut_off
 from quantavg.errors import InputError
 from quantavg.methods.base import StagedEstimator, first_minimum
+from quantavg.methods.design import column_models
 from quantavg.methods.splines import SplineTerm
 from quantavg.methods.validation import Columns, check_choice, check_count, check_penalties, check_rows, column_indices
-from quantavg.solvers.interface import IndexSets
+from quantavg.solvers.columns import centres_and_spreads
 from quantavg.solvers.smoother import COVARIANCES, smooth_candidates
 from quantavg.solvers.weights import least_squares_weights
 
@@ -129,25 +131,25 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         check_rows(n, 2, "Leaving a subject out")
         covariance = check_choice("covariance", self.covariance, COVARIANCES)
         order, starts = self._subjects(n, groups, times)
-        X, y = X[order], y[order]
+        X, y = X.take(order, axis=0), y[order]
         self._smooth = column_indices(self.smooth, p, self._names())
         linear = np.arange(p)[np.bincount(self._smooth, minlength=p) == 0]
         sets = self._column_sets(self.candidates, linear, True)
         lambdas = self._lambdas(len(starts) - 1)
-        self._centre, self._spread, self._level = X.mean(axis=0), column_spread(X), y.mean()
+        (self._centre, self._spread), self._level = centres_and_spreads(X), y.sum() / n
         roughness, owner = self._build_splines(X)
 
         self.candidates_ = [columns for columns in sets for _ in lambdas]
-        self.smoothing_ = np.tile(lambdas, (len(sets), 1))
-        multipliers = np.hstack([np.zeros((len(self.smoothing_), 1 + p)), self.smoothing_[:, owner]])
-        shared = range(1 + p, len(roughness))
-        models = IndexSets.of([[0, *(columns + 1).tolist(), *shared] for columns in self.candidates_])
-        reach = np.repeat(self._reach(y, sets), len(lambdas))
+        self.smoothing_ = np.concatenate([lambdas] * len(sets))
+        multipliers = np.zeros((len(self.smoothing_), len(roughness)))
+        multipliers[:, 1 + p :] = self.smoothing_[:, owner]
+        models = column_models(self.candidates_, free=1, shared=range(1 + p, len(roughness)))
+        reach = self._reach(y, sets).repeat(len(lambdas))
         self._fits = smooth_candidates(
             self._design(X), y - self._level, roughness, multipliers, models, starts, covariance, reach
         )
         self.correlation_ = self._fits.correlation
-        self.held_out_residuals_ = self._fits.leave_subject_out.T[np.argsort(order)]
+        self.held_out_residuals_ = self._fits.leave_subject_out.T[order.argsort()]
         self._finish()
         return self
 
@@ -157,7 +159,7 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
             raise InputError("A time series has no groups. Leave out groups, or set time_series=False.")
         moments = np.arange(n) if times is None else _labels("times", times, n)
         if groups is None:
-            return np.argsort(moments, kind="stable"), np.arange(n + 1)
+            return moments.argsort(kind="stable"), np.arange(n + 1)
         subjects = _labels("groups", groups, n)
         if subjects.max() == 0:
             raise InputError("groups names a single subject; leaving one out needs at least two.")
@@ -190,7 +192,7 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
             unit = self._spread[j] if self.standardize else 1.0
             roughness[at : at + size, at : at + size] = term.roughness(derivative, unit)
             at += size
-        return roughness, np.repeat(np.arange(len(self._terms)), size)
+        return roughness, np.arange(len(self._terms)).repeat(size)
 
     def _reach(self, y: Floats, sets: list[Ints]) -> Ints:
         if not self.time_series:
@@ -203,38 +205,40 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         return reach
 
     def _design(self, X: Floats) -> Floats:
-        bases = [term.basis(X[:, j]) for j, term in zip(self._smooth, self._terms, strict=True)]
+        bases = [term.basis(X[:, j]) for j, term in zip(self._smooth.tolist(), self._terms, strict=True)]
         return np.concatenate([np.ones((len(X), 1)), (X - self._centre) / self._spread, *bases], axis=1)
 
     def _candidate_coef(self) -> Floats:
         unweighted = self.criterion.lower() == "jackknife" and self._fits.unweighted_coef is not None
         return self._fits.unweighted_coef if unweighted else self._fits.coef
 
+    def _information(self, criterion: str) -> Floats:
+        fits, n = self._fits, len(self.held_out_residuals_)
+        error = np.maximum(fits.squared_error, max(1e-20 * max(fits.squared_error.tolist()), 1e-300))
+        return n * np.log(error) + fits.degrees_of_freedom * (2 if criterion == "aic" else math.log(n))
+
     def _finish(self) -> None:
         criterion = check_choice("criterion", self.criterion, CRITERIA)
-        fits, n = self._fits, len(self.held_out_residuals_)
-        residuals = fits.leave_one_out if criterion.startswith("jackknife") else fits.leave_subject_out
-        if criterion in ("aic", "bic"):
-            error = np.maximum(fits.squared_error, max(1e-20 * fits.squared_error.max(), 1e-300))
-            values = n * np.log(error) + fits.degrees_of_freedom * (2 if criterion == "aic" else np.log(n))
-        else:
-            values = (residuals**2).sum(axis=1)
+        residuals = self._fits.leave_one_out if criterion.startswith("jackknife") else self._fits.leave_subject_out
         if self.select:
-            self.weights_ = (np.arange(len(values)) == first_minimum(values)).astype(float)
+            values = self._information(criterion) if criterion in ("aic", "bic") else (residuals**2).sum(axis=1)
+            self.weights_: Floats = np.zeros(len(values))
+            self.weights_[first_minimum(values)] = 1.0
         elif criterion in ("aic", "bic"):
+            values = self._information(criterion)
             self.weights_ = np.exp((values.min() - values) / 2)
             self.weights_ /= self.weights_.sum()
         else:
             self.weights_ = least_squares_weights(residuals)
-        self._coef = self.weights_ @ self._candidate_coef()
+        self._coef = self.weights_.dot(self._candidate_coef())
         self.coef_ = self._coef[1 : 1 + self.n_features_in_] / self._spread
-        self.intercept_ = float(self._level + self._coef[0] - self.coef_ @ self._centre)
+        self.intercept_ = float(self._level + self._coef[0] - self.coef_.dot(self._centre))
 
     def _features(self, X: Floats, users: Sequence[Self]) -> Floats:
         return self._design(X)
 
     def _combine(self, features: Floats) -> Floats:
-        return features @ self._coef + self._level
+        return features.dot(self._coef) + self._level
 
     def predict(self, X: ArrayLike) -> Floats:
         """The conditional mean for each row of X."""

@@ -1,15 +1,17 @@
 """Local linear regression of y on one column, for a quantile or the mean."""
 
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
 
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, plain
 from quantavg.solvers.buffers import padded
 from quantavg.solvers.interface import Program, Solver
-from quantavg.solvers.local_fits import kernel_weights, local_means, window_radii
+from quantavg.solvers.local_fits import clamp_distinct, local_means, rows_in_reach, window_radii, write_local_fits
 
 CELLS = 40_000  # points times rows in one batch of local fits
+SECOND_DERIVATIVE = np.array([2.0, 6.0, 12.0])  # the factors of u², u³ and u⁴
 
 
 def rule_of_thumb(x: Floats, y: Floats) -> float:
@@ -21,15 +23,17 @@ def rule_of_thumb(x: Floats, y: Floats) -> float:
     degree = min(4, int(np.count_nonzero(x[1:] > x[:-1])), len(x) - 2)
     if degree < 2:
         return float(10 * span or 1.0)
-    powers = np.polynomial.polynomial.polyvander(2 * (x - x[0]) / span - 1, degree)
-    centred = y - y.mean()
-    coef = np.linalg.lstsq(powers, centred)[0]
-    variance = np.sum((centred - powers @ coef) ** 2) / (len(x) - degree - 1)
-    order = np.arange(2, degree + 1)
-    curvature = np.sum((powers[:, :-2] @ (coef[2:] * order * (order - 1))) ** 2)
+    position, powers = 2 * (x - x[0]) / span - 1, np.ones((degree + 1, len(x)))
+    for power in range(degree):
+        powers[power + 1] = powers[power] * position
+    centred = y - y.sum() / len(y)
+    coef = np.linalg.lstsq(powers.T, centred)[0]
+    residuals, bends = centred - coef @ powers, (coef[2:] * SECOND_DERIVATIVE[: degree - 1]) @ powers[:-2]
+    variance, curvature = residuals @ residuals / (len(x) - degree - 1), bends @ bends
     return float(span * min(1.719 * (2 * variance / curvature) ** 0.2 / 2 if curvature > 0 else 10, 10))
 
 
+@lru_cache
 def quantile_factor(quantile: float) -> float:
     """The ratio of the quantile bandwidth to the least-squares one (Yu and Jones 1998)."""
     density = NormalDist().pdf(NormalDist().inv_cdf(quantile))
@@ -53,22 +57,31 @@ class MarginalCurve:
 
     def __call__(self, points: Floats, solver: Solver) -> Floats:
         """The curve at `points`, which are clamped to the training range."""
-        points, back = np.unique(points.clip(self.x[0], self.x[-1]), return_inverse=True)
-        radius, values, level = self.radius(points), np.empty(len(points)), self.y[len(self.y) // 2]
+        order, distinct, back = points.argsort(), np.empty(len(points)), np.empty(len(points), np.int64)
+        distinct = distinct[: clamp_distinct(plain(points), order, self.x, distinct, back)]
+        level = self.y[len(self.y) // 2]
         if self.quantile is None:
-            x, y = np.full(padded(len(self.x)), self.x[-1] + 2 * radius.max()), np.zeros(padded(len(self.x)))
-            x[: len(self.x)], y[: len(self.x)] = self.x, self.y - level
-            local_means(points, radius, x, y, values)
-            return values[back] + level
-        batch = max(CELLS // len(self.x), 64)
-        first, stop = self.x.searchsorted(points - radius).tolist(), self.x.searchsorted(points + radius).tolist()
+            return self._means(distinct, self.y - level)[back] + level
+        return self._quantiles(distinct, self.y - level, self.quantile, solver)[back] + level
+
+    def _means(self, points: Floats, response: Floats) -> Floats:
+        radius, values, n = self.radius(points), np.empty(len(points)), len(self.x)
+        x, y = np.full(padded(n), self.x[-1] + 2 * radius.max()), np.zeros(padded(n))
+        x[:n], y[:n] = self.x, response
+        local_means(points, radius, x, y, values)
+        return values
+
+    def _quantiles(self, points: Floats, response: Floats, quantile: float, solver: Solver) -> Floats:
+        """Neighbouring points share a program, so that each starts from the optimum of the last."""
+        radius, batch, n = self.radius(points), max(CELLS // len(self.x), 64), len(self.x)
+        above, below = np.full(n, quantile), np.full(n, 1 - quantile)
+        coef, offsets = np.empty((len(points), 2)), np.empty(len(points))
         for start in range(0, len(points), batch):
             part = slice(start, start + batch)
-            rows, centre = slice(min(first[part]), max(stop[part])), points[part][len(points[part]) // 2]
-            x, at = self.x[rows] - centre, points[part] - centre
-            weights, X = np.empty((len(at), len(x))), np.ones((len(x), 2))
-            X[:, 1] = x
-            kernel_weights(at, radius[part], x, weights)
-            coef = solver.solve(Program.regression(X, self.y[rows] - level, self.quantile, weights)).coef
-            values[part] = coef[:, 0] + coef[:, 1] * at
-        return values[back] + level
+            at, radii = points[part], radius[part]
+            rows = slice(*rows_in_reach(at, radii, self.x))
+            x = self.x[rows]
+            X, weights = np.empty((len(x), 2)), np.empty((len(at), len(x)))
+            write_local_fits(at, radii, x, X, weights, offsets[part])
+            coef[part] = solver.solve(Program(X, response[rows], above[rows], below[rows], weights)).coef
+        return coef[:, 0] + coef[:, 1] * offsets

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantavg.arrays import Floats, Ints, check_loss
+from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
 from quantavg.methods.penalized_weights import WeightCriterion
@@ -23,6 +23,7 @@ from quantavg.methods.validation import (
     without_rows,
 )
 from quantavg.solvers.backends import get_solver
+from quantavg.solvers.columns import summed_check_loss
 from quantavg.solvers.interface import Solver
 
 PENALTIES = ("lasso", "adaptive_lasso", "scad")
@@ -170,7 +171,9 @@ class PenalizedAveraging(LinearQuantileEstimator):
             sizes = np.sort(check_penalties("size_penalty", self.size_penalty))[::-1]
         if self.slope_penalty is not None:
             slopes = np.sort(check_penalties("slope_penalty", self.slope_penalty))[::-1]
-        return np.column_stack([np.repeat(sizes, len(slopes)), np.tile(slopes, len(sizes))])
+        grid = np.empty((len(sizes), len(slopes), 2))
+        grid[..., 0], grid[..., 1] = sizes[:, None], slopes
+        return grid.reshape(-1, 2)
 
     def _screen(self, X: Floats, y: Floats, screening: str | None) -> list[Ints]:
         (n, p), solver, quantile = X.shape, get_solver(self.solver), float(self.quantile)
@@ -203,9 +206,9 @@ class PenalizedAveraging(LinearQuantileEstimator):
         loss, tuning = np.zeros(len(grid)), check_choice("tuning", self.tuning, ("loss", "criterion"))
         for criterion, rows in zip(criteria, folds, strict=True):
             weights = self._minimise(criterion, grid, self.solver)
-            predictions = weights @ criterion.predict(X[rows]).T
+            predictions = weights @ criterion.predict(X.take(rows, axis=0)).T
             if tuning == "loss":
-                loss += check_loss(y[rows] - predictions, self.quantile).sum(axis=1)
+                loss += summed_check_loss(y[rows], predictions, self.quantile)
             else:
                 loss += criterion.misfit(y[rows], predictions) + criterion.penalty(weights, grid, self.penalty.lower())
         return grid[first_minimum(loss), None]

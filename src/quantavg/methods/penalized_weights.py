@@ -4,11 +4,13 @@ from collections import deque
 
 import numpy as np
 
-from quantavg.arrays import Floats, Ints, check_loss, column_spread, sample_quantile
+from quantavg.arrays import Floats, Ints, check_loss, plain, sample_quantile
 from quantavg.methods.design import RegressionData
-from quantavg.solvers.interface import Program, RowBlock, Solver
+from quantavg.solvers.columns import summed_check_loss
+from quantavg.solvers.interface import Program, Solver
 from quantavg.solvers.log_family import LogFamily
 from quantavg.solvers.scad import scad_steps, scad_values
+from quantavg.solvers.weight_programs import standardise_slopes, write_penalised
 from quantavg.solvers.weights import snap_weights
 
 SMALLEST_PILOT = 1e-3  # bounds the adaptive lasso's weights
@@ -31,7 +33,7 @@ class WeightCriterion:
         power: float | None,
         solver: Solver,
     ) -> None:
-        self.y, self.quantile, self.column_sets, self.power = y, quantile, column_sets, power
+        self.y, self.quantile, self.column_sets, self.power = plain(y), quantile, column_sets, power
         loss = check_loss(y - sample_quantile(y, quantile), quantile).sum() / len(y)
         self.sigma = float(loss or abs(y[0]) or 1.0)
         design = RegressionData(X, y, intercept)
@@ -44,10 +46,12 @@ class WeightCriterion:
                 row[columns] = self._solve(Program.regression(design.X[:, columns], y, quantile), 1.0, solver)[0]
             coef[:, : design.free] -= design.level
         self.sizes = models.sizes
-        self.slopes, self.intercepts = design.original(coef)
+        slopes, self.intercepts = design.original(coef)
+        self.slopes = slopes.copy()
         self.fitted = self.predict(X)
-        standardised = self.slopes.T * (column_spread(X) / self.sigma)[:, None]
-        self.standardised = standardised[np.abs(standardised).max(axis=1) > 1e-10]
+        standardised, reach = np.empty(self.slopes.shape[::-1]), np.empty(X.shape[1])
+        used = standardise_slopes(plain(X), self.slopes, self.sigma, standardised, reach)
+        self.standardised, self._reach = standardised[:used], reach[:used]
 
     def predict(self, X: Floats) -> Floats:
         return X @ self.slopes.T + self.intercepts
@@ -70,7 +74,7 @@ class WeightCriterion:
         """The criterion's first term on any rows, for each row of `predictions`."""
         if self.power is not None:
             y, predictions = map(self._family(self.power, 1.0).link, (y, predictions))
-        return check_loss(y - predictions, self.quantile).sum(axis=1) / self.sigma
+        return summed_check_loss(y, predictions, self.quantile) / self.sigma
 
     def penalty(self, weights: Floats, penalties: Floats, kind: str) -> Floats:
         """The two other terms, for what `minimise` has returned for these penalties."""
@@ -83,31 +87,22 @@ class WeightCriterion:
 
     def minimise(self, penalties: Floats, kind: str, sum_to_one: bool, solver: Solver) -> Floats:
         """The weights for each row (λ₁, λ₂) of `penalties`, each warm-started from the row before."""
-        (n, count), identity = self.fitted.shape, np.eye(self.fitted.shape[1])
-        # Every row is scaled to size one. The costs make up for it.
-        unit, reach = max(np.abs(self.fitted).max(), self.sigma), np.abs(self.standardised).max(axis=1)
-        price = self.sigma / unit
-        slope_price, most = price * reach, max(self.sizes.tolist())
-        if sum_to_one:
-            bound = RowBlock(np.ones((1, count)), y=1.0, above=np.inf, below=np.inf)
-        else:
-            bound = RowBlock(identity, y=1.0, below=np.inf)
-        program = Program.regression(self.fitted / unit, self.y / unit, self.quantile).with_rows(
-            RowBlock(self.standardised / reach[:, None], above=slope_price, below=slope_price),
-            RowBlock(self.sizes[None] / most, below=price * most),
-            RowBlock(identity, above=np.inf),
-            bound,
+        n, count = self.fitted.shape
+        slope_rows = slice(n, n + len(self._reach))
+        rows = slope_rows.stop + 1 + count + (1 if sum_to_one else count)
+        X, sides = np.zeros((rows, count)), np.zeros((3, rows))
+        unit = write_penalised(
+            self.fitted, self.y, self.quantile, self.sigma, self.standardised, self.sizes, bool(sum_to_one), X, sides
         )
-        slope_rows = slice(n, n + len(reach))
-        weights = np.ones((len(penalties), len(program.y)))
+        weights = np.ones((len(penalties), rows))
         weights[:, slope_rows], weights[:, slope_rows.stop] = penalties[:, 1:], penalties[:, 0]
         if kind == "adaptive_lasso":
             pilot = self.standardised @ self.minimise(np.zeros((1, 2)), "lasso", sum_to_one, solver)[0]
             self._pilot = np.maximum(np.abs(pilot), SMALLEST_PILOT)
             weights[:, slope_rows] /= self._pilot
-        program = Program(program.X, program.y, program.above, program.below, weights)
+        program = Program(X, sides[0], sides[1], sides[2], weights)
         if kind != "scad":
             return snap_weights(self._solve(program, unit, solver))
-        thresholds = self._bends(penalties) / reach
+        thresholds = self._bends(penalties) / self._reach
         steps = scad_steps(program, slope_rows, thresholds, lambda step: self._solve(step, unit, solver))
         return snap_weights(deque(steps, maxlen=1)[0])

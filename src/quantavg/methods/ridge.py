@@ -6,11 +6,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantavg.arrays import Floats, check_loss
+from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
 from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Seed, check_penalties, generator, make_folds, without_rows
+from quantavg.solvers.columns import summed_check_loss
 from quantavg.solvers.ridge import ridge_path
 
 
@@ -78,8 +79,8 @@ class RidgeQuantileRegression(LinearQuantileEstimator):
             self.cv_loss_ = np.zeros(len(penalties))
             for rows in make_folds(len(y), self.cv, generator(self.random_state) if self.shuffle else None):
                 slopes, intercepts = self._path(*without_rows(X, y, rows), penalties)
-                residuals = y[rows, None] - X[rows] @ slopes.T - intercepts
-                self.cv_loss_ += check_loss(residuals, self.quantile).sum(axis=0) / len(y)
+                predictions = slopes @ X.take(rows, axis=0).T + intercepts[:, None]
+                self.cv_loss_ += summed_check_loss(y[rows], predictions, self.quantile) / len(y)
             best = first_minimum(self.cv_loss_)
         slopes, intercepts = self._path(X, y, penalties[best, None])
         self.alpha_, self.coef_, self.intercept_ = float(penalties[best]), slopes[0], float(intercepts[0])

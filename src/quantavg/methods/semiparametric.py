@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from quantavg.arrays import Floats, check_loss, column_spread
+from quantavg.arrays import Floats, check_loss
 from quantavg.errors import InputError
 from quantavg.methods.base import QuantileEstimator, StagedEstimator, first_minimum
 from quantavg.methods.design import RegressionData
@@ -26,6 +26,7 @@ from quantavg.methods.validation import (
     without_rows,
 )
 from quantavg.solvers.backends import get_solver
+from quantavg.solvers.columns import centres_and_spreads
 from quantavg.solvers.interface import Program, Solver
 from quantavg.solvers.lasso import lasso_program, null_subgradient
 from quantavg.solvers.scad import scad_least_squares, scad_slopes, scad_steps
@@ -122,7 +123,7 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
     def _finish(self) -> None:
         scad = check_choice("penalty", self.penalty, ("scad", None))
         centre, level = self._marginals.mean(axis=0), self._y.mean()
-        scale = column_spread(self._y[:, None])[0]
+        scale = centres_and_spreads(self._y[:, None])[1][0]
         curves, y = (self._marginals - centre) / scale, (self._y - level) / scale
         curves[:, np.ptp(curves, axis=0) < 1e-9] = 0.0  # a flat curve holds only rounding noise
         choose = self._mean_weights if self._for_mean() else self._quantile_weights
@@ -157,7 +158,7 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
     def _mean_weights(self, curves: Floats, y: Floats, scad: bool) -> tuple[Floats, float]:
         if not scad:
             return np.append(0.0, np.linalg.lstsq(curves, y, rcond=1e-10)[0]), 0.0
-        penalties = MEAN_PATH * np.abs(y @ curves / column_spread(curves)).max() / len(y)
+        penalties = MEAN_PATH * np.abs(y @ curves / centres_and_spreads(curves)[1]).max() / len(y)
         loss = np.zeros(len(penalties))
         for rows in make_folds(len(y), self.cv, generator(self.random_state)):
             path = _scad_mean_path(*without_rows(curves, y, rows), penalties)

@@ -1,6 +1,7 @@
 """Checks on data and options, with messages that name the cause."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -102,7 +103,10 @@ def make_folds(n: int, count: Any, rng: np.random.Generator | None) -> list[Ints
     """`count` folds of rows, or one a row if there are fewer rows. Without `rng` they are runs in order."""
     check_rows(n, 2, "Cross-validation")
     rows = np.arange(n) if rng is None else rng.permutation(n)
-    return np.array_split(rows, min(check_count("cv", count, 2), n))
+    folds = min(check_count("cv", count, 2), n)
+    size, longer = divmod(n, folds)
+    starts = [fold * size + min(fold, longer) for fold in range(folds + 1)]
+    return [rows[start:stop] for start, stop in pairwise(starts)]
 
 
 def without_rows(X: Floats, y: Floats, rows: Ints) -> tuple[Floats, Floats]:

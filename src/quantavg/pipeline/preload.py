@@ -23,11 +23,11 @@ def load_kernels(group: str) -> None:
 
     X = np.random.default_rng(0).normal(size=(30, 3))
     if group == "simplex":
-        estimators = [quantavg.JackknifeAveraging()]
+        estimators = [quantavg.JackknifeAveraging(), quantavg.PenalizedAveraging(), quantavg.SemiparametricAveraging()]
     else:
         estimators = [
             quantavg.BaggedQuantileTrees(n_estimators=1),
-            quantavg.RidgeQuantileRegression(alpha=1),
+            quantavg.RidgeQuantileRegression(cv=2),
             quantavg.LeaveSubjectOutAveraging(),
             quantavg.SemiparametricAveraging(loss="squared"),
         ]

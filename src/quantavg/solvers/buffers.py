@@ -9,6 +9,7 @@ from quantavg.arrays import Floats
 from quantavg.solvers.jit import inlined
 from quantavg.solvers.vectors import (
     LANES,
+    TAG_ZERO,
     Pointer,
     address,
     advance,
@@ -20,6 +21,8 @@ from quantavg.solvers.vectors import (
     splat,
     store,
     store_totals,
+    tag_of,
+    tagged,
     total,
 )
 
@@ -94,15 +97,38 @@ def rescale(values: Pointer, factor: float, count: int) -> None:
 
 
 @inlined
+def larger(a: Any, b: Any) -> Any:
+    return if_greater(a, b, a, b)
+
+
+@inlined
+def first_tags() -> Any:
+    """The positions of a first vector, as `tagged` takes them. Adding to them counts on."""
+    return lane_numbers() + splat(TAG_ZERO)
+
+
+@inlined
+def position_among(values: Pointer, count: int, best: Any, best_tagged: Any) -> int:
+    """Index of the largest positive value, or −1, given each lane's largest without and with its tag."""
+    top, at = largest(best), tag_of(largest(best_tagged))
+    if top <= 0.0:
+        return -1
+    if values[at] != top:  # the tags hid the difference between two values
+        for at in range(count):
+            if values[at] == top:
+                break
+    return at
+
+
+@inlined
 def position_of_largest(values: Pointer, count: int) -> int:
     """Index of the largest positive value, or −1."""
-    best, where, index = splat(0.0), splat(-1.0), lane_numbers()
+    best, best_tagged, counter = splat(0.0), splat(0.0), first_tags()
     for i in range(0, count, LANES):
         value = load(values, i)
-        where = if_greater(value, best, index, where)
-        best = if_greater(value, best, value, best)
-        index = index + splat(LANES)
-    return int(largest(if_greater(splat(largest(best)), best, splat(-1.0), where)))
+        best, best_tagged = larger(value, best), larger(tagged(value, counter), best_tagged)
+        counter = counter + splat(LANES)
+    return position_among(values, count, best, best_tagged)
 
 
 @inlined

@@ -8,12 +8,41 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+class _LowerRolled(Lower):
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self.function.attributes.add("optsize")
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _RolledLowering(NativeLowering):
+    _name = "quantavg_lowering"
+    lowering_class = _LowerRolled
+
+
+class _RolledCompiler(CompilerBase):
+    """Keeps LLVM from unrolling loops. Most are so short that entering an unrolled one costs more than it saves."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [
+            (_RolledLowering if issubclass(step, NativeLowering) else step, about) for step, about in pipeline.passes
+        ]
+        pipeline.finalize()
+        return [pipeline]
+
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _RolledCompiler}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
 _HELPERS = (
     "jit", "vectors", "buffers", "interrupts", "cholesky", "simplex/vertex", "simplex/pivoting", "simplex/band",
-    "simplex/known", "simplex/deletion", "simplex/packing",
+    "simplex/known", "simplex/deletion", "simplex/packing", "splits", "columns",
 )  # fmt: skip
 
 

@@ -1,12 +1,26 @@
 """Compiled parts of local linear regression with the Epanechnikov kernel, for a sorted column x."""
 
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, Ints
+from quantavg.solvers.buffers import larger
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import kernel
-from quantavg.solvers.vectors import LANES, address, fma, if_greater, load, splat, total
+from quantavg.solvers.vectors import LANES, address, advance, fma, if_greater, load, splat, store, total
 
 FEWEST_ROWS = 10  # a window that holds fewer is widened
 MARGIN = 1.1  # so that the rows it was widened for get some weight
+
+
+@kernel
+def clamp_distinct(points: Floats, order: Ints, x: Floats, distinct: Floats, back: Ints) -> int:
+    """Write the points clamped to x's range, rising and without repeats, and the place of each. Returns how many."""
+    count = 0
+    for at in order:
+        value = min(max(points[at], x[0]), x[-1])
+        if count == 0 or value > distinct[count - 1]:
+            distinct[count] = value
+            count += 1
+        back[at] = count - 1
+    return count
 
 
 @kernel
@@ -25,11 +39,30 @@ def window_radii(points: Floats, x: Floats, bandwidth: float, radii: Floats) -> 
 
 
 @kernel
-def kernel_weights(points: Floats, radii: Floats, x: Floats, weights: Floats) -> None:
-    """One row of weights for each point."""
+def rows_in_reach(points: Floats, radii: Floats, x: Floats) -> tuple[int, int]:
+    """The range of rows that lie in some point's window."""
+    low, high = points[0], points[0]
     for p in range(len(points)):
-        point, shrink, row = points[p], 1.0 / radii[p], weights[p]
-        for i in range(len(x)):
+        low, high = min(low, points[p] - radii[p]), max(high, points[p] + radii[p])
+    first, stop = 0, 0
+    for value in x:
+        first, stop = first + (value < low), stop + (value < high)
+    return first, stop
+
+
+@kernel
+def write_local_fits(points: Floats, radii: Floats, x: Floats, X: Floats, weights: Floats, offsets: Floats) -> None:
+    """A line's design, centred at the middle point; and each point's row of weights and offset from that centre."""
+    centre, whole = points[len(points) // 2], len(x) // LANES * LANES
+    for i in range(len(x)):
+        X[i, 0], X[i, 1] = 1.0, x[i] - centre
+    for p in range(len(points)):
+        point, shrink, row = points[p], 1.0 / radii[p], advance(address(weights), p * len(x))
+        offsets[p] = point - centre
+        for i in range(0, whole, LANES):
+            distances = (load(address(x), i) - splat(point)) * splat(shrink)
+            store(row, i, larger(splat(1.0) - distances * distances, splat(0.0)))
+        for i in range(whole, len(x)):
             distance = (x[i] - point) * shrink
             row[i] = max(1.0 - distance * distance, 0.0)
 

@@ -4,13 +4,13 @@ With residuals u − v and the dual variable a ∈ (0, 1), the optimum of Σρ_�
 Pb = X'(a − 1 + τ), y − Xb = u − v, av = 0 and (1 − a)u = 0. Each Newton step solves one system in b.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.errors import SolverError
-from quantavg.solvers.buffers import add_multiple, aligned, combination, dots, padded
+from quantavg.solvers.buffers import add_multiple, aligned, combination, dots, larger, padded
 from quantavg.solvers.cholesky import factorise, substitute
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import inlined, kernel
@@ -20,7 +20,6 @@ from quantavg.solvers.vectors import (
     address,
     advance,
     fma,
-    if_greater,
     largest,
     load,
     splat,
@@ -46,11 +45,6 @@ class _Iterate(NamedTuple):
     mismatch: Pointer  # of y − Xb = u − v
     over_a: Pointer  # 1/a
     over_rest: Pointer  # 1/(1 − a)
-
-
-@inlined
-def _larger(a: Any, b: Any) -> Any:
-    return if_greater(a, b, a, b)
 
 
 @inlined
@@ -108,7 +102,7 @@ def _complete_step(s: _Iterate, x: Pointer, length: int, size: int, db: Pointer)
         store(s.da, i, da)
         store(s.du, i, du)
         store(s.dv, i, dv)
-        crowding = _larger(crowding, _larger(_larger(rise, fall), _larger((zero - du) / u, (zero - dv) / v)))
+        crowding = larger(crowding, larger(larger(rise, fall), larger((zero - du) / u, (zero - dv) / v)))
     return largest(crowding)
 
 
@@ -161,10 +155,11 @@ def ridge_path(X: Floats, y: Floats, quantile: float, penalties: Floats, free: i
         rotation = np.linalg.qr(X[:, free:].T)[0]
         coef = ridge_path(np.hstack([X[:, :free], X[:, free:] @ rotation]), y, quantile, penalties, free)
         return np.hstack([coef[:, :free], coef[:, free:] @ rotation.T])
-    scale = np.abs(y).mean() or 1.0
+    scale = np.abs(y).sum() / n or 1.0
     data, coef = np.zeros((size + 1, padded(n))), np.zeros((len(penalties), size))
     data[:size, :n], data[size, :n] = X.T, y / scale
-    diagonals = (n * scale * penalties)[:, None] * (np.arange(size) >= free)
+    diagonals = np.zeros(coef.shape)
+    diagonals[:, free:] = n * scale * penalties[:, None]
     scratch = np.zeros(12 * padded(n) + (size + 1) * size + 3 * LANES)
     if not _interior_point(data, quantile, diagonals, scratch, coef):
         raise SolverError("The ridge program did not converge. Rescale y, or use a larger penalty.")

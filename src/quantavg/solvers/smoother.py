@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.buffers import add_multiple, copy, dot, padded, rescale
+from quantavg.solvers.buffers import combination, copy, dot, dots, padded
 from quantavg.solvers.cholesky import factorise, substitute
 from quantavg.solvers.interface import IndexSets
 from quantavg.solvers.interrupts import polled
@@ -44,11 +44,13 @@ class _System(NamedTuple):
     gram: Pointer  # size × size, then X'y
     factor: Pointer  # likewise, then the coefficients
     block: Pointer
+    hat: Pointer  # the hat matrix by diagonals: row d holds the entries (i, i + d)
     work: Pointer  # operations since the last poll for Ctrl-C
 
 
 @helper
 def _whiten(values: Pointer, starts: Pointer, subjects: int, kind: int, rho: float, undo: bool) -> None:
+    innovation = (1.0 - rho * rho) ** 0.5
     for s in range(subjects):
         first, stop = starts[s], starts[s + 1]
         if kind == EXCHANGEABLE:
@@ -62,10 +64,10 @@ def _whiten(values: Pointer, starts: Pointer, subjects: int, kind: int, rho: flo
                 values[i] = (values[i] - mean) * within + mean * between
         elif undo:
             for i in range(first + 1, stop):
-                values[i] = rho * values[i - 1] + values[i] * (1.0 - rho * rho) ** 0.5
+                values[i] = rho * values[i - 1] + values[i] * innovation
         else:
             for i in range(stop - 1, first, -1):
-                values[i] = (values[i] - rho * values[i - 1]) * (1.0 / (1.0 - rho * rho) ** 0.5)
+                values[i] = (values[i] - rho * values[i - 1]) * (1.0 / innovation)
 
 
 @helper
@@ -89,36 +91,45 @@ def _correlation(residual: Pointer, starts: Pointer, subjects: int, kind: int) -
 @helper
 def _fit(s: _System, penalty: Pointer) -> None:
     k, length = s.size, s.length
-    y, coef = advance(s.x, k * length), advance(s.factor, k * k)
+    coef = advance(s.factor, k * k)
     for a in range(k + 1):
         s.work[0] = polled(s.work[0] + 2 * k * length)
+        dots(s.x, min(a + 1, k), advance(s.x, a * length), length, s.block)
         for b in range(min(a + 1, k)):
-            value = dot(advance(s.x, a * length), advance(s.x, b * length), length)
-            s.gram[a * k + b] = s.factor[a * k + b] = value + (penalty[a * k + b] if a < k else 0.0)
+            s.gram[a * k + b] = s.factor[a * k + b] = s.block[b] + (penalty[a * k + b] if a < k else 0.0)
     factorise(s.factor, k, DEPENDENT)
     substitute(s.factor, k, coef)
-    copy(y, s.residual, length)
-    copy(s.x, s.z, k * length)
+    for i in range(0, length, LANES):
+        store(s.residual, i, load(s.x, k * length + i) - combination(s.x, k, length, coef, i))
     for a in range(k):
-        add_multiple(s.residual, -coef[a], advance(s.x, a * length), length)
-        for b in range(a):
-            add_multiple(advance(s.z, a * length), -s.factor[a * k + b], advance(s.z, b * length), length)
-        rescale(advance(s.z, a * length), s.factor[a * k + a], length)
+        row = advance(s.factor, a * k)
+        for i in range(0, length, LANES):
+            rest = load(s.x, a * length + i) - combination(s.z, a, length, row, i)
+            store(s.z, a * length + i, rest * splat(row[a]))
+
+
+@helper
+def _fill_hat(s: _System, diagonals: int) -> None:
+    """The entries near the diagonal. Those that would lie beyond the last row hold nothing of use."""
+    for d in range(diagonals):
+        s.work[0] = polled(s.work[0] + s.size * s.length)
+        for i in range(0, s.length - d, LANES):
+            entries = splat(0.0)
+            for a in range(s.size):
+                entries = fma(load(s.z, a * s.length + i), load(s.z, a * s.length + i + d), entries)
+            store(s.hat, d * s.length + i, entries)
 
 
 @helper
 def _hold_out(s: _System, first: int, stop: int, to: Pointer) -> None:
-    """The residuals of rows first to stop from the fit without them, into to[0:stop − first]."""
+    """The residuals of rows first to stop from the fit without them, into to[0:stop − first]. Needs `_fill_hat`."""
     k, count, length = s.size, stop - first, s.length
     s.work[0] = polled(s.work[0] + 4 * count * k * min(count, k))
     if count <= LARGEST_BLOCK:
         for i in range(count):
             to[i] = s.residual[first + i]
             for j in range(i + 1):
-                value = 1.0 if i == j else 0.0
-                for a in range(k):
-                    value -= s.z[a * length + first + i] * s.z[a * length + first + j]
-                s.block[i * count + j] = value
+                s.block[i * count + j] = (i == j) - s.hat[(i - j) * length + first + j]
         if factorise(s.block, count, 0.0) > 1e-5:
             substitute(s.block, count, to)
             return
@@ -138,16 +149,12 @@ def _hold_out(s: _System, first: int, stop: int, to: Pointer) -> None:
 
 
 @helper
-def _leave_rows_out(s: _System, n: int, leverage: Pointer, to: Pointer) -> None:
+def _leave_rows_out(s: _System, n: int, to: Pointer) -> None:
     """`_hold_out` for every single row."""
-    for i in range(0, s.length, LANES):
-        squares = splat(0.0)
-        for a in range(s.size):
-            squares = fma(load(s.z, a * s.length + i), load(s.z, a * s.length + i), squares)
-        store(leverage, i, squares)
+    _fill_hat(s, 1)
     for i in range(n):
-        if 1.0 - leverage[i] > 1e-5:
-            to[i] = s.residual[i] / (1.0 - leverage[i])
+        if 1.0 - s.hat[i] > 1e-5:
+            to[i] = s.residual[i] / (1.0 - s.hat[i])
         else:
             _hold_out(s, i, i + 1, advance(to, i))
 
@@ -160,8 +167,10 @@ def _smooth(
     models: IndexSets,
     subject_starts: Ints,
     kind: int,
+    longest: int,
     reach: Ints,
     buffer: Floats,
+    hat: Floats,
     out: Smoothed,
 ) -> None:
     width, length, n = len(data) - 1, data.shape[1], out.leave_one_out.shape[1]
@@ -174,7 +183,9 @@ def _smooth(
     for m in range(len(multipliers)):
         columns, k = (advance(address(models.members), models.starts[m]), models.starts[m + 1] - models.starts[m])
         gram = advance(penalty, square)
-        s = _System(k, length, x, z, residual, gram, advance(gram, square), advance(gram, 2 * square), work)
+        s = _System(
+            k, length, x, z, residual, gram, advance(gram, square), advance(gram, 2 * square), address(hat), work
+        )
         for a in range(k):
             copy(advance(address(data), columns[a] * length), advance(x, a * length), length)
             for b in range(k):
@@ -183,13 +194,14 @@ def _smooth(
         _fit(s, penalty)
         for a in range(k):
             out.unweighted_coef[m, columns[a]] = s.factor[k * k + a]
-        _leave_rows_out(s, n, spare, advance(address(out.leave_one_out), m * n))
+        _leave_rows_out(s, n, advance(address(out.leave_one_out), m * n))
         rho = out.correlation[m] = 0.0 if kind == INDEPENDENT else _correlation(residual, starts, subjects, kind)
         if rho != 0.0:
             for a in range(k + 1):
                 _whiten(advance(x, a * length), starts, subjects, kind, rho, a < 0)
             _fit(s, penalty)
         held_out = advance(address(out.leave_subject_out), m * n)
+        _fill_hat(s, min(longest + 2 * reach[m], len(hat)))
         for t in range(subjects):
             first, stop = max(starts[t] - reach[m], 0), min(starts[t + 1] + reach[m], n)
             _hold_out(s, first, stop, spare)
@@ -231,6 +243,7 @@ def smooth_candidates(
         unweighted_coef=np.zeros((count, width)),
     )
     buffer = np.empty((2 * width + 3) * padded(n) + 4 * (width + 1) * width + LARGEST_BLOCK**2 + 1)
-    kind = COVARIANCES.index(covariance)
-    _smooth(data, roughness, multipliers, models, subject_starts, kind, reach, buffer, out)
+    kind, longest = COVARIANCES.index(covariance), int((subject_starts[1:] - subject_starts[:-1]).max())
+    hat = np.empty((min(longest + 2 * int(reach.max()), LARGEST_BLOCK), padded(n)))
+    _smooth(data, roughness, multipliers, models, subject_starts, kind, longest, reach, buffer, hat, out)
     return out

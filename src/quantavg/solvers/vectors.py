@@ -3,6 +3,7 @@
 The simplex spends its time in loops over a hundred or so numbers, where the set-up of an automatically
 vectorised loop costs as much as the loop. These primitives emit portable LLVM vector code instead; LLVM
 maps it to whatever the processor has. Nothing checks bounds: every buffer is padded to whole vectors.
+Bytes are taken to be in little-endian order, as on x86-64 and ARM.
 """
 
 import operator
@@ -17,6 +18,7 @@ from numba.extending import models, overload, register_model
 intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic  # called without its first argument
 
 LANES = 8
+TAG_ZERO = 2.0**52  # a whole number added to it stands in the last bits
 Pointer = Any  # in annotations: the address of a float64 or int64 buffer
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -94,6 +96,20 @@ def store(_: Any, pointer: Any, offset: Any, value: Any) -> Any:
 
 
 @intrinsic
+def store_apart(_: Any, pointer: Any, stride: Any, value: Any) -> Any:
+    """Store the lanes `stride` doubles apart."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        at, step, lanes = arguments
+        for lane in range(LANES):
+            builder.store(builder.extract_element(lanes, _INDEX(lane)), at)
+            at = builder.gep(at, [step])
+        return context.get_dummy_value()
+
+    return types.none(pointer, types.intp, vector), build
+
+
+@intrinsic
 def splat(_: Any, value: Any) -> Any:
     """The same number in every lane."""
 
@@ -152,6 +168,44 @@ def store_totals(_: Any, pointer: Any, offset: Any, a: Any, b: Any, c: Any, d: A
 @intrinsic
 def largest(_: Any, value: Any) -> Any:
     return _emit(types.float64(vector), lambda builder, v: _fold(builder, v, lambda a, b: _select(builder, a, b, a, b)))
+
+
+@intrinsic
+def tagged(_: Any, value: Any, counter: Any) -> Any:
+    """`value` with its last 32 bits replaced by those of `counter`."""
+
+    def build(builder: Any, *vectors: Any) -> Any:
+        halves = ir.VectorType(_INDEX, 2 * LANES)
+        mask = [half if half % 2 else 2 * LANES + half for half in range(2 * LANES)]
+        mixed = builder.shuffle_vector(*(builder.bitcast(v, halves) for v in vectors), ir.Constant(halves, mask))
+        return builder.bitcast(mixed, _VECTOR)
+
+    return _emit(vector(vector, vector), build)
+
+
+@intrinsic
+def tag_of(_: Any, number: Any) -> Any:
+    """The last 32 bits of a double."""
+
+    def build(builder: Any, value: Any) -> Any:
+        word = ir.IntType(64)
+        return builder.and_(builder.bitcast(value, word), word(2**32 - 1))
+
+    return _emit(types.int64(types.float64), build)
+
+
+@intrinsic
+def take_flags(_: Any, flags: Any) -> Any:
+    """64 bytes, each 0 or −1, as the bits of one integer. They are left zero."""
+
+    def build(builder: Any, pointer: Any) -> Any:
+        kind = ir.VectorType(ir.IntType(8), 64)
+        at, zero = builder.bitcast(pointer, kind.as_pointer()), ir.Constant(kind, None)
+        raised = builder.icmp_signed("<", builder.load(at, align=1), zero)
+        builder.store(zero, at, align=1)
+        return builder.bitcast(raised, ir.IntType(64))
+
+    return _emit(types.int64(flags), build)
 
 
 @intrinsic

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from quantavg.arrays import Floats
-from quantavg.solvers.interface import Program, RowBlock, Solver
+from quantavg.arrays import Floats, plain
+from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.weight_programs import write_average
 
 
 def simplex_weights(residuals: Floats, quantile: float, solver: Solver, cost: Floats | float = 0.0) -> Floats:
@@ -11,20 +12,12 @@ def simplex_weights(residuals: Floats, quantile: float, solver: Solver, cost: Fl
 
     `residuals` is (models, rows). Working on residuals makes the program blind to the level of y.
     """
-    count = len(residuals)
+    count, n = residuals.shape
     if count == 1:
         return np.ones(1)
-    lowest, highest = residuals.min(axis=0), residuals.max(axis=0)
-    worst = np.abs(residuals).max(axis=1)
-    scale = max(worst.min(), 1e-4 * worst.max()) or 1.0
-    # Where all models err on the same side, so does any average, and the row's loss is linear in the weights.
-    slopes = np.where(lowest >= 0, quantile, np.where(highest <= 0, quantile - 1, 0.0))
-    prices = (cost + residuals @ slopes) / scale
-    contested = residuals[:, slopes == 0].T / -scale
-    program = Program.regression(contested, np.zeros(len(contested)), quantile).with_rows(
-        RowBlock(np.eye(count), above=np.inf, below=prices - prices.min()),
-        RowBlock(np.ones((1, count)), y=1.0, above=np.inf, below=np.inf),
-    )
+    X, sides = np.zeros((n + count + 1, count)), np.zeros((3, n + count + 1))
+    rows = write_average(plain(residuals), float(quantile), np.zeros(count) + cost, X, sides)
+    program = Program(X[:rows], sides[0, :rows], sides[1, :rows], sides[2, :rows], np.ones((1, rows)))
     weights = snap_weights(solver.solve(program).coef[0])
     return weights / weights.sum()
 
@@ -42,9 +35,11 @@ def least_squares_weights(residuals: Floats) -> Floats:
     from scipy.optimize import nnls
 
     errors = residuals.T if residuals.shape[1] < 1000 else np.linalg.qr(residuals.T, mode="r")
-    norms = np.linalg.norm(errors, axis=0)
-    if norms.min() == 0:
-        return np.eye(len(norms))[norms.argmin()]
-    system = np.vstack([errors / norms.min(), np.ones(len(norms))])
-    ray = nnls(system, np.append(np.zeros(len(errors)), 1.0), maxiter=100 * len(norms))[0]
+    squares = np.einsum("im,im->m", errors, errors)
+    least = squares.argmin()
+    if squares[least] == 0:
+        return np.eye(len(squares))[least]
+    system, target = np.ones((len(errors) + 1, len(squares))), np.zeros(len(errors) + 1)
+    system[:-1], target[-1] = errors / squares[least] ** 0.5, 1.0
+    ray = nnls(system, target, maxiter=100 * len(squares))[0]
     return ray / ray.sum()

@@ -36,11 +36,13 @@ def longitudinal(rng: np.random.Generator, n: int, rho: float, r2: float) -> Sam
 def time_series(rng: np.random.Generator, T: int, rho_root_T: float, phi: float) -> Sample:
     """T rows of y on its first four lags, and the next row. The errors' autocorrelation is `rho_root_T`/√T."""
     rho, size = rho_root_T / math.sqrt(T), 2 / (3 * (1 + phi + phi**2))
-    y, error = [0.0] * 4, 0.0
+    y, error, phi_squared = [], 0.0, phi**2
+    first = second = third = fourth = 0.0  # the lags
     for shock in rng.standard_normal(BURN_IN + T + 1).tolist():
         error = rho * error + shock
-        curve = (0.316 + 0.982 * y[-1]) * math.exp(-3.89 * y[-1] ** 2) / 3
-        y.append(curve + size * (y[-2] - phi * y[-3] + phi**2 * y[-4]) + error)
+        curve = (0.316 + 0.982 * first) * math.exp(-3.89 * (first * first)) / 3
+        y.append(curve + size * (second - phi * third + phi_squared * fourth) + error)
+        first, second, third, fourth = y[-1], first, second, third
     series = np.array(y[-T - 5 :])
     X = np.column_stack([series[4 - lag : -lag] for lag in range(1, 5)])
     return Sample(X[:-1], series[4:-1], X[-1:], series[-1:])

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, plain
 from quantavg.errors import SolverError
 from quantavg.solvers.buffers import padded
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
@@ -19,11 +19,6 @@ _FAILED = (
     "The simplex did not reach an optimum, which points to nearly identical columns or values of extreme "
     "size. Remove or rescale those columns, or use solver='cbc'."
 )
-
-
-def _plain(values: Floats) -> Floats:
-    """Contiguous, writable doubles, so that the kernels are compiled for one kind of array only."""
-    return values if values.flags.carray and values.dtype.char == "d" else np.array(values, float, order="C")
 
 
 @lru_cache(maxsize=256)
@@ -43,16 +38,14 @@ class SimplexSolver:
         widest = p if p < 32 else int(models.sizes.max())
         coef, held_out = np.zeros((count + 1, p)), np.zeros((count, n if refitting else 0))
         memory = np.empty(_memory_size(n, p, widest, refitting))
-        if not refits.fit_models(
-            _plain(X), _plain(y), float(quantile), *models, *folds, widest, memory, coef, held_out
-        ):
+        if not refits.fit_models(plain(X), plain(y), float(quantile), *models, *folds, widest, memory, coef, held_out):
             raise SolverError(_FAILED)
         return ModelFits(coef[:-1], held_out)
 
     def solve(self, program: Program) -> Solution:
         poll()
         n, p = program.X.shape
-        arrays = map(_plain, (program.X, program.y, program.above, program.below, program.weights))
+        arrays = map(plain, (program.X, program.y, program.above, program.below, program.weights))
         coef, dual = np.zeros((len(program.weights), p)), np.zeros(n)
         if not refits.solve_path(*arrays, np.arange(p), np.empty(_memory_size(n, p, p, False)), coef, dual):
             raise SolverError(_FAILED)

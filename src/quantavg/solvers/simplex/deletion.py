@@ -18,7 +18,7 @@ from quantavg.solvers.simplex.vertex import (
     spend,
     state_size,
 )
-from quantavg.solvers.vectors import LANES, Pointer, advance, lane_numbers, load, splat, store
+from quantavg.solvers.vectors import LANES, Pointer, advance, lane_numbers, load, splat, store, tag_of
 
 SHARE = 0.3  # a band pays only while it holds less than this share of the rows
 WIDENING = 4  # each band is this many times the last
@@ -95,9 +95,7 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
     remember(known.records, band, 0.0)
     _residuals(v, origin, residuals)
     fill(known.least, v.length, NEVER)
-    fill(known.best, v.length, 0.0)
-    offer(known, 0, v, residuals, 0)
-    count = 1
+    baseline, count = offer(known, 0, v, residuals, 0, 0.0), 1
     for f in range(job.folds):
         fold, rows = advance(job.rows, job.starts[f]), job.starts[f + 1] - job.starts[f]
         i = fold[0]
@@ -105,7 +103,7 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
             continue
         spend(v, (rows + v.rank) * v.width + 200)
         at, row = int(place[i]), advance(v.rows, i * v.width)
-        record = advance(known.records, int(known.best[i]) * known.stride if rows == 1 else 0)
+        record = advance(known.records, tag_of(known.least[i]) * known.stride if rows == 1 else 0)
         side = v.side[i] if at == OUTSIDE else record[band.length + at]
         slope = job.quantile - (side < 0.0)
         if rows == 1 and side != 0.0 and stays_optimal(record, band, row, slope, job.tolerance):
@@ -144,7 +142,7 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
         if keep:
             _put_back(v, band, i, at, residuals[i])
             remember(advance(known.records, count * known.stride), band, age)
-            offer(known, count, v, residuals, i)
+            offer(known, count, v, residuals, i, baseline)
             count += 1
     return done
 

@@ -9,7 +9,19 @@ from typing import NamedTuple
 from quantavg.solvers.buffers import copy, padded
 from quantavg.solvers.jit import inlined
 from quantavg.solvers.simplex.vertex import Vertex, state_size
-from quantavg.solvers.vectors import LANES, Pointer, advance, fma, if_greater, load, splat, store, total
+from quantavg.solvers.vectors import (
+    LANES,
+    TAG_ZERO,
+    Pointer,
+    advance,
+    fma,
+    if_greater,
+    load,
+    splat,
+    store,
+    tagged,
+    total,
+)
 
 MOST_KNOWN = 200
 ROOM = 100_000  # doubles for all but the first, so that they stay in the processor's cache
@@ -22,21 +34,18 @@ class Known(NamedTuple):
     records: Pointer
     stride: int
     capacity: int
-    best: Pointer  # for each row, the record to start from
-    least: Pointer  # and that vertex's loss without the row
+    least: Pointer  # for each row, the least loss without it, tagged with the record to start from
 
 
 def known_size(rows: int, columns: int) -> int:
     """The number of doubles that `lay_out_known` needs."""
-    return 4 * padded(rows) + (columns + 6) * padded(columns) + ROOM
+    return 3 * padded(rows) + (columns + 6) * padded(columns) + ROOM
 
 
 @inlined
 def lay_out_known(buffer: Pointer, length: int, band: Vertex) -> Known:
     stride = state_size(band) + band.width + LANES
-    return Known(
-        advance(buffer, 2 * length), stride, min(MOST_KNOWN, 1 + ROOM // stride), buffer, advance(buffer, length)
-    )
+    return Known(advance(buffer, length), stride, min(MOST_KNOWN, 1 + ROOM // stride), buffer)
 
 
 @inlined
@@ -49,19 +58,23 @@ def remember(record: Pointer, band: Vertex, age: float) -> None:
 
 
 @inlined
-def offer(known: Known, number: int, v: Vertex, residuals: Pointer, first_row: int) -> None:
-    """Let the rows from `first_row` on start from record `number`, where it is better than their best so far."""
-    zero, loss = splat(0.0), splat(0.0)
+def offer(known: Known, number: int, v: Vertex, residuals: Pointer, first_row: int, baseline: float) -> float:
+    """Let the rows from `first_row` on start from record `number`, where it is better than their best so far.
+
+    Returns its loss. Losses are kept less `baseline`, so that the tags cover none of the digits that differ.
+    """
+    zero, losses = splat(0.0), splat(0.0)
     for i in range(0, v.length, LANES):
         residual = load(residuals, i)
         own = residual * if_greater(residual, zero, load(v.above, i), zero - load(v.below, i))
         store(residuals, i, own)
-        loss = loss + own
-    loss = splat(total(loss))
+        losses = losses + own
+    loss = total(losses)
+    excess, tag = splat(loss - baseline if number else 0.0), splat(TAG_ZERO + number)
     for i in range(first_row // LANES * LANES, v.length, LANES):
-        without, least = loss - load(residuals, i), load(known.least, i)
-        store(known.best, i, if_greater(least, without, splat(number), load(known.best, i)))
-        store(known.least, i, if_greater(least, without, without, least))
+        without, least = tagged(excess - load(residuals, i), tag), load(known.least, i)
+        store(known.least, i, if_greater(least, without, without, least) + zero)  # adding averts a slow masked store
+    return loss
 
 
 @inlined

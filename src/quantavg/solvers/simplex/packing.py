@@ -5,9 +5,9 @@ import math
 from numba.extending import register_jitable
 
 from quantavg.arrays import Floats
-from quantavg.solvers.buffers import count_below, fill
+from quantavg.solvers.buffers import count_below, fill, larger
 from quantavg.solvers.jit import helper
-from quantavg.solvers.vectors import Pointer, address, advance
+from quantavg.solvers.vectors import LANES, Pointer, address, advance, load, splat, store
 
 NUDGE = 1e-13  # relative to a typical y. It only steers the pivots: coefficients are solved from the true y.
 
@@ -55,9 +55,15 @@ def pack(X: Floats, y: Floats, length: int, data: Pointer) -> float:
 def price_rows(X: Floats, above: Floats, below: Floats, weights: Floats, length: int, costs: Pointer) -> float:
     """Write each row's two costs, with a finite one for a forbidden side. Returns the size of a typical cost."""
     (n, p), heaviest = X.shape, advance(costs, 2 * length)
+    whole = n // LANES * LANES  # `weights` is not padded
     fill(costs, 3 * length, 0.0)
-    for step in range(len(weights)):
-        for i in range(n):
+    for i in range(0, whole, LANES):
+        most = splat(0.0)
+        for step in range(len(weights)):
+            most = larger(load(address(weights), step * n + i), most)
+        store(heaviest, i, most)
+    for i in range(whole, n):
+        for step in range(len(weights)):
             heaviest[i] = max(heaviest[i], weights[step, i])
     steepest, largest = 0.0, 0.0
     for i in range(n):

@@ -7,31 +7,64 @@ full-sample optimum knows nothing of the deleted rows.
 
 from typing import Any
 
-from quantavg.solvers.buffers import add_multiple, fill, position_of_largest
+from quantavg.solvers.buffers import (
+    add_multiple,
+    combination,
+    fill,
+    first_tags,
+    larger,
+    position_among,
+    position_of_largest,
+)
 from quantavg.solvers.jit import helper, inlined
-from quantavg.solvers.simplex.vertex import Vertex, effect_on_rows, refresh, spend, sum_gradient
-from quantavg.solvers.vectors import LANES, absolute, advance, fma, if_greater, lane_numbers, load, splat, store, total
+from quantavg.solvers.simplex.vertex import NEVER, Vertex, effect_on_rows, refresh, spend, sum_gradient
+from quantavg.solvers.vectors import (
+    LANES,
+    absolute,
+    advance,
+    fma,
+    if_greater,
+    lane_numbers,
+    largest,
+    load,
+    splat,
+    store,
+    tag_of,
+    tagged,
+    total,
+)
 
 SMALLEST_PIVOT = 1e-9
 SINGLE_BREAKPOINTS = 4  # passed one at a time before the line search tries to skip ahead
 
 
 @inlined
-def _price(v: Vertex, tolerance: float) -> tuple[int, bool]:
-    """The slot whose edge descends most steeply (−1 if none does), and whether any edge is flat."""
-    zero, flat = splat(0.0), splat(0.0)
+def _no_edges() -> Any:
+    """What `_rate_edges` starts from: each lane's best tagged score, its greatest descent, and the next tags."""
+    return splat(0.0), splat(-NEVER), first_tags()
+
+
+@inlined
+def _rate_edges(v: Vertex, j: int, dual: Any, norm: Any, tolerance: float, rating: Any) -> Any:
+    """Take in the edges of the slots from j on, given their duals and squared lengths."""
+    (best, steepest, counter), zero = rating, splat(0.0)
+    store(v.dual, j, dual)
+    descent = larger(dual - load(v.slot_below, j), zero - dual - load(v.slot_above, j))
+    score = if_greater(descent, splat(tolerance), tagged(descent * descent / norm, counter), zero)
+    return larger(score, best), larger(descent, steepest), counter + splat(LANES)
+
+
+@inlined
+def _price(v: Vertex, tolerance: float) -> Any:
+    """The rating of all edges."""
+    rating = _no_edges()
     for j in range(0, v.width, LANES):
-        dual, norm = zero, zero
+        dual = norm = splat(0.0)
         for a in range(v.rank):
             entry = load(v.inverse, a * v.width + j)
-            dual = fma(splat(v.gradient[a]), entry, dual)
-            norm = fma(entry, entry, norm)
-        up, down = dual - load(v.slot_below, j), zero - dual - load(v.slot_above, j)
-        descent = if_greater(up, down, up, down)
-        store(v.dual, j, dual)
-        store(v.score, j, if_greater(descent, splat(tolerance), descent * descent / norm, zero))
-        flat = if_greater(descent, splat(-tolerance), splat(1.0), flat)
-    return position_of_largest(v.score, v.width), total(flat) > 0.0
+            dual, norm = fma(splat(v.gradient[a]), entry, dual), fma(entry, entry, norm)
+        rating = _rate_edges(v, j, dual, norm, tolerance, rating)
+    return rating
 
 
 @helper
@@ -114,15 +147,20 @@ def subgradient(v: Vertex, i: int) -> float:
 
 
 @inlined
-def _mark(v: Vertex, i: int, effect: Any) -> None:
+def _mark(v: Vertex, i: int, effect: Any, leaders: Any) -> Any:
+    """Note the moves and keys from row i on. `leaders`: each lane's best key, its best tagged key, and the tags."""
+    best, best_tagged, counter = leaders
     move = effect * load(v.side, i)
+    key = move / (load(v.gap, i) + splat(1e-200))
     store(v.move, i, move)
-    store(v.key, i, move / (load(v.gap, i) + splat(1e-200)))
+    store(v.key, i, key)
+    return larger(key, best), larger(tagged(key, counter), best_tagged), counter + splat(LANES)
 
 
 @inlined
-def _find_breakpoints(v: Vertex) -> None:
-    i = 0
+def _find_breakpoints(v: Vertex) -> int:
+    """Returns the row with the first, or −1."""
+    i, leaders = 0, (splat(0.0), splat(0.0), first_tags())
     while i + 3 * LANES <= v.length:  # three sums at once keep the multipliers busy
         first = second = third = splat(0.0)
         for a in range(v.rank):
@@ -130,23 +168,20 @@ def _find_breakpoints(v: Vertex) -> None:
             first = fma(factor, load(column, 0), first)
             second = fma(factor, load(column, LANES), second)
             third = fma(factor, load(column, 2 * LANES), third)
-        _mark(v, i, first)
-        _mark(v, i + LANES, second)
-        _mark(v, i + 2 * LANES, third)
+        leaders = _mark(v, i, first, leaders)
+        leaders = _mark(v, i + LANES, second, leaders)
+        leaders = _mark(v, i + 2 * LANES, third, leaders)
         i += 3 * LANES
     for rest in range(i, v.length, LANES):
-        _mark(v, rest, effect_on_rows(v, rest))
+        leaders = _mark(v, rest, effect_on_rows(v, rest), leaders)
+    return position_among(v.key, v.length, leaders[0], leaders[1])
 
 
 @inlined
 def _line_search(v: Vertex, needed: float) -> int:
     """Walk along `direction` until the slope has risen by `needed`. Returns the row met there, or −1."""
-    _find_breakpoints(v)
-    risen, passed = 0.0, 0
-    while True:
-        i = position_of_largest(v.key, v.length)
-        if i < 0:
-            return i
+    i, risen, passed = _find_breakpoints(v), 0.0, 0
+    while i >= 0:
         cost = v.above[i] + v.below[i]
         risen += cost * v.move[i]
         if risen >= needed:
@@ -157,11 +192,13 @@ def _line_search(v: Vertex, needed: float) -> int:
         passed += 1
         if (passed % SINGLE_BREAKPOINTS == 0 and needed > 2.0 * risen) or passed % 16 == 0:
             risen += _skip_ahead(v, reached, risen, needed - risen)
+        i = position_of_largest(v.key, v.length)
+    return i
 
 
 @inlined
-def _exchange(v: Vertex, j: int, sign: float, entering: int, step: float) -> None:
-    """Move by `step` along edge j and give its slot to row `entering`."""
+def _exchange(v: Vertex, j: int, sign: float, entering: int, step: float, tolerance: float) -> Any:
+    """Move by `step` along edge j and give its slot to row `entering`. Returns the rating of the new edges."""
     for i in range(0, v.length, LANES):
         store(v.gap, i, absolute(fma(splat(-step), load(v.move, i), load(v.gap, i))))
     factor = splat(v.side[entering] / v.move[entering])
@@ -172,15 +209,17 @@ def _exchange(v: Vertex, j: int, sign: float, entering: int, step: float) -> Non
         v.gap[leaving], v.side[leaving] = step, -sign
         add_to_gradient(v, leaving, subgradient(v, leaving))
     v.basis[j], v.slot_above[j], v.slot_below[j] = entering, v.above[entering], v.below[entering]
+    rating, row = _no_edges(), advance(v.rows, entering * v.width)
     for c in range(0, v.width, LANES):
-        change = splat(0.0)
-        for a in range(v.rank):
-            change = fma(splat(v.rows[entering * v.width + a]), load(v.inverse, a * v.width + c), change)
         own = if_greater(absolute(lane_numbers() + splat(c - j)), splat(0.5), splat(0.0), splat(1.0))
-        change = (own - change) * factor
+        change = (own - combination(v.inverse, v.rank, v.width, row, c)) * factor
+        dual = norm = splat(0.0)
         for a in range(v.rank):
-            at = a * v.width + c
-            store(v.inverse, at, fma(splat(v.direction[a]), change, load(v.inverse, at)))
+            entry = fma(splat(v.direction[a]), change, load(v.inverse, a * v.width + c))
+            store(v.inverse, a * v.width + c, entry)
+            dual, norm = fma(splat(v.gradient[a]), entry, dual), fma(entry, entry, norm)
+        rating = _rate_edges(v, c, dual, norm, tolerance, rating)
+    return rating
 
 
 @helper
@@ -190,16 +229,16 @@ def descend(v: Vertex, tolerance: float, long_step: float, break_ties: bool) -> 
     `tolerance` is the slope that counts as flat. A step beyond `long_step` loses digits of the
     residuals, so they are recomputed after it.
     """
-    patience = 200 + 40 * v.rank
+    patience, rating = 200 + 40 * v.rank, _price(v, tolerance)
     for pivot in range(1, 6 * patience):
         spend(v, (v.length + v.width) * (v.rank + 16))
-        j, flat = _price(v, tolerance)
-        if j >= 0:
+        j, descent = tag_of(largest(rating[0])), largest(rating[1])
+        if descent > tolerance:
             up, down = v.dual[j] - v.slot_below[j], -v.dual[j] - v.slot_above[j]
             sign = 1.0 if up > down else -1.0
             needed = max(up, down) - tolerance
         else:
-            if not (flat and break_ties):
+            if descent <= -tolerance or not break_ties:
                 return True
             j, sign = _break_tie(v, tolerance)
             if j < 0:
@@ -211,9 +250,10 @@ def descend(v: Vertex, tolerance: float, long_step: float, break_ties: bool) -> 
         if entering < 0 or (v.move[entering] < SMALLEST_PIVOT and v.slot_above[j] + v.slot_below[j] == 0.0):
             return False
         step = v.gap[entering] / v.move[entering]
-        _exchange(v, j, sign, entering, step)
+        rating = _exchange(v, j, sign, entering, step, tolerance)
         if step * (1.0 + v.move[entering]) > long_step or pivot % 128 == 0:
             refresh(v)
             if pivot > patience:  # rounding noise above the tolerance can make flat edges go in circles
                 tolerance *= 2.0
+            rating = _price(v, tolerance)
     return False

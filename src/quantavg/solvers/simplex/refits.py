@@ -19,7 +19,7 @@ from quantavg.solvers.simplex.vertex import (
     start_at_least_squares,
     write_coefficients,
 )
-from quantavg.solvers.vectors import Pointer, address, advance
+from quantavg.solvers.vectors import LANES, Pointer, address, advance, load, store
 
 FLAT_SLOPE = 1e-10  # relative to a row's cost
 LONG_STEP = 1e4  # relative to a typical y
@@ -117,6 +117,16 @@ def fit_models(
     return True
 
 
+@inlined
+def _weigh_costs(v: Vertex, costs: Pointer, weights: Pointer, n: int) -> None:
+    whole = n // LANES * LANES  # `weights` is not padded
+    for i in range(0, whole, LANES):
+        store(v.above, i, load(costs, i) * load(weights, i))
+        store(v.below, i, load(costs, v.length + i) * load(weights, i))
+    for i in range(whole, n):
+        v.above[i], v.below[i] = costs[i] * weights[i], costs[v.length + i] * weights[i]
+
+
 @kernel
 def solve_path(
     X: Floats,
@@ -142,9 +152,7 @@ def solve_path(
     v = lay_out(advance(data, packed_size(length, size)), data, length, size, size)
     v.work[0], warm = 0.0, False
     for step in range(len(weights)):
-        weight = advance(address(weights), step * n)
-        for i in range(n):
-            v.above[i], v.below[i] = costs[i] * weight[i], costs[length + i] * weight[i]
+        _weigh_costs(v, costs, advance(address(weights), step * n), n)
         spend(v, length * (size + 16))
         solved = False
         if warm:

@@ -22,6 +22,7 @@ from quantavg.solvers.vectors import (
     load,
     splat,
     store,
+    store_apart,
     total,
 )
 
@@ -141,8 +142,7 @@ def orthonormalise(v: Vertex, X: Pointer, columns: Pointer, costly_only: bool) -
     fill(v.rows, v.length * v.width, 0.0)
     for i in range(0, v.length, LANES):
         for a in range(rank):
-            for lane in range(LANES):
-                v.rows[(i + lane) * v.width + a] = v.q[a * v.length + i + lane]
+            store_apart(advance(v.rows, i * v.width + a), v.width, load(v.q, a * v.length + i))
     return rank
 
 

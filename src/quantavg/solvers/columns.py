@@ -1,0 +1,67 @@
+"""Compiled summaries of small tables, on which NumPy spends longer in calls than in arithmetic."""
+
+import numpy as np
+
+from quantavg.arrays import Floats, plain
+from quantavg.solvers.jit import helper, kernel
+from quantavg.solvers.vectors import Pointer, address, advance
+
+
+@helper
+def centre_and_spread(column: Pointer, stride: int, n: int, centred: bool) -> tuple[float, float]:
+    """The mean (or zero) and the root mean square about it, which is one for a column constant up to rounding."""
+    centre, squares = 0.0, 0.0
+    for i in range(n if centred else 0):
+        centre += column[i * stride]
+    centre /= n
+    for i in range(n):
+        squares += (column[i * stride] - centre) ** 2
+    spread = (squares / n) ** 0.5
+    return centre, spread if spread > 1e-13 * abs(centre) else 1.0
+
+
+@kernel
+def _measure_columns(X: Floats, to: Floats) -> None:
+    n, p = X.shape
+    for j in range(p):
+        to[0, j], to[1, j] = centre_and_spread(advance(address(X), j), p, n, n > 0)
+
+
+def centres_and_spreads(X: Floats) -> tuple[Floats, Floats]:
+    """The columns' means and standard deviations, with one for the latter where a column is constant."""
+    table = np.empty((2, X.shape[1]))
+    _measure_columns(plain(X), table)
+    return table[0], table[1]
+
+
+@kernel
+def write_standardised(X: Floats, centres: Floats, spreads: Floats, to: Floats) -> None:
+    """X's columns at unit size. If `to` has a column more, that is an intercept, and they are centred too."""
+    (n, p), free = X.shape, to.shape[1] - X.shape[1]
+    for i in range(n if free else 0):
+        to[i, 0] = 1.0
+    for j in range(p):
+        centre, spread = centre_and_spread(advance(address(X), j), p, n, free > 0)
+        centres[j], spreads[j], constant = centre, spread, free > 0
+        for i in range(n):
+            to[i, free + j] = (X[i, j] - centre) / spread
+            constant &= to[i, free + j] == to[0, free + j]
+        for i in range(n if constant else 0):
+            to[i, free + j] = 0.0
+
+
+@kernel
+def _sum_check_losses(y: Floats, predictions: Floats, quantile: float, sums: Floats) -> None:
+    for m in range(len(predictions)):
+        loss = 0.0
+        for i in range(len(y)):
+            residual = y[i] - predictions[m, i]
+            loss += max(residual * quantile, residual * (quantile - 1.0))
+        sums[m] = loss
+
+
+def summed_check_loss(y: Floats, predictions: Floats, quantile: float) -> Floats:
+    """Σ_i ρ_τ(y_i − prediction_i) for each row of `predictions`."""
+    sums = np.empty(len(predictions))
+    _sum_check_losses(plain(y), plain(predictions), float(quantile), sums)
+    return sums
