@@ -24,7 +24,7 @@ _FAILED = (
 @lru_cache(maxsize=256)
 def _memory_size(rows: int, columns: int, widest: int, refitting: bool) -> int:
     extra = scratch_size(rows, widest) if refitting else 3 * padded(rows)
-    return LANES + packed_size(padded(rows), columns) + buffer_size(rows, widest) + extra
+    return LANES + packed_size(padded(rows), columns) + buffer_size(rows, widest) + padded(widest) + extra
 
 
 class SimplexSolver:

@@ -3,7 +3,7 @@
 import math
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.buffers import aligned, padded
+from quantavg.solvers.buffers import aligned, copy, padded
 from quantavg.solvers.jit import helper, inlined, kernel
 from quantavg.solvers.simplex.deletion import Refits, refit
 from quantavg.solvers.simplex.packing import pack, packed_size, price_rows
@@ -25,27 +25,41 @@ FLAT_SLOPE = 1e-10  # relative to a row's cost
 LONG_STEP = 1e4  # relative to a typical y
 
 
-@helper
-def _solve_cold(
-    v: Vertex, X: Pointer, columns: Pointer, costly_only: bool, tolerance: float, long_step: float
-) -> tuple[int, bool]:
-    """Solve from nothing. Returns the rank, and whether the optimum was reached."""
-    rank = orthonormalise(v, X, columns, costly_only)
-    v = lay_out(v.q, v.y, v.length, v.size, rank)
+@inlined
+def _begin(v: Vertex, X: Pointer, columns: Pointer, costly_only: bool) -> Vertex:
+    """The vertex of these columns with all slots empty."""
+    v = lay_out(v.q, v.y, v.length, v.size, orthonormalise(v, X, columns, costly_only))
     start_at_least_squares(v)
+    return v
+
+
+@helper
+def _optimise(v: Vertex, costly_only: bool, tolerance: float, long_step: float) -> bool:
+    """Solve from nothing but the basis. Returns whether the optimum was reached."""
     successes, failures = 0, 0
     while successes < 2:  # the second round confirms the optimum on freshly computed residuals
         refresh(v)
         if descend(v, tolerance, long_step, failures == 0):
             successes += 1
         elif not costly_only or failures == 5:
-            return rank, False
+            return False
         else:
             # Some direction is held only by rows whose cost is below the tolerance, so any point on it
             # will do. If even that fails, rounding noise exceeds the tolerance.
             tolerance *= 10.0 if failures else 1.0
             failures += 1
-    return rank, True
+    return True
+
+
+@inlined
+def _extends(columns: Pointer, starts: Pointer, m: int) -> bool:
+    """Whether model m begins with the columns of the model before it, which must exist."""
+    shorter, same = starts[m] - starts[m - 1], 0
+    if starts[m + 1] - starts[m] <= shorter:
+        return False
+    for a in range(shorter):
+        same += columns[starts[m] + a] == columns[starts[m - 1] + a]
+    return same == shorter
 
 
 @inlined
@@ -75,21 +89,26 @@ def fit_models(
     n, length, models, folds = len(y), padded(len(y)), len(model_starts) - 1, len(fold_starts) - 1
     data = aligned(memory)
     matrix, buffer = advance(data, 4 * length), advance(data, packed_size(length, X.shape[1]))
-    scratch = advance(buffer, buffer_size(n, widest))
+    last_basis = advance(buffer, buffer_size(n, widest))  # a nested model starts from the last one's optimum
+    scratch = advance(last_basis, padded(widest))
     long_step = LONG_STEP * pack(X, y, length, data)
     tolerance = FLAT_SLOPE * (1 + n / 1000) * min(1.0, 100 * min(quantile, 1 - quantile))
     for i in range(n):
         data[2 * length + i], data[3 * length + i] = quantile, 1.0 - quantile
     always = length > 0  # not the literal True, for which Numba would compile the helpers again
-    work = 0.0
+    work, last_rank = 0.0, 0
     for m in range(models):
         chosen, size = advance(address(columns), model_starts[m]), model_starts[m + 1] - model_starts[m]
         blank = lay_out(buffer, data, length, size, size)
         blank.work[0] = work
-        rank, solved = _solve_cold(blank, matrix, chosen, always, tolerance, long_step)
-        if not solved:
+        v = _begin(blank, matrix, chosen, always)
+        if m > 0 and _extends(address(columns), address(model_starts), m):
+            for j in range(last_rank):
+                v.basis[j] = last_basis[j]
+        if not _optimise(v, always, tolerance, long_step):
             return False
-        v = lay_out(blank.q, blank.y, length, size, rank)
+        copy(v.basis, last_basis, v.width)
+        last_rank = v.rank
         write_coefficients(v, chosen, advance(address(coef), m * coef.shape[1]))
         predictions = advance(address(held_out), m * held_out.shape[1])
         if folds:
@@ -102,11 +121,11 @@ def fit_models(
             fold, count = advance(address(rows), fold_starts[f]), fold_starts[f + 1] - fold_starts[f]
             if math.isnan(predictions[fold[0]]):
                 _set_costs(v, fold, count, 0.0, 0.0)
-                rank, solved = _solve_cold(blank, matrix, chosen, always, tolerance, long_step)
-                if not solved:
+                smaller = _begin(blank, matrix, chosen, always)
+                if not _optimise(smaller, always, tolerance, long_step):
                     return False
                 reduced = advance(address(coef), models * coef.shape[1])
-                write_coefficients(lay_out(blank.q, blank.y, length, size, rank), chosen, reduced)
+                write_coefficients(smaller, chosen, reduced)
                 for r in range(count):
                     value = 0.0
                     for a in range(size):
@@ -163,8 +182,8 @@ def solve_path(
             if attempt == 2:
                 return False
             warm = attempt == 0
-            rank, solved = _solve_cold(v, matrix, chosen, not warm, tolerance, long_step)
-            v = lay_out(v.q, v.y, length, size, rank)
+            v = _begin(v, matrix, chosen, not warm)
+            solved = _optimise(v, not warm, tolerance, long_step)
             attempt += 1
         write_coefficients(v, chosen, advance(address(coef), step * size))
     for i in range(len(dual)):

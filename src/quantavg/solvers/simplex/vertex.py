@@ -180,8 +180,10 @@ def _invert_basis(v: Vertex) -> None:
         for a in range(v.rank):
             multiple = v.matrix[a * v.width + j]
             if a != j and multiple != 0.0:
-                for table in (v.matrix, v.inverse):
-                    add_multiple(advance(table, a * v.width), -multiple, advance(table, j * v.width), v.width)
+                for c in range(0, v.width, LANES):
+                    to, source = a * v.width + c, j * v.width + c
+                    store(v.matrix, to, fma(splat(-multiple), load(v.matrix, source), load(v.matrix, to)))
+                    store(v.inverse, to, fma(splat(-multiple), load(v.inverse, source), load(v.inverse, to)))
 
 
 @inlined
