@@ -3,6 +3,7 @@
 import numpy as np
 
 from quantavg.arrays import Floats, plain
+from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import helper, kernel
 from quantavg.solvers.vectors import Pointer, address, advance
 
@@ -11,9 +12,10 @@ from quantavg.solvers.vectors import Pointer, address, advance
 def centre_and_spread(column: Pointer, stride: int, n: int, centred: bool) -> tuple[float, float]:
     """The mean (or zero) and the root mean square about it, which is one for a column constant up to rounding."""
     centre, squares = 0.0, 0.0
-    for i in range(n if centred else 0):
-        centre += column[i * stride]
-    centre /= n
+    if centred:
+        for i in range(n):
+            centre += column[i * stride] - column[0]  # so that a constant's mean is exact, however many rows it has
+        centre = column[0] + centre / n
     for i in range(n):
         squares += (column[i * stride] - centre) ** 2
     spread = (squares / n) ** 0.5
@@ -22,9 +24,10 @@ def centre_and_spread(column: Pointer, stride: int, n: int, centred: bool) -> tu
 
 @kernel
 def _measure_columns(X: Floats, to: Floats) -> None:
-    n, p = X.shape
+    (n, p), work = X.shape, 0.0
     for j in range(p):
-        to[0, j], to[1, j] = centre_and_spread(advance(address(X), j), p, n, n > 0)
+        work = polled(work + 10 * n)
+        to[0, j], to[1, j] = centre_and_spread(advance(address(X), j), p, n, True)
 
 
 def centres_and_spreads(X: Floats) -> tuple[Floats, Floats]:
@@ -37,17 +40,15 @@ def centres_and_spreads(X: Floats) -> tuple[Floats, Floats]:
 @kernel
 def write_standardised(X: Floats, centres: Floats, spreads: Floats, to: Floats) -> None:
     """X's columns at unit size. If `to` has a column more, that is an intercept, and they are centred too."""
-    (n, p), free = X.shape, to.shape[1] - X.shape[1]
-    for i in range(n if free else 0):
-        to[i, 0] = 1.0
+    (n, p), free, work = X.shape, to.shape[1] - X.shape[1], 0.0
     for j in range(p):
-        centre, spread = centre_and_spread(advance(address(X), j), p, n, free > 0)
-        centres[j], spreads[j], constant = centre, spread, free > 0
-        for i in range(n):
-            to[i, free + j] = (X[i, j] - centre) / spread
-            constant &= to[i, free + j] == to[0, free + j]
-        for i in range(n if constant else 0):
-            to[i, free + j] = 0.0
+        work = polled(work + 10 * n)
+        centres[j], spreads[j] = centre_and_spread(advance(address(X), j), p, n, free > 0)
+    for i in range(n):
+        if free:
+            to[i, 0] = 1.0
+        for j in range(p):
+            to[i, free + j] = (X[i, j] - centres[j]) / spreads[j]
 
 
 @kernel

@@ -7,6 +7,7 @@ import math
 
 from quantavg.arrays import Floats, Ints
 from quantavg.solvers.columns import centre_and_spread
+from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import inlined, kernel
 from quantavg.solvers.vectors import Pointer, address, advance
 
@@ -26,7 +27,9 @@ def _write_bounds(X: Floats, sides: Floats, first: int, sum_to_one: bool) -> Non
     for m in range(count):
         X[first + m, m], sides[1, first + m] = 1.0, math.inf
         row = first + count + (0 if sum_to_one else m)
-        X[row, m], sides[0, row], sides[1, row], sides[2, row] = 1.0, 1.0, math.inf if sum_to_one else 0.0, math.inf
+        X[row, m], sides[0, row], sides[2, row] = 1.0, 1.0, math.inf
+    if sum_to_one:
+        sides[1, first + count] = math.inf
 
 
 @kernel
@@ -55,7 +58,7 @@ def write_average(residuals: Floats, quantile: float, prices: Floats, X: Floats,
         cheapest = min(cheapest, prices[m] / scale)
     for m in range(count):
         sides[2, rows + m] = prices[m] / scale - cheapest
-    _write_bounds(X, sides, rows, rows >= 0)
+    _write_bounds(X, sides, rows, True)
     return rows + count + 1
 
 
@@ -65,9 +68,10 @@ def standardise_slopes(X: Floats, slopes: Floats, sigma: float, to: Floats, reac
 
     Returns the number of those columns.
     """
-    (n, p), count, used = X.shape, len(slopes), 0
+    (n, p), count, used, work = X.shape, len(slopes), 0, 0.0
     for j in range(p):
-        factor = centre_and_spread(advance(address(X), j), p, n, n > 0)[1] / sigma
+        work = polled(work + 10 * n)
+        factor = centre_and_spread(advance(address(X), j), p, n, True)[1] / sigma
         for m in range(count):
             to[used, m] = slopes[m, j] * factor
         reach[used] = _largest_size(advance(address(to), used * count), count)

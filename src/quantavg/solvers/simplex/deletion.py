@@ -6,7 +6,7 @@ from typing import NamedTuple
 from quantavg.solvers.buffers import add_multiple, copy, dot, fill, padded
 from quantavg.solvers.jit import helper, inlined
 from quantavg.solvers.simplex.band import OUTSIDE, crossed, gather, measure_distances
-from quantavg.solvers.simplex.known import OLDEST, known_size, lay_out_known, offer, remember, stays_optimal
+from quantavg.solvers.simplex.known import NO_OFFER, OLDEST, known_size, lay_out_known, offer, remember, stays_optimal
 from quantavg.solvers.simplex.pivoting import add_to_gradient, descend, subgradient
 from quantavg.solvers.simplex.vertex import (
     NEVER,
@@ -94,7 +94,7 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
     locate(band, band.y)
     remember(known.records, band, 0.0)
     _residuals(v, origin, residuals)
-    fill(known.least, v.length, NEVER)
+    fill(known.least, v.length, NO_OFFER)
     baseline, count = offer(known, 0, v, residuals, 0, 0.0), 1
     for f in range(job.folds):
         fold, rows = advance(job.rows, job.starts[f]), job.starts[f + 1] - job.starts[f]

@@ -25,6 +25,7 @@ from quantavg.solvers.vectors import (
 
 MOST_KNOWN = 200
 ROOM = 100_000  # doubles for all but the first, so that they stay in the processor's cache
+NO_OFFER = 2.0**1023  # a loss beyond all others, whose tag is that of the first record
 OLDEST = 12.0  # refits in a row that may build on one another, since rounding adds up
 
 
