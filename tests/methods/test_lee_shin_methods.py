@@ -128,6 +128,13 @@ def test_one_tree_equals_quantile_forest(n):
     assert_allclose(ours.set_params(quantile=0.5).predict(X), theirs.predict(X, 0.5, interpolation="lower"))
 
 
+@pytest.mark.parametrize("bootstrap", [False, True])
+def test_a_forest_predicts_each_row_as_it_would_alone(bootstrap):
+    (X, y), new = linear_data(3, n=130), linear_data(4, n=70)[0]
+    forest = BaggedQuantileTrees(0.3, n_estimators=20, bootstrap=bootstrap, random_state=0).fit(X.round(1), y)
+    assert forest.predict(new).tolist() == [forest.predict(row[None])[0] for row in new]
+
+
 def test_forest_agrees_with_quantile_forest_up_to_sampling():
     (X, y), (new, outcomes) = linear_data(8, n=200, p=6), linear_data(9, n=500, p=6)
     theirs = (

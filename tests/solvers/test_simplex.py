@@ -26,6 +26,25 @@ def test_loss_equals_highs_on_300_problems_of_each_kind(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+def test_nested_models_fitted_together_equal_each_fitted_alone(kind):
+    for seed in range(40):
+        X, y, quantile, _, response = hard_problem(kind, seed)
+        sets = [range(size) for size in (*range(1, X.shape[1] + 1), 1, X.shape[1])]
+        together = SimplexSolver().fit_models(X, y, quantile, IndexSets.of(sets)).coef
+        alone = np.array([SimplexSolver().fit_models(X, y, quantile, IndexSets.of([s])).coef[0] for s in sets])
+        assert_allclose(together @ X.T, alone @ X.T, rtol=1e-8, atol=1e-8 * response, err_msg=f"seed {seed}")
+
+
+def test_responses_that_differ_in_the_tenth_digit_are_told_apart():
+    for seed in range(20):
+        y = np.append(1 + 1e-10 * np.random.default_rng(seed).permutation(101), [-1e3, 1e4])
+        model = IndexSets.of([[0]])
+        assert SimplexSolver().fit_models(np.ones((103, 1)), y, 0.5, model).coef[0, 0] == pytest.approx(
+            np.median(y), abs=1e-13
+        )
+
+
+@pytest.mark.parametrize("kind", KINDS)
 def test_warm_refits_equal_cold_ones_even_in_ties(kind):
     for seed in range(15):
         X, y, quantile, _, response = hard_problem(kind, seed)
