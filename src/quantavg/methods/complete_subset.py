@@ -107,7 +107,8 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
 
         averages, self.cv_loss_ = [], np.empty(largest)
         for k, subsets in enumerate(self.subsets_):
-            table = np.hstack([np.zeros((len(subsets), design.free), np.int64), subsets + design.free])
+            table = np.zeros((len(subsets), design.free + k + 1), np.int64)
+            table[:, design.free :] = subsets + design.free
             fits = solver.fit_models(design.X, design.y, quantile, IndexSets.of_rows(table), folds)
             averages.append(fits.coef.sum(axis=0) / len(table))
             self.cv_loss_[k] = check_loss(design.y - fits.held_out.sum(axis=0) / len(table), quantile).sum() / n
