@@ -3,6 +3,7 @@
 import pytest
 from running import plan, run
 
+from quantavg.evaluation.summary import summarise
 from quantavg.papers.registry import STUDIES
 from quantavg.report.sections import section
 from quantavg.results.verdicts import published_figures
@@ -28,6 +29,23 @@ def test_every_study_fills_its_exhibits(name, folder):
         assert all("STAND-IN" in part.caption for part in shown)
     missing = [key for key in published_figures(name) if key not in keys]
     assert not [key for key in missing if not (stand_in and key[1].startswith("variable="))]
+
+
+def test_losses_that_differ_by_rounding_are_a_win_for_neither_method(folder):
+    name, options = "lee_shin_simulation", {"CSA": {"max_subsets": 2}, "BAG": {"n_estimators": 2}}
+    counts = {"count": 4, "thin_grids": True, "shard": 0, "pool_methods": True, "readings": []}
+    planned = plan(name, counts, designs={name: {"options": options}})
+    run(planned)
+    losses = {"CSA": 0.3, "JMA": [0.3 + 1e-15, 0.3 + 1e-15, 0.3 - 1e-15, 0.3 + 1e-7]}
+    for result in planned.main.scores.each(*planned.main.designs):
+        result["loss"][:] = losses.get(result.method, 1.0)
+    rows = summarise(planned.study, planned.main, planned.others).rows
+
+    def shares(method, metric):
+        return {float(row["value"]) for row in rows if (row["method"], row["metric"]) == (method, metric)}
+
+    assert shares("CSA", "winning_ratio") == shares("JMA", "loss_to_csa") == {0.25}
+    assert shares("JMA", "winning_ratio") == {0.0}
 
 
 def test_table_5_and_table_4_of_lu_and_su_are_reproduced(folder):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from quantavg.arrays import Floats
 from quantavg.evaluation.catalogue import CSA, JMA, L1QR, L2QR, with_options
 from quantavg.evaluation.designs import Design, Method
 from quantavg.evaluation.scores import Result
@@ -17,11 +18,12 @@ from quantavg.papers.lee_shin.empirical import FOREST, RIVALS_GAP
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lee_shin.processes import correctly_specified, misspecified
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import mean, standard_deviation
+from quantavg.results.estimates import Estimate, mean, standard_deviation
 from quantavg.results.exhibits import CellTable, Chart
 
 REPLICATIONS = 1000
 SIGNALS = {"decreasing": "table_5", "constant": "table_6", "sparse": "table_7"}
+ROUNDING = 1e-8  # of a loss; ridge fits carry the most
 
 
 def _table_rows(context: Context) -> Iterator[tuple[str, float, float, float]]:
@@ -60,15 +62,20 @@ def _designs(context: Context) -> Iterator[Design]:
         )
 
 
+def _share_won(loss: Floats, rival: Floats) -> Estimate:
+    """A tie is no win. Two methods can settle on the same fit, and then differ by rounding alone."""
+    return mean(1.0 * (loss < rival * (1 - ROUNDING)))
+
+
 def _comparison(results: dict[str, Result], exhibit: str, label: dict[str, Any]) -> Iterator[Cell]:
     for method, result in results.items():
         loss = result["loss"]
         best_rival = np.min([other["loss"] for other in results.values() if other is not result], axis=0)
         yield result.cell(exhibit, "fpe", mean(loss), label=label)
         yield result.cell(exhibit, "fpe_sd", standard_deviation(loss), label=label)
-        yield result.cell(exhibit, "winning_ratio", mean(1.0 * (loss < best_rival)), label=label)
+        yield result.cell(exhibit, "winning_ratio", _share_won(loss, best_rival), label=label)
         if method != "CSA":
-            yield result.cell(exhibit, "loss_to_csa", mean(1.0 * (results["CSA"]["loss"] < loss)), label=label)
+            yield result.cell(exhibit, "loss_to_csa", _share_won(results["CSA"]["loss"], loss), label=label)
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
