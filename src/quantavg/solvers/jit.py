@@ -1,7 +1,6 @@
 """Numba settings for every compiled function of the package."""
 
 import hashlib
-import inspect
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -40,24 +39,18 @@ class _RolledCompiler(CompilerBase):
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _RolledCompiler}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
-_HELPERS = (
-    "jit", "vectors", "buffers", "interrupts", "cholesky", "simplex/vertex", "simplex/pivoting", "simplex/band",
-    "simplex/known", "simplex/deletion", "simplex/packing", "splits", "columns",
-)  # fmt: skip
 
 
 @cache
-def _sources_digest(path: str) -> str:
-    digest = hashlib.sha256(Path(path).read_bytes())
-    for helper in _HELPERS:
-        digest.update((Path(__file__).parent / f"{helper}.py").read_bytes())
-    return digest.hexdigest()[:12]
+def _sources_digest() -> str:
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls, and keep it on disk where a folder is writable."""
     # Numba checks only the function's own file for changes. The name also covers the helpers it calls.
-    function.__qualname__ += "_" + _sources_digest(inspect.getfile(function))
+    function.__qualname__ += "_" + _sources_digest()
     try:
         return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:
