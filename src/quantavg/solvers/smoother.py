@@ -243,7 +243,8 @@ def smooth_candidates(
         unweighted_coef=np.zeros((count, width)),
     )
     buffer = np.empty((2 * width + 3) * padded(n) + 4 * (width + 1) * width + LARGEST_BLOCK**2 + 1)
-    kind, longest = COVARIANCES.index(covariance), int((subject_starts[1:] - subject_starts[:-1]).max())
+    kind, sizes = COVARIANCES.index(covariance), subject_starts[1:] - subject_starts[:-1]
+    longest = int(sizes[sizes <= LARGEST_BLOCK].max(initial=1))  # of the subjects that need the hat matrix
     hat = np.empty((min(longest + 2 * int(reach.max()), LARGEST_BLOCK), padded(n)))
     _smooth(data, roughness, multipliers, models, subject_starts, kind, longest, reach, buffer, hat, out)
     return out
