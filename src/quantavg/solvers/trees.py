@@ -11,7 +11,7 @@ from quantavg.solvers.jit import inlined, kernel
 from quantavg.solvers.splits import NO_COLUMN, Indices, Node, Search, best_split, prepare_search
 from quantavg.solvers.vectors import Pointer, address, advance
 
-LEAF = NO_COLUMN
+LEAF = -1  # stored in pickled forests
 
 
 class Forest(NamedTuple):
@@ -85,11 +85,11 @@ def _grow(
         while node < used:
             first, count = spans[2 * (node - root)], spans[2 * (node - root) + 1]
             rows, work = advance(drawn, first), polled(work + 20 * tried * (count + n // 64))
-            mass, column, threshold = _weigh(rows, count, address(y), weights, amounts, unsplit), LEAF, 0.0
+            mass, column, threshold = _weigh(rows, count, address(y), weights, amounts, unsplit), NO_COLUMN, 0.0
             if mass:
                 column, threshold = best_split(search, Node(rows, count, mass, weights, amounts), tried)
-            nodes[node, 0], forest.thresholds[node] = column, threshold
-            if column != LEAF:
+            nodes[node, 0], forest.thresholds[node] = LEAF if column == NO_COLUMN else column, threshold
+            if column != NO_COLUMN:
                 values, start, stop = advance(address(X), column * n), nodes[node, 1], nodes[node, 2]
                 left = _partition(rows, count, values, threshold)
                 cut = start + _partition(advance(everyone, start), stop - start, values, threshold)
