@@ -110,8 +110,8 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
             table = np.zeros((len(subsets), design.free + k + 1), np.int64)
             table[:, design.free :] = subsets + design.free
             fits = solver.fit_models(design.X, design.y, quantile, IndexSets.of_rows(table), folds)
-            averages.append(fits.coef.sum(axis=0) / len(table))
-            self.cv_loss_[k] = check_loss(design.y - fits.held_out.sum(axis=0) / len(table), quantile).sum() / n
+            averages.append(fits.coef.mean(axis=0))
+            self.cv_loss_[k] = check_loss(design.y - fits.held_out.mean(axis=0), quantile).mean()
 
         best = first_minimum(self.cv_loss_)
         self.subset_size_, self.candidates_ = best + 1, list(self.subsets_[best])

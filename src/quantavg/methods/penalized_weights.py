@@ -92,7 +92,16 @@ class WeightCriterion:
         rows = slope_rows.stop + 1 + count + (1 if sum_to_one else count)
         X, sides = np.zeros((rows, count)), np.zeros((3, rows))
         unit = write_penalised(
-            self.fitted, self.y, self.quantile, self.sigma, self.standardised, self.sizes, bool(sum_to_one), X, sides
+            fitted=self.fitted,
+            y=self.y,
+            quantile=self.quantile,
+            sigma=self.sigma,
+            standardised=self.standardised,
+            reach=self._reach,
+            sizes=self.sizes,
+            sum_to_one=bool(sum_to_one),
+            X=X,
+            sides=sides,
         )
         weights = np.ones((len(penalties), rows))
         weights[:, slope_rows], weights[:, slope_rows.stop] = penalties[:, 1:], penalties[:, 0]

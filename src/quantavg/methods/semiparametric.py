@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from quantavg.arrays import Floats, check_loss
+from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.methods.base import QuantileEstimator, StagedEstimator, first_minimum
 from quantavg.methods.design import RegressionData
@@ -26,7 +26,7 @@ from quantavg.methods.validation import (
     without_rows,
 )
 from quantavg.solvers.backends import get_solver
-from quantavg.solvers.columns import centres_and_spreads
+from quantavg.solvers.columns import centres_and_spreads, summed_check_loss
 from quantavg.solvers.interface import Program, Solver
 from quantavg.solvers.lasso import lasso_program, null_subgradient
 from quantavg.solvers.scad import scad_least_squares, scad_slopes, scad_steps
@@ -144,7 +144,7 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         path = deque(steps, maxlen=1)[0]
         factor = max(np.log(p), 1.0) if self.msic_factor is None else check_penalties("msic_factor", self.msic_factor)
         used = (np.abs(path) >= 1e-7)[:, 1:].sum(axis=1) + 1
-        loss = np.maximum(check_loss(y - path @ X.T, quantile).sum(axis=1), 1e-9)
+        loss = np.maximum(summed_check_loss(y, path @ X.T, quantile), 1e-9)
         # Near interpolation the logarithm falls without bound, so models beyond n/2 weights do not compete.
         msic = np.where(used <= max(n / 2, used.min()), np.log(loss) + used * factor * np.log(n) / (2 * n), np.inf)
         best = first_minimum(np.exp(msic))

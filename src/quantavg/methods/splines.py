@@ -31,7 +31,7 @@ class SplineTerm:
         self.knots, self.order, self.size = knots, order, knots + order - 1
 
     def basis(self, x: Floats) -> Floats:
-        return _unit_basis(self.knots, self.order)(np.minimum(np.maximum((x - self.low) / self.span, 0.0), 1.0))
+        return _unit_basis(self.knots, self.order)(((x - self.low) / self.span).clip(0.0, 1.0))
 
     def roughness(self, derivative: int, unit: float) -> Floats:
         """F with b'Fb = ∫(f^(derivative))², for x measured in multiples of `unit`."""

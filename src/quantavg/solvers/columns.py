@@ -23,27 +23,25 @@ def centre_and_spread(column: Pointer, stride: int, n: int, centred: bool) -> tu
 
 
 @kernel
-def _measure_columns(X: Floats, to: Floats) -> None:
+def _measure_columns(X: Floats, centred: bool, centres: Floats, spreads: Floats) -> None:
     (n, p), work = X.shape, 0.0
     for j in range(p):
         work = polled(work + 10 * n)
-        to[0, j], to[1, j] = centre_and_spread(advance(address(X), j), p, n, True)
+        centres[j], spreads[j] = centre_and_spread(advance(address(X), j), p, n, centred)
 
 
 def centres_and_spreads(X: Floats) -> tuple[Floats, Floats]:
     """The columns' means and standard deviations, with one for the latter where a column is constant."""
-    table = np.empty((2, X.shape[1]))
-    _measure_columns(plain(X), table)
-    return table[0], table[1]
+    centres, spreads = np.empty(X.shape[1]), np.empty(X.shape[1])
+    _measure_columns(plain(X), True, centres, spreads)
+    return centres, spreads
 
 
 @kernel
 def write_standardised(X: Floats, centres: Floats, spreads: Floats, to: Floats) -> None:
     """X's columns at unit size. If `to` has a column more, that is an intercept, and they are centred too."""
-    (n, p), free, work = X.shape, to.shape[1] - X.shape[1], 0.0
-    for j in range(p):
-        work = polled(work + 10 * n)
-        centres[j], spreads[j] = centre_and_spread(advance(address(X), j), p, n, free > 0)
+    (n, p), free = X.shape, to.shape[1] - X.shape[1]
+    _measure_columns(X, free > 0, centres, spreads)
     for i in range(n):
         if free:
             to[i, 0] = 1.0

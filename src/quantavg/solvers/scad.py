@@ -17,7 +17,7 @@ MAX_STEPS = 25
 def scad_slopes(values: Floats, thresholds: Floats) -> Floats:
     """The penalty's slope at `values`, as a share of the lasso's."""
     size = np.abs(values) / np.maximum(thresholds, 1e-300)
-    return np.minimum(np.maximum((A - size) / (A - 1), 0.0), 1.0)
+    return ((A - size) / (A - 1)).clip(0.0, 1.0)
 
 
 def scad_values(sizes: Floats, thresholds: Floats) -> Floats:

@@ -57,7 +57,7 @@ def prepare_search(columns: Floats, seed: int) -> Search:
     return Search(
         ranks=np.argsort(order, axis=1).astype(np.int32),
         rows=order,
-        values=np.sort(columns, axis=1),
+        values=np.take_along_axis(columns, order, axis=1),
         columns=np.arange(p),
         state=np.array([seed]),
         flags=np.zeros((GROUP, -(-n // 64) * 64), np.int8),

@@ -86,6 +86,7 @@ def write_penalised(
     quantile: float,
     sigma: float,
     standardised: Floats,
+    reach: Floats,
     sizes: Ints,
     sum_to_one: bool,
     X: Floats,
@@ -102,10 +103,9 @@ def write_penalised(
             X[i, m] = fitted[i, m] / unit
         sides[0, i], sides[1, i], sides[2, i] = y[i] / unit, quantile, 1.0 - quantile
     for j in range(len(standardised)):
-        reach = _largest_size(advance(address(standardised), j * count), count)
         for m in range(count):
-            X[n + j, m] = standardised[j, m] / reach
-        sides[1, n + j] = sides[2, n + j] = sigma / unit * reach
+            X[n + j, m] = standardised[j, m] / reach[j]
+        sides[1, n + j] = sides[2, n + j] = sigma / unit * reach[j]
     row, most = n + len(standardised), 0
     for m in range(count):
         most = max(most, sizes[m])
