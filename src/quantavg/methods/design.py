@@ -16,6 +16,11 @@ def _models(column_sets: tuple[bytes, ...], free: int, shared: range) -> IndexSe
     return IndexSets.of([[*range(free), *columns, *shared] for columns in sets])
 
 
+@lru_cache(maxsize=64)
+def _one_model(columns: int) -> IndexSets:
+    return IndexSets.of([range(columns)])
+
+
 def column_models(column_sets: Sequence[Ints], *, free: int, shared: range = range(0)) -> IndexSets:
     """The user's sets of columns in a design that has `free` columns before them. All get those, and `shared`."""
     return _models(tuple([columns.tobytes() for columns in column_sets]), free, shared)
@@ -41,7 +46,7 @@ class RegressionData:
         return column_models(column_sets, free=self.free)
 
     def all_columns(self) -> IndexSets:
-        return IndexSets(np.arange(self.X.shape[1]), np.array([0, self.X.shape[1]]))
+        return _one_model(self.X.shape[1])
 
     def original(self, coef: Floats) -> tuple[Floats, Floats]:
         """Slopes and intercept in the units of the data, for one fit or for a row of `coef` each."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, chain
 from typing import NamedTuple, Protocol, Self
 
@@ -26,10 +27,11 @@ class IndexSets(NamedTuple):
         """One set for each row of a table."""
         return cls(table.ravel(), np.arange(len(table) + 1) * table.shape[1])
 
-    @classmethod
-    def singletons(cls, count: int) -> Self:
+    @staticmethod
+    @lru_cache(maxsize=8)  # windows and draws repeat their sizes
+    def singletons(count: int) -> "IndexSets":
         starts = np.arange(count + 1)
-        return cls(starts[:-1], starts)
+        return IndexSets(starts[:-1], starts)
 
     @property
     def sizes(self) -> Ints:

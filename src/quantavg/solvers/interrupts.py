@@ -10,7 +10,13 @@ from quantavg.solvers.jit import inlined
 from quantavg.solvers.vectors import intrinsic
 
 PATIENCE = 1e8  # arithmetic operations between two polls: some hundredths of a second
-_thread = threading.local()
+
+
+class _Thread(threading.local):
+    stop: threading.Event | None = None
+
+
+_thread = _Thread()
 
 
 def stop_when(event: threading.Event) -> None:
@@ -20,8 +26,7 @@ def stop_when(event: threading.Event) -> None:
 
 def poll() -> None:
     """Entering a Python function runs any pending signal handler."""
-    stop = getattr(_thread, "stop", None)
-    if stop and stop.is_set():
+    if _thread.stop and _thread.stop.is_set():
         raise KeyboardInterrupt
 
 
