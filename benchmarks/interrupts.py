@@ -23,6 +23,7 @@ def delay(estimator: Any, X: np.ndarray, y: np.ndarray, after: float) -> float:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with Ctrl-C ignored
     rng = np.random.default_rng(0)
     X = rng.normal(size=(200_000, 50))
     y = X.sum(axis=1) + rng.normal(size=len(X))
