@@ -69,3 +69,9 @@ def read_record(path: Path) -> dict[str, Any]:
         raise QuantavgError(f"{path} is missing or damaged. Delete it and run the same command again.") from None
     check_format(path, version)
     return record
+
+
+def files_hash(folder: Path, *patterns: str) -> str:
+    """Covers the exact bytes of the matching files."""
+    paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
+    return sha256(b"".join(path.read_bytes() for path in paths))[:16]

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 gc.set_threshold(200_000)  # collecting while pandas loads would slow every start
 
 from quantavg.errors import QuantavgError
-from quantavg.files import project_root, say, sha256
+from quantavg.files import files_hash, project_root, say, sha256
 from quantavg.pipeline.closing import EXPLAINED, announce
 from quantavg.pipeline.config import resolve
-from quantavg.pipeline.fingerprint import PACKAGE, code_hash, files_hash
+from quantavg.pipeline.fingerprint import PACKAGE, code_hash
 from quantavg.pipeline.preload import KERNEL_GROUPS
 from quantavg.pipeline.server import start_server
 from quantavg.pipeline.run import Run

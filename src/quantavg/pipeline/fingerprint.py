@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from quantavg.evaluation.study import Study
-from quantavg.files import sha256
+from quantavg.files import files_hash, sha256
 
 PACKAGE = Path(__file__).resolve().parents[1]
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "pulp")
@@ -43,12 +43,6 @@ def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
             seen.add(module)
             pending += [name for name in _inspect(module)[1] if not name.startswith(without)]
     return sha256(repr([_library_versions(), [_inspect(name)[0] for name in sorted(seen)]]).encode())[:16]
-
-
-def files_hash(folder: Path, *patterns: str) -> str:
-    """Covers the exact bytes of the matching files."""
-    paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
-    return sha256(b"".join(path.read_bytes() for path in paths))[:16]
 
 
 def study_hash(study: Study) -> str:

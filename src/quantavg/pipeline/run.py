@@ -5,10 +5,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from quantavg.errors import InputError
-from quantavg.files import project_root, read_record, sha256
+from quantavg.files import files_hash, project_root, read_record, sha256
 from quantavg.pipeline.closing import list_outputs
 from quantavg.pipeline.config import Config
-from quantavg.pipeline.fingerprint import files_hash, study_hash
+from quantavg.pipeline.fingerprint import study_hash
 from quantavg.pipeline.reference import RECORD
 from quantavg.pipeline.session import state_file, take_lock, update_sources
 from quantavg.report.latex import tex_engine

@@ -1,8 +1,6 @@
 """Numba settings for every compiled function of the package."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +9,8 @@ from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
+
+from quantavg.files import files_hash
 
 
 class _LowerRolled(Lower):
@@ -39,18 +39,13 @@ class _RolledCompiler(CompilerBase):
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _RolledCompiler}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
-
-
-@cache
-def _sources_digest() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+_SOURCES = files_hash(Path(__file__).parent, "**/*.py")
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls, and keep it on disk where a folder is writable."""
     # Numba checks only the function's own file for changes. The name also covers the helpers it calls.
-    function.__qualname__ += "_" + _sources_digest()
+    function.__qualname__ += "_" + _SOURCES
     try:
         return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:
