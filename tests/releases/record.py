@@ -5,6 +5,7 @@
 `test_releases.py` holds every later version to the record.
 """
 
+import contextlib
 import inspect
 import json
 import os
@@ -14,6 +15,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -34,21 +36,36 @@ ESTIMATORS = [
     ("PenalizedAveraging", {"random_state": 0}),
     ("PenalizedAveraging", {"screening": "ordering", "random_state": 0}),
     ("PenalizedAveraging", {"screening": "path", "penalty": "scad", "random_state": 0}),
+    ("PenalizedAveraging", {"screening": "path", "path_penalty": "scad", "tuning": "criterion", "random_state": 0}),
     ("SemiparametricAveraging", {"quantile": 0.7}),
     ("SemiparametricAveraging", {"loss": "squared", "random_state": 0}),
     ("LeaveSubjectOutAveraging", {"smooth": ["b"], "n_knots": 3}),
     ("LeaveSubjectOutAveraging", {"time_series": True, "criterion": "jackknife"}),
+    ("LeaveSubjectOutAveraging", {"smooth": ["a"], "criterion": "jackknife_weighted"}),
 ]
 COMMANDS = [
     "predict own.csv --target y --time date --quantile 0.1 --quantile 0.9 --window 40 --horizon 2 --allow-gaps",
     "predict own.csv --target y --method CSA --predictor a --predictor b --new own.csv --seed 3 --decimal .",
     "compare own.csv --target y --method JMA --method qr --splits 3 --ignore c --group firm --encoding utf-8",
     "compare own.csv --target y --time date --date-order day-first --window 30 --expanding --step 2 --method QRIC",
+    "predict own.csv --target y --time date --transform a=diff --lags 2 --volatility --horizon 1 --horizon 3 "
+    "--aggregate sum --ignore firm --missing none --method L1QR",
+    "predict panel.csv --target y --time year --group firm --quantile 0.25 --method SBIC",
 ]
+# Of `quantavg.compare`: splits, a series and a panel.
+COMPARISONS = [
+    {"frame": "own.csv", "methods": ["JMA", "CSA"], "quantiles": [0.2, 0.8], "splits": 3, "predictors": ["a", "b"]},
+    {"frame": "own.csv", "methods": ["QR", "SAIC"], "time": "date", "window": 40, "horizons": [1, 2], "ignore": "firm"},
+    {"frame": "panel.csv", "methods": "JMA", "time": "year", "group": "firm", "window": 3, "transform": {"c": "diff"}},
+]
+METHODS = (
+    "fit", "predict", "score", "predict_candidates", "predict_quantiles", "revised", "marginal_curve", "plot_marginals",
+)  # fmt: skip
+FRAMES = ("table", "predictions", "coefficients")
 CONFIG = """\
 format: 1
 scale: mine
-studies: [mine, recent_cpi]
+studies: [mine, firms, splits, recent_cpi]
 seed: 4
 solver: {fits: simplex, weights: cbc, simulation_weights: simplex, audit: 1}
 data:
@@ -62,6 +79,8 @@ scales:
     recent_cpi: {step: 2, shard: 0, pool_methods: true}
 own_studies:
   mine: {file: own.csv, target: y, time: date, window: 40, horizon: 2, methods: [JMA], quantiles: [0.25], shard: 50}
+  firms: {file: panel.csv, target: y, time: year, group: firm, window: 3, methods: [QR], transform: {c: diff}}
+  splits: {file: own.csv, target: y, group: firm, splits: 3, methods: [SBIC], predictors: [a, b]}
 """
 
 
@@ -81,7 +100,7 @@ def command(line, folder, **environment):
 def signatures():
     found = {name: getattr(quantavg, name) for name in quantavg.__all__}
     for name, kind in list(found.items()):
-        for method in ("fit", "predict", "score", "predict_candidates", "marginal_curve", "plot_marginals"):
+        for method in METHODS:
             if hasattr(kind, method):
                 found[f"{name}.{method}"] = getattr(kind, method)
     return {
@@ -90,11 +109,21 @@ def signatures():
     }
 
 
+def comparisons(work):
+    with contextlib.chdir(work):
+        results = [quantavg.compare(target="y", quiet=True, **options) for options in COMPARISONS]
+    return [
+        {"options": options} | {name: getattr(result, name).to_csv(index=False) for name in FRAMES}
+        for options, result in zip(COMPARISONS, results, strict=True)
+    ]
+
+
 def record(folder):
     frame, work = made_up(), folder / "work"
     for name in ("config", "mirror/fred"):
         (work / name).mkdir(parents=True)
     frame.to_csv(work / "own.csv", index=False)
+    frame.drop(columns="date").assign(year=2001 + frame.index // 10).to_csv(work / "panel.csv", index=False)
     frame[["date", "y"]].to_csv(work / "mirror/fred/CPALTT01CNM659N.csv", index=False)
     (work / "config/config.yaml").write_text(CONFIG)
     shutil.copy(project_root() / "config/config.yaml", folder / "defaults.yaml")
@@ -106,7 +135,9 @@ def record(folder):
         name: re.findall(r"^  (--[\w-]+)", command(f"{name} -h", work), re.M) for name in ("run", "compare", "predict")
     }
     outputs = {line: command(line, work) for line in COMMANDS}
-    (folder / "interface.json").write_text(json.dumps({"signatures": signatures(), "flags": flags, "outputs": outputs}))
+    interface = {"signatures": signatures(), "flags": flags, "outputs": outputs, "comparisons": comparisons(work)}
+    interface["keywords"] = list(get_type_hints(quantavg.compare)["options"].__args__[0].__annotations__)
+    (folder / "interface.json").write_text(json.dumps(interface))
     (work / "reports/mine/results.csv").rename(folder / "results.csv")
     for name in (".snakemake", "logs", "mirror", "reports", "results/compiled", "quantavg-comparison"):
         shutil.rmtree(work / name)

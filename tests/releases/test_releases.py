@@ -1,6 +1,7 @@
 """What was written against a release keeps working, and what it stored opens. See `record.py`."""
 
 import inspect
+import io
 import json
 import pickle
 import shutil
@@ -15,6 +16,7 @@ from numpy.testing import assert_allclose
 from sklearn.base import clone
 
 import quantavg
+from quantavg.analysis.api import Options
 from quantavg.cli import main
 from quantavg.pipeline.config import read_yaml, resolve
 from quantavg.pipeline.request import read_summary
@@ -22,8 +24,10 @@ from quantavg.pipeline.shards import read_shard
 from quantavg.results.cells import read_results
 from quantavg.results.drift import drift
 
+BOOTSTRAP_TOLERANCE = 0.002  # for a bootstrap's p-value, where the last digits decide a tie in one draw of 1,000
 
-@pytest.fixture(params=["824da88"])
+
+@pytest.fixture(params=["824da88", "5e2c565"])
 def release(request, folder):
     recorded = Path(__file__).with_name(request.param)
     shutil.copytree(recorded / "work", folder, dirs_exist_ok=True)
@@ -31,7 +35,8 @@ def release(request, folder):
 
 
 def interface(release, part):
-    return json.loads((release / "interface.json").read_text())[part]
+    """Empty for a part that the release did not have."""
+    return json.loads((release / "interface.json").read_text()).get(part, [])
 
 
 def test_every_argument_keeps_its_name_place_and_default(release):
@@ -60,6 +65,20 @@ def test_flags_remain_and_commands_print_the_same_results(release, capsys):
             assert printed.startswith(output)
 
 
+@pytest.mark.parametrize("release", ["5e2c565"], indirect=True)
+def test_compare_keeps_its_keywords_and_its_frames(release):
+    assert set(interface(release, "keywords")) <= set(Options.__annotations__)
+    assert len(interface(release, "comparisons")) == 3
+    for recorded in interface(release, "comparisons"):
+        comparison = quantavg.compare(target="y", quiet=True, **recorded.pop("options"))
+        for name, text in recorded.items():
+            then = pd.read_csv(io.StringIO(text))
+            now = pd.read_csv(io.StringIO(getattr(comparison, name).to_csv(index=False)))
+            exact = [column for column in then if column != "mcs_p"]
+            pd.testing.assert_frame_equal(now[exact], then[exact], rtol=1e-6, atol=1e-9)
+            pd.testing.assert_frame_equal(now[then.columns], then, atol=BOOTSTRAP_TOLERANCE)
+
+
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 def test_pickled_estimators_predict_as_they_did_and_fit_again_to_the_same(release):
     frame = pd.read_csv("own.csv")
@@ -81,16 +100,16 @@ def test_the_whole_default_configuration_is_still_accepted(release):
 def test_stored_results_open(release):
     assert len(read_results(release / "results.csv")) > 40
     assert all(read_shard(path) for path in Path("results/shards").rglob("*.npz"))
-    assert [len(read_summary(path)[1].rows) > 10 for path in Path("results/mine").glob("*/summary.json")] == [True] * 2
+    summaries = [read_summary(path)[1] for path in Path("results/mine").glob("*/summary.json")]
+    assert sum(len(summary.rows) for summary in summaries) == len(read_results(release / "results.csv"))
 
 
 def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
     raw = {path: path.read_bytes() for path in Path("data/raw/cpi").iterdir() if path.name != "state.txt"}
-    arguments = ["run", "--cores", "2", "--check-against", str(release / "results.csv"), "--tolerance", "0.002"]
+    arguments = ["run", "--cores=2", f"--check-against={release}/results.csv", f"--tolerance={BOOTSTRAP_TOLERANCE}"]
     done = subprocess.run([sys.executable, "-m", "quantavg", *arguments], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "No result drifted" in done.stderr
-    # That tolerance is for a bootstrap's p-value alone, where the last digits decide a tie in one draw of 1,000.
     then, now = (
         [row for row in read_results(path) if row["metric"] != "mcs_p"]
         for path in (release / "results.csv", Path("reports/mine/results.csv"))
