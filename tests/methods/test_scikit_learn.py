@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from oracles import KINDS, hard_problem, linear_data
 from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -13,6 +14,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import quantavg
 from quantavg.errors import InputError
+from quantavg.methods import base
 
 NAMES = [name for name in quantavg.__all__ if name[0].isupper()]
 pytestmark = pytest.mark.parametrize("name", NAMES)
@@ -54,3 +56,57 @@ def test_hard_inputs_give_finite_predictions_without_warnings(name):
 def test_text_column_is_named(name):
     with pytest.raises(InputError, match="'region' is not numeric"):
         make(name).fit(pd.DataFrame({"age": [1, 2, 3], "region": list("abc")}), [1, 2, 3])
+
+
+def refuse_late(monkeypatch):
+    """Ctrl-C, once a fit has stored the size of its data."""
+    original = base.response
+
+    def interrupted(*arguments):
+        original(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(base, "response", interrupted)
+
+
+@pytest.mark.parametrize("fault", ["missing y", "option", "interrupt"])
+def test_a_failed_fit_leaves_the_earlier_fit_or_none(name, fault, monkeypatch):
+    (X, y), (other_X, other_y) = linear_data(0), linear_data(1, n=200, p=2)
+    fitted, fresh = make(name).fit(X, y), make(name)
+    options, before = fitted.get_params(), fitted.predict(X)
+    refused = next(key for key in ("solver", "min_samples_split", "criterion", "cv") if key in options)
+    if fault == "missing y":
+        other_y[7] = np.nan
+    elif fault == "interrupt":
+        refuse_late(monkeypatch)
+    for estimator in (fitted, fresh):
+        if fault == "option":
+            estimator.set_params(**{refused: 1})
+        with pytest.raises((InputError, KeyboardInterrupt)):
+            estimator.fit(pd.DataFrame(other_X, columns=["a", "b"]), other_y)
+    assert_array_equal(fitted.set_params(**options).predict(X), before)
+    with pytest.raises(NotFittedError):
+        fresh.predict(other_X)
+
+
+@pytest.mark.parametrize("fill", [1e12, 1e20, -3.4e38, 1.7e308])
+def test_a_fill_value_is_refused_by_row_and_column(name, fill):
+    X, y = linear_data(0, n=100)
+    X[[17, 40], 1:] = y[[17, 40]] = fill
+    frame = pd.DataFrame(X, columns=list("abcd"))
+    if name == "BaggedQuantileTrees" and fill < 1e300:
+        assert np.abs(make(name).fit(frame, y).predict(frame[:10])).max() < 10
+        return
+    with pytest.raises(InputError, match=r"column 'b', row 17 .*too far from"):
+        make(name).fit(frame, y)
+
+
+@pytest.mark.filterwarnings("error")
+def test_large_but_ordinary_columns_and_extreme_quantiles_are_fitted(name):
+    X, y = linear_data(0)
+    noisy_dummy = np.where(X[:, 0] > 1, 1.0, 1e-17 * X[:, 1])
+    X = np.column_stack([X, np.full(60, 1e18), 1e15 * np.exp(X[:, 2]), noisy_dummy])
+    options = make(name).get_params()
+    changes = [{"quantile": 1e-300}, {"quantile": 1 - 1e-16}] if name == "QRICAveraging" else []
+    for change in [{}, *changes, *([{"loss": "squared"}] if "loss" in options else [])]:
+        assert np.abs(make(name).set_params(**change).fit(X, y).predict(X)).max() < 3 * np.abs(y).max()

@@ -13,6 +13,7 @@ from quantavg.analysis.series import Timeline, looks_like
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats
 from quantavg.errors import InputError
+from quantavg.extremes import extreme_problem, extremes, is_moderate
 from quantavg.tables.data import Data
 from quantavg.tables.options import some
 from quantavg.tables.table import Table
@@ -115,6 +116,9 @@ class OwnData:
                     f"{kind} needs values above zero, and this is {values[at]:g}. Use diff, or no transform.",
                 )
             values = np.log(values) if kind == "log" else self._timeline.change(values, kind)
+        if table is self.table and not is_moderate(values) and (far := extremes(values)).any():
+            at = int(far.argmax())
+            raise table.error(column, order[at], f"{extreme_problem(values[at])}.")
         return values
 
     def encode(self, table: Table) -> Floats:

@@ -1,6 +1,7 @@
 """What the estimators share: input handling, linear prediction and scoring."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from sklearn.utils.validation import check_array, check_consistent_length, colum
 
 from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
-from quantavg.methods.validation import Columns, check_finite, check_quantile, column_indices
+from quantavg.methods.validation import Columns, check_extremes, check_finite, check_quantile, column_indices
 
 
 def is_plain(values: Any, dimensions: int) -> bool:
@@ -50,7 +51,31 @@ def first_minimum(values: Floats) -> int:
     return int((values <= lowest + 1e-10 * abs(lowest)).argmax())
 
 
+def _whole_or_undone(fit: Callable[..., Any]) -> Callable[..., Any]:
+    """A fit that fails or is interrupted leaves the estimator as it was: with its earlier fit, or with none."""
+
+    @wraps(fit)
+    def guarded(self: BaseEstimator, *arguments: Any, **keywords: Any) -> Any:
+        before = vars(self).copy()
+        try:
+            return fit(self, *arguments, **keywords)
+        except BaseException:
+            self.__dict__ = before
+            raise
+
+    return guarded
+
+
 class Estimator(BaseEstimator):
+    """A subclass's `fit` must replace fitted attributes and not change them in place, so that it can be undone."""
+
+    _extremes_per_row: float = 0  # values of extreme size that one row may hold without harm to the fit
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "fit" in vars(cls):
+            cls.fit = _whole_or_undone(vars(cls)["fit"])
+
     def _matrix(self, X: Any, *, fitting: bool) -> Floats:
         if not fitting and not hasattr(self, "n_features_in_"):
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit(X, y) first.")
@@ -68,7 +93,9 @@ class Estimator(BaseEstimator):
         if hasattr(self, "quantile"):
             check_quantile(self.quantile)
         matrix = self._matrix(X, fitting=True)
-        return matrix, response(y, matrix)
+        target = response(y, matrix)
+        check_extremes(matrix, target, columns=self._names(), allowed=self._extremes_per_row)
+        return matrix, target
 
     def _names(self) -> Sequence[str] | None:
         return getattr(self, "feature_names_in_", None)

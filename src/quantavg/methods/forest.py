@@ -39,6 +39,8 @@ class BaggedQuantileTrees(QuantileEstimator):
     random_state : int, optional
     """
 
+    _extremes_per_row = np.inf  # a split sees only the order of a column
+
     def __init__(
         self,
         quantile: float = 0.5,

@@ -66,7 +66,8 @@ class MarginalCurve:
 
     def _means(self, points: Floats, response: Floats) -> Floats:
         radius, values, n = self.radius(points), np.empty(len(points)), len(self.x)
-        x, y = np.full(padded(n), self.x[-1] + 2 * radius.max()), np.zeros(padded(n))
+        far = self.x[-1] + 2 * max(radius.max(), abs(self.x[-1]))  # a radius alone may be lost in rounding
+        x, y = np.full(padded(n), far), np.zeros(padded(n))
         x[:n], y[:n] = self.x, response
         local_means(points, radius, x, y, values)
         return values

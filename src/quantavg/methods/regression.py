@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_array
 from quantavg.arrays import Floats
 from quantavg.methods.base import LinearQuantileEstimator, is_plain, reject_text, response
 from quantavg.methods.design import RegressionData
-from quantavg.methods.validation import check_finite, check_quantile, check_rows, check_weights
+from quantavg.methods.validation import check_extremes, check_finite, check_quantile, check_rows, check_weights
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import IndexSets, Program, Solver
 
@@ -30,6 +30,8 @@ class QuantileRegression(LinearQuantileEstimator):
         Zero for a column that is a combination of the intercept and earlier columns.
     intercept_ : float
     """
+
+    _extremes_per_row = 1
 
     def __init__(self, quantile: float = 0.5, *, fit_intercept: bool = True, solver: str | Solver = "simplex") -> None:
         self.quantile = quantile
@@ -82,7 +84,9 @@ def leave_one_out_predictions(
         matrix = check_array(X, dtype=np.float64, ensure_all_finite=False, ensure_min_features=least)
     check_finite(matrix, "X", getattr(X, "columns", None))
     check_rows(len(matrix), 2, "Leaving one row out")
-    design = RegressionData(matrix, response(y, matrix), fit_intercept)
+    target = response(y, matrix)
+    check_extremes(matrix, target, columns=getattr(X, "columns", None), allowed=QuantileRegression._extremes_per_row)
+    design = RegressionData(matrix, target, fit_intercept)
     rows = IndexSets.singletons(len(matrix))
     fits = get_solver(solver).fit_models(design.X, design.y, quantile, design.all_columns(), rows)
     return fits.held_out[0] + design.level

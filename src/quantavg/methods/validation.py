@@ -9,6 +9,7 @@ import numpy as np
 
 from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError, plural, suggest
+from quantavg.extremes import OVERFLOW, extreme_problem, extremes, is_moderate
 
 Seed = int | np.random.Generator | np.random.RandomState | None
 Columns = Sequence[int | str]
@@ -63,8 +64,26 @@ def check_finite(values: Floats, name: str, columns: Sequence[str] | None = None
         return
     at = np.argwhere(~np.isfinite(values))[0]
     what = "a missing value (NaN)" if np.isnan(values[tuple(at)]) else "infinity"
+    raise InputError(f"{name} has {what} in {_place(at, columns)}. Drop or fill that row.")
+
+
+def _place(at: Sequence[int], columns: Sequence[str] | None) -> str:
     column = f"column {at[1] if columns is None else repr(columns[at[1]])}, " if len(at) > 1 else ""
-    raise InputError(f"{name} has {what} in {column}row {at[0]} (counting from 0). Drop or fill that row.")
+    return f"{column}row {at[0]} (counting from 0)"
+
+
+def check_extremes(X: Floats, y: Floats, *, columns: Sequence[str] | None, allowed: float) -> None:
+    """Refuse a row that has more than `allowed` values of extreme size, or one that would overflow."""
+    if is_moderate(X) and is_moderate(y):
+        return
+    table = np.column_stack([X, y])
+    found = np.column_stack([extremes(column) for column in table.T])
+    found &= found.sum(axis=1, keepdims=True) > allowed
+    found |= np.abs(table) > OVERFLOW
+    if found.any():
+        row, j = np.argwhere(found)[0]
+        where = f"X, {_place([row, j], columns)}" if j < X.shape[1] else f"y, {_place([row], None)}"
+        raise InputError(f"{where}: {extreme_problem(table[row, j])}.")
 
 
 def check_rows(count: int, least: int, purpose: str) -> None:

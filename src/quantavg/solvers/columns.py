@@ -5,6 +5,7 @@ import numpy as np
 from quantavg.arrays import Floats, plain
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import helper, kernel
+from quantavg.solvers.sizes import check_sizes
 from quantavg.solvers.vectors import Pointer, address, advance
 
 
@@ -25,6 +26,7 @@ def centre_and_spread(column: Pointer, stride: int, n: int, centred: bool) -> tu
 @kernel
 def _measure_columns(X: Floats, centred: bool, centres: Floats, spreads: Floats) -> None:
     (n, p), work = X.shape, 0.0
+    check_sizes(n > 0 and len(centres) == len(spreads) == p)
     for j in range(p):
         work = polled(work + 10 * n)
         centres[j], spreads[j] = centre_and_spread(advance(address(X), j), p, n, centred)
@@ -41,6 +43,7 @@ def centres_and_spreads(X: Floats) -> tuple[Floats, Floats]:
 def write_standardised(X: Floats, centres: Floats, spreads: Floats, to: Floats) -> None:
     """X's columns at unit size. If `to` has a column more, that is an intercept, and they are centred too."""
     (n, p), free = X.shape, to.shape[1] - X.shape[1]
+    check_sizes(len(to) == n and 0 <= free <= 1)
     _measure_columns(X, free > 0, centres, spreads)
     for i in range(n):
         if free:
@@ -61,6 +64,7 @@ def _sum_check_losses(y: Floats, predictions: Floats, quantile: float, sums: Flo
 
 def summed_check_loss(y: Floats, predictions: Floats, quantile: float) -> Floats:
     """Σ_i ρ_τ(y_i − prediction_i) for each row of `predictions`."""
+    check_sizes(predictions.shape[1:] == y.shape)
     sums = np.empty(len(predictions))
     _sum_check_losses(plain(y), plain(predictions), float(quantile), sums)
     return sums

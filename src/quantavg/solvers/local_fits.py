@@ -4,6 +4,7 @@ from quantavg.arrays import Floats, Ints
 from quantavg.solvers.buffers import larger
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import kernel
+from quantavg.solvers.sizes import check_sizes
 from quantavg.solvers.vectors import LANES, address, advance, fma, if_greater, load, splat, store, total
 
 FEWEST_ROWS = 10  # a window that holds fewer is widened
@@ -13,8 +14,10 @@ MARGIN = 1.1  # so that the rows it was widened for get some weight
 @kernel
 def clamp_distinct(points: Floats, order: Ints, x: Floats, distinct: Floats, back: Ints) -> int:
     """Write the points clamped to x's range, rising and without repeats, and the place of each. Returns how many."""
+    check_sizes(len(x) > 0 and len(order) == len(distinct) == len(back) == len(points))
     count = 0
     for at in order:
+        check_sizes(0 <= at < len(points))
         value = min(max(points[at], x[0]), x[-1])
         if count == 0 or value > distinct[count - 1]:
             distinct[count] = value
@@ -26,9 +29,11 @@ def clamp_distinct(points: Floats, order: Ints, x: Floats, distinct: Floats, bac
 @kernel
 def window_radii(points: Floats, x: Floats, bandwidth: float, radii: Floats) -> None:
     """The bandwidth, widened to take in ten rows and a neighbour on each side. `points` rise within x's range."""
+    check_sizes(len(x) > 0 and len(radii) == len(points))
     count, after = min(FEWEST_ROWS, len(x)), 0
     for p in range(len(points)):
         point = points[p]
+        check_sizes(x[0] <= point <= x[-1])
         while x[after] < point:
             after += 1
         nearest = x[-1] - x[0]
@@ -41,18 +46,21 @@ def window_radii(points: Floats, x: Floats, bandwidth: float, radii: Floats) -> 
 @kernel
 def rows_in_reach(points: Floats, radii: Floats, x: Floats) -> tuple[int, int]:
     """The range of rows that lie in some point's window."""
+    check_sizes(len(radii) == len(points) > 0)
     low, high = points[0], points[0]
     for p in range(len(points)):
         low, high = min(low, points[p] - radii[p]), max(high, points[p] + radii[p])
     first, stop = 0, 0
     for value in x:
-        first, stop = first + (value < low), stop + (value < high)
+        first, stop = first + (value < low), stop + (value <= high)
     return first, stop
 
 
 @kernel
 def write_local_fits(points: Floats, radii: Floats, x: Floats, X: Floats, weights: Floats, offsets: Floats) -> None:
     """A line's design, centred at the middle point; and each point's row of weights and offset from that centre."""
+    check_sizes(len(radii) == len(offsets) == len(points) > 0)
+    check_sizes(X.shape == (len(x), 2) and weights.shape == (len(points), len(x)))
     centre, whole = points[len(points) // 2], len(x) // LANES * LANES
     for i in range(len(x)):
         X[i, 0], X[i, 1] = 1.0, x[i] - centre
@@ -70,11 +78,12 @@ def write_local_fits(points: Floats, radii: Floats, x: Floats, X: Floats, weight
 @kernel
 def local_means(points: Floats, radii: Floats, x: Floats, y: Floats, values: Floats) -> None:
     """The weighted least-squares line at each point. x and y are padded to whole vectors, x with rows far away."""
+    check_sizes(len(radii) == len(values) == len(points) and len(y) == len(x) and len(x) % LANES == 0)
     zero, work = splat(0.0), 0.0
     for p in range(len(points)):
         mass = sum_u = sum_y = squares = products = zero
         for i in range(0, len(x), LANES):
-            if x[i] < points[p] + radii[p] and x[i + LANES - 1] > points[p] - radii[p]:
+            if x[i] <= points[p] + radii[p] and x[i + LANES - 1] >= points[p] - radii[p]:
                 u = (load(address(x), i) - splat(points[p])) * splat(1.0 / radii[p])
                 weight, response = splat(1.0) - u * u, load(address(y), i)
                 weight = if_greater(weight, zero, weight, zero)

@@ -14,6 +14,7 @@ from quantavg.solvers.buffers import add_multiple, aligned, combination, dots, l
 from quantavg.solvers.cholesky import factorise, substitute
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import inlined, kernel
+from quantavg.solvers.sizes import check_sizes
 from quantavg.solvers.vectors import (
     LANES,
     Pointer,
@@ -151,6 +152,7 @@ def _interior_point(data: Floats, quantile: float, diagonals: Floats, scratch: F
 def ridge_path(X: Floats, y: Floats, quantile: float, penalties: Floats, free: int) -> Floats:
     """Minimise mean ρ_τ + (λ/2)‖b‖² for each λ. The first `free` columns carry no penalty."""
     n, size = X.shape
+    check_sizes(y.shape == (n,))
     if size - free > n:  # the solution lies in the span of the rows
         rotation = np.linalg.qr(X[:, free:].T)[0]
         coef = ridge_path(np.hstack([X[:, :free], X[:, free:] @ rotation]), y, quantile, penalties, free)

@@ -9,6 +9,7 @@ from quantavg.arrays import Floats
 from quantavg.solvers.interface import Program
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import kernel
+from quantavg.solvers.sizes import check_sizes
 
 A = 3.7
 MAX_STEPS = 25
@@ -56,6 +57,7 @@ def scad_least_squares(gram: Floats, moments: Floats, penalties: Floats, coef: F
 
     `gram` is X'X/n for standardised columns, and `moments` X'y/n, which is used up.
     """
+    check_sizes(gram.shape == (len(moments), len(moments)) and coef.shape == (len(penalties), len(moments)))
     work = 0.0
     for step in range(len(penalties)):
         penalty = penalties[step]

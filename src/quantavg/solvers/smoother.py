@@ -15,6 +15,7 @@ from quantavg.solvers.cholesky import factorise, substitute
 from quantavg.solvers.interface import IndexSets
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import helper, kernel
+from quantavg.solvers.sizes import check_sets, check_sizes
 from quantavg.solvers.vectors import LANES, Pointer, address, advance, fma, load, splat, store
 
 COVARIANCES = ("independent", "exchangeable", "ar1")
@@ -175,6 +176,7 @@ def _smooth(
 ) -> None:
     width, length, n = len(data) - 1, data.shape[1], out.leave_one_out.shape[1]
     starts, subjects = address(subject_starts), len(subject_starts) - 1
+    check_sets(models.members, models.starts, width, 1, width)
     x, square = address(buffer), (width + 1) * width
     z, residual = advance(x, (width + 1) * length), advance(x, (2 * width + 1) * length)
     spare, penalty = advance(residual, length), advance(residual, 2 * length)
@@ -231,6 +233,10 @@ def smooth_candidates(
     Rows are sorted by subject. Candidate m holds out `reach[m]` further rows on both sides of a subject.
     """
     (n, width), count = X.shape, len(multipliers)
+    sizes = subject_starts[1:] - subject_starts[:-1]
+    check_sizes(y.shape == (n,) and roughness.shape == (width, width) and multipliers.shape[1] == width)
+    check_sizes(len(models.starts) - 1 == len(reach) == count and reach.min() >= 0)
+    check_sizes(subject_starts[0] == 0 and subject_starts[-1] == n and sizes.min() > 0)
     data = np.zeros((width + 1, padded(n)))
     data[:width, :n], data[width, :n] = X.T, y
     out = Smoothed(
@@ -243,7 +249,7 @@ def smooth_candidates(
         unweighted_coef=np.zeros((count, width)),
     )
     buffer = np.empty((2 * width + 3) * padded(n) + 4 * (width + 1) * width + LARGEST_BLOCK**2 + 1)
-    kind, sizes = COVARIANCES.index(covariance), subject_starts[1:] - subject_starts[:-1]
+    kind = COVARIANCES.index(covariance)
     longest = int(sizes[sizes <= LARGEST_BLOCK].max(initial=1))  # of the subjects that need the hat matrix
     hat = np.empty((min(longest + 2 * int(reach.max()), LARGEST_BLOCK), padded(n)))
     _smooth(data, roughness, multipliers, models, subject_starts, kind, longest, reach, buffer, hat, out)

@@ -8,6 +8,7 @@ from quantavg.arrays import Floats, plain
 from quantavg.solvers.buffers import fill, padded
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import inlined, kernel
+from quantavg.solvers.sizes import check_sizes
 from quantavg.solvers.splits import NO_COLUMN, Indices, Node, Search, best_split, prepare_search
 from quantavg.solvers.vectors import Pointer, address, advance
 
@@ -105,6 +106,7 @@ def _grow(
 def grow_forest(X: Floats, y: Floats, draws: Indices, *, tried: int, unsplit: int, seed: int) -> Forest:
     """A tree for each row of `draws`. It tries `tried` columns a split, and splits nodes of over `unsplit` draws."""
     (trees, n), columns, capacity = draws.shape, np.array(X.T, order="C"), 2 * draws.size
+    check_sizes(len(X) == len(y) == n and draws.min() >= 0 and draws.max() < n)
     forest = Forest(
         np.empty(trees, np.int32), np.empty((capacity, 3), np.int32), np.empty(capacity), np.empty((trees, n), np.int32)
     )
@@ -120,10 +122,11 @@ def add_leaf_weights(forest: Forest, columns: Floats, scratch: Indices, weights:
     `columns` is the new rows' X transposed, and `scratch` has four numbers for each. They descend a tree together.
     """
     (count, n), nodes = weights.shape, forest.nodes
+    check_sizes(forest.rows.shape == (len(forest.roots), n) and columns.shape[1] == count and len(scratch) >= 4 * count)
     rows, waiting, work = address(scratch), advance(address(scratch), count), 0.0  # waiting: a node and its rows' range
     for i in range(count):
         rows[i] = i
-    for tree in range(len(forest.roots)):
+    for tree in range(len(forest.roots) if count else 0):
         work = polled(work + 100 * count)
         members = advance(address(forest.rows), tree * n)
         waiting[0], waiting[1], waiting[2], top = forest.roots[tree], 0, count, 3
@@ -131,6 +134,7 @@ def add_leaf_weights(forest: Forest, columns: Floats, scratch: Indices, weights:
             top -= 3
             node, first, stop = waiting[top], waiting[top + 1], waiting[top + 2]
             while nodes[node, 0] != LEAF:
+                check_sizes(nodes[node, 0] < len(columns))
                 values, child = advance(address(columns), nodes[node, 0] * count), nodes[node, 1]
                 cut = first + _partition(advance(rows, first), stop - first, values, forest.thresholds[node])
                 if first < cut < stop:

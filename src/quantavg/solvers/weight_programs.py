@@ -9,6 +9,7 @@ from quantavg.arrays import Floats, Ints
 from quantavg.solvers.columns import centre_and_spread
 from quantavg.solvers.interrupts import polled
 from quantavg.solvers.jit import inlined, kernel
+from quantavg.solvers.sizes import check_sizes
 from quantavg.solvers.vectors import Pointer, address, advance
 
 
@@ -36,6 +37,7 @@ def _write_bounds(X: Floats, sides: Floats, first: int, sum_to_one: bool) -> Non
 def write_average(residuals: Floats, quantile: float, prices: Floats, X: Floats, sides: Floats) -> int:
     """Σ_i ρ_τ(Σ_m w_m e_im) + prices'w on the unit simplex, using up `prices`. Returns the number of rows written."""
     count, n = residuals.shape
+    check_sizes(len(prices) == count and X.shape == (n + count + 1, count) and sides.shape == (3, len(X)))
     least, most = math.inf, 0.0
     for m in range(count):
         worst = _largest_size(advance(address(residuals), m * n), n)
@@ -69,6 +71,7 @@ def standardise_slopes(X: Floats, slopes: Floats, sigma: float, to: Floats, reac
     Returns the number of those columns.
     """
     (n, p), count, used, work = X.shape, len(slopes), 0, 0.0
+    check_sizes(n > 0 and slopes.shape[1] == len(reach) == p and to.shape == (p, count))
     for j in range(p):
         work = polled(work + 10 * n)
         factor = centre_and_spread(advance(address(X), j), p, n, True)[1] / sigma
@@ -97,6 +100,9 @@ def write_penalised(
     Every row is scaled to size one, and the costs make up for it. Returns what the data were divided by.
     """
     n, count = fitted.shape
+    rows = n + len(reach) + 1 + count + (1 if sum_to_one else count)
+    check_sizes(len(y) == n and len(sizes) == count and standardised.shape == (len(reach), count))
+    check_sizes(X.shape == (rows, count) and sides.shape == (3, rows))
     unit = max(_largest_size(address(fitted), n * count), sigma)
     for i in range(n):
         for m in range(count):

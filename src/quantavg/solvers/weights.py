@@ -15,6 +15,10 @@ def simplex_weights(residuals: Floats, quantile: float, solver: Solver, cost: Fl
     count, n = residuals.shape
     if count == 1:
         return np.ones(1)
+    sizes = np.abs(residuals[0])
+    if 2 * np.count_nonzero(sizes > 1e-4 * sizes.max()) < n:
+        # An outlier would drown the other rows. What all models miss a row by costs the same under any weights.
+        residuals = residuals - np.clip(0.0, residuals.min(axis=0), residuals.max(axis=0))
     X, sides = np.zeros((n + count + 1, count)), np.zeros((3, n + count + 1))
     rows = write_average(plain(residuals), float(quantile), np.zeros(count) + cost, X, sides)
     program = Program(X[:rows], sides[0, :rows], sides[1, :rows], sides[2, :rows], np.ones((1, rows)))

@@ -19,6 +19,7 @@ from quantavg.solvers.simplex.vertex import (
     start_at_least_squares,
     write_coefficients,
 )
+from quantavg.solvers.sizes import check_sets, check_sizes
 from quantavg.solvers.vectors import LANES, Pointer, address, advance, load, store
 
 FLAT_SLOPE = 1e-10  # relative to a row's cost
@@ -87,6 +88,9 @@ def fit_models(
     `coef` is (models + 1, columns), its last row scratch; `held_out` is (models, rows).
     """
     n, length, models, folds = len(y), padded(len(y)), len(model_starts) - 1, len(fold_starts) - 1
+    check_sizes(len(X) == n)
+    check_sets(columns, model_starts, X.shape[1], 0, widest)
+    check_sets(rows, fold_starts, n, 1, n)
     data = aligned(memory)
     matrix, buffer = advance(data, 4 * length), advance(data, packed_size(length, X.shape[1]))
     last_basis = advance(buffer, buffer_size(n, widest))  # a nested model starts from the last one's optimum
@@ -163,6 +167,7 @@ def solve_path(
     `columns` counts X's columns, and `dual` receives the last program's dual solution.
     """
     (n, size), length, chosen = X.shape, padded(len(y)), address(columns)
+    check_sizes(len(y) == len(above) == len(below) == weights.shape[1] == n)
     costs = aligned(memory)
     data = advance(costs, 3 * length)
     matrix = advance(data, 4 * length)

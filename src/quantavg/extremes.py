@@ -1,0 +1,33 @@
+"""Values so far from their column's others that doubles cannot hold both, such as a fill value of 1e20."""
+
+import numpy as np
+
+from quantavg.arrays import Floats, Mask
+
+RATIO = 1e9  # to a column's usual spread. Ten times more, and one row makes different columns look the same.
+OVERFLOW = 1e150  # whose square is about the largest double
+
+
+def is_moderate(values: Floats) -> bool:
+    """A quick test that rules `extremes` out."""
+    return not values.size or max(values.max(), -values.min()) < RATIO / 2
+
+
+def extremes(column: Floats) -> Mask:
+    """Which values are extreme. A repeated value counts once towards the spread, and a missing one not at all."""
+    distinct = np.unique(column[~np.isnan(column)])
+    if len(distinct) < 3:
+        return np.zeros(len(column), bool)
+    centre = distinct[len(distinct) // 2]
+    distances = np.sort(np.abs(distinct - centre))
+    spread = distances[len(distinct) // 2]
+    # Values that differ by rounding alone, around a dummy's zero, make no ordinary number extreme.
+    return np.abs(column - centre) > RATIO * max(spread, 1.0)
+
+
+def extreme_problem(value: float) -> str:
+    """The cause and the fix, for a message that has named the place."""
+    return (
+        f"{value:.6g} is too far from the column's other values for an exact fit. If it stands for a missing value, "
+        "drop or fill that row; otherwise take the column's logarithm"
+    )
