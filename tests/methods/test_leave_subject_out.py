@@ -151,3 +151,26 @@ def test_5000_subjects_of_10_rows_take_linear_memory():
 def test_bad_groups(groups, message):
     with pytest.raises(InputError, match=message):
         LeaveSubjectOutAveraging().fit(*linear_data(0), groups)
+
+
+@pytest.mark.parametrize("distinct", [2, 3, 5, 8, 12, 1000])
+@pytest.mark.parametrize("rows", [10, 20, 100])
+def test_rounding_does_not_choose_a_spline_that_the_rows_leave_open(distinct, rows):
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        X, y = linear_data(seed, n=rows, p=3)
+        X[:, 0] = rng.integers(0, distinct, rows)
+        new = np.column_stack([np.linspace(X[:, 0].min(), X[:, 0].max(), rows), X[:, 1:]])
+        model = LeaveSubjectOutAveraging(smooth=[0], covariance="ar1")
+        groups = np.arange(rows) // 2 if seed % 2 else None
+        first, *others = (model.fit(X * unit, y, groups).predict(new * unit) for unit in (1, 1 + 1e-6, 1.37))
+        assert_allclose(others, [first, first], atol=1e-4)
+
+
+@pytest.mark.parametrize("distinct", [2, 3, 8])
+def test_an_unpenalised_spline_of_few_values_is_a_regression_on_their_dummies(distinct):
+    X, y = linear_data(0, n=80, p=2)
+    X[:, 0] = np.arange(80) % distinct
+    design = np.column_stack([np.eye(distinct)[X[:, 0].astype(int)], X[:, 1]])
+    model = LeaveSubjectOutAveraging(smooth=[0], smoothing=[0], candidates=[[1]]).fit(X, y)
+    assert_allclose(model.predict(X), design @ np.linalg.lstsq(design, y)[0], atol=1e-3)

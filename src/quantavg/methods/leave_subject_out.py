@@ -20,6 +20,7 @@ from quantavg.solvers.smoother import COVARIANCES, smooth_candidates
 from quantavg.solvers.weights import least_squares_weights
 
 CRITERIA = ("lsocv", "jackknife", "jackknife_weighted", "aic", "bic")
+WEAKEST = 1e-4  # the least information on a spline that counts, as a share of the rows behind one coefficient
 
 
 def _labels(name: str, values: ArrayLike, n: int) -> Ints:
@@ -33,6 +34,23 @@ def _labels(name: str, values: ArrayLike, n: int) -> Ints:
     except TypeError:
         pass
     raise InputError(f"{name} has missing values, or mixes text and numbers. Give every row a label.")
+
+
+def _identifying(lambdas: Floats, bases: Floats, roughness: Floats, owner: Ints) -> Floats:
+    """The λ, with a floor if the rows alone do not determine the splines: rounding would otherwise choose the curve.
+
+    `roughness` and `owner` hold, for each column of `bases`, the penalty's diagonal and the column's term.
+    """
+    if not len(owner):
+        return lambdas
+    negligible = WEAKEST * len(bases) / np.bincount(owner)
+    stiffness = np.bincount(owner, roughness) / np.bincount(owner)
+    floor = np.divide(negligible, stiffness, out=np.zeros(len(stiffness)), where=stiffness > 0)
+    if (lambdas >= floor).all():
+        return lambdas
+    centred = bases - bases.mean(axis=0)
+    determined = np.linalg.eigvalsh(centred.T @ centred)[0] > negligible.min()
+    return lambdas if determined else np.maximum(lambdas, floor)
 
 
 class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
@@ -52,7 +70,8 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
     smoothing : list, optional
         Values of λ for the penalty λ∫(f^(q))², each a number or one number for each smooth column. Every
         set of columns is paired with every λ. By default 0 (1 for a time series), h, h², ..., 50, in
-        round(subjects^(1/3)) steps.
+        round(subjects^(1/3)) steps. If the rows do not determine a spline, as with few distinct values, a λ near
+        zero is raised just enough to choose the smoothest of the curves that fit.
     n_knots : int
         Equidistant interior knots.
     spline_order : int
@@ -138,6 +157,8 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         lambdas = self._lambdas(len(starts) - 1)
         (self._centre, self._spread), self._level = centres_and_spreads(X), y.sum() / n
         roughness, owner = self._build_splines(X)
+        design = self._design(X)
+        lambdas = _identifying(lambdas, design[:, 1 + p :], roughness.diagonal()[1 + p :], owner)
 
         self.candidates_ = [columns for columns in sets for _ in lambdas]
         self.smoothing_ = np.concatenate([lambdas] * len(sets))
@@ -146,7 +167,7 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         models = column_models(self.candidates_, free=1, shared=range(1 + p, len(roughness)))
         reach = self._reach(y, sets).repeat(len(lambdas))
         self._fits = smooth_candidates(
-            self._design(X), y - self._level, roughness, multipliers, models, starts, covariance, reach
+            design, y - self._level, roughness, multipliers, models, starts, covariance, reach
         )
         self.correlation_ = self._fits.correlation
         self.held_out_residuals_ = self._fits.leave_subject_out.T[order.argsort()]
@@ -185,14 +206,15 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         derivative = order - 1 if self.penalty_order is None else check_count("penalty_order", self.penalty_order)
         if derivative >= order:
             raise InputError(f"penalty_order must be below spline_order ({order}); got {derivative}.")
-        self._terms = [SplineTerm(X[:, j], knots, order) for j in self._smooth]
-        size, at = knots + order - 1, 1 + X.shape[1]
-        roughness = np.zeros((at + size * len(self._terms),) * 2)
+        self._terms = [SplineTerm(X[:, j], knots, order, derivative) for j in self._smooth]
+        sizes = [term.size for term in self._terms]
+        at = 1 + X.shape[1]
+        roughness = np.zeros((at + sum(sizes),) * 2)
         for j, term in zip(self._smooth, self._terms, strict=True):
             unit = self._spread[j] if self.standardize else 1.0
-            roughness[at : at + size, at : at + size] = term.roughness(derivative, unit)
-            at += size
-        return roughness, np.arange(len(self._terms)).repeat(size)
+            roughness[at : at + term.size, at : at + term.size] = term.roughness(derivative, unit)
+            at += term.size
+        return roughness, np.arange(len(sizes)).repeat(np.array(sizes, np.int64))
 
     def _reach(self, y: Floats, sets: list[Ints]) -> Ints:
         if not self.time_series:

@@ -24,9 +24,15 @@ def _unit_roughness(knots: int, order: int, derivative: int) -> Floats:
 
 
 class SplineTerm:
-    """A smooth function of one column. Beyond the training range it stays at its value at the edge."""
+    """A smooth function of one column. Beyond the training range it stays at its value at the edge.
 
-    def __init__(self, x: Floats, knots: int, order: int) -> None:
+    The penalty on the `derivative` leaves polynomials free. If those can already join all of the column's distinct
+    values, nothing would choose among them, so the term is the one of the lowest degree.
+    """
+
+    def __init__(self, x: Floats, knots: int, order: int, derivative: int) -> None:
+        if (distinct := len(np.unique(x))) <= derivative:
+            knots, order = 0, max(distinct, 2)
         self.low, self.span = x.min(), (x.max() - x.min()) or 1.0
         self.knots, self.order, self.size = knots, order, knots + order - 1
 
