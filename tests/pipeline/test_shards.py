@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,9 @@ import quantavg
 from quantavg.analysis.forecasts import prediction_frame
 from quantavg.analysis.own_data import OwnData
 from quantavg.errors import QuantavgError
+from quantavg.files import write_record
 from quantavg.pipeline import fingerprint, shards
+from quantavg.pipeline.closing import announce
 from quantavg.pipeline.config import resolve
 from quantavg.pipeline.plan import Plan
 from quantavg.pipeline.request import StudyRequest
@@ -126,3 +129,37 @@ def test_a_study_in_the_configuration_takes_the_options_of_compare(folder):
     pd.testing.assert_frame_equal(
         prediction_frame(planned.main), quantavg.compare("panel.csv", "y", **options).predictions
     )
+
+
+def test_answers_of_cbc_that_fail_their_check_are_counted_in_the_audit(folder, monkeypatch):
+    monkeypatch.setattr("quantavg.solvers.cbc._is_optimal", lambda *_: False)
+    designs = {"lu_su_wage": {"sizes": [50], "quantiles": [0.5]}}
+    planned = plan("lu_su_wage", {"count": 3}, designs=designs, solver={"weights": "cbc"})
+    run(planned)
+    assert shards.gather(planned).rejected == 2 * 2 * 3  # JMA and QRIC, on the wage and its logarithm
+
+
+def test_months_that_a_hole_in_a_source_costs_are_named(folder, capsys):
+    frame = samples.goyal_welch(last="1956-12")
+    assert run(stock_plan(frame))[0].warnings == ()
+    frame.loc[frame["yyyymm"].isin(["195510", "195511", "195604"]), "infl"] = np.nan
+    summary = run(stock_plan(frame))[0]
+    assert summary.warnings == (
+        "3 months dropped, neither forecast nor trained on: 1955-11 to 1955-12, 1956-05. The sources lack a value "
+        "behind inflation.",
+    )
+    write_record(Path("summary.json"), asdict(summary))
+    Path("report.html").touch()
+    announce(["summary.json"], ["report.html"])
+    assert "Warning: lu_su_stock: 3 months dropped" in capsys.readouterr().err
+
+
+def test_a_prediction_or_a_cell_that_is_no_number_never_passes_in_silence(folder, monkeypatch):
+    frame = samples.goyal_welch(last="1956-12")
+    summary = run(stock_plan(frame.assign(ntis=0.0)))[0]
+    assert summary.warnings == (
+        "No value could be computed for 1 cell: table_1 variable=net_equity_expansion correlation.",
+    )
+    monkeypatch.setattr("quantavg.methods.jackknife.simplex_weights", lambda errors, *_: np.full(len(errors), np.nan))
+    with pytest.raises(QuantavgError, match="JMA predicted a value that is no finite number at τ"):
+        run(stock_plan(frame))

@@ -1,3 +1,7 @@
+import resource
+from contextlib import ExitStack
+from pathlib import Path
+
 import numpy as np
 import pulp
 import pytest
@@ -6,6 +10,7 @@ from oracles import KINDS, hard_problem, highs, linear_data, loss
 
 import quantavg
 from quantavg.errors import SolverError
+from quantavg.solvers import cbc_process
 from quantavg.solvers.audit import AuditedSimplex
 from quantavg.solvers.cbc import CbcSolver
 from quantavg.solvers.cbc_problem import DenseProblem
@@ -107,3 +112,60 @@ def test_the_dense_problem_writes_the_file_that_pulp_would(tmp_path):
     problem.writeMPS(tmp_path / "ours")
     pulp.LpProblem.writeMPS(problem, tmp_path / "theirs")
     assert (tmp_path / "ours").read_text() == (tmp_path / "theirs").read_text()
+
+
+@pytest.mark.parametrize("fault", ["prices", "values", "status", "missing"])
+def test_a_wrong_answer_is_replaced_by_the_simplexs_and_counted(fault, monkeypatch):
+    X, y = linear_data(0, n=61)
+    expected, solve = quantavg.JackknifeAveraging(0.3).fit(X, y).weights_, DenseProblem.solve
+
+    def faulty(problem, cbc):
+        status = solve(problem, cbc)
+        if fault == "values":  # scaled beyond their bounds
+            for variable in problem.variables():
+                variable.varValue *= 1.01
+        elif fault != "status":
+            problem.constraints()[0].pi = None if fault == "missing" else problem.constraints()[0].pi + 0.01
+        return pulp.LpStatusInfeasible if fault == "status" else status
+
+    monkeypatch.setattr(DenseProblem, "solve", faulty)
+    cbc, audited = CbcSolver(), AuditedSimplex()
+    assert_allclose(quantavg.JackknifeAveraging(0.3, solver=audited, weight_solver=cbc).fit(X, y).weights_, expected)
+    assert cbc.rejected == 1
+    assert audited.gaps(np.random.default_rng(0), cbc) == []
+
+
+def test_right_answers_pass_the_check(wage):
+    with CbcSolver() as cbc:
+        for first in range(0, 400, 20):
+            rows = slice(first, first + 50)
+            for kind in (quantavg.JackknifeAveraging, quantavg.QRICAveraging):
+                kind(0.05, weight_solver=cbc).fit(wage[0][rows], wage[1][rows])
+    assert cbc.rejected <= (0 if cbc_process._is_trusted(working_cbc()) else 4)
+
+
+def test_a_build_of_the_2_10_series_is_preferred(monkeypatch, tmp_path):
+    for name, version in (("boxed", "devel"), ("pulp", "devel"), ("cbc", "2.10.12")):
+        (tmp_path / name).write_text(f"#!/bin/sh\necho Version: {version}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setattr(cbc_process, "_boxed", lambda: str(tmp_path / "boxed"))
+    monkeypatch.setattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", str(tmp_path / "pulp"))
+    monkeypatch.setattr("sys.executable", str(tmp_path / "nowhere/python"))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert cbc_process._find.__wrapped__(None) == str(tmp_path / "cbc")
+    (tmp_path / "cbc").unlink()
+    assert cbc_process._find.__wrapped__(None) == str(tmp_path / "pulp")
+
+
+def test_cbc_works_with_over_1024_files_open():
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= hard < 2048:
+        pytest.skip("this system allows too few open files")
+    X, y = linear_data(0, n=61)
+    with ExitStack() as stack:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 2048), hard))
+        stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, (soft, hard))
+        for _ in range(1100):
+            stack.enter_context(Path(__file__).open())
+        ours = quantavg.QuantileRegression(solver="cbc").fit(X, y).coef_
+    assert_allclose(ours, quantavg.QuantileRegression().fit(X, y).coef_, atol=1e-6)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.errors import InputError, suggest
+from quantavg.errors import InputError, SolverError, suggest
 from quantavg.evaluation.designs import Design, Method, Quantiles
 from quantavg.evaluation.measures import Fit, measure
 from quantavg.evaluation.protocols import Sample, derive_seed
@@ -79,7 +79,19 @@ def _fitted(method: Method, X: Floats, sample: Sample, offered: Mapping[str, Any
 def fit_method(
     method: Method, sample: Sample, *, quantiles: Quantiles, seed: int, solvers: Solvers = COMPILED
 ) -> list[list[Fit]]:
-    """One fit for each quantile and label."""
+    """One fit for each quantile and label. A prediction that is no number is an error."""
+    fits = _fits(method, sample, quantiles, seed, solvers)
+    for row in fits:
+        if not all(np.isfinite(fit.predictions).all() for fit in row):
+            where = "" if row[0].quantile is None else f" at τ = {row[0].quantile:g}"
+            raise SolverError(
+                f"{method.name} predicted a value that is no finite number{where}, after a fit on "
+                f"{len(sample.y):,} rows. Look for values of extreme size in the data, or leave that method out."
+            )
+    return fits
+
+
+def _fits(method: Method, sample: Sample, quantiles: Quantiles, seed: int, solvers: Solvers) -> list[list[Fit]]:
     fits = []
     for quantile in quantiles:
         offered = {"quantile": 0.5 if quantile is None else quantile, "random_state": seed, **solvers._asdict()}

@@ -80,6 +80,7 @@ class RollingWindows(EvaluationProtocol):
     expanding: bool = False
     step: int = 1  # forecast only the periods that it divides
     first: int | None = None  # the earliest period to forecast
+    dropped: str = ""  # a sentence on the periods that have no row
 
     @cached_property
     def _known(self) -> Ints:

@@ -1,22 +1,26 @@
 """Everything that the report needs of a finished study, as plain data."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from quantavg.errors import plural
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.settings import StudySettings
+from quantavg.evaluation.significance import FEWEST_FORECASTS
 from quantavg.evaluation.study import Outcome, Study
-from quantavg.results.cells import Row
+from quantavg.results.cells import Cell, Row
 from quantavg.results.claims import Judgement
 from quantavg.results.exhibits import PlotPanel
 from quantavg.results.findings import Finding, finding
 from quantavg.results.verdicts import judge, published_figures
 from quantavg.tables.dates import month_label
+from quantavg.tables.options import some
 
 
 def _counts(designs: list[Design]) -> str:
@@ -28,6 +32,19 @@ def _counts(designs: list[Design]) -> str:
     return text + (f" (the paper: {first.paper_count:,})" if first.paper_count else "")
 
 
+def _dropped_months(outcome: Outcome) -> list[str]:
+    protocols = [design.protocol for design in outcome.designs]
+    return list(dict.fromkeys(p.dropped for p in protocols if isinstance(p, RollingWindows) and p.dropped))
+
+
+def _blank_cells(cells: list[Cell]) -> list[str]:
+    """A test of too few forecasts is blank by design."""
+    blank = [cell for cell in cells if not math.isfinite(cell.value)]
+    blank = [cell for cell in blank if not (cell.metric.endswith("_p") and 0 < cell.draws < FEWEST_FORECASTS)]
+    names = [" ".join(filter(None, cell.key)) for cell in blank]
+    return [f"No value could be computed for {plural(len(blank), 'cell')}: {some(names)}."] if blank else []
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunRecord:
     """How the samples were fitted."""
@@ -35,6 +52,7 @@ class RunRecord:
     seconds: float = 0.0
     audited: int = 0  # programs that CBC re-solved
     largest_gap: float = 0.0
+    rejected: int = 0  # answers of CBC that failed their check, and that the simplex replaced
     processors: tuple[str, ...] = ()
 
 
@@ -53,6 +71,7 @@ class Summary:
     claims: tuple[Judgement, ...] = ()
     reading_rows: list[Row] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
+    warnings: tuple[str, ...] = ()  # of months that were dropped, and cells without a value
 
     @property
     def on_stand_in(self) -> bool:
@@ -80,6 +99,7 @@ def summarise(study: Study, outcome: Outcome, others: Mapping[str, Outcome]) -> 
         if panels and "headline" in panels[0]:
             findings[key] = replace(findings[key], headline=panels[0]["headline"])
     parts = dict.fromkeys(design.part for design in outcome.designs)
+    every_cell = [item.cell for items in (main, *readings.values()) for item in items]
     return Summary(
         study=study.name,
         rows=[item.row(study.name) for item in main + shown],
@@ -87,6 +107,7 @@ def summarise(study: Study, outcome: Outcome, others: Mapping[str, Outcome]) -> 
         claims=tuple(claim.judge(main, study.paper.open_methods) for claim in study.claims),
         reading_rows=[item.row(study.name) | {"reading": note.name} for note in readings for item in readings[note]],
         skipped=skipped,
+        warnings=(*_dropped_months(outcome), *_blank_cells(every_cell)),
         counts={part: _counts(outcome.of(part)) for part in parts},
         data={name: {"status": data.status, **data.about} for name, data in outcome.context.data.items()},
         series=json.loads(json.dumps(series, default=lambda values: np.asarray(values).tolist())),

@@ -33,12 +33,16 @@ def old_data_notes(data: Iterable[Mapping[str, Any]], today: date) -> Iterator[s
 
 
 def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
-    """Say which data is a stand-in or old, and where the report is."""
+    """Give the studies' warnings, and say which data is a stand-in or old, and where the report is."""
     if LISTING in os.environ or not all(Path(name).exists() for name in files):
         return
     from quantavg.report.latex import PACKAGES  # every job loads this module
 
-    data = [about for path in summaries for about in read_record(Path(path))["data"].values()]
+    records = [read_record(Path(path)) for path in summaries]
+    for record in records:
+        for warning in record.get("warnings", ()):
+            say(f"Warning: {record['study']}: {warning}")
+    data = [about for record in records for about in record["data"].values()]
     for note in dict.fromkeys(about["notes"][0] for about in data if about["status"] == "stand-in"):
         say(note)
     for note in dict.fromkeys(old_data_notes(data, date.today())):

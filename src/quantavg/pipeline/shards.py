@@ -1,8 +1,8 @@
 """Compute, store and read shards.
 
 A shard is a NumPy archive. For batch b it holds `b/keys` (a hash for each task), `b/seconds`, the audit's
-`b/audited` and `b/gap`, and one array `b/<measure>` for each measure. A task whose hash is in another shard
-of the method is copied, not refitted.
+`b/audited`, `b/gap` and `b/rejected`, and one array `b/<measure>` for each measure. A task whose hash is in
+another shard of the method is copied, not refitted.
 """
 
 import io
@@ -13,7 +13,7 @@ import zipfile
 import zlib
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,6 +25,10 @@ from quantavg.files import FORMAT, check_format, say, write
 from quantavg.pipeline.plan import Batch, Plan, Shard
 from quantavg.solvers.interface import Solver
 
+if TYPE_CHECKING:
+    from quantavg.solvers.cbc import CbcSolver
+
+RECORDED = ("seconds", "audited", "gap", "rejected")  # for every task, beside its measures
 Arrays = dict[str, Any]
 Stored = dict[bytes, tuple[Arrays, str, int]]  # for each task: its shard, the prefix of its batch, and its row
 
@@ -74,17 +78,20 @@ def _audit_sample(shard: Shard, keys: list[list[bytes]], earlier: Stored, rng: n
     return {tasks[at] for tasks in open_tasks.values() for at in rng.permutation(len(tasks))[:size]}
 
 
-def _fit(batch: Batch, task: int, cbc: Solver, auditor: np.random.Generator | None) -> Arrays:
+def _fit(batch: Batch, task: int, cbc: "CbcSolver", auditor: np.random.Generator | None) -> Arrays:
     """A task's measures and time. With an `auditor`, CBC re-solves programs that the simplex solved on the way."""
     from quantavg.solvers.audit import AuditedSimplex
     from quantavg.solvers.simplex.backend import SimplexSolver
 
-    audited, start = AuditedSimplex(), time.perf_counter()
+    audited = AuditedSimplex()
+    rejected = cbc.rejected
+    start = time.perf_counter()
     solvers = _solvers(batch.solver, simplex=audited if auditor else SimplexSolver(), cbc=cbc)
     measures = run_task(batch.design, batch.method, task, solvers)
     seconds = time.perf_counter() - start
     gaps = audited.gaps(auditor, cbc) if auditor else []
-    return {"seconds": seconds, "audited": len(gaps), "gap": max(gaps, default=0.0), **measures}
+    audit = {"audited": len(gaps), "gap": max(gaps, default=0.0), "rejected": cbc.rejected - rejected}
+    return {"seconds": seconds, **audit, **measures}
 
 
 def _processor() -> str:
@@ -103,7 +110,7 @@ def compute_shard(shard: Shard) -> str:
         return _compute(shard, cbc)
 
 
-def _compute(shard: Shard, cbc: Solver) -> str:
+def _compute(shard: Shard, cbc: "CbcSolver") -> str:
     keys = [[batch.key([task]).encode() for task in batch.tasks] for batch in shard.batches]
     earlier = _earlier_results(shard, {key for batch_keys in keys for key in batch_keys})
     rng = np.random.default_rng(int(shard.path.stem, 16))
@@ -111,7 +118,7 @@ def _compute(shard: Shard, cbc: Solver) -> str:
     arrays: Arrays = {}
     fitted, spent = 0, 0.0
     for b, batch in enumerate(shard.batches):
-        names, results = ("seconds", "audited", "gap", *batch.design.measures, *batch.method.measures), []
+        names, results = (*RECORDED, *batch.design.measures, *batch.method.measures), []
         for task, key in zip(batch.tasks, keys[b], strict=True):
             if key in earlier and key not in sampled:
                 source, prefix, row = earlier[key]
@@ -133,7 +140,8 @@ def _compute(shard: Shard, cbc: Solver) -> str:
 def gather(plan: Plan) -> RunRecord:
     """Fill in the plan's scores, and return its fitting time, hardware and audit. A damaged shard is computed again."""
     pieces: dict[tuple[str, str, str], list[Arrays]] = defaultdict(list)
-    seconds, audited, largest_gap, processors = 0.0, 0, 0.0, set()
+    recorded: dict[str, list[float]] = {name: [] for name in RECORDED}
+    processors = set()
     for shard in plan.shards():
         if (arrays := read_shard(shard.path)) is None:
             say(f"{shard.path} is damaged and is being computed again.")
@@ -146,13 +154,19 @@ def gather(plan: Plan) -> RunRecord:
             pieces[shard.reading, batch.design.name, batch.method.name].append(
                 {name: arrays[f"{b}/{name}"] for name in names}
             )
-            seconds += arrays[f"{b}/seconds"].sum()
-            audited += int(arrays[f"{b}/audited"].sum())
-            largest_gap = max(largest_gap, arrays[f"{b}/gap"].max())
+            for name, values in recorded.items():
+                own = arrays[f"{b}/{name}"]
+                values.append(float(own.max() if name == "gap" else own.sum()))
     joined = {}
     while pieces:  # each is let go once it is joined, so that the scores are not held twice
         key, parts = pieces.popitem()
         joined[key] = {name: stacked([row for part in parts for row in part[name]]) for name in parts[0]}
     for outcome, design, method, reading in plan.fits():
         outcome.scores.add(design, method, joined[reading, design.name, method.name])
-    return RunRecord(seconds=seconds, audited=audited, largest_gap=largest_gap, processors=tuple(sorted(processors)))
+    return RunRecord(
+        seconds=sum(recorded["seconds"]),
+        audited=int(sum(recorded["audited"])),
+        largest_gap=max(recorded["gap"]),
+        rejected=int(sum(recorded["rejected"])),
+        processors=tuple(sorted(processors)),
+    )

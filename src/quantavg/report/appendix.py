@@ -129,6 +129,10 @@ def _computation(sections: list[Section]) -> Listing:
             f"CBC, which returns about eight digits, re-solved {audited:,} of the compiled simplex's programs; the "
             f"largest relative gap in the objective was {max(run.largest_gap for run in runs):.1e}."
         )
+    text += (
+        f" Every answer of CBC is checked for feasibility and its duality gap; {sum(run.rejected for run in runs):,} "
+        "failed, and the simplex's answer was used instead."
+    )
     rows = [
         [
             part.study.name,
@@ -137,15 +141,16 @@ def _computation(sections: list[Section]) -> Listing:
             f"{run.seconds:,.1f}",
             str(run.audited),
             f"{run.largest_gap:.1e}" if run.audited else "–",
+            str(run.rejected),
         ]
         for part, run in zip(sections, runs, strict=True)
     ]
-    header = ("Study", "Seed", "Fits, weights", "Seconds", "Audited", "Largest gap")
+    header = ("Study", "Seed", "Fits, weights", "Seconds", "Audited", "Largest gap", "CBC failed")
     return Listing(
         title="Software, time and the CBC audit",
         text=text,
         header=header,
-        shares=(0.28, 0.1, 0.22, 0.13, 0.12, 0.15),
+        shares=(0.24, 0.07, 0.19, 0.11, 0.11, 0.14, 0.14),
         rows=rows,
     )
 

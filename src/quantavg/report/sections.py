@@ -55,7 +55,8 @@ class Section:
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(note for data in self.summary.data.values() for note in data["notes"]))
+        on_data = dict.fromkeys(note for data in self.summary.data.values() for note in data["notes"])
+        return [*on_data, *self.summary.warnings]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from quantavg.arrays import Floats
+from quantavg.solvers.cbc import CbcSolver
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, RowBlock, Solution, Solver
 from quantavg.solvers.simplex.backend import SimplexSolver
 
@@ -28,8 +29,12 @@ class AuditedSimplex(SimplexSolver):
         self.programs.append((program, Solution(solution.coef.copy(), solution.dual)))
         return solution
 
-    def gaps(self, rng: np.random.Generator, cbc: Solver) -> list[float]:
-        """Relative gaps between the two objectives, for one random fit, refit and path step."""
+    def gaps(self, rng: np.random.Generator, cbc: CbcSolver) -> list[float]:
+        """Relative gaps between the two objectives, for one random fit, refit and path step.
+
+        There are none if one of CBC's answers failed its own check, since the simplex would then audit itself.
+        """
+        rejected = cbc.rejected
         gaps = []
         if self.models:
             X, y, quantile, models, folds, fits = self.models[rng.integers(len(self.models))]
@@ -47,7 +52,7 @@ class AuditedSimplex(SimplexSolver):
             program, solution = self.programs[rng.integers(len(self.programs))]
             step = rng.integers(len(program.weights))
             gaps.append(_gap(cbc, replace(program, weights=program.weights[step, None]), solution.coef[step]))
-        return gaps
+        return gaps if cbc.rejected == rejected else []
 
 
 def _gap(cbc: Solver, program: Program, coef: Floats) -> float:

@@ -2,9 +2,12 @@
 
 CBC is given the dual program, max y'z subject to X'z = 0 and −below ≤ z ≤ above, which has one constraint
 for each column rather than one for each row. The coefficients are its shadow prices, to about eight digits.
+
+Some builds call a wrong answer optimal. Each answer is therefore checked, and the simplex replaces one that fails.
 """
 
 from contextlib import closing
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -15,6 +18,9 @@ from quantavg.errors import SolverError
 from quantavg.solvers.cbc_problem import DenseProblem
 from quantavg.solvers.cbc_process import CbcProcess
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
+from quantavg.solvers.simplex.backend import SimplexSolver
+
+TOLERANCE = 1e-6  # of that check: a hundred times what CBC's printing loses
 
 
 def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
@@ -33,19 +39,56 @@ def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
         kept[np.flatnonzero(kept)[dependent.argmax()]] = False
 
 
-def _solve_dual(cbc: CbcProcess, X: Floats, y: Floats, above: Floats, below: Floats) -> tuple[Floats, Floats]:
-    if not np.isfinite(X.sum() + y.sum()):
+def _is_optimal(program: Program, coef: Floats, dual: Floats) -> bool:
+    """Whether both solutions are feasible and their objectives meet. X is orthonormal, and y of size one."""
+    if not np.isfinite(coef.sum() + dual.sum()):
+        return False
+    residuals, force = program.y - program.X @ coef, 1.0 + np.abs(dual).max()
+    trespass = np.isinf(np.where(residuals > 0, program.above, program.below)) * np.abs(residuals)
+    excess = np.maximum(dual - program.above, -program.below - dual)
+    gap = program.objective(coef[None])[0] - program.y @ dual
+    return bool(
+        trespass.max() <= TOLERANCE * (1.0 + np.abs(coef).max())
+        and excess.max() <= TOLERANCE * force
+        and np.abs(dual @ program.X).max() <= TOLERANCE * force
+        and abs(gap) <= TOLERANCE * (force + np.abs(program.y * dual).sum())
+    )
+
+
+def _solve_dual(cbc: CbcProcess, program: Program) -> tuple[Floats, Floats] | None:
+    """The coefficients and the dual solution of a program with weights of one. None unless they are optimal."""
+    if not np.isfinite(program.X.sum() + program.y.sum()):
         raise SolverError("The values are too large for CBC. Rescale the data.")
-    problem = DenseProblem(X, -y, low=-below, high=above)
-    status = problem.solve(cbc)
-    if status != pulp.LpStatusOptimal:
-        raise SolverError(f"CBC ended with the status {pulp.LpStatus[status]!r}. Use the simplex solver.")
-    prices = [constraint.pi for constraint in problem.constraints()]
-    return -np.array(prices), np.array([z.varValue for z in problem.variables()])
+    problem = DenseProblem(program.X, -program.y, low=-program.below, high=program.above)
+    if problem.solve(cbc) != pulp.LpStatusOptimal:
+        return None
+    coef = -np.array([constraint.pi for constraint in problem.constraints()], float)
+    dual = np.array([z.varValue for z in problem.variables()], float)
+    return (coef, dual) if _is_optimal(program, coef, dual) else None
+
+
+def _solve_one(cbc: CbcProcess, program: Program, weights: Floats) -> Solution | None:
+    used = weights * (program.above + program.below) > 0
+    q, lift = _orthonormal_basis(program.X[used])
+    dual = np.zeros(len(program.y))
+    # CBC's tolerances are absolute, so it sees least-squares residuals of size one.
+    start = q.T @ program.y[used]
+    y = program.y[used] - q @ start
+    scale = np.abs(y).mean()
+    if q.size and scale > 0:
+        above, below = (weights[used] * costs[used] for costs in (program.above, program.below))
+        answer = _solve_dual(cbc, Program(q, y / scale, above, below, np.ones((1, len(y)))))
+        if answer is None:
+            return None
+        shift, dual[used] = answer
+        start = start + scale * shift
+    return Solution((lift @ start)[None], dual)
 
 
 class CbcSolver:
     """One run of CBC serves a call or, inside a `with` block on the solver, all calls."""
+
+    rejected = 0  # answers that failed their check
 
     def __init__(self) -> None:
         self._batch: CbcProcess | None = None
@@ -81,18 +124,12 @@ class CbcSolver:
             return self._solve(program, cbc)
 
     def _solve(self, program: Program, cbc: CbcProcess) -> Solution:
-        coef, dual = np.zeros((len(program.weights), program.X.shape[1])), np.zeros(len(program.y))
+        coef = np.zeros((len(program.weights), program.X.shape[1]))
+        dual: Floats = np.zeros(len(program.y))
         for step, weights in enumerate(program.weights):
-            used = weights * (program.above + program.below) > 0
-            q, lift = _orthonormal_basis(program.X[used])
-            dual = np.zeros(len(program.y))
-            # CBC's tolerances are absolute, so it sees least-squares residuals of size one.
-            start = q.T @ program.y[used]
-            y = program.y[used] - q @ start
-            scale = np.abs(y).mean()
-            if q.size and scale > 0:
-                above, below = (weights[used] * costs[used] for costs in (program.above, program.below))
-                shift, dual[used] = _solve_dual(cbc, q, y / scale, above, below)
-                start = start + scale * shift
-            coef[step] = lift @ start
+            solution = _solve_one(cbc, program, weights)
+            if solution is None:
+                self.rejected += 1
+                solution = SimplexSolver().solve(replace(program, weights=weights[None]))
+            coef[step], dual = solution.coef[0], solution.dual
         return Solution(coef, dual)

@@ -47,23 +47,29 @@ def _boxed() -> str | None:
     return str(import_module("cbcbox").cbc_bin_path())
 
 
+def _is_trusted(program: str) -> bool:
+    """Builds after the 2.10 series keep state between programs, and even alone call some wrong answers optimal."""
+    return b"Version: 2.10" in (_banner(program) or b"")
+
+
 @cache
 def _find(named: str | None) -> str:
     beside_python = shutil.which("cbc", path=Path(sys.executable).parent)
-    for path in [named] if named else [_boxed(), pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc")]:
+    paths = [named] if named else [pulp.PULP_CBC_CMD.pulp_cbc_path, beside_python, shutil.which("cbc"), _boxed()]
+    working = []
+    for path in paths:
         if path and (program := shutil.which(path)) and _banner(program) is not None:
-            return program
-    raise SolverError(f"No working CBC solver was found{f' at {named}' if named else ''}. {_ADVICE}")
+            if _is_trusted(program):
+                return program
+            working.append(program)
+    if not working:
+        raise SolverError(f"No working CBC solver was found{f' at {named}' if named else ''}. {_ADVICE}")
+    return working[0]
 
 
 def working_cbc() -> str:
-    """The CBC in QUANTAVG_CBC, or else the first that runs of cbcbox's, PuLP's own and PATH's."""
+    """The CBC in QUANTAVG_CBC, or else the first that runs of PuLP's own, PATH's and cbcbox's. A 2.10 is preferred."""
     return _find(os.environ.get("QUANTAVG_CBC"))
-
-
-def _batch_size(path: str) -> int:
-    """Only the 2.10 series is batched. Later builds keep state between programs, and then call a wrong one optimal."""
-    return BATCH if b"Version: 2.10" in (_banner(path) or b"") else 1
 
 
 class CbcProcess(pulp.COIN_CMD):
@@ -111,7 +117,7 @@ class CbcProcess(pulp.COIN_CMD):
         lp.assignConsPi(prices)
         lp.assignStatus(status, detail)
         self._solved += 1
-        if self._solved == _batch_size(working_cbc()):
+        if self._solved == BATCH or not _is_trusted(working_cbc()):
             self.close()
         return status
 
@@ -122,10 +128,12 @@ def _converse(process: "subprocess.Popen[bytes]", commands: list[str], pipe: Pat
     reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
     parts: list[bytes] = []
     try:
+        watch = select.poll()  # `select.select` fails once a process has 1,024 files open
+        watch.register(reader, select.POLLIN)
         with suppress(BrokenPipeError):
             process.stdin.write("".join(f"{command}\n" for command in commands).encode())
         while process.poll() is None:
-            if select.select([reader], [], [], 0.2)[0]:
+            if watch.poll(200):
                 part = os.read(reader, 1 << 16)
                 if parts and not part:
                     return b"".join(parts)

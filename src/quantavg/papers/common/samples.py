@@ -6,21 +6,34 @@ from typing import Any
 
 import numpy as np
 
-from quantavg.errors import InputError
+from quantavg.errors import InputError, plural
 from quantavg.evaluation.designs import Design, Method
-from quantavg.evaluation.forecasts import (
-    FORECAST_MEASURES,
-)
+from quantavg.evaluation.forecasts import FORECAST_MEASURES
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
 from quantavg.evaluation.study import Context, data_cell
 from quantavg.results.cells import Cell
 from quantavg.tables.data import Data
-from quantavg.tables.dates import month_number
+from quantavg.tables.dates import month_label, month_number
+from quantavg.tables.options import some
 
 
 def study_months(context: Context, name: str) -> Data:
     """The study's period of a monthly data set."""
     return context.data[name].between(context.settings.first_month, context.settings.last_month)
+
+
+def _dropped_months(data: Data) -> str:
+    """A sentence that names the months which lack a value, up to the last that has the response."""
+    holes = data.frame.loc[: data.frame["y"].last_valid_index(), [*data.predictors(), "y"]].isna()
+    months = holes.index[holes.any(axis=1)].to_numpy()
+    if not len(months):
+        return ""
+    runs = np.split(months, np.flatnonzero(np.diff(months) > 1) + 1)
+    spans = [" to ".join(dict.fromkeys(map(month_label, run[[0, -1]]))) for run in runs]
+    return (
+        f"{plural(len(months), 'month')} dropped, neither forecast nor trained on: {', '.join(spans)}. "
+        f"The sources lack a value behind {some(holes.columns[holes.any()].tolist())}."
+    )
 
 
 def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0) -> RollingWindows:
@@ -29,7 +42,8 @@ def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0)
     Stand-in data gets no verdict, so a scale may forecast fewer of its months.
     """
     settings = context.settings
-    X, y, periods = replace(data, frame=data.frame.iloc[lost:]).arrays()
+    data = replace(data, frame=data.frame.iloc[lost:])
+    X, y, periods = data.arrays()
     return RollingWindows(
         seed=context.seed(window),
         X=X,
@@ -38,6 +52,7 @@ def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0)
         window=window - lost,
         step=max(settings.step, settings.stand_in_step) if data.status == "stand-in" else settings.step,
         first=month_number(settings.first_forecast) if settings.first_forecast else None,
+        dropped=_dropped_months(data),
     )
 
 
