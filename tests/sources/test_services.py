@@ -108,4 +108,9 @@ def test_a_certificate_is_verified_against_certifis_roots_too(server, monkeypatc
             download.download(url, server.settings)
         monkeypatch.setattr("certifi.where", lambda: "root.pem")
         assert download.download(url, server.settings) == CSV.encode()
+        # With a proxy variable, fredapi installs its own opener. `no_proxy` exempts this server.
+        monkeypatch.setenv("HTTPS_PROXY", server.root)
+        monkeypatch.setenv("FRED_API_KEY", "key")
+        server.replies = [(200, samples.fred_reply(api=True))]
+        assert b"2020-03-01,2.5" in download.download_fred("AAA", url, server.settings)[0]
         secure.shutdown()

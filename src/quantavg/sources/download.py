@@ -159,6 +159,7 @@ def download_fred(series: str, url: str, settings: FetchSettings) -> tuple[bytes
 
     def request() -> bytes:
         client = Fred(api_key=quote(fred_key(), safe=""))
+        _trust_certifi()  # with a proxy variable set, the client has just installed an opener of its own
         client.root_url = url
         values = client.get_series(series, **({"realtime_start": vintage, "realtime_end": vintage} if vintage else {}))
         rows = [f"{day:%Y-%m-%d},{value if value == value else ''}\n" for day, value in values.items()]
