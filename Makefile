@@ -3,6 +3,7 @@
 # make paper       the simulations at their published counts too
 # make verify      check the real-data tables against reports/reference
 # make test        run the tests
+# make test-processors  the tests again, with the rounding of other processors
 # make lint        ruff, mypy, the import rules and Snakemake's lint
 # Options for `quantavg run` go in ARGS, as in: make ARGS="--study lu_su_wage"
 
@@ -10,10 +11,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 DEV := .venv/installed-dev
-LOAD := $(BIN)/python -c "import sys, quantavg.pipeline.preload as p; p.load_kernels(sys.argv[1])"
+LOAD := $(BIN)/python -P -c "import sys, quantavg.pipeline.preload as p; p.load_kernels(sys.argv[1])"
+AVX512 := X86_V4 AVX512_ICL AVX512_SPR
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: report smoke paper verify reference findings test test-oldest lint benchmarks lock clean
+.PHONY: report smoke paper verify reference findings test test-processors test-oldest lint benchmarks lock clean
 
 report: $(READY)
 	$(BIN)/python -m quantavg run $(ARGS)
@@ -42,6 +44,16 @@ findings: $(READY)
 test: $(DEV)
 	$(LOAD) simplex & $(LOAD) others; wait
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# On x86-64: without AVX, then with AVX2 but not AVX-512. Anywhere: with fitted values moved in their last digits.
+test-processors: $(DEV)
+ifeq ($(shell uname -m),x86_64)
+	NPY_DISABLE_CPU_FEATURES="X86_V3 $(AVX512)" OPENBLAS_CORETYPE=Nehalem \
+		NUMBA_CPU_NAME=x86-64-v2 NUMBA_CPU_FEATURES= $(MAKE) test
+	NPY_DISABLE_CPU_FEATURES="$(AVX512)" OPENBLAS_CORETYPE=Haswell \
+		NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES= $(MAKE) test
+endif
+	$(MAKE) test ARGS="--nudge=1 $(ARGS)"
 
 lint: $(DEV)
 	$(BIN)/ruff check .

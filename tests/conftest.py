@@ -13,6 +13,17 @@ MIRROR = Path(os.environ.pop("QUANTAVG_MIRROR", "") or os.environ.get("QUANTAVG_
 os.environ["QUANTAVG_TEST_MIRROR"] = str(MIRROR)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--nudge", type=int, metavar="SEED", help="move fitted values in their last digits")
+
+
+def pytest_configure(config):
+    if config.getoption("--nudge") is not None:
+        from nudging import nudge_fits
+
+        nudge_fits(config.getoption("--nudge"))
+
+
 @pytest.fixture
 def mirror():
     if not (MIRROR / "goyal-welch").is_dir():

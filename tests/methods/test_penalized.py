@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -115,10 +117,12 @@ def test_log_family_finds_a_local_optimum_for_candidates_and_weights(power):
         near = ours + 1e-3 * np.array([[0, 0], [-1, 0], [0, -1]])
         polished = minimize(objective, ours, method="Nelder-Mead", bounds=bounds, options={"initial_simplex": near})
         assert objective(np.array(ours)) <= polished.fun * (1 + 1e-4)
-    laplace = PenalizedAveraging(0.3, **options).fit(X, Y)
-    assert negative_log_likelihood(fitted[:, 1]) < negative_log_likelihood(
-        X @ laplace.candidate_coef_[1] + laplace.candidate_intercept_[1]
-    )
+    # No plane through three rows is better. At a power of one the check loss's is the best, so the fit stays there.
+    design, rows = with_intercept(X[:, 1:3]), np.array(list(combinations(range(len(Y)), 3)))
+    planes = np.linalg.solve(design[rows], Y[rows, None])[..., 0] @ design.T
+    ours, start = negative_log_likelihood(fitted[:, 1]), negative_log_likelihood(design @ highs(design, Y, 0.3)[0])
+    assert ours <= negative_log_likelihood(planes).min() * (1 + 1e-9)
+    assert ours == pytest.approx(start) if power == 1 else ours < 0.999 * start
 
 
 @pytest.mark.parametrize("screening", ["ordering", "path", "threshold"])
