@@ -4,7 +4,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11,<3.14
+  - python>=3.11,<3.15
   - coin-or-cbc
   - certifi>=2024.7.4
   - jinja2>=3.1

@@ -12,8 +12,8 @@ import pytest
 import yaml
 
 import quantavg
-from quantavg.files import project_root
-from quantavg.pipeline.config import read_yaml, resolve
+from quantavg.files import project_root, read_yaml
+from quantavg.pipeline.config import resolve
 
 
 def test_environment_and_lock_file_are_in_step_with_pyproject():
@@ -56,10 +56,12 @@ def test_no_two_classes_share_a_name():
 @pytest.mark.parametrize(
     ("machine", "message"),
     [
-        (((3, 14), "Linux", "x86_64"), "this is 3.14"),
-        (((3, 10), "Darwin", "arm64"), "this is 3.10"),
-        (((3, 12), "Darwin", "x86_64"), "Intel Macs"),
-        (((3, 13), "Linux", "aarch64"), "^$"),
+        (((3, 15), "Linux", "x86_64", True), "this is 3.15"),
+        (((3, 10), "Darwin", "arm64", True), "this is 3.10"),
+        (((3, 12), "Darwin", "x86_64", True), "Intel Macs"),
+        (((3, 13), "Linux", "aarch64", False), "^$"),
+        (((3, 14), "Linux", "x86_64", True), "^$"),
+        (((3, 14), "Linux", "x86_64", False), "immutables.*C compiler"),
     ],
 )
 def test_a_machine_that_cannot_work_is_told_so(machine, message):
@@ -72,3 +74,17 @@ def test_the_github_run_refuses_stand_ins_and_always_saves_its_cache(folder):
     assert not resolve(read_yaml(project_root() / re.search(r"--config-file (\S+)", build["run"])[1])).derive.stand_in
     assert build["timeout-minutes"] < job["timeout-minutes"]
     assert job["steps"][job["steps"].index(build) + 1]["if"] == "always()"
+
+
+def test_github_reads_the_cache_more_often_than_it_drops_an_idle_one():
+    workflow = yaml.safe_load((project_root() / ".github/workflows/report.yml").read_text())
+    keep, report = workflow["jobs"]["keep-cache"], workflow["jobs"]["report"]
+    (cron,) = [entry["cron"] for entry in workflow[True]["schedule"] if entry["cron"] in keep["if"]]  # YAML's `on`
+    *_, day, month, weekdays = cron.split()
+    assert (day, month) == ("*", "*")
+    assert len(weekdays.split(",")) > 1
+    assert report["if"] == keep["if"].replace("==", "!=")
+    saved = next(step["with"] for step in report["steps"] if "cache/save" in step.get("uses", ""))
+    read = keep["steps"][0]["with"]
+    assert read["path"] == saved["path"]
+    assert saved["key"].startswith(read["restore-keys"].replace("matrix.scale", "env.SCALE"))

@@ -6,6 +6,7 @@ on:
   pull_request:
   schedule:
     - cron: "17 5 3 * *" # monthly, with fresh data
+    - cron: "41 5 * * 1,4" # twice a week, only to keep the cache
   workflow_dispatch:
     inputs:
       scale:
@@ -31,7 +32,25 @@ jobs:
           cache-dependency-path: requirements*.lock
       - run: .ci/run
 
+  # GitHub drops a cache that has not been read for seven days, and the monthly run would then fit everything again.
+  keep-cache:
+    if: github.event.schedule == '41 5 * * 1,4'
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    strategy:
+      matrix:
+        scale: [quick, paper]
+    steps:
+      - uses: actions/cache/restore@v5
+        with:
+          path: |
+            data/raw
+            results/shards
+          key: results-${{ matrix.scale }}-${{ github.run_id }}
+          restore-keys: results-${{ matrix.scale }}-
+
   report:
+    if: github.event.schedule != '41 5 * * 1,4'
     runs-on: ubuntu-latest
     timeout-minutes: 340
     env:

@@ -71,6 +71,23 @@ def read_record(path: Path) -> dict[str, Any]:
     return record
 
 
+def read_yaml(path: Path) -> dict[str, Any]:
+    """The keys and values of a YAML file."""
+    import yaml
+
+    try:
+        content = yaml.safe_load(path.read_bytes()) or {}
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (yaml.YAMLError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f", line {mark.line + 1}" if mark else ""
+        raise InputError(f"{path}{where} is not valid YAML: {getattr(error, 'problem', error)}.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} must hold keys and values, such as `scale: quick`.")
+    return content
+
+
 def files_hash(folder: Path, *patterns: str) -> str:
     """Covers the exact bytes of the matching files."""
     paths = sorted(path for pattern in patterns for path in folder.glob(pattern))

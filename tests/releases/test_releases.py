@@ -18,7 +18,8 @@ from sklearn.base import clone
 import quantavg
 from quantavg.analysis.api import Options
 from quantavg.cli import main
-from quantavg.pipeline.config import read_yaml, resolve
+from quantavg.files import read_yaml
+from quantavg.pipeline.config import resolve
 from quantavg.pipeline.request import read_summary
 from quantavg.pipeline.shards import read_shard
 from quantavg.results.cells import read_results

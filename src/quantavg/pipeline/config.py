@@ -12,7 +12,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import InputError, suggest
 from quantavg.evaluation.settings import StudySettings
-from quantavg.files import FORMAT, project_root
+from quantavg.files import FORMAT, project_root, read_yaml
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.request import StudyRequest
 from quantavg.records import from_record
@@ -33,21 +33,6 @@ class Config:
     fetch: FetchSettings
     derive: DeriveSettings
     studies: Mapping[str, StudyRequest]  # those selected, in the order of the report
-
-
-def read_yaml(path: Path) -> Document:
-    """The keys and values of a YAML file."""
-    try:
-        content = yaml.safe_load(path.read_bytes()) or {}
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    except (yaml.YAMLError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f", line {mark.line + 1}" if mark else ""
-        raise InputError(f"{path}{where} is not valid YAML: {getattr(error, 'problem', error)}.") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path} must hold keys and values, such as `scale: quick`.")
-    return content
 
 
 def _merge(base: Any, changes: Any) -> Any:
