@@ -33,7 +33,7 @@ rule all:
 
 onstart:
     lift_rate_limit()
-    if not uses_conda():
+    if workflow.local_exec and not uses_conda():
         start_server()
 
 

@@ -1,4 +1,5 @@
 import logging
+import re
 from pathlib import Path
 
 import pytest
@@ -55,3 +56,28 @@ def test_time_left():
         "7 min left",
         "2.0 h left",
     ]
+
+
+@pytest.mark.parametrize(
+    ("executor", "logs", "expected"),
+    [
+        ("SLURM-job '9' failed. ", ["Error: The cause.", ""], r"on the cluster. The cause. Its log: /\S+0.log and /"),
+        (
+            "SLURM sbatch failed. The error message was 'Invalid account'.\n    sbatch call:\n        sbatch -p",
+            [],
+            "'Invalid account'. Finished work",
+        ),
+        (
+            "SLURM status is: 'TIMEOUT'. Detailed failure reason unavailable.",
+            ["", "slurmstepd-node: error: *** JOB 9 CANCELLED DUE TO TIME LIMIT ***"],
+            r"'TIMEOUT'. \*\*\* JOB 9 CANCELLED DUE TO TIME LIMIT \*\*\*. Its log",
+        ),
+    ],
+)
+def test_a_failure_on_a_cluster_gives_its_cause_and_log(handler, capsys, executor, logs, expected):
+    for number, text in enumerate(logs):
+        Path(f"{number}.log").write_text(text)
+    handler.send(LogEvent.JOB_ERROR, rule_name="estimate", rule_msg=executor, log=["0.log", "1.log"])
+    message = capsys.readouterr().err
+    assert re.search(expected, message)
+    assert "memory" not in message

@@ -1,5 +1,6 @@
 """The workflow from the outside, as a user runs it."""
 
+import fcntl
 import os
 import re
 import shutil
@@ -8,15 +9,19 @@ import subprocess
 import sys
 import sysconfig
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
 import samples
 import yaml
 
-from quantavg.files import project_root
+from quantavg.cli import main
+from quantavg.cli.run import PROFILE
+from quantavg.files import project_root, read_yaml
 
 HOSTILE = "y $(touch pwned) `touch pwned` {x} '\"<b>\\input{x}&%$_"
+SNAKEMAKE = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile")]
 CONFIG = {
     "studies": ["mine"],
     "own_studies": {
@@ -28,6 +33,8 @@ CONFIG = {
 def workspace(path, rows=100):
     (path / "config").mkdir(parents=True, exist_ok=True)
     (path / "config/config.yaml").write_text(yaml.safe_dump(CONFIG))
+    for module in ("statistics", "json", "yaml"):  # a user's own, which no part of a run may import
+        (path / f"{module}.py").write_text("raise SystemExit('A module of the working folder was imported.')")
     samples.returns(rows).rename(columns={"y": HOSTILE}).to_csv(path / "my data.csv", index=False)
     return path
 
@@ -71,8 +78,7 @@ def test_rerun_update_and_drift(tmp_path):
     assert "drifted" in update.stderr
 
     clean = workspace(tmp_path / "clean")
-    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile"), "--cores", "1"]
-    subprocess.run([*snakemake, "reports/quick/results.csv"], cwd=clean, check=True, capture_output=True)
+    subprocess.run([*SNAKEMAKE, "reports/quick/results.csv", "--cores=1"], cwd=clean, check=True, capture_output=True)
     assert results(clean) == results(path)
 
 
@@ -154,3 +160,31 @@ def test_a_local_run_has_no_rate_limit_but_the_users(tmp_path, options, lifted):
         [*snakemake, "--config", "studies=[lu_su_wage]"], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.stdout.strip() == "None" if lifted else "JobRateLimiter" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize("option", ["--lint", "--dag", "--dry-run"])
+def test_only_a_run_that_executes_jobs_gets_data_or_wants_the_lock(tmp_path, option):
+    (tmp_path / ".snakemake").mkdir()
+    with (tmp_path / ".snakemake/quantavg.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        done = subprocess.run(
+            [*SNAKEMAKE, "--config", "studies=[lu_su_wage]", option], cwd=tmp_path, capture_output=True
+        )
+    assert done.returncode == 0, done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == [".snakemake"]
+
+
+def test_the_working_folders_profile_is_read_and_overrides_our_defaults(tmp_path):
+    assert read_yaml(project_root() / "profiles/default/config.yaml") == PROFILE
+    (tmp_path / "profiles/default").mkdir(parents=True)
+    (tmp_path / "profiles/default/config.yaml").write_text("cores: 37\nset-resources: {fetch: {mem_mb: 123}}")
+    done = run(tmp_path, "--study", "lu_su_wage", "--", "data/raw/wage/state.txt")
+    assert "Provided cores: 37" in done.stderr
+    assert "mem_mb=123" in done.stderr
+
+
+def test_slurm_without_its_plugin_names_the_package(folder, monkeypatch, capsys):
+    monkeypatch.setattr("quantavg.cli.run.find_spec", lambda name: None)
+    assert main(["run", "--slurm"]) == 2
+    assert capsys.readouterr().err.endswith("pip install snakemake-executor-plugin-slurm\n")
+    assert not list(Path().iterdir())

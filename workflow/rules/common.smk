@@ -2,8 +2,11 @@ import gc
 import shlex
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 gc.set_threshold(200_000)  # collecting while pandas loads would slow every start
+# A user's own statistics.py in the working folder must not shadow the library's.
+sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != Path.cwd()]
 
 from quantavg.errors import QuantavgError
 from quantavg.files import files_hash, project_root, say, sha256
@@ -32,9 +35,25 @@ def explained():
 def start():
     with explained():
         this_run = Run(resolve(config))
-        if workflow.is_main_process and not workflow.output_settings.dryrun:
-            this_run.prepare()
+    prepare_before_jobs(this_run)
     return this_run
+
+
+def prepare_before_jobs(this_run):
+    """Only a run that executes jobs may take the lock and get data: not --lint, --dag or --dry-run.
+
+    `onstart` would be too late, since new data changes which jobs are due.
+    """
+    execute = workflow.execute
+
+    def prepared(executor_plugin, **settings):
+        executor = executor_plugin.common_settings
+        if workflow.is_main_process and not (executor.dryrun_exec or executor.touch_exec):
+            with explained():
+                this_run.prepare()
+        return execute(executor_plugin, **settings)
+
+    workflow.execute = prepared
 
 
 def lift_rate_limit():
@@ -55,8 +74,9 @@ def job_function():
     """`job` is a shell function rather than a parameter, so that moving the environment reruns nothing.
 
     Jobs run in the Python that runs Snakemake or, under --use-conda, in that of the rule's environment.
+    -P keeps a user's own modules in the working folder from shadowing those that a job imports.
     """
-    here = [sys.executable, "-m", "quantavg.pipeline.jobs"]
+    here = [sys.executable, "-P", "-m", "quantavg.pipeline.jobs"]
     words = ["python", "-P", str(PACKAGE / "pipeline/launch.py")] if uses_conda() else here
     command = shlex.join(words).replace("{", "{{").replace("}", "}}")
     return f'set -euo pipefail; job() ( exec {command} "$@" ); '

@@ -34,6 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parse_arguments(list(sys.argv[1:] if arguments is None else arguments))
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # fits are small, and run side by side already
         os.environ.setdefault(name, "1")
+    # No Python that we start, on a cluster's nodes either, may take a user's statistics.py for the library's.
+    os.environ["PYTHONSAFEPATH"] = "1"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -23,13 +23,32 @@ STAGES = {
     "pdf": "Typesetting the PDF",
 }
 ADVICE = "Finished work is kept. For details, add `-- --verbose`."
+_GENERAL_ADVICE = re.compile(r"\s*(sbatch call:|Detailed failure reason|For further error details).*", re.DOTALL)
 
 
-def _log_text(job: Any) -> str:
+def _log_text(job: Any, which: int = 0) -> str:
     try:
-        return Path(job.log[0]).read_text(errors="replace")
+        return Path(job.log[which]).read_text(errors="replace")
     except (OSError, IndexError):
         return ""
+
+
+def _failure(job: Any) -> str | None:
+    """Why a job failed, or None if the job has said so itself. One on a cluster has no console to say it on."""
+    own, executor = _log_text(job), getattr(job, "rule_msg", None)
+    explained = own.startswith(("Error", "Interrupted"))
+    if not executor:
+        silence = "ended without a message, perhaps for lack of memory or disk space"
+        return None if explained else f"the job {job.rule_name} {silence}"
+    if explained:
+        causes = [own.splitlines()[0].removeprefix("Error: ")]
+    else:  # the cluster's own log comes second, and names a limit that was exceeded
+        limits = re.findall(r"^slurmstepd\S*: error: (.*)", _log_text(job, 1), re.MULTILINE)
+        causes = [_GENERAL_ADVICE.sub("", executor), *limits[-1:]]
+    if logs := [str(Path(log).resolve()) for log in job.log if Path(log).exists()]:
+        causes.append(f"Its log: {' and '.join(logs)}")
+    sentences = ". ".join(" ".join(cause.split()).rstrip(".") for cause in causes)
+    return f"the job {job.rule_name} failed on the cluster. {sentences}"
 
 
 class LogHandler(LogHandlerBase):
@@ -46,6 +65,7 @@ class LogHandler(LogHandlerBase):
         self._open: dict[str, float] | None = None  # the seconds of each shard to be done, once all are planned
         self._total, self._fitted, self._reused = 0.0, 0, 0
         self._explained = False
+        self._warned: set[str] = set()
 
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
@@ -57,13 +77,18 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_FINISHED and record.job_id in self._running:
             self._finished(self._running.pop(record.job_id))
         elif event == LogEvent.JOB_ERROR:
-            cause = f"the job {record.rule_name} ended without a message, perhaps for lack of memory or disk space"
-            self._fail(None if _log_text(record).startswith(("Error", "Interrupted")) else cause)
+            self._fail(_failure(record))
         elif event == LogEvent.ERROR:
             text = record.getMessage().strip()
             self._fail(None if EXPLAINED in text or "KeyboardInterrupt" in text else text.splitlines()[-1].rstrip("."))
         elif event is None and record.levelno == logging.WARNING and not self._explained:
-            say(record.getMessage())
+            self._warn(record.getMessage().strip())
+
+    def _warn(self, message: str) -> None:
+        """An executor repeats its warnings for each job."""
+        if message not in self._warned:
+            self._warned.add(message)
+            say(message)
 
     def _fail(self, cause: str | None) -> None:
         """After the first explanation, Snakemake's account of the consequences adds nothing."""

@@ -2,16 +2,21 @@
 
 import ctypes
 import os
+import shlex
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from quantavg.errors import InputError
-from quantavg.files import project_root, read_record
+from quantavg.files import project_root, read_record, read_yaml
 from quantavg.pipeline.closing import LISTING, announce
+
+PROFILE = {"rerun-incomplete": True, "scheduler": "greedy"}  # what our profiles/default says
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +41,8 @@ def _die_with_parent() -> None:
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
 
 
-def _command(options: RunSettings) -> list[str]:
+def _config_options(options: RunSettings) -> tuple[list[str], list[str]]:
+    """The options that pass the configuration on, and the user's other options for Snakemake."""
     extra, settings = list(options.snakemake), []
     for flag in {"--config", "-C"}.intersection(extra):  # a second --config would replace ours
         at = extra.index(flag)
@@ -49,25 +55,51 @@ def _command(options: RunSettings) -> list[str]:
         settings.append("refresh=True")
     if options.study:
         settings.append(f"studies={list(options.study)!r}")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile")]
-    command += ["--directory", str(options.directory.resolve())]
+    words = ["--config", *settings] if settings else []
     if options.config_file:
-        from quantavg.pipeline.config import read_yaml
-
         read_yaml(options.config_file)
-        command += ["--configfile", str(options.config_file.resolve())]
+        words += ["--configfile", str(options.config_file.resolve())]
+    return words, extra
+
+
+def _profile_options(options: RunSettings) -> list[str]:
+    """The working folder's profile, which Snakemake would not find by itself, and our defaults for what it leaves."""
+    folder = options.directory.resolve() / "profiles/default"
+    profile = {key: value for path in sorted(folder.glob("*.yaml")) for key, value in read_yaml(path).items()}
+    if profile == PROFILE:  # ours, which Snakemake would announce
+        profile = {}
+    words = ["--workflow-profile", str(folder) if profile else "none"]
     if options.slurm:
-        command += ["--profile", str(project_root() / "workflow/profiles/slurm")]
-    if options.cores or not options.slurm:
-        command += ["--cores", str(options.cores or "all")]
-    command += ["--config", *settings] if settings else []
+        words += ["--profile", str(project_root() / "workflow/profiles/slurm")]
+    if options.cores:
+        words += ["--cores", str(options.cores)]
+    elif not options.slurm and "cores" not in profile:
+        words += ["--cores", "all"]
+    if "rerun-incomplete" not in profile:
+        words.append("--rerun-incomplete")
+    if "scheduler" not in profile:
+        words += ["--scheduler", "greedy"]
+    return words
+
+
+def _command(options: RunSettings) -> list[str]:
+    config, extra = _config_options(options)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile")]
+    command += [*config, *_profile_options(options)]
     if not options.snakemake:  # whoever talks to Snakemake hears all it says
         command += ["--logger", "quantavg"]
-        own_profile = options.directory / "profiles/default"
-        if not own_profile.exists() or options.directory.resolve() == project_root():
-            command += ["--workflow-profile", "none", "--rerun-incomplete"]  # ours, which Snakemake would announce
     # The last of ours takes no list, so that a target among the user's options stays a target.
-    return [*command, "--scheduler", "greedy", *extra]
+    return [*command, "--directory", str(options.directory.resolve()), *extra]
+
+
+def _check_slurm() -> None:
+    if not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError(
+            "--slurm needs Snakemake's Slurm plugin. Install it with: "
+            f"{shlex.quote(sys.executable)} -m pip install snakemake-executor-plugin-slurm"
+        )
+    if not shutil.which("sbatch"):
+        raise InputError("--slurm needs Slurm's sbatch on the PATH. Run this on the cluster, or leave --slurm out.")
 
 
 def _run_snakemake(options: RunSettings, listing: Path) -> int:
@@ -84,6 +116,8 @@ def _run_snakemake(options: RunSettings, listing: Path) -> int:
 
 def run(options: RunSettings) -> int:
     """Run the workflow, say where the report is, and check it for drift if asked."""
+    if options.slurm:
+        _check_slurm()
     check = None
     if options.check_against:
         from quantavg.cli.check import DriftCheck

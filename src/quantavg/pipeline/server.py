@@ -1,7 +1,7 @@
 """A process that has loaded the libraries, and forks for each job of a local run.
 
 Loading them takes about three seconds, longer than most jobs. A job's own process only hands over its arguments and
-waits. Where there is no server (on a cluster's node, under --use-conda, on macOS), it does the work itself.
+waits. Where there is no server (on a cluster, under --use-conda, on macOS), it does the work itself.
 """
 
 import gc
@@ -38,7 +38,7 @@ def start_server() -> None:
         listener.bind(f"{folder}/jobs")
         listener.listen(512)
         server = subprocess.Popen(
-            [sys.executable, "-m", "quantavg.pipeline.jobs", "--serve", str(listener.fileno())],
+            [sys.executable, "-P", "-m", "quantavg.pipeline.jobs", "--serve", str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
             env=os.environ | SETTINGS,
