@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 
 from quantavg import PenalizedAveraging
 from quantavg.methods.screening import UtilityOrdering
-from quantavg.solvers.lasso import lasso_path
-from quantavg.solvers.scad import scad_slopes, scad_values
+from quantavg.solvers.penalties.lasso import lasso_path
+from quantavg.solvers.penalties.scad import scad_slopes, scad_values
 from quantavg.solvers.simplex.backend import SimplexSolver
 
 PENALTIES = ("lasso", "adaptive_lasso", "scad")

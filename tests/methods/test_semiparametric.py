@@ -7,8 +7,8 @@ from scipy.stats import norm
 
 from quantavg import SemiparametricAveraging
 from quantavg.papers.tu.processes import example_1
-from quantavg.solvers.lasso import lasso_program
-from quantavg.solvers.scad import scad_least_squares, scad_steps
+from quantavg.solvers.penalties.lasso import lasso_program
+from quantavg.solvers.penalties.scad import scad_least_squares, scad_steps
 from quantavg.solvers.simplex.backend import SimplexSolver
 
 SAMPLE = example_1(np.random.default_rng(0), 150, "normal")

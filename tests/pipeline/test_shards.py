@@ -132,7 +132,7 @@ def test_a_study_in_the_configuration_takes_the_options_of_compare(folder):
 
 
 def test_answers_of_cbc_that_fail_their_check_are_counted_in_the_audit(folder, monkeypatch):
-    monkeypatch.setattr("quantavg.solvers.cbc._is_optimal", lambda *_: False)
+    monkeypatch.setattr("quantavg.solvers.cbc.backend._is_optimal", lambda *_: False)
     designs = {"lu_su_wage": {"sizes": [50], "quantiles": [0.5]}}
     planned = plan("lu_su_wage", {"count": 3}, designs=designs, solver={"weights": "cbc"})
     run(planned)

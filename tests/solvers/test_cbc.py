@@ -10,11 +10,11 @@ from oracles import KINDS, hard_problem, highs, linear_data, loss
 
 import quantavg
 from quantavg.errors import SolverError
-from quantavg.solvers import cbc_process
-from quantavg.solvers.audit import AuditedSimplex
-from quantavg.solvers.cbc import CbcSolver
-from quantavg.solvers.cbc_problem import DenseProblem
-from quantavg.solvers.cbc_process import CbcProcess, working_cbc
+from quantavg.solvers.cbc import process as cbc_process
+from quantavg.solvers.cbc.audit import AuditedSimplex
+from quantavg.solvers.cbc.backend import CbcSolver
+from quantavg.solvers.cbc.problem import DenseProblem
+from quantavg.solvers.cbc.process import CbcProcess, working_cbc
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -5,7 +5,7 @@ from sklearn.metrics import mean_pinball_loss
 from sklearn.preprocessing import StandardScaler
 
 from quantavg.methods.design import RegressionData
-from quantavg.solvers.columns import centres_and_spreads, summed_check_loss
+from quantavg.solvers.compiled.columns import centres_and_spreads, summed_check_loss
 
 
 @pytest.mark.parametrize("rows", [7, 300_000])

@@ -7,7 +7,7 @@ import pytest
 from oracles import linear_data
 
 import quantavg
-from quantavg.solvers import interrupts
+from quantavg.solvers.compiled import interrupts
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,11 @@ import pytest
 from oracles import linear_data
 
 import quantavg
-from quantavg.solvers import columns, local_fits, scad, smoother, trees, weight_programs
+from quantavg.solvers import local_fits, smoother, trees, weight_programs
+from quantavg.solvers.compiled import columns
 from quantavg.solvers.interface import IndexSets, Program
-from quantavg.solvers.ridge import ridge_path
+from quantavg.solvers.penalties import scad
+from quantavg.solvers.penalties.ridge import ridge_path
 from quantavg.solvers.simplex.backend import SimplexSolver
 
 X, Y = linear_data(0, n=24, p=3)

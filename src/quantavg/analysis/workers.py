@@ -14,7 +14,7 @@ from quantavg.arrays import Floats, stacked
 from quantavg.evaluation.designs import Design, Method
 from quantavg.evaluation.fitting import run_task
 from quantavg.evaluation.scores import Scores
-from quantavg.solvers.interrupts import stop_when
+from quantavg.solvers.compiled.interrupts import stop_when
 
 WORKERS = min(os.cpu_count() or 1, 4)
 WORTH_PROCESSES = 300  # fits of GARCH that repay starting them

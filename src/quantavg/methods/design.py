@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from quantavg.arrays import Floats, Ints, plain, sample_quantile
-from quantavg.solvers.columns import write_standardised
+from quantavg.solvers.compiled.columns import write_standardised
 from quantavg.solvers.interface import IndexSets
 
 

@@ -11,7 +11,7 @@ from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.methods.base import QuantileEstimator
 from quantavg.methods.validation import Seed, check_count, check_quantile, generator
-from quantavg.solvers.interrupts import poll
+from quantavg.solvers.compiled.interrupts import poll
 from quantavg.solvers.trees import add_leaf_weights, grow_forest
 
 CELLS = 2_000_000  # the size of the largest temporary table

@@ -11,7 +11,7 @@ from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Seed, check_penalties, generator
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
-from quantavg.solvers.lasso import lasso_path
+from quantavg.solvers.penalties.lasso import lasso_path
 
 DRAWS, BATCHES, CONFIDENCE = 1000, 10, 0.9
 

@@ -15,7 +15,7 @@ from quantavg.methods.base import StagedEstimator, first_minimum
 from quantavg.methods.design import column_models
 from quantavg.methods.splines import SplineTerm
 from quantavg.methods.validation import Columns, check_choice, check_count, check_penalties, check_rows, column_indices
-from quantavg.solvers.columns import centres_and_spreads
+from quantavg.solvers.compiled.columns import centres_and_spreads
 from quantavg.solvers.smoother import COVARIANCES, smooth_candidates
 from quantavg.solvers.weights import least_squares_weights
 

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from quantavg.arrays import Floats, plain
-from quantavg.solvers.buffers import padded
+from quantavg.solvers.compiled.buffers import padded
 from quantavg.solvers.interface import Program, Solver
 from quantavg.solvers.local_fits import clamp_distinct, local_means, rows_in_reach, window_radii, write_local_fits
 

@@ -23,7 +23,7 @@ from quantavg.methods.validation import (
     without_rows,
 )
 from quantavg.solvers.backends import get_solver
-from quantavg.solvers.columns import summed_check_loss
+from quantavg.solvers.compiled.columns import summed_check_loss
 from quantavg.solvers.interface import Solver
 
 PENALTIES = ("lasso", "adaptive_lasso", "scad")

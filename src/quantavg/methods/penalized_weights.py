@@ -6,10 +6,10 @@ import numpy as np
 
 from quantavg.arrays import Floats, Ints, check_loss, plain, sample_quantile
 from quantavg.methods.design import RegressionData
-from quantavg.solvers.columns import summed_check_loss
+from quantavg.solvers.compiled.columns import summed_check_loss
 from quantavg.solvers.interface import Program, Solver
-from quantavg.solvers.log_family import LogFamily
-from quantavg.solvers.scad import scad_steps, scad_values
+from quantavg.solvers.penalties.log_family import LogFamily
+from quantavg.solvers.penalties.scad import scad_steps, scad_values
 from quantavg.solvers.weight_programs import standardise_slopes, write_penalised
 from quantavg.solvers.weights import snap_weights
 

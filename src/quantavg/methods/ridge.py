@@ -11,8 +11,8 @@ from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
 from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Seed, check_penalties, generator, make_folds, without_rows
-from quantavg.solvers.columns import summed_check_loss
-from quantavg.solvers.ridge import ridge_path
+from quantavg.solvers.compiled.columns import summed_check_loss
+from quantavg.solvers.penalties.ridge import ridge_path
 
 
 class RidgeQuantileRegression(LinearQuantileEstimator):

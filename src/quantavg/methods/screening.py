@@ -12,8 +12,8 @@ from quantavg.methods.design import RegressionData
 from quantavg.methods.penalized_weights import SMALLEST_PILOT
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
-from quantavg.solvers.lasso import lasso_path, null_subgradient
-from quantavg.solvers.scad import MAX_STEPS, scad_slopes
+from quantavg.solvers.penalties.lasso import lasso_path, null_subgradient
+from quantavg.solvers.penalties.scad import MAX_STEPS, scad_slopes
 
 
 def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver, intercept: bool = True) -> Ints:

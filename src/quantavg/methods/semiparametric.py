@@ -26,10 +26,10 @@ from quantavg.methods.validation import (
     without_rows,
 )
 from quantavg.solvers.backends import get_solver
-from quantavg.solvers.columns import centres_and_spreads, summed_check_loss
+from quantavg.solvers.compiled.columns import centres_and_spreads, summed_check_loss
 from quantavg.solvers.interface import Program, Solver
-from quantavg.solvers.lasso import lasso_program, null_subgradient
-from quantavg.solvers.scad import scad_least_squares, scad_slopes, scad_steps
+from quantavg.solvers.penalties.lasso import lasso_program, null_subgradient
+from quantavg.solvers.penalties.scad import scad_least_squares, scad_slopes, scad_steps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

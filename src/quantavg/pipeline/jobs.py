@@ -61,7 +61,7 @@ def plan(request: str, output: str) -> str:
     wanted = from_record(StudyRequest, json.loads(request))
     solver = wanted.settings.solver
     if "cbc" in (solver.fits, solver.weights) or solver.audit:
-        from quantavg.solvers.cbc_process import working_cbc
+        from quantavg.solvers.cbc.process import working_cbc
 
         working_cbc()
     shards = {shard.path.as_posix(): [*shard.label, round(shard.seconds, 3)] for shard in Plan(wanted).shards()}

@@ -8,7 +8,7 @@ MODULES = {
     "fetch": ("quantavg.sources.store",),
     "derive": ("quantavg.sources.derived",),
     "plan": _PLANNING,
-    "estimate": (*_PLANNING, "quantavg.solvers.audit", "scipy.optimize", "scipy.special"),
+    "estimate": (*_PLANNING, "quantavg.solvers.cbc.audit", "scipy.optimize", "scipy.special"),
     "summarise": (*_PLANNING, "arch.bootstrap"),
     "figures": ("quantavg.report.figures", "matplotlib.backends.backend_pdf", "matplotlib.backends.backend_svg"),
 }

@@ -26,7 +26,7 @@ from quantavg.pipeline.plan import Batch, Plan, Shard
 from quantavg.solvers.interface import Solver
 
 if TYPE_CHECKING:
-    from quantavg.solvers.cbc import CbcSolver
+    from quantavg.solvers.cbc.backend import CbcSolver
 
 RECORDED = ("seconds", "audited", "gap", "rejected")  # for every task, beside its measures
 Arrays = dict[str, Any]
@@ -80,7 +80,7 @@ def _audit_sample(shard: Shard, keys: list[list[bytes]], earlier: Stored, rng: n
 
 def _fit(batch: Batch, task: int, cbc: "CbcSolver", auditor: np.random.Generator | None) -> Arrays:
     """A task's measures and time. With an `auditor`, CBC re-solves programs that the simplex solved on the way."""
-    from quantavg.solvers.audit import AuditedSimplex
+    from quantavg.solvers.cbc.audit import AuditedSimplex
     from quantavg.solvers.simplex.backend import SimplexSolver
 
     audited = AuditedSimplex()
@@ -104,7 +104,7 @@ def _processor() -> str:
 
 def compute_shard(shard: Shard) -> str:
     """Write the shard, and return a line that says what was done."""
-    from quantavg.solvers.cbc import CbcSolver
+    from quantavg.solvers.cbc.backend import CbcSolver
 
     with CbcSolver() as cbc:
         return _compute(shard, cbc)

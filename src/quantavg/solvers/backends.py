@@ -10,7 +10,7 @@ def get_solver(choice: str | Solver) -> Solver:
     if choice == "simplex":
         return SimplexSolver()
     if choice == "cbc":
-        from quantavg.solvers.cbc import CbcSolver
+        from quantavg.solvers.cbc.backend import CbcSolver
 
         return CbcSolver()
     if isinstance(choice, str) or not hasattr(choice, "fit_models"):

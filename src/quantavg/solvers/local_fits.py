@@ -1,11 +1,11 @@
 """Compiled parts of local linear regression with the Epanechnikov kernel, for a sorted column x."""
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.buffers import larger
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import kernel
-from quantavg.solvers.sizes import check_sizes
-from quantavg.solvers.vectors import LANES, address, advance, fma, if_greater, load, splat, store, total
+from quantavg.solvers.compiled.buffers import larger
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import kernel
+from quantavg.solvers.compiled.sizes import check_sizes
+from quantavg.solvers.compiled.vectors import LANES, address, advance, fma, if_greater, load, splat, store, total
 
 FEWEST_ROWS = 10  # a window that holds fewer is widened
 MARGIN = 1.1  # so that the rows it was widened for get some weight

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.buffers import combination, copy, dot, dots, padded
-from quantavg.solvers.cholesky import factorise, substitute
+from quantavg.solvers.compiled.buffers import combination, copy, dot, dots, padded
+from quantavg.solvers.compiled.cholesky import factorise, substitute
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import helper, kernel
+from quantavg.solvers.compiled.sizes import check_sets, check_sizes
+from quantavg.solvers.compiled.vectors import LANES, Pointer, address, advance, fma, load, splat, store
 from quantavg.solvers.interface import IndexSets
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import helper, kernel
-from quantavg.solvers.sizes import check_sets, check_sizes
-from quantavg.solvers.vectors import LANES, Pointer, address, advance, fma, load, splat, store
 
 COVARIANCES = ("independent", "exchangeable", "ar1")
 INDEPENDENT, EXCHANGEABLE, AR1 = range(3)

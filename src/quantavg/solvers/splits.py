@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.buffers import larger, padded
-from quantavg.solvers.jit import inlined
-from quantavg.solvers.vectors import (
+from quantavg.solvers.compiled.buffers import larger, padded
+from quantavg.solvers.compiled.jit import inlined
+from quantavg.solvers.compiled.vectors import (
     LANES,
     Pointer,
     address,

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from quantavg.arrays import Floats, plain
-from quantavg.solvers.buffers import fill, padded
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import inlined, kernel
-from quantavg.solvers.sizes import check_sizes
+from quantavg.solvers.compiled.buffers import fill, padded
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import inlined, kernel
+from quantavg.solvers.compiled.sizes import check_sizes
+from quantavg.solvers.compiled.vectors import Pointer, address, advance
 from quantavg.solvers.splits import NO_COLUMN, Indices, Node, Search, best_split, prepare_search
-from quantavg.solvers.vectors import Pointer, address, advance
 
 LEAF = -1  # stored in pickled forests
 

@@ -6,11 +6,11 @@ Each kernel fills a zeroed X, and a zeroed table `sides` whose three rows are th
 import math
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.columns import centre_and_spread
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import inlined, kernel
-from quantavg.solvers.sizes import check_sizes
-from quantavg.solvers.vectors import Pointer, address, advance
+from quantavg.solvers.compiled.columns import centre_and_spread
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import inlined, kernel
+from quantavg.solvers.compiled.sizes import check_sizes
+from quantavg.solvers.compiled.vectors import Pointer, address, advance
 
 
 @inlined

@@ -6,14 +6,14 @@ import numpy as np
 
 from quantavg.arrays import Floats, plain
 from quantavg.errors import SolverError
-from quantavg.solvers.buffers import padded
+from quantavg.solvers.compiled.buffers import padded
+from quantavg.solvers.compiled.interrupts import poll
+from quantavg.solvers.compiled.vectors import LANES
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
-from quantavg.solvers.interrupts import poll
 from quantavg.solvers.simplex import refits
 from quantavg.solvers.simplex.deletion import scratch_size
 from quantavg.solvers.simplex.packing import packed_size
 from quantavg.solvers.simplex.vertex import buffer_size
-from quantavg.solvers.vectors import LANES
 
 _FAILED = (
     "The simplex did not reach an optimum, which points to nearly identical columns or values of extreme "

@@ -6,11 +6,22 @@ through their fixed share of the gradient. That program's objective is nowhere a
 wherever no row outside has changed side. An optimum found there is therefore the true one, tie rule included.
 """
 
-from quantavg.solvers.buffers import add_multiple, copy, count_below, fill
-from quantavg.solvers.jit import helper, inlined
+from quantavg.solvers.compiled.buffers import add_multiple, copy, count_below, fill
+from quantavg.solvers.compiled.jit import helper, inlined
+from quantavg.solvers.compiled.vectors import (
+    LANES,
+    Pointer,
+    absolute,
+    advance,
+    fma,
+    if_greater,
+    load,
+    splat,
+    store,
+    total,
+)
 from quantavg.solvers.simplex.pivoting import subgradient
 from quantavg.solvers.simplex.vertex import NEVER, Vertex
-from quantavg.solvers.vectors import LANES, Pointer, absolute, advance, fma, if_greater, load, splat, store, total
 
 OUTSIDE = -1
 

@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from quantavg.solvers.buffers import add_multiple, copy, dot, fill, padded
-from quantavg.solvers.jit import helper, inlined
+from quantavg.solvers.compiled.buffers import add_multiple, copy, dot, fill, padded
+from quantavg.solvers.compiled.jit import helper, inlined
+from quantavg.solvers.compiled.vectors import LANES, Pointer, advance, lane_numbers, load, splat, store, tag_of
 from quantavg.solvers.simplex.band import OUTSIDE, crossed, gather, measure_distances
 from quantavg.solvers.simplex.known import NO_OFFER, OLDEST, known_size, lay_out_known, offer, remember, stays_optimal
 from quantavg.solvers.simplex.pivoting import add_to_gradient, descend, subgradient
@@ -18,7 +19,6 @@ from quantavg.solvers.simplex.vertex import (
     spend,
     state_size,
 )
-from quantavg.solvers.vectors import LANES, Pointer, advance, lane_numbers, load, splat, store, tag_of
 
 SHARE = 0.3  # a band pays only while it holds less than this share of the rows
 WIDENING = 4  # each band is this many times the last

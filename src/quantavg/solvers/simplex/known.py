@@ -6,10 +6,9 @@ the least loss without its row, which is often its optimum already. The tie rule
 
 from typing import NamedTuple
 
-from quantavg.solvers.buffers import copy, padded
-from quantavg.solvers.jit import inlined
-from quantavg.solvers.simplex.vertex import Vertex, state_size
-from quantavg.solvers.vectors import (
+from quantavg.solvers.compiled.buffers import copy, padded
+from quantavg.solvers.compiled.jit import inlined
+from quantavg.solvers.compiled.vectors import (
     LANES,
     TAG_ZERO,
     Pointer,
@@ -22,6 +21,7 @@ from quantavg.solvers.vectors import (
     tagged,
     total,
 )
+from quantavg.solvers.simplex.vertex import Vertex, state_size
 
 MOST_KNOWN = 200
 ROOM = 100_000  # doubles for all but the first, so that they stay in the processor's cache

@@ -5,9 +5,9 @@ import math
 from numba.extending import register_jitable
 
 from quantavg.arrays import Floats
-from quantavg.solvers.buffers import count_below, fill, larger
-from quantavg.solvers.jit import helper
-from quantavg.solvers.vectors import LANES, Pointer, address, advance, load, splat, store
+from quantavg.solvers.compiled.buffers import count_below, fill, larger
+from quantavg.solvers.compiled.jit import helper
+from quantavg.solvers.compiled.vectors import LANES, Pointer, address, advance, load, splat, store
 
 NUDGE = 1e-13  # relative to a typical y. It only steers the pivots: coefficients are solved from the true y.
 

@@ -7,7 +7,7 @@ full-sample optimum knows nothing of the deleted rows.
 
 from typing import Any
 
-from quantavg.solvers.buffers import (
+from quantavg.solvers.compiled.buffers import (
     add_multiple,
     combination,
     fill,
@@ -16,9 +16,8 @@ from quantavg.solvers.buffers import (
     position_among,
     position_of_largest,
 )
-from quantavg.solvers.jit import helper, inlined
-from quantavg.solvers.simplex.vertex import NEVER, Vertex, effect_on_rows, refresh, spend, sum_gradient
-from quantavg.solvers.vectors import (
+from quantavg.solvers.compiled.jit import helper, inlined
+from quantavg.solvers.compiled.vectors import (
     LANES,
     absolute,
     advance,
@@ -33,6 +32,7 @@ from quantavg.solvers.vectors import (
     tagged,
     total,
 )
+from quantavg.solvers.simplex.vertex import NEVER, Vertex, effect_on_rows, refresh, spend, sum_gradient
 
 SMALLEST_PIVOT = 1e-9
 SINGLE_BREAKPOINTS = 4  # passed one at a time before the line search tries to skip ahead

@@ -3,8 +3,10 @@
 import math
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.buffers import aligned, copy, padded
-from quantavg.solvers.jit import helper, inlined, kernel
+from quantavg.solvers.compiled.buffers import aligned, copy, padded
+from quantavg.solvers.compiled.jit import helper, inlined, kernel
+from quantavg.solvers.compiled.sizes import check_sets, check_sizes
+from quantavg.solvers.compiled.vectors import LANES, Pointer, address, advance, load, store
 from quantavg.solvers.simplex.deletion import Refits, refit
 from quantavg.solvers.simplex.packing import pack, packed_size, price_rows
 from quantavg.solvers.simplex.pivoting import descend, subgradient
@@ -19,8 +21,6 @@ from quantavg.solvers.simplex.vertex import (
     start_at_least_squares,
     write_coefficients,
 )
-from quantavg.solvers.sizes import check_sets, check_sizes
-from quantavg.solvers.vectors import LANES, Pointer, address, advance, load, store
 
 FLAT_SLOPE = 1e-10  # relative to a row's cost
 LONG_STEP = 1e4  # relative to a typical y

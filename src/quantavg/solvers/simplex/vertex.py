@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from numba.extending import register_jitable
 
-from quantavg.solvers.buffers import add_multiple, combination, copy, dot, dots, fill, padded, rescale
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import helper, inlined
-from quantavg.solvers.vectors import (
+from quantavg.solvers.compiled.buffers import add_multiple, combination, copy, dot, dots, fill, padded, rescale
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import helper, inlined
+from quantavg.solvers.compiled.vectors import (
     LANES,
     Pointer,
     absolute,

@@ -3,10 +3,10 @@
 import numpy as np
 
 from quantavg.arrays import Floats, plain
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import helper, kernel
-from quantavg.solvers.sizes import check_sizes
-from quantavg.solvers.vectors import Pointer, address, advance
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import helper, kernel
+from quantavg.solvers.compiled.sizes import check_sizes
+from quantavg.solvers.compiled.vectors import Pointer, address, advance
 
 
 @helper

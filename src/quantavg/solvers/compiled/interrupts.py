@@ -6,8 +6,8 @@ from typing import Any
 from numba import types
 from numba.core import cgutils
 
-from quantavg.solvers.jit import inlined
-from quantavg.solvers.vectors import intrinsic
+from quantavg.solvers.compiled.jit import inlined
+from quantavg.solvers.compiled.vectors import intrinsic
 
 PATIENCE = 1e8  # arithmetic operations between two polls: some hundredths of a second
 

@@ -39,7 +39,7 @@ class _RolledCompiler(CompilerBase):
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _RolledCompiler}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
-_SOURCES = files_hash(Path(__file__).parent, "**/*.py")
+_SOURCES = files_hash(Path(__file__).parents[1], "**/*.py")
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

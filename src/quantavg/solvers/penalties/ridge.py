@@ -10,12 +10,12 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.errors import SolverError
-from quantavg.solvers.buffers import add_multiple, aligned, combination, dots, larger, padded
-from quantavg.solvers.cholesky import factorise, substitute
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import inlined, kernel
-from quantavg.solvers.sizes import check_sizes
-from quantavg.solvers.vectors import (
+from quantavg.solvers.compiled.buffers import add_multiple, aligned, combination, dots, larger, padded
+from quantavg.solvers.compiled.cholesky import factorise, substitute
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import inlined, kernel
+from quantavg.solvers.compiled.sizes import check_sizes
+from quantavg.solvers.compiled.vectors import (
     LANES,
     Pointer,
     address,

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from quantavg.arrays import Floats
+from quantavg.solvers.compiled.interrupts import polled
+from quantavg.solvers.compiled.jit import kernel
+from quantavg.solvers.compiled.sizes import check_sizes
 from quantavg.solvers.interface import Program
-from quantavg.solvers.interrupts import polled
-from quantavg.solvers.jit import kernel
-from quantavg.solvers.sizes import check_sizes
 
 A = 3.7
 MAX_STEPS = 25

@@ -6,8 +6,8 @@ import numpy as np
 from numba.extending import register_jitable
 
 from quantavg.arrays import Floats
-from quantavg.solvers.jit import inlined
-from quantavg.solvers.vectors import (
+from quantavg.solvers.compiled.jit import inlined
+from quantavg.solvers.compiled.vectors import (
     LANES,
     TAG_ZERO,
     Pointer,

@@ -1,7 +1,7 @@
 """Small symmetric systems for compiled code. A dependent column is dropped and gets a zero."""
 
-from quantavg.solvers.jit import helper
-from quantavg.solvers.vectors import Pointer
+from quantavg.solvers.compiled.jit import helper
+from quantavg.solvers.compiled.vectors import Pointer
 
 
 @helper

@@ -15,8 +15,8 @@ import pulp
 
 from quantavg.arrays import Floats, Mask
 from quantavg.errors import SolverError
-from quantavg.solvers.cbc_problem import DenseProblem
-from quantavg.solvers.cbc_process import CbcProcess
+from quantavg.solvers.cbc.problem import DenseProblem
+from quantavg.solvers.cbc.process import CbcProcess
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, Solution
 from quantavg.solvers.simplex.backend import SimplexSolver
 

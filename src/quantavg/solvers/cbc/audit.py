@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.solvers.cbc import CbcSolver
+from quantavg.solvers.cbc.backend import CbcSolver
 from quantavg.solvers.interface import NO_FOLDS, IndexSets, ModelFits, Program, RowBlock, Solution, Solver
 from quantavg.solvers.simplex.backend import SimplexSolver
 

@@ -1,0 +1,1 @@
+"""What the compiled solvers are built from."""

@@ -1,0 +1,1 @@
+"""Penalised regressions, and the logarithmic likelihood that one of them may use."""
