@@ -1,6 +1,6 @@
 """Run a study in this process, without Snakemake."""
 
-from quantavg.evaluation.summary import summarise
+from quantavg.evaluation.judging import judged_summary
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import shards
 from quantavg.pipeline.config import resolve
@@ -22,4 +22,4 @@ def run(planned):
     """The summary, and how many samples had to be fitted for it."""
     lines = [shards.compute_shard(shard) for shard in planned.shards() if not shard.path.exists()]
     shards.gather(planned)
-    return summarise(planned.study, planned.main, planned.others), sum(int(line.split()[2]) for line in lines)
+    return judged_summary(planned.study, planned.main, planned.others), sum(int(line.split()[2]) for line in lines)

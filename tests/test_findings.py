@@ -12,7 +12,6 @@ import running
 from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
-from quantavg.results.verdicts import published_figures, published_rows
 
 ROOT = project_root()
 FOLDER = ROOT / "reports/reference"
@@ -53,13 +52,13 @@ def test_the_readmes_totals_are_those_of_the_reports_own_scorecard():
 
 
 def test_the_reference_has_every_reading_and_todays_published_figures(reference):
-    declared = {(name, reading.note.name) for name, study in STUDIES.items() for reading in study.readings}
+    declared = {(name, reading.name) for name, study in STUDIES.items() for reading in study.readings}
     assert {(row["study"], row["reading"]) for row in reference.reading_rows} == declared
     assert {row["study"] for row in reference.rows} == set(STUDIES)
     assert "stand-in" not in {row["data"] for row in reference.rows}
-    for name in STUDIES:
-        printed = sorted(filter(None, published_figures(name).values()))
-        assert sorted(row["published"] for row in published_rows(name, reference.rows)) == printed
+    for study in STUDIES.values():
+        printed = {key: figure for key, figure in study.published.items() if figure is not None}
+        assert {cell.key: cell.published for cell in study.printed(reference.rows)} == printed
 
 
 def test_the_reference_is_small():
@@ -69,6 +68,6 @@ def test_the_reference_is_small():
 def test_the_wage_table_still_gives_the_reference(reference, folder):
     summary, _ = running.run(running.plan("lu_su_wage", designs={"lu_su_wage": {"sizes": [50], "quantiles": [0.05]}}))
     ours = {row["method"]: float(row["value"]) for row in summary.rows if row["exhibit"] == "table_5"}
-    key = ("lu_su_wage", "table_5", "n=50", "0.05")
+    key = ("lu_su_wage", "table_5", {"n": 50}, 0.05)
     rows = [row for row in reference.rows if (row["study"], row["exhibit"], row["design"], row["quantile"]) == key]
     assert ours == pytest.approx({row["method"]: float(row["value"]) for row in rows}, abs=1e-3)

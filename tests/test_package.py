@@ -35,6 +35,9 @@ def test_environment_and_lock_file_are_in_step_with_pyproject():
 def test_public_names_have_their_real_types(tmp_path):
     from mypy import api
 
+    tree = ast.parse((project_root() / "src/quantavg/__init__.py").read_bytes())
+    typed = next(node for node in tree.body if isinstance(node, ast.If)).body
+    assert {node.names[0].asname: node.module for node in typed} == quantavg._MODULES
     lines = [f"reveal_type(quantavg.{name})" for name in quantavg.__all__]
     (tmp_path / "use.py").write_text("\n".join(["import quantavg", *lines, "quantavg.Jacknife"]))
     output = api.run([str(tmp_path / "use.py"), "--cache-dir", str(project_root() / ".mypy_cache")])[0]

@@ -10,7 +10,8 @@ from quantavg.arrays import Floats
 def partial_autocorrelations(series: Floats) -> Iterator[float]:
     """Lags 1, 2, ..., up to half the length, by the Durbin-Levinson recursion."""
     centred = series - series.sum() / len(series)
-    covariances, coef = [centred @ centred], np.zeros(0)
+    covariances = [centred @ centred]
+    coef = np.zeros(0)
     variance = covariances[0]
     for lag in range(1, len(series) // 2 + 1):
         covariances.append(centred[lag:] @ centred[:-lag])

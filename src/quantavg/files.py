@@ -50,7 +50,9 @@ def write(path: Path, content: bytes | str) -> None:
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:
-    write(path, json.dumps({"format": FORMAT, **record}, indent=1, ensure_ascii=False) + "\n")
+    """As JSON, with arrays as lists."""
+    text = json.dumps({"format": FORMAT, **record}, indent=1, ensure_ascii=False, default=lambda array: array.tolist())
+    write(path, text + "\n")
 
 
 def check_format(path: Path, version: int) -> None:

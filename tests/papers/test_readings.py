@@ -7,12 +7,15 @@ import samples
 from running import plan, run
 
 from quantavg.errors import InputError
+from quantavg.results.cells import CellKey, results_csv
 from quantavg.sources import stock
 from quantavg.tables.data import Data
 
 
 def values(rows, **wanted):
-    return {tuple(row.values())[1:6]: row["value"] for row in rows if wanted.items() <= row.items()}
+    return {
+        tuple(map(row.text, CellKey._fields)): row.value for row in rows if all(row[k] == wanted[k] for k in wanted)
+    }
 
 
 def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(folder):
@@ -20,7 +23,7 @@ def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(fold
     alone, fitted = run(plan("lee_shin_wage", {"count": 3, "readings": []}, designs=design))
     assert (fitted, alone.skipped) == (5 * 3, {"raw_ridge": "this scale leaves it out"})
     both, fitted = run(plan("lee_shin_wage", {"count": 3}, designs=design))
-    assert (fitted, both.rows, both.claims) == (3, alone.rows, alone.claims)
+    assert (fitted, results_csv(both.rows), both.claims) == (3, results_csv(alone.rows), alone.claims)
     ((key, value),) = values(both.reading_rows, metric="r2", reading="raw_ridge").items()
     assert key[3] == "L2QR"
     assert value != values(both.rows)[key]
@@ -46,7 +49,7 @@ def test_without_shillers_file_only_its_readings_are_skipped(folder):
     samples.goyal_welch().to_csv("market.csv", index=False)
     changes = {"data": {"files": {"goyal_welch": "market.csv"}, "stand_in": False}}
     summary, _ = run(plan("lu_su_stock", {"step": 60}, designs={"lu_su_stock": {"windows": [48]}}, **changes))
-    assert {row["data"] for row in summary.rows} == {"rebuilt"}
+    assert {row.data for row in summary.rows} == {"rebuilt"}
     assert summary.skipped == dict.fromkeys(("same_month_ratios", "lagged_ratios"), "its data is not at hand")
 
 

@@ -1,12 +1,14 @@
 """Every study, and the published tables that need no download."""
 
+import math
+
 import pytest
 from running import plan, run
 
-from quantavg.evaluation.summary import summarise
+from quantavg.evaluation.judging import judged_summary
 from quantavg.papers.registry import STUDIES
 from quantavg.report.sections import section
-from quantavg.results.verdicts import published_figures
+from quantavg.results.published import published_figures
 
 
 @pytest.mark.parametrize("name", STUDIES)
@@ -18,17 +20,17 @@ def test_every_study_fills_its_exhibits(name, folder):
     planned = plan(name, counts | {"pool_methods": True}, designs={name: {"options": options.get(name, {})}})
     summary, _ = run(planned)
     rows = summary.rows
-    keys = {tuple(row.values())[1:6] for row in rows}
+    keys = {row.key for row in rows}
     assert len(keys) == len(rows)
-    assert all(row["value"] or row["exhibit"] == "tests" or row["metric"].endswith("_sd") for row in rows)
+    assert all(math.isfinite(row.value) or row.exhibit == "tests" or row.metric.endswith("_sd") for row in rows)
     shown = section(planned.study, summary).shown
-    assert all(part.rows or summary.series[part.exhibit.key] for part in shown)
+    assert all(part.csv.count("\n") > 1 for part in shown)
     assert {row["exhibit"] for row in rows} <= {part.exhibit.key for part in shown}
     if stand_in := [row for row in rows if row["data"] == "stand-in"]:
         assert {row["verdict"] for row in stand_in} == {"not comparable"}
         assert all("STAND-IN" in part.caption for part in shown)
     missing = [key for key in published_figures(name) if key not in keys]
-    assert not [key for key in missing if not (stand_in and key[1].startswith("variable="))]
+    assert not [key for key in missing if not (stand_in and "variable" in dict(key.design))]
 
 
 def test_losses_that_differ_by_rounding_are_a_win_for_neither_method(folder):
@@ -39,7 +41,7 @@ def test_losses_that_differ_by_rounding_are_a_win_for_neither_method(folder):
     losses = {"CSA": 0.3, "JMA": [0.3 + 1e-15, 0.3 + 1e-15, 0.3 - 1e-15, 0.3 + 1e-7]}
     for result in planned.main.scores.each(*planned.main.designs):
         result["loss"][:] = losses.get(result.method, 1.0)
-    rows = summarise(planned.study, planned.main, planned.others).rows
+    rows = judged_summary(planned.study, planned.main, planned.others).rows
 
     def shares(method, metric):
         return {float(row["value"]) for row in rows if (row["method"], row["metric"]) == (method, metric)}
@@ -63,5 +65,5 @@ def test_table_6_of_tu_matches_to_four_decimals(folder):
 def test_table_2_of_bao_matches_where_the_series_are_known(folder, mirror, monkeypatch):
     monkeypatch.setenv("QUANTAVG_MIRROR", str(mirror))
     rows = run(plan("bao_stock", {"step": 101}))[0].rows
-    known = [f"variable={name}" for name in ("default_spread", "inflation", "labor")]
-    assert [row["verdict"] for row in rows if row["design"] in known] == ["reproduced"] * 12
+    known = ("default_spread", "inflation", "labor")
+    assert [row["verdict"] for row in rows if row["variable"] in known] == ["reproduced"] * 12

@@ -1,6 +1,5 @@
 """The check of a run against a recorded one."""
 
-import json
 from dataclasses import asdict, replace
 
 import pytest
@@ -8,13 +7,14 @@ import running
 
 from quantavg.cli.check import DriftCheck
 from quantavg.errors import InputError
-from quantavg.files import project_root, write, write_record
+from quantavg.files import project_root, read_yaml, write, write_record
 from quantavg.papers.registry import STUDIES
-from quantavg.pipeline.config import read_yaml, resolve
+from quantavg.pipeline.config import resolve
 from quantavg.pipeline.reference import Provenance, source_checksums
 from quantavg.pipeline.run import Run
 from quantavg.results.cells import READING_COLUMNS, results_csv
-from quantavg.results.claims import CLAIM_COLUMNS
+from quantavg.results.claims import claims_csv
+from quantavg.tables.about import About
 
 
 @pytest.fixture(scope="module")
@@ -29,10 +29,9 @@ def summary(tmp_path_factory):
 def reference(summary, folder):
     """The path of results.csv in a record of that run."""
     path = folder / "reports/reference/results.csv"
-    claims = ({"study": summary.study, **asdict(claim)} for claim in summary.claims)
     write(path, results_csv(summary.rows))
     write(path.with_name("readings.csv"), results_csv(summary.reading_rows, READING_COLUMNS))
-    write(path.with_name("claims.csv"), results_csv(claims, CLAIM_COLUMNS))
+    write(path.with_name("claims.csv"), claims_csv({summary.study: summary.claims}))
     words = dict.fromkeys(("command", "commit", "date", "processor", "software"), "")
     provenance = Provenance(**words, cores=1, seconds=1, fitting_seconds={}, checksums=source_checksums(summary))
     write_record(path.with_name("run.json"), asdict(provenance))
@@ -42,7 +41,7 @@ def reference(summary, folder):
 @pytest.fixture
 def check(reference, folder, capsys):
     def status_and_text(summary):
-        write_record(folder / "summary.json", asdict(summary))
+        write_record(folder / "summary.json", summary.record())
         status = DriftCheck(reference, 1e-6).report(folder / "results.csv", [folder / "summary.json"])
         return status, capsys.readouterr().err
 
@@ -51,15 +50,12 @@ def check(reference, folder, capsys):
 
 def first_changed(summary, part, **changes):
     first, *others = getattr(summary, part)
-    return replace(
-        summary, **{part: [first | changes if isinstance(first, dict) else replace(first, **changes), *others]}
-    )
+    return replace(summary, **{part: [replace(first, **changes), *others]})
 
 
 def on_other_data(summary):
-    return replace(
-        summary, data=json.loads(json.dumps(summary.data).replace(source_checksums(summary)["bodyfat"], "0"))
-    )
+    about = summary.data["bodyfat"]
+    return replace(summary, data={"bodyfat": replace(about, provenance=(replace(about.provenance[0], sha256="0"),))})
 
 
 def test_the_same_run_agrees_also_without_its_readings(summary, check):
@@ -72,9 +68,9 @@ def test_the_same_run_agrees_also_without_its_readings(summary, check):
 @pytest.mark.parametrize(
     ("part", "change", "message"),
     [
-        ("rows", {"value": "7"}, "became 7"),
+        ("rows", {"value": 7}, "became 7"),
         ("rows", {"verdict": "other"}, "the verdict was"),
-        ("reading_rows", {"value": "7"}, "reversed_loss: "),
+        ("reading_rows", {"value": 7}, "reversed_loss: "),
         ("claims", {"outcome": "holds"}, "too close to call became holds"),
     ],
 )
@@ -85,7 +81,7 @@ def test_a_change_on_the_same_data_is_drift(summary, check, part, change, messag
 
 
 def test_a_change_on_other_data_is_put_down_to_the_data(summary, check):
-    status, text = check(on_other_data(first_changed(summary, "rows", value="7")))
+    status, text = check(on_other_data(first_changed(summary, "rows", value=7)))
     assert status == 0
     assert "not checked: the data's checksums differ from the reference's (bodyfat)" in text
     assert "Only 0 of the 1 studies" in text
@@ -97,8 +93,8 @@ def test_other_data_that_gives_the_same_results_agrees(summary, check):
 
 
 def test_a_stand_in_is_not_checked(summary, check):
-    stand_in = replace(summary, data={"bodyfat": {"status": "stand-in", "provenance": []}})
-    assert "not checked: it ran on stand-in data" in check(first_changed(stand_in, "rows", value="7"))[1]
+    stand_in = replace(summary, data={"bodyfat": About(status="stand-in")})
+    assert "not checked: it ran on stand-in data" in check(first_changed(stand_in, "rows", value=7))[1]
 
 
 @pytest.mark.parametrize(

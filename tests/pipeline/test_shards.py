@@ -1,5 +1,4 @@
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from running import FAST, plan, run
 
 import quantavg
 from quantavg.analysis.forecasts import prediction_frame
-from quantavg.analysis.own_data import OwnData
+from quantavg.analysis.reading import read_observations
 from quantavg.errors import QuantavgError
 from quantavg.files import write_record
 from quantavg.pipeline import fingerprint, shards
@@ -19,6 +18,7 @@ from quantavg.pipeline.config import resolve
 from quantavg.pipeline.plan import Plan
 from quantavg.pipeline.request import StudyRequest
 from quantavg.records import from_record
+from quantavg.results.cells import results_csv
 
 
 def stock_plan(frame, **changes):
@@ -44,7 +44,7 @@ def test_a_data_update_fits_only_what_it_touches_and_equals_a_clean_run(folder, 
     assert fitted == 7 * 7
     (folder / "clean").mkdir()
     monkeypatch.chdir("clean")
-    assert run(stock_plan(frame))[0].rows == updated.rows
+    assert results_csv(run(stock_plan(frame))[0].rows) == results_csv(updated.rows)
 
 
 def test_a_change_of_setting_or_code_leaves_other_methods_alone(folder, monkeypatch):
@@ -71,7 +71,9 @@ def test_more_replications_fit_only_the_new_ones_whatever_the_shards(folder, mon
     assert fitted == 2 * 20
     (folder / "clean").mkdir()
     monkeypatch.chdir("clean")
-    assert run(plan("gao_simulation", {"count": 5, "thin_grids": True, "shard": 0}))[0].rows == raised.rows
+    assert results_csv(
+        run(plan("gao_simulation", {"count": 5, "thin_grids": True, "shard": 0}))[0].rows
+    ) == results_csv(raised.rows)
 
 
 def test_a_damaged_shard_is_computed_again(folder, capsys):
@@ -83,7 +85,7 @@ def test_a_damaged_shard_is_computed_again(folder, capsys):
     ]
     for damaged in (b"", whole[: len(whole) // 2], *flips):
         path.write_bytes(damaged)
-        assert run(planned)[0].rows == rows
+        assert results_csv(run(planned)[0].rows) == results_csv(rows)
     assert "is damaged" in capsys.readouterr().err
 
 
@@ -123,11 +125,11 @@ def test_a_study_in_the_configuration_takes_the_options_of_compare(folder):
     study = {"file": "panel.csv", "target": "y", "shard": 2, **options}
     request = resolve(FAST, {"own_studies": {"mine": study}}).studies["mine"]
     request = from_record(StudyRequest, json.loads(request.to_json()))
-    OwnData(request.analysis).data().save("mine")
+    read_observations("panel.csv", request.analysis).save("mine")
     planned = Plan(request)
     run(planned)
     pd.testing.assert_frame_equal(
-        prediction_frame(planned.main), quantavg.compare("panel.csv", "y", **options).predictions
+        prediction_frame(planned.main, request.features), quantavg.compare("panel.csv", "y", **options).predictions
     )
 
 
@@ -148,7 +150,7 @@ def test_months_that_a_hole_in_a_source_costs_are_named(folder, capsys):
         "3 months dropped, neither forecast nor trained on: 1955-11 to 1955-12, 1956-05. The sources lack a value "
         "behind inflation.",
     )
-    write_record(Path("summary.json"), asdict(summary))
+    write_record(Path("summary.json"), summary.record())
     Path("report.html").touch()
     announce(["summary.json"], ["report.html"])
     assert "Warning: lu_su_stock: 3 months dropped" in capsys.readouterr().err

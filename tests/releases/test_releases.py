@@ -18,10 +18,11 @@ from sklearn.base import clone
 import quantavg
 from quantavg.analysis.api import Options
 from quantavg.cli import main
-from quantavg.files import read_yaml
+from quantavg.files import read_record, read_yaml
 from quantavg.pipeline.config import resolve
 from quantavg.pipeline.request import read_summary
 from quantavg.pipeline.shards import read_shard
+from quantavg.report.sections import section
 from quantavg.results.cells import read_results
 from quantavg.results.drift import drift
 
@@ -44,7 +45,7 @@ def test_every_argument_keeps_its_name_place_and_default(release):
     for name, released in interface(release, "signatures").items():
         parameters = inspect.signature(attrgetter(name)(quantavg)).parameters.values()
         now = [[p.name, p.kind.name, repr(p.default)] for p in parameters]
-        positional = [entry for entry in released if entry[1] != "KEYWORD_ONLY"]
+        positional = [entry for entry in released if entry[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
         assert now[: len(positional)] == positional, name
         assert all(entry in now for entry in released), name
         assert all(entry in released or "_empty" not in entry[2] for entry in now), name
@@ -95,13 +96,18 @@ def test_the_whole_default_configuration_is_still_accepted(release):
     Path("config/config.yaml").unlink()
     config = resolve(read_yaml(release / "defaults.yaml"))
     assert len(config.studies) >= 17
-    assert config.studies["lu_su_stock"].settings.step == 23
+    stored = read_yaml(release / "defaults.yaml")["scales"]["quick"]["lu_su_stock"]
+    assert stored.items() <= vars(config.studies["lu_su_stock"].settings).items()
 
 
 def test_stored_results_open(release):
     assert len(read_results(release / "results.csv")) > 40
     assert all(read_shard(path) for path in Path("results/shards").rglob("*.npz"))
     summaries = [read_summary(path)[1] for path in Path("results/mine").glob("*/summary.json")]
+    for path in Path("results/mine").glob("*/summary.json"):
+        study, summary = read_summary(path)
+        shown = {part.exhibit.key for part in section(study, summary).shown}
+        assert shown == {cell.exhibit for cell in summary.rows} | set(read_record(path)["series"])
     assert sum(len(summary.rows) for summary in summaries) == len(read_results(release / "results.csv"))
 
 

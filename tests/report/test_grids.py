@@ -1,3 +1,6 @@
+from dataclasses import replace
+from decimal import Decimal
+
 from quantavg.report.grids import grids
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
@@ -14,7 +17,7 @@ def row(method, value, published):
         std_error=0.01,
         data="original",
     )
-    return cell.row("study") | {"published": published}
+    return replace(cell, published=Decimal(published))
 
 
 def test_a_table_shows_ours_the_error_the_paper_and_the_difference():

@@ -1,9 +1,11 @@
+from dataclasses import replace
+from decimal import Decimal
+
 import numpy as np
 import pytest
 
 from quantavg.results.cells import Cell
 from quantavg.results.claims import Claim
-from quantavg.results.verdicts import Judged
 
 
 def settings(leads, *, draws=200, seed=0, published=None, rolling=False, data="simulated"):
@@ -13,18 +15,18 @@ def settings(leads, *, draws=200, seed=0, published=None, rolling=False, data="s
         common = 30 * rng.normal(size=draws)
         noise = rng.normal(size=draws)
         noise -= noise.mean() * (seed == 0)  # with the first seed, the leads are met exactly
-        figures = ("", "") if published is None else ("1", "2") if published[n] else ("2", "1")
+        figures = (None, None) if published is None else (1, 2) if published[n] else (2, 1)
         for method, terms, figure in zip("AB", (common - lead + noise, common), figures, strict=True):
             cell = Cell(
                 exhibit="t", design={"n": n}, quantile=0.05, method=method, metric="m", value=terms.mean(),
                 std_error=1.0, data=data, paper_count=0 if rolling else 200, terms=terms, serial=rolling,
             )  # fmt: skip
-            items.append(Judged(cell, figure, "", 0.0, demoted=False))
+            items.append(replace(cell, published=figure and Decimal(figure)))
     return items
 
 
-def judged(items, **options):
-    return Claim(text="", exhibits=("t",), metric="m", method="A", **options).judge(items, ("B", "C"))
+def judged(items, metric="m", **options):
+    return Claim("", ("t",), metric, "A", **options).judge([replace(cell, metric=metric) for cell in items], ("B", "C"))
 
 
 @pytest.mark.parametrize(
@@ -36,11 +38,11 @@ def judged(items, **options):
         ([1, -1, -1], {}, "does not hold"),
         ([1, -1, -1], {"most": True}, "does not hold"),
         ([1, -1, -0.01], {"most": True}, "too close to call"),
-        ([1, -1, -1], {"where": {"n": ("0",)}}, "holds"),
+        ([1, -1, -1], {"where": {"n": (0,)}}, "holds"),
         ([0.01, 0.01, 0.01], {}, "too close to call"),
         ([-0.01, -0.01, -0.01], {}, "too close to call"),
-        ([-1, -1, -1], {"better": "higher"}, "holds"),
-        ([1, 1, 1], {"better": "higher"}, "does not hold"),
+        ([-1, -1, -1], {"metric": "r2"}, "holds"),
+        ([1, 1, 1], {"metric": "r2"}, "does not hold"),
     ],
 )
 def test_outcomes_follow_the_paired_differences(leads, options, outcome):
@@ -70,7 +72,7 @@ def test_a_claim_is_held_to_the_papers_own_table():
 def test_a_tie_in_the_printed_figures_is_not_required():
     items = settings([0.01] * 6 + [-1], published=[True] * 7, rolling=True)
     assert judged(items).outcome == "too close to call"
-    items[-1] = items[-1]._replace(published="1")
+    items[-1] = replace(items[-1], published=Decimal(1))
     assert judged(items).outcome == "holds"
 
 
@@ -78,10 +80,10 @@ def test_a_tie_in_the_printed_figures_is_not_required():
 def test_nearness_to_the_nominal_rate(ours, rival, outcome):
     draws = np.random.default_rng(0).random(600)
     items = [
-        item._replace(cell=item.cell._replace(terms=1.0 * (draws < rate), value=np.mean(draws < rate)))
+        replace(item, terms=1.0 * (draws < rate), value=np.mean(draws < rate))
         for item, rate in zip(settings([0], rolling=True), (ours, rival), strict=True)
     ]
-    assert judged(items, better="nominal").outcome == outcome
+    assert judged(items, metric="violation_rate").outcome == outcome
 
 
 @pytest.mark.parametrize("count", [1, 4, 18])

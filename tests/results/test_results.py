@@ -1,10 +1,11 @@
 import csv
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
 from quantavg.files import project_root
-from quantavg.results.cells import KEY, Cell, inert
+from quantavg.results.cells import READING_COLUMNS, Cell, CellKey, inert, read_results, results_csv
 from quantavg.results.drift import drift
 from quantavg.results.findings import ReadingNote, Tally, finding
 from quantavg.results.verdicts import TOLERANCES, judge, verdict
@@ -21,7 +22,7 @@ SPLITS = Cell(
     draws=200,
     paper_count=200,
 )
-ROLLING = SPLITS._replace(draws=600, paper_count=0)
+ROLLING = replace(SPLITS, draws=600, paper_count=0)
 
 
 @pytest.mark.parametrize(
@@ -29,30 +30,30 @@ ROLLING = SPLITS._replace(draws=600, paper_count=0)
     [
         (SPLITS, "0.242", "reproduced"),  # 3 × √2 × 0.01 + 0.0005 = 0.0429
         (SPLITS, "0.243", "differs"),
-        (SPLITS._replace(draws=50), "0.233", "reproduced"),  # 3 × √1.25 × 0.01 + 0.0005 = 0.0340
-        (SPLITS._replace(draws=49), "0.233", "consistent"),
-        (SPLITS._replace(draws=49), "0.235", "differs"),
-        (SPLITS._replace(metric="CF", value=1.0, std_error=0.0), "0.990", "reproduced"),
-        (SPLITS._replace(data="stand-in"), "0.200", "not comparable"),
+        (replace(SPLITS, draws=50), "0.233", "reproduced"),  # 3 × √1.25 × 0.01 + 0.0005 = 0.0340
+        (replace(SPLITS, draws=49), "0.233", "consistent"),
+        (replace(SPLITS, draws=49), "0.235", "differs"),
+        (replace(SPLITS, metric="CF", value=1.0, std_error=0.0), "0.990", "reproduced"),
+        (replace(SPLITS, data="stand-in"), "0.200", "not comparable"),
         (SPLITS, "", "not comparable"),
         (ROLLING, "0.220", "reproduced"),
         (ROLLING, "0.221", "differs"),
-        (ROLLING._replace(comparable=False), "0.200", "not comparable"),
-        (ROLLING._replace(value=-0.012), "0.008", "differs"),
-        (ROLLING._replace(value=-0.012), "-0.028", "reproduced"),
-        (SPLITS._replace(value=-0.004), "0.008", "differs"),
-        (ROLLING._replace(metric="median_k", value=7.0), "8", "differs"),
-        (ROLLING._replace(metric="median_k", value=7.5), "8", "differs"),
-        (ROLLING._replace(metric="median_k", value=8.0), "8", "reproduced"),
+        (replace(ROLLING, comparable=False), "0.200", "not comparable"),
+        (replace(ROLLING, value=-0.012), "0.008", "differs"),
+        (replace(ROLLING, value=-0.012), "-0.028", "reproduced"),
+        (replace(SPLITS, value=-0.004), "0.008", "differs"),
+        (replace(ROLLING, metric="median_k", value=7.0), "8", "differs"),
+        (replace(ROLLING, metric="median_k", value=7.5), "8", "differs"),
+        (replace(ROLLING, metric="median_k", value=8.0), "8", "reproduced"),
     ],
 )
 def test_verdicts(cell, published, expected):
-    assert verdict(cell, published) == expected
+    assert verdict(replace(cell, published=Decimal(published) if published else None)) == expected
 
 
 def rows(ours, rival, data="original"):
     return [
-        SPLITS._replace(design={"n": n}, method=method, value=value, data=data).row("study") | {"published": paper}
+        replace(SPLITS, design={"n": n}, method=method, value=value, data=data, study="study", published=Decimal(paper))
         for method, values, paper in (("JMA", ours, "0.30"), ("QRIC", rival, "0.10"))
         for n, value in enumerate(values)
     ]
@@ -74,13 +75,13 @@ def test_spreadsheets_run_no_text():
 def test_published_cells_are_unique_and_an_empty_one_says_why():
     for path in (project_root() / "data/published").glob("*.csv"):
         cells = list(csv.DictReader(path.read_text().splitlines()))
-        assert len({tuple(cell[key] for key in KEY[1:]) for cell in cells}) == len(cells)
+        assert len({tuple(cell[key] for key in CellKey._fields) for cell in cells}) == len(cells)
         assert all(abs(float(cell["published"])) < 300 if cell["published"] else cell["note"] for cell in cells)
 
 
 def judged(values, figures, **fields):
-    cells = [ROLLING._replace(design={"n": n}, value=value, **fields) for n, value in enumerate(values)]
-    return judge(cells, {cell.key: figure for cell, figure in zip(cells, figures, strict=True)})
+    cells = [replace(ROLLING, design={"n": n}, value=value, **fields) for n, value in enumerate(values)]
+    return judge(cells, {cell.key: Decimal(figure) for cell, figure in zip(cells, figures, strict=True)})
 
 
 @pytest.mark.parametrize("metric", TOLERANCES)
@@ -100,10 +101,10 @@ def test_a_pass_is_only_consistent_where_no_skill_would_pass_most():
 
 def test_another_methods_figure_is_the_no_skill_answer_in_a_simulation():
     cells = [
-        SPLITS._replace(metric="fpe", method=name, value=value)
+        replace(SPLITS, metric="fpe", method=name, value=value)
         for name, value in zip("ABC", (0.2, 0.21, 0.9), strict=True)
     ]
-    items = judge(cells, {cell.key: f"{cell.value:.3f}" for cell in cells})
+    items = judge(cells, {cell.key: Decimal(f"{cell.value:.3f}") for cell in cells})
     assert [(item.chance, item.verdict) for item in items] == [(0.5, "reproduced")] * 2 + [(0, "reproduced")]
 
 
@@ -118,3 +119,10 @@ def test_a_reading_explains_cells_without_changing_a_verdict_and_a_control_expla
         "R²: mean gap 0.0333 against 0.133 (75% closed).",
     )
     assert finding("table_5", main, {replace(note, control=True): other}).tally == Tally(reproduced=1, unexplained=2)
+
+
+def test_the_reference_is_read_as_numbers_and_written_again_to_the_byte():
+    path = project_root() / "reports/reference/readings.csv"
+    cells = read_results(path, READING_COLUMNS)
+    assert results_csv(cells, READING_COLUMNS) == path.read_text("utf-8")
+    assert {type(cell["window"]) for cell in cells} == {int, type(None)}

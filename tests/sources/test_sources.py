@@ -102,7 +102,7 @@ def test_order_of_sources_from_stand_in_to_the_users_file(server, monkeypatch, f
     frame[::-1].to_csv("mine.csv", sep=";", decimal=",", index=False)
     own = build("stock", replace(server.settings, files={"goyal_welch": "mine.csv"}))
     for data, route in ((downloaded, "download"), (mirrored, "mirror"), (own, "file")):
-        assert (data.status, data.about["provenance"][0]["route"]) == ("rebuilt", route)
+        assert (data.status, data.about.provenance[0].route) == ("rebuilt", route)
         assert data.frame.equals(downloaded.frame)
 
 

@@ -1,84 +1,63 @@
 """The published cells of a recorded run, and what the findings quote of them."""
 
-from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass
-from statistics import fmean
-from typing import NamedTuple
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
-from quantavg.results.cells import KEY, Row, field_value
-from quantavg.results.findings import Tally
-from quantavg.results.verdicts import CONSISTENT, DIFFERS, REPRODUCED, published_rows
-
-
-class Entry(NamedTuple):
-    """A cell's row, and its rows under the other readings that cover it."""
-
-    row: Row
-    readings: dict[str, Row]
-
-    @property
-    def standing(self) -> str:
-        """Its field in a `Tally`."""
-        if self.row["verdict"] != DIFFERS:
-            return self.row["verdict"].replace(" ", "_")
-        return "explained" if REPRODUCED in self.other_verdicts else "unexplained"
-
-    @property
-    def other_verdicts(self) -> list[str]:
-        """Under the readings that are no controls."""
-        names = [reading.note.name for reading in STUDIES[self.row["study"]].readings if not reading.note.control]
-        return [self.readings[name]["verdict"] for name in names if name in self.readings]
+from quantavg.results.cells import Cell
+from quantavg.results.findings import Tally, mean_gap, tally
 
 
 @dataclass(frozen=True)
 class Selection:
     """Some cells. A selection is never empty, so a page that asks for cells that are gone fails."""
 
-    entries: list[Entry]
+    cells: list[Cell]
+    readings: dict[tuple[str, str], list[Cell]]  # all cells under each study's other readings
 
     def __post_init__(self) -> None:
-        if not self.entries:
+        if not self.cells:
             raise LookupError("No published cell fits this selection.")
 
     @classmethod
     def of(cls, reference: Reference) -> "Selection":
         """Every cell that has a published figure."""
-        entries = {_key(row): Entry(row, {}) for study in STUDIES for row in published_rows(study, reference.rows)}
-        for row in reference.reading_rows:
-            if _key(row) in entries:
-                entries[_key(row)].readings[row["reading"]] = row
-        return cls(list(entries.values()))
+        readings = defaultdict(list)
+        for cell in reference.reading_rows:
+            readings[cell.study, cell.reading].append(cell)
+        return cls([cell for study in STUDIES.values() for cell in study.printed(reference.rows)], readings)
 
     def __call__(self, **fields: object) -> "Selection":
-        """The cells whose columns or design have these values, or one of a list of them."""
-        wanted = {name: _texts(value) for name, value in fields.items()}
-        return Selection(
-            [entry for entry in self.entries if all(field_value(entry.row, name) in wanted[name] for name in wanted)]
-        )
+        """The cells whose fields have these values, or one of a list of them."""
+        wanted = {name: value if isinstance(value, list) else [value] for name, value in fields.items()}
+        return replace(self, cells=[cell for cell in self.cells if all(cell[name] in wanted[name] for name in wanted)])
+
+    @property
+    def studies(self) -> list[str]:
+        return list(dict.fromkeys(cell.study for cell in self.cells))
+
+    def _among(self, cells: list[Cell]) -> list[Cell]:
+        keys = {(cell.study, cell.key) for cell in self.cells}
+        return [cell for cell in cells if (cell.study, cell.key) in keys]
 
     def under(self, reading: str) -> "Selection":
         """Those that the reading covers, with its values and verdicts."""
-        return Selection([Entry(e.readings[reading], {}) for e in self.entries if reading in e.readings])
+        cells = [cell for study in self.studies for cell in self.readings[study, reading]]
+        return Selection(self._among(cells), defaultdict(list))
 
     def closed(self, reading: str) -> float:
         """The share of the mean gap to the published figures that the reading closes, in the cells that it covers."""
-        covered = Selection([entry for entry in self.entries if reading in entry.readings])
-        return 1 - self.under(reading).gap / covered.gap
-
-    def _column(self, name: str) -> list[float]:
-        return [float(entry.row[name]) for entry in self.entries]
+        other = self.under(reading)
+        return 1 - mean_gap(other.cells) / mean_gap(other._among(self.cells))
 
     @property
     def tally(self) -> Tally:
-        return Tally(**Counter(entry.standing for entry in self.entries))
-
-    @property
-    def nearly_explained(self) -> int:
-        """How many of the unexplained cells are consistent under another reading."""
-        return sum(entry.standing == "unexplained" and CONSISTENT in entry.other_verdicts for entry in self.entries)
+        tallies = []
+        for study in self.studies:
+            readings = {other: self.readings[study, other.name] for other in STUDIES[study].readings}
+            tallies.append(tally(self(study=study).cells, readings))
+        return Tally.sum(tallies)
 
     @property
     def score(self) -> str:
@@ -86,23 +65,11 @@ class Selection:
         return f"{self.tally.reproduced:,} of {self.tally.total:,}"
 
     @property
-    def gap(self) -> float:
-        return fmean(abs(a - b) for a, b in zip(self._column("value"), self._column("published"), strict=True))
-
-    @property
     def ratios(self) -> list[float]:
         """Ours over the published figures."""
-        return [a / b for a, b in zip(self._column("value"), self._column("published"), strict=True)]
+        return [cell.value / cell.figure for cell in self.cells]
 
     @property
-    def only(self) -> Row:
-        (entry,) = self.entries
-        return entry.row
-
-
-def _key(row: Row) -> tuple[str, ...]:
-    return tuple(row[column] for column in KEY)
-
-
-def _texts(value: object) -> Collection[str]:
-    return [str(item) for item in value] if isinstance(value, list | tuple) else [str(value)]
+    def only(self) -> Cell:
+        (cell,) = self.cells
+        return cell

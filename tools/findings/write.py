@@ -11,7 +11,7 @@ from selection import Selection
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
 from quantavg.report.document import OUTCOME_MARKS
-from quantavg.results.cells import Row
+from quantavg.results.claims import Judgement
 from quantavg.results.findings import Tally
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -28,11 +28,11 @@ README_PART = re.compile(
 class PaperResults(NamedTuple):
     authors: str
     tallies: dict[str, Tally]  # for real data and for simulations, where the paper prints their figures
-    claims: list[Row]
+    claims: list[Judgement]
 
 
 def results_by_paper(reference: Reference, cells: Selection) -> dict[str, PaperResults]:
-    printed = {entry.row["study"] for entry in cells.entries}
+    printed = cells.studies
     papers = {}
     for paper in dict.fromkeys(study.paper for study in STUDIES.values()):
         studies = [name for name, study in STUDIES.items() if study.paper == paper]
@@ -43,7 +43,7 @@ def results_by_paper(reference: Reference, cells: Selection) -> dict[str, PaperR
         papers[paper.key] = PaperResults(
             authors=paper.authors,
             tallies={kind: cells(study=names).tally for kind, names in kinds.items() if names},
-            claims=[claim for claim in reference.claims if claim["study"] in studies],
+            claims=[claim for name in studies for claim in reference.claims[name]],
         )
     return papers
 
@@ -54,8 +54,8 @@ def environment(reference: Reference) -> Environment:
 
     def settings(words: str) -> str:
         """In how many settings the one claim with these words is met, as in "6 of 7"."""
-        (evidence,) = (claim["evidence"] for claim in reference.claims if words in claim["claim"])
-        return re.findall(r"met in (\d+ of \d+)", evidence)[0]
+        ((name, claim),) = ((name, claim) for name in STUDIES for claim in STUDIES[name].claims if words in claim.text)
+        return "{} of {}".format(*claim.count([cell for cell in reference.rows if cell.study == name]))
 
     def decimal(value: Any, digits: int) -> str:
         return f"{float(value):.{digits}f}".replace("-", "−")

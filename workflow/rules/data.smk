@@ -47,7 +47,7 @@ rule derive_own:
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("quantavg.analysis.own_data"),
+        code=code_hash("quantavg.analysis.reading", "quantavg.analysis.features"),
         content=lambda wildcards: RUN.own_files[wildcards.study],
         settings=lambda wildcards: RUN.analysis_settings(wildcards.study),
     shell:

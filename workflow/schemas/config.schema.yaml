@@ -75,34 +75,10 @@ properties:
       type: object
       additionalProperties: false
       required: [file, target]
-      properties:
+      properties: # and the options of `quantavg compare`, which are added from their declarations
         file: {type: string}
-        target: {type: string}
-        quantiles: {$ref: "#/$defs/quantiles"}
-        methods: {$ref: "#/$defs/names"}
-        predictors: {$ref: "#/$defs/names"}
-        ignore: {$ref: "#/$defs/names"}
-        time: {type: string}
-        window: {type: integer, minimum: 2}
         horizon: {$ref: "#/$defs/positive"}
-        horizons: {type: array, items: {$ref: "#/$defs/positive"}}
-        aggregate: {enum: [sum, mean]}
-        lags: {$ref: "#/$defs/positive"}
-        volatility: {type: boolean}
-        shortfall: {type: boolean}
-        transform: {type: [object, array], additionalProperties: {type: string}, items: {type: string}}
-        expanding: {type: boolean}
-        step: {$ref: "#/$defs/positive"}
-        allow_gaps: {type: boolean}
-        group: {type: string}
-        splits: {type: integer, minimum: 2}
-        seed: {$ref: "#/$defs/natural"}
         shard: {$ref: "#/$defs/natural"}
-        encoding: {type: string}
-        decimal: {enum: [".", ","]}
-        date_order: {enum: [day-first, month-first]}
-        sheet: {type: string}
-        missing: {type: array, items: {type: [string, number]}}
         options: {type: object, additionalProperties: {type: object}}
 $defs:
   natural: {type: integer, minimum: 0}
@@ -112,7 +88,6 @@ $defs:
     type: string
     pattern: ^[a-z][a-z0-9_]*$
     description: a name of lower-case letters, digits and underscores
-  names: {type: array, items: {type: string}}
   urls: {type: array, minItems: 1, items: {$ref: "#/$defs/url"}}
   url: {type: string, pattern: "^https?://", description: an address that begins with http:// or https://}
   month: {type: [string, "null"], pattern: "^\\d{4}-(0[1-9]|1[0-2])$", description: a month such as 1950-01}

@@ -1,5 +1,6 @@
 """`quantavg.compare` and `quantavg.predict`. The command line is a thin layer on them."""
 
+import inspect
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,17 +8,22 @@ from typing import Any, Literal, TypedDict, Unpack
 
 import pandas as pd
 
-from quantavg.analysis.comparison import Comparison
-from quantavg.analysis.own_data import OwnData, TableSource
+from quantavg.analysis.comparison import Comparison, compared
+from quantavg.analysis.features import Features, build_features
+from quantavg.analysis.limits import check_size
 from quantavg.analysis.prediction import run_prediction
-from quantavg.analysis.settings import AnalysisSettings
+from quantavg.analysis.reading import TableSource, read_observations
+from quantavg.analysis.settings import OPTIONS, AnalysisSettings
+from quantavg.analysis.study import own_designs
+from quantavg.analysis.workers import fit_all
 from quantavg.evaluation.fitting import quantile_options
+from quantavg.evaluation.settings import StudySettings
+from quantavg.evaluation.study import Context, Outcome
 from quantavg.files import say
-from quantavg.tables.data import Data
 
 
 class Options(TypedDict, total=False):
-    """The keywords of both functions. Where a list is expected, one value will do."""
+    """The keywords, for type checkers. A test holds them to `AnalysisSettings`."""
 
     quantiles: float | Sequence[float]
     methods: Any
@@ -44,25 +50,18 @@ class Options(TypedDict, total=False):
     missing: str | float | Sequence[str | float]
 
 
-def _settings(frame: TableSource, target: str, options: Options) -> AnalysisSettings:
-    return AnalysisSettings.of(
-        **options, file=os.fspath(frame) if isinstance(frame, str | os.PathLike) else "", target=target
-    )
+def _read(frame: TableSource, target: str, options: Mapping[str, Any], quiet: bool) -> Features:
+    file = os.fspath(frame) if isinstance(frame, str | os.PathLike) else ""
+    settings = AnalysisSettings.of(**options, file=file, target=target)
+    observations = read_observations(frame, settings)
+    fixed = [m.name for m in settings.chosen_methods if m.template is not None and not quantile_options(m.template)]
+    notes = [f"{name} has no quantile option, so one prediction serves every quantile." for name in fixed]
+    features = build_features(replace(observations, notes=(*observations.notes, *notes)), settings)
+    _tell(features.observations.notes, quiet)
+    return features
 
 
-def _read(frame: TableSource, settings: AnalysisSettings, quiet: bool) -> tuple[OwnData, Data]:
-    own = OwnData(settings, None if settings.file else frame)
-    data = own.data()
-    for method in settings.chosen_methods:
-        if method.template is not None and not quantile_options(method.template):
-            data.about["notes"].append(
-                f"{method.name} has no quantile option, so one prediction serves every quantile."
-            )
-    _tell(data.about["notes"], quiet)
-    return own, data
-
-
-def _tell(notes: list[str], quiet: bool) -> None:
+def _tell(notes: Sequence[str], quiet: bool) -> None:
     if notes and not quiet:
         say("\n".join(notes))
 
@@ -70,44 +69,27 @@ def _tell(notes: list[str], quiet: bool) -> None:
 def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: Unpack[Options]) -> Comparison:
     """Find which method best predicts the quantiles of a column, on rows that it has not seen.
 
+    Returns a `Comparison`, with `table`, `predictions`, `coefficients`, `conclusions`, `notes` and `report(folder)`.
+
+    `methods` may also hold scikit-learn regressors, and a dict gives those labels. A regressor is copied for each fit,
+    and its `quantile` (under a quantile loss, its `alpha`) is set. An option of the form COLUMN=VALUE takes a dict.
+
     Parameters
     ----------
     frame : DataFrame or path
-    target : str
-        The column to predict.
-    quantiles : float or list, default 0.5
-    methods : list or dict
-        Names such as "JMA", "CSA", "GARCH" or "GBM", and any scikit-learn regressors; a dict gives those labels. A
-        regressor is copied for each fit, and its `quantile` (under a quantile loss, its `alpha`) is set.
-    predictors, ignore : list of str
-        By default every usable column is a predictor.
-    transform : dict
-        For a column, the target too: "log", "diff", or in percent "growth" or "log-growth".
-    time, group : str
-        `time` gives rolling windows, `group` splits that hold out whole groups, and both a panel over time.
-    window, expanding, step, allow_gaps
-        The training periods, whether they grow, one forecast in how many periods, and whether periods may be skipped.
-    horizons : int or list, default 1
-    aggregate : {"sum", "mean"}, optional
-        Predict that over the periods up to the horizon, not the value at it.
-    lags : int, default 1
-        How many of each predictor's latest values to use.
-    volatility : bool
-        Add measures of the target's recent spread.
-    shortfall : bool
-        Also predict the expected shortfall.
-    splits, seed, encoding, decimal, date_order, sheet, missing
-        As on the command line.
     quiet : bool
         Do not print the notes on what was skipped or assumed.
-
-    Returns
-    -------
-    Comparison
-        With `table`, `predictions`, `coefficients`, `conclusions`, `notes` and `report(folder)`.
     """
-    settings = _settings(frame, target, options)
-    return Comparison(settings, _read(frame, settings, quiet)[1])
+    features = _read(frame, target, options, quiet)
+    designs = list(own_designs(features))
+    for design in designs:
+        n, p = design.shape
+        check_size(features.settings, n=n, p=p, samples=len(design.protocol.tasks))
+    context = Context("compare", StudySettings(seed=features.settings.seed), {})
+    return compared(features, Outcome(context, designs, fit_all(designs)))
+
+
+compare.__doc__ = "\n".join([inspect.getdoc(compare) or "", *(option.documentation for option in OPTIONS.values())])
 
 
 def predict(
@@ -123,9 +105,9 @@ def predict(
         The period or row predicted, and a column such as `q0.05` for each quantile (and `es0.05` for its shortfall).
         `attrs["notes"]` states the training span.
     """
-    settings = _settings(frame, target, options)
-    own, data = _read(frame, replace(settings, methods=settings.methods or ("JMA",)), quiet)
-    predictions, notes = run_prediction(own, data, new)
+    features = _read(frame, target, options, quiet)
+    settings = replace(features.settings, methods=features.settings.methods or ("JMA",))
+    predictions, notes = run_prediction(replace(features, settings=settings), new)
     _tell(notes, quiet)
-    predictions.attrs["notes"] = data.about["notes"] + notes
+    predictions.attrs["notes"] = [*features.observations.notes, *notes]
     return predictions

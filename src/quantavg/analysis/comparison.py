@@ -1,34 +1,36 @@
-"""A study on the user's table, run in this process."""
+"""The result of comparing methods on the user's table."""
 
+import math
 import os
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from html import escape
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
-from quantavg.analysis.conclusions import predict_commands
+from quantavg.analysis.conclusions import Ranking, conclusions, predict_commands, rankings
+from quantavg.analysis.features import Features
 from quantavg.analysis.forecasts import frame_csv, prediction_frame
+from quantavg.analysis.last_fits import LastFits, last_fits
+from quantavg.analysis.plots import own_plots
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.analysis.study import own_study
-from quantavg.analysis.workers import fit_all
-from quantavg.evaluation.settings import StudySettings
-from quantavg.evaluation.study import Context, Outcome
-from quantavg.evaluation.summary import summarise
+from quantavg.analysis.study import own_cells, own_study
+from quantavg.evaluation.study import Outcome
+from quantavg.evaluation.summary import Summary, summarise
 from quantavg.files import write
 from quantavg.report.grids import as_text
-from quantavg.report.sections import Chapter, section
-from quantavg.results.cells import field_value, parse_number, results_csv
-from quantavg.results.exhibits import CellTable
-from quantavg.tables.data import Data
+from quantavg.report.sections import Chapter, Section, section
+from quantavg.results.cells import results_csv
+from quantavg.results.exhibits import CellTable, TablePanel
+from quantavg.tables.about import About
 
-NAME = "compare"
 CSV_FILES = ("results.csv", "predictions.csv", "coefficients.csv")  # that `report` writes
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Comparison:
-    """What `quantavg.compare` returns. It prints as the command's tables, and shows as a table in a notebook.
+    """What `quantavg.compare` returns. It prints as the command's tables, shows in a notebook, and pickles.
 
     Attributes
     ----------
@@ -42,43 +44,18 @@ class Comparison:
         The winners with any doubts about them; and what was skipped or assumed in reading the data.
     """
 
-    def __init__(self, settings: AnalysisSettings, data: Data) -> None:
-        self._settings, self._data = settings, data
-        self._study = own_study(NAME, replace(settings, target=data.about["target"]), limited=True)
-        context = Context(NAME, StudySettings(seed=settings.seed), {NAME: data})
-        designs = self._study.designs(context)
-        self._outcome = Outcome(context, designs, fit_all(designs))
-        self._summary = summarise(self._study, self._outcome, {})
-        self._section = section(self._study, self._summary)
-        self.conclusions: list[str] = self._section.conclusions
-        self.notes: list[str] = data.about["notes"]
+    table: pd.DataFrame
+    predictions: pd.DataFrame
+    coefficients: pd.DataFrame
+    conclusions: list[str]
+    notes: list[str]
+    _heading: str
+    _settings: AnalysisSettings  # without the methods, since a user's regressor may not pickle
+    _target: str
+    _summary: Summary
 
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        records: dict[tuple[str, ...], dict[str, object]] = {}
-        for row in self._summary.rows:
-            keys: dict[str, object] = {"horizon": int(field_value(row, "horizon"))} if self._settings.time else {}
-            keys |= {"quantile": float(row["quantile"]), "method": row["method"]}
-            record = records.setdefault((row["design"], row["quantile"], row["method"]), keys)
-            record[row["metric"]] = parse_number(row["value"])
-            if row["std_error"]:
-                record[f"{row['metric']}_se"] = parse_number(row["std_error"])
-        return pd.DataFrame(list(records.values()))
-
-    @cached_property
-    def predictions(self) -> pd.DataFrame:
-        return prediction_frame(self._outcome)
-
-    @cached_property
-    def coefficients(self) -> pd.DataFrame:
-        rows = [
-            (panel["horizon"], panel["quantile"], method, term, value)
-            for panel in self._summary.series["coefficients"]
-            for term, *values in panel["rows"]
-            for method, value in zip(panel["header"][1:], values, strict=True)
-        ]
-        frame = pd.DataFrame(rows, columns=["horizon", "quantile", "method", "term", "coefficient"])
-        return frame if self._settings.time else frame.drop(columns="horizon")
+    def _section(self) -> Section:
+        return section(own_study(self._summary.study, replace(self._settings, target=self._target)), self._summary)
 
     def report(self, folder: str | os.PathLike[str]) -> Path:
         """Write the report and the CSV files into `folder`. Returns the path of the HTML page."""
@@ -89,19 +66,18 @@ class Comparison:
         texts = results_csv(self._summary.rows), frame_csv(self.predictions), frame_csv(self.coefficients)
         for name, text in zip(CSV_FILES, texts, strict=True):
             write(folder / name, text)
-        write_figures(folder, self._study, self._summary)
-        write_report(folder, "", [Chapter(self._study.paper, [self._section])])
+        part = self._section()
+        write_figures(folder, part.study, part.summary)
+        write_report(folder, "", [Chapter(part.study.paper, [part])])
         return folder / "report.html"
 
     def __repr__(self) -> str:
-        labels = (", ".join(f"{key} = {value}" for key, value in d.label.items()) for d in self._outcome.designs)
-        size = f"{self._data.about['usable']} rows, {len(self._data.predictors())} predictors"
-        parts = [f"{size}; {self._summary.counts['']} ({'; '.join(labels)})."]
-        for shown in self._section.shown:
+        parts = [self._heading]
+        for shown in self._section().shown:
             if isinstance(shown.exhibit, CellTable):
                 parts += [shown.exhibit.title, *map(as_text, shown.grids)]
         parts.append("\n".join(self.conclusions))
-        if self._settings.file and (commands := predict_commands(self._settings, self._summary.rows)):
+        if self._settings.file and (commands := predict_commands(rankings(self._summary.rows), self._settings)):
             parts.append("\n  ".join(["To predict with the winner, fitted as it was scored here:", *commands]))
         return "\n\n".join(parts)
 
@@ -109,3 +85,58 @@ class Comparison:
         shown = self.table.loc[:, ~self.table.columns.str.endswith("_se")]
         lines = "".join(f"<p>{escape(line)}</p>" for line in self.conclusions)
         return lines + shown.to_html(index=False, float_format="{:.4g}".format, na_rep="")
+
+
+def _table(ranked: list[Ranking]) -> pd.DataFrame:
+    records = []
+    for ranking in ranked:
+        for method, cells in ranking.methods.items():
+            record = {"horizon": ranking.design.get("horizon"), "quantile": ranking.quantile, "method": method}
+            for metric, cell in cells.items():
+                record[metric] = cell.value
+                if math.isfinite(cell.std_error):
+                    record[f"{metric}_se"] = cell.std_error
+            records.append(record)
+    return pd.DataFrame(records)
+
+
+def _coefficients(last: list[LastFits]) -> tuple[pd.DataFrame, list[TablePanel]]:
+    """For Python, and for the report."""
+    rows, panels = [], []
+    for fits in last:
+        if linear := fits.coefficients:
+            lines = [list(line) for line in zip(fits.terms, *linear.values(), strict=True)]
+            panels.append(TablePanel(title=fits.title, header=["Term", *linear], rows=lines))
+            for (at, term), method in product(enumerate(fits.terms), linear):
+                rows.append((fits.design.label.get("horizon"), fits.quantile, method, term, linear[method][at]))
+    return pd.DataFrame(rows, columns=["horizon", "quantile", "method", "term", "coefficient"]), panels
+
+
+def compared(features: Features, outcome: Outcome) -> Comparison:
+    """From the scores of every method."""
+    observations, settings = features.observations, features.settings
+    summary = summarise(outcome, own_cells(outcome))
+    ranked = rankings(summary.rows)
+    last = list(last_fits(outcome.designs, features.names))
+    coefficients, panels = _coefficients(last)
+    summary = replace(
+        summary,
+        data={summary.study: About(status="user", notes=observations.notes)},
+        series=own_plots(outcome, observations, last),
+        tables={"coefficients": panels},
+        conclusions=tuple(conclusions(ranked, settings)),
+    )
+    size = f"{features.complete(settings.chosen_horizons[0]).sum()} rows, {len(features.names)} predictors"
+    labels = (", ".join(f"{key} = {value}" for key, value in design.label.items()) for design in outcome.designs)
+    unused = [] if settings.time else ["horizon"]
+    return Comparison(
+        table=_table(ranked).drop(columns=unused),
+        predictions=prediction_frame(outcome, features),
+        coefficients=coefficients.drop(columns=unused),
+        conclusions=list(summary.conclusions),
+        notes=list(observations.notes),
+        _heading=f"{size}; {summary.counts['']} ({'; '.join(labels)}).",
+        _settings=replace(settings, methods=()),
+        _target=observations.target.name,
+        _summary=summary,
+    )

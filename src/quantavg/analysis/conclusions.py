@@ -1,44 +1,57 @@
 """What a comparison comes to, in words and as the command that uses its winner."""
 
+import math
 import shlex
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from quantavg.analysis.settings import METHODS, AnalysisSettings
-from quantavg.results.cells import Row, field_value, parse_number
+from quantavg.analysis.settings import OPTIONS, AnalysisSettings
+from quantavg.evaluation.catalogue import OFFERED
+from quantavg.results.cells import Cell, number
 
 COVERAGE_LEVEL = 0.05
 
 
-def _settings(rows: list[Row]) -> list[list[Row]]:
-    """The rows of each horizon and quantile. The first of each is the winner's."""
-    groups = defaultdict(list)
-    for row in rows:
-        groups[row["design"], row["quantile"]].append(row)
-    return list(groups.values())
+class Ranking(NamedTuple):
+    """The methods at one horizon and quantile, best first, each with its cells by metric."""
+
+    design: Mapping[str, Any]
+    quantile: float
+    methods: dict[str, dict[str, Cell]]
+
+    @property
+    def winner(self) -> str:
+        return next(iter(self.methods))
 
 
-def _where(rows: list[Row], several: bool) -> str:
-    return f"τ = {rows[0]['quantile']}" + (f", horizon {field_value(rows[0], 'horizon')}" if several else "")
+def rankings(cells: Iterable[Cell]) -> list[Ranking]:
+    """From cells that begin with the best method."""
+    found: dict[object, Ranking] = {}
+    for cell in cells:
+        ranking = found.setdefault((cell.key.design, cell.quantile), Ranking(cell.design, cell["quantile"], {}))
+        ranking.methods.setdefault(cell.method, {})[cell.metric] = cell
+    return list(found.values())
 
 
-def _close_rivals(rows: list[Row]) -> tuple[str, list[str]]:
+def _close_rivals(ranking: Ranking) -> tuple[str, list[str]]:
     """The rule by which the data cannot tell methods from the winner, and those methods."""
-    gaps = [row for row in rows if row["metric"] == "behind_best"][1:]
-    levels = {row["method"]: parse_number(row["value"]) for row in rows if row["metric"] == "mcs_p" and row["value"]}
-    if levels:
-        return "in the 90% model confidence set", [row["method"] for row in gaps if levels[row["method"]] > 0.1]
-    close = [row["method"] for row in gaps if parse_number(row["value"]) <= 2 * parse_number(row["std_error"])]
-    return "within two standard errors of it", close
+    best, *others = ranking.methods.values()
+    if "mcs_p" in best and math.isfinite(best["mcs_p"].value):
+        levels = [cells["mcs_p"] for cells in others]
+        return "in the 90% model confidence set", [level.method for level in levels if level.value > 0.1]
+    gaps = [cells["behind_best"] for cells in others]
+    return "within two standard errors of it", [gap.method for gap in gaps if gap.value <= 2 * gap.std_error]
 
 
-def _warnings(rows: list[Row], where: str) -> Iterator[str]:
-    winner = rows[0]["method"]
+def _warnings(ranking: Ranking, where: str) -> Iterator[str]:
+    winner = ranking.winner
     if winner == "Benchmark":
         yield f"At {where}, nothing beats the benchmark."
-    elif "Benchmark" in _close_rivals(rows)[1]:
+    elif "Benchmark" in _close_rivals(ranking)[1]:
         yield f"At {where}, nothing clearly beats the benchmark: {winner}'s lead may be chance."
-    own = {row["metric"]: parse_number(row["value"]) for row in rows if row["method"] == winner}
+    own = {metric: cell.value for metric, cell in ranking.methods[winner].items()}
     if own.get("kupiec_p", 1) < COVERAGE_LEVEL:
         rate = f"{own['violation_rate']:.1%} of the outcomes fell below its forecast"
         yield f"At {where}, {winner} fails its coverage test: {rate} (Kupiec's p = {own['kupiec_p']:.2g})."
@@ -47,47 +60,45 @@ def _warnings(rows: list[Row], where: str) -> Iterator[str]:
         yield f"At {where}, {winner} fails its coverage test: its violations depend on the period before ({level})."
 
 
-def conclusions(rows: list[Row]) -> list[str]:
+def conclusions(ranked: list[Ranking], settings: AnalysisSettings) -> list[str]:
     """The winner of each horizon and quantile, and then any reason to doubt one."""
-    several, winners, warnings = len({row["design"] for row in rows}) > 1, [], list[str]()
-    for own in _settings(rows):
-        rule, close = _close_rivals(own)
+    winners = []
+    warnings = list[str]()
+    for ranking in ranked:
+        where = f"τ = {number(ranking.quantile)}"
+        if len(settings.chosen_horizons) > 1:
+            where += f", horizon {ranking.design['horizon']}"
+        rule, close = _close_rivals(ranking)
         others = f"Also {rule}: {', '.join(close)}." if close else f"No other method is {rule}."
-        winners.append(f"Best at {_where(own, several)}: {own[0]['method']}. {others}")
-        warnings += _warnings(own, _where(own, several))
+        winners.append(f"Best at {where}: {ranking.winner}. {others}")
+        warnings += _warnings(ranking, where)
     return winners + warnings
 
 
-def _shared_options(settings: AnalysisSettings) -> Iterator[str]:
-    for name in ("target", "time", "group", "aggregate", "lags", "seed", "encoding", "decimal", "date_order", "sheet"):
-        if value := getattr(settings, name):
-            yield from _option(name, value)
-    for name in ("predictors", "ignore", "transform", "missing"):
-        for value in getattr(settings, name):
-            yield from _option(name.removesuffix("s"), value)
-    for name in ("volatility", "expanding", "allow_gaps", "shortfall"):
-        if getattr(settings, name):
-            yield f"--{name.replace('_', '-')}"
+def _words(settings: AnalysisSettings, names: Iterable[str]) -> Iterator[str]:
+    """Those options as they are typed."""
+    for name in names:
+        flag = f"--{OPTIONS[name].flag}"
+        for value in filter(None, settings.values(name)):
+            if value is True:
+                yield flag
+            else:
+                yield from [f"{flag}={value}"] if str(value).startswith("-") else [flag, str(value)]
 
 
-def _option(name: str, value: object) -> list[str]:
-    flag = f"--{name.replace('_', '-')}"
-    return [f"{flag}={value}"] if str(value).startswith("-") else [flag, str(value)]
-
-
-def predict_commands(settings: AnalysisSettings, rows: list[Row]) -> list[str]:
+def predict_commands(ranked: list[Ranking], settings: AnalysisSettings) -> list[str]:
     """For each winner, the command that fits it as it was scored. The benchmark and a user's regressor have none."""
-    quantiles = defaultdict(list)
-    for first, *_ in _settings(rows):
-        if first["method"] in METHODS:
-            quantiles[first["method"], field_value(first, "horizon"), field_value(first, "window")].append(
-                first["quantile"]
-            )
+    quantiles: dict[tuple[Any, ...], list[float]] = defaultdict(list)
+    for ranking in ranked:
+        if ranking.winner in OFFERED:
+            quantiles[ranking.winner, *map(ranking.design.get, ("horizon", "window"))].append(ranking.quantile)
+    own = ["methods", "window", "horizons", "quantiles"]
+    shared = [name for name, option in OPTIONS.items() if name not in own and not option.only_compare]
+    shared.sort(key=lambda name: (OPTIONS[name].kind is bool, OPTIONS[name].many))
     commands = []
     for (method, horizon, window), levels in quantiles.items():
-        words = ["quantavg", "predict", settings.file, *_shared_options(settings), "--method", method]
-        for name, value in (("window", window), ("horizon", horizon), *(("quantile", level) for level in levels)):
-            if value and (name, value) != ("horizon", "1"):
-                words += _option(name, value)
+        horizons = () if horizon in (None, 1) else (horizon,)
+        winner = replace(settings, methods=(method,), window=window, horizons=horizons, quantiles=tuple(levels))
+        words = ["quantavg", "predict", settings.file, *_words(winner, shared + own)]
         commands.append(shlex.join(words) + ("" if settings.time else " --new FILE"))
     return commands

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from quantavg.analysis.features import Features
 from quantavg.analysis.windows import OwnWindows
 from quantavg.arrays import Floats, Ints
 from quantavg.evaluation.designs import Design
@@ -10,7 +11,6 @@ from quantavg.evaluation.protocols import RandomSplits
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Outcome
 from quantavg.results.cells import inert
-from quantavg.tables.data import Data
 
 
 def _new_rows(design: Design) -> tuple[OwnWindows | RandomSplits, list[Ints]]:
@@ -27,35 +27,35 @@ def per_forecast(result: Result, name: str) -> Floats:
     return np.concatenate([values[: len(own)] for values, own in zip(result[name], rows, strict=True)])
 
 
-def _keys(design: Design, data: Data) -> dict[str, object]:
+def _keys(design: Design, features: Features) -> dict[str, object]:
     """The columns that say what each forecast is of."""
+    observations = features.observations
     protocol, by_task = _new_rows(design)
-    rows, names = np.concatenate(by_task), np.array(data.about["groups"], object)
+    rows = np.flatnonzero(features.complete(design.label.get("horizon", 1)))[np.concatenate(by_task)]
+    keys: dict[str, object] = {}
     if isinstance(protocol, RandomSplits):
-        splits = np.repeat(np.arange(len(by_task)) + 1, list(map(len, by_task)))
-        keys: dict[str, object] = {"split": splits, "row": data.frame["row:"].to_numpy(int)[rows]}
-        return keys if protocol.groups is None else keys | {"group": names[data.frame["group:"].to_numpy(int)[rows]]}
-    labels, periods = dict(data.about["labels"]), protocol.periods[rows].tolist()
-    keys = {"origin": [labels[period - protocol.horizon] for period in periods], "time": [labels[p] for p in periods]}
+        keys["split"] = np.repeat(np.arange(len(by_task)) + 1, list(map(len, by_task)))
+        keys["row"] = observations.rows[rows]
+    else:
+        labels = dict(observations.labels)
+        keys["origin"] = [labels[period] for period in observations.periods[rows]]
+        keys["time"] = [labels[period + protocol.horizon] for period in observations.periods[rows]]
     if protocol.groups is not None:
-        keys["group"] = names[protocol.groups[rows]]
-    return keys | {"horizon": protocol.horizon}
+        keys["group"] = np.array(observations.group_names, object)[observations.groups[rows]]
+    return keys | ({"horizon": protocol.horizon} if isinstance(protocol, OwnWindows) else {})
 
 
-def prediction_frame(outcome: Outcome) -> pd.DataFrame:
+def prediction_frame(outcome: Outcome, features: Features) -> pd.DataFrame:
     """One row for each forecast of each method."""
     parts = []
     for design in outcome.designs:
-        keys = _keys(design, outcome.context.data[outcome.context.name])
+        keys = _keys(design, features)
         for result in outcome.scores.each(design):
-            columns = {
-                "quantile": result.quantile,
-                "method": result.method,
-                "prediction": per_forecast(result, "predictions"),
-            }
+            columns = keys | {"quantile": result.quantile, "method": result.method}
+            columns["prediction"] = per_forecast(result, "predictions")
             if "shortfalls" in design.measures:
                 columns["shortfall"] = per_forecast(result, "shortfalls")
-            parts.append(pd.DataFrame(keys | columns | {"actual": per_forecast(result, "actual")}))
+            parts.append(pd.DataFrame(columns | {"actual": per_forecast(result, "actual")}))
     return pd.concat(parts, ignore_index=True)
 
 

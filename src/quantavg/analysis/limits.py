@@ -2,7 +2,6 @@
 
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import InputError
-from quantavg.evaluation.costs import fit_seconds
 from quantavg.evaluation.fitting import TAIL_GRID
 
 MOST_COLUMNS = 200
@@ -16,9 +15,9 @@ def check_size(settings: AnalysisSettings, *, n: int, p: int, samples: int) -> N
             f"There are {p} predictors, counting dummies; the limit is {MOST_COLUMNS}. Name fewer predictors or "
             "lags, or use PenalizedAveraging(screening=...) from Python."
         )
-    methods, samples = settings.chosen_methods, samples * len(settings.chosen_horizons)
+    samples *= len(settings.chosen_horizons)
     quantiles = len(settings.chosen_quantiles) * (1 + TAIL_GRID if settings.shortfall else 1)
-    costs = {method.name: samples * fit_seconds(method, n=n, p=p, quantiles=quantiles) for method in methods}
+    costs = {method.name: samples * method.seconds(n=n, p=p, quantiles=quantiles) for method in settings.chosen_methods}
     if (excess := sum(costs.values()) / MOST_SECONDS) > 1:
         slowest = sorted(costs, key=costs.__getitem__, reverse=True)[:3]
         raise InputError(

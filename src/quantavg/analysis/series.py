@@ -1,9 +1,13 @@
 """Transforms, lags and measures of spread. Each value uses its own period and earlier ones, within its group."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats, Ints
+from quantavg.tables.options import some
 
 DECAY = 0.94  # RiskMetrics' value for daily data
 WEEK, MONTH = 5, 22  # in periods
@@ -60,18 +64,20 @@ def _autocorrelation(values: Floats) -> float:
     return float(centred[1:] @ centred[:-1] / (centred @ centred or 1.0))
 
 
-def looks_like(values: Floats) -> str:
-    """Either "returns", "a level" or nothing. This is for advice only."""
-    values = values[~np.isnan(values)]
-    if len(values) < 100:
-        return ""
-    if values.min() > 0 and _autocorrelation(values) > 1 - 6 / min(len(values), 600):
-        return "a level"
-    clusters = _autocorrelation(np.convolve(np.abs(values - values.mean()), np.ones(5), "valid")[::5]) > 2 / np.sqrt(
-        len(values) / 5
-    )
-    return (
-        "returns"
-        if abs(_autocorrelation(values)) < 0.2 and abs(values.mean()) < 0.3 * values.std() and clusters
-        else ""
-    )
+def _looks_like_returns(values: Floats) -> bool:
+    weekly_sizes = np.convolve(np.abs(values - values.mean()), np.ones(WEEK), "valid")[::WEEK]
+    clusters = _autocorrelation(weekly_sizes) > 2 / np.sqrt(len(values) / WEEK)
+    return clusters and abs(_autocorrelation(values)) < 0.2 and abs(values.mean()) < 0.3 * values.std()
+
+
+def series_advice(y: Floats, column: str, settings: AnalysisSettings) -> Iterator[str]:
+    """How the series is lagged, and any option that its look calls for."""
+    horizons = some(settings.chosen_horizons)
+    yield f"Predictors and the target's own past are lagged {horizons} period(s), costing as many rows."
+    y = y[~np.isnan(y)]
+    if settings.group or len(y) < 100:
+        return
+    if y.min() > 0 and _autocorrelation(y) > 1 - 6 / min(len(y), 600):
+        yield f"The target looks like a level. To forecast its growth, add --transform {column}=log-growth."
+    elif not settings.volatility and _looks_like_returns(y):
+        yield "The target looks like returns. For its tails, try --volatility, and --method GARCH as a rival."

@@ -7,23 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from quantavg.analysis.conclusions import conclusions
-from quantavg.analysis.forecasts import frame_csv, per_forecast, prediction_frame
-from quantavg.analysis.limits import check_size
-from quantavg.analysis.plots import own_series
+from quantavg.analysis.features import Features
+from quantavg.analysis.forecasts import per_forecast
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.analysis.windows import OwnWindows
+from quantavg.analysis.windows import OwnWindows, own_windows
 from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import FORECAST_MEASURES, TESTS, significance_cells
 from quantavg.evaluation.protocols import RandomSplits, derive_seed
 from quantavg.evaluation.scores import Scores
-from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.evaluation.study import Outcome, Study
 from quantavg.results.cells import Cell
 from quantavg.results.estimates import Estimate, mean, ratio_terms, series_mean
 from quantavg.results.exhibits import CellTable, Exhibit, Paper, Plot, TextTable
-from quantavg.tables.data import Data
 
 PAPER = Paper(
     key="own",
@@ -36,68 +33,50 @@ PAPER = Paper(
 SPLITS, TRAINING_SHARE = 20, 0.75
 
 
-def own_windows(settings: AnalysisSettings, data: Data, horizon: int) -> OwnWindows:
-    """The rows that have all predictors and the target at `horizon`, with the window of the settings or its default."""
-    rows = data.frame[[*data.predictors(), "group:", f"{horizon}:y"]].dropna()
-    values, past = rows.to_numpy(float), data.frame["y"].dropna()
-    return OwnWindows(
-        seed=derive_seed(settings.seed),
-        X=np.ascontiguousarray(values[:, :-2]),
-        y=values[:, -1].copy(),
-        periods=rows.index.to_numpy(np.int64) + horizon,
-        groups=values[:, -2].astype(np.int64) if settings.group else None,
-        past=past.to_numpy(float),
-        past_periods=past.index.to_numpy(np.int64),
-        window=settings.window or max(min(2 * rows.index.nunique() // 3, 500), 1),
-        horizon=horizon,
-        expanding=settings.expanding,
-        step=settings.step or 1,
-    )
-
-
-def _series_protocols(settings: AnalysisSettings, data: Data) -> Iterator[tuple[OwnWindows, dict[str, Any]]]:
+def _series_protocols(features: Features) -> Iterator[tuple[OwnWindows, dict[str, Any]]]:
+    settings = features.settings
+    least = 2 if settings.group else 10
     for horizon in settings.chosen_horizons:
-        windows, least = own_windows(settings, data, horizon), 2 if settings.group else 10
+        windows = own_windows(features, horizon)
         if len(windows.tasks) < least:
             raise InputError(
-                f"{data.about['file']} has too few rows for a window of {windows.window}: its {len(windows.distinct)} "
-                f"usable periods leave {len(windows.tasks)} forecasts, and at least {least} are needed. Choose a "
-                "shorter window or a smaller step."
+                f"{features.observations.file} has too few rows for a window of {windows.window}: its "
+                f"{len(windows.distinct)} usable periods leave {len(windows.tasks)} forecasts, and at least {least} "
+                "are needed. Choose a shorter window or a smaller step."
             )
         yield windows, {"first_window" if settings.expanding else "window": windows.window, "horizon": horizon}
 
 
-def _split_protocols(settings: AnalysisSettings, data: Data) -> Iterator[tuple[RandomSplits, dict[str, Any]]]:
-    X, y, _ = data.arrays()
-    groups = np.unique(data.frame["group:"], return_inverse=True)[1] if settings.group else None
-    units = len(y) if groups is None else int(groups.max()) + 1
+def _split_protocols(features: Features) -> Iterator[tuple[RandomSplits, dict[str, Any]]]:
+    observations, settings = features.observations, features.settings
+    rows = features.complete()
+    groups = np.unique(observations.groups[rows], return_inverse=True)[1] if settings.group else None
+    units = int(rows.sum() if groups is None else groups.max() + 1)
     if units < 4:
-        raise InputError(
-            f"{data.about['file']}, column {settings.group!r}: holding groups out needs at least 4; it has {units}."
-        )
-    size, seed = int(TRAINING_SHARE * units), derive_seed(settings.seed)
-    splits = RandomSplits(seed=seed, X=X, y=y, count=settings.splits or SPLITS, size=size, groups=groups)
+        where = f"{observations.file}, column {settings.group!r}"
+        raise InputError(f"{where}: holding groups out needs at least 4; it has {units}.")
+    size = int(TRAINING_SHARE * units)
+    X, y = features.X[rows], observations.y[rows]
+    splits = RandomSplits(derive_seed(settings.seed), X, y, count=settings.splits or SPLITS, size=size, groups=groups)
     yield splits, {"n" if groups is None else "groups": size}
 
 
-def _designs(settings: AnalysisSettings, limited: bool, context: Context) -> Iterator[Design]:
-    data, measures = context.data[context.name], [*FORECAST_MEASURES, "benchmark_violation", "predictions"]
+def own_designs(features: Features) -> Iterator[Design]:
+    """One for each horizon, or one of random splits."""
+    settings = features.settings
+    measures = [*FORECAST_MEASURES, "benchmark_violation", "predictions"]
     if settings.shortfall:
         measures.append("shortfalls")
-    for protocol, label in (_series_protocols if settings.time else _split_protocols)(settings, data):
-        design = Design(
+    for protocol, label in (_series_protocols if settings.time else _split_protocols)(features):
+        yield Design(
             label=label,
             protocol=protocol,
             quantiles=settings.chosen_quantiles,
             methods=settings.methods_at(label.get("horizon", 1)),
             measures=tuple(measures),
-            data=data.status,
+            data="user",
             rearrange=True,
         )
-        if limited:
-            n, p = design.shape
-            check_size(settings, n=n, p=p, samples=len(protocol.tasks))
-        yield design
 
 
 def _comparison_cells(design: Design, scores: Scores, average: Callable[[Floats], Estimate]) -> Iterator[Cell]:
@@ -122,7 +101,8 @@ def _shortfall_cells(design: Design, scores: Scores) -> Iterator[Cell]:
             yield result.cell("shortfall", metric, mean(values[beyond]) if beyond.any() else np.nan)
 
 
-def _cells(outcome: Outcome) -> Iterator[Cell]:
+def own_cells(outcome: Outcome) -> Iterator[Cell]:
+    """Scores and tests. Each design and quantile begins with its best method."""
     for design in outcome.designs:
         protocol = design.protocol
         if isinstance(protocol, OwnWindows):
@@ -139,47 +119,32 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
 def _exhibits(settings: AnalysisSettings) -> Iterator[Exhibit]:
     panels = ("horizon", "quantile") if len(settings.chosen_horizons) > 1 else ("quantile",)
     table = partial(CellTable, rows=("method",), columns=("metric",), panels=panels)
-    errors = (
-        "serial correlation (Newey and West)" if settings.time else "the overlap between splits (Nadeau and Bengio)"
-    )
-    yield table(
-        key="comparison",
-        title="Out-of-sample comparison, best first",
-        note=f"Standard errors allow for {errors}.",
-        digits=4,
-    )
+    errors = "the overlap between splits (Nadeau and Bengio)"
     if settings.time:
-        yield table(
-            key="tests", title=TESTS.title, note=TESTS.note.partition(" Kupiec")[0] if settings.group else TESTS.note
-        )
+        errors = "serial correlation (Newey and West)"
+    note = f"Standard errors allow for {errors}."
+    yield table("comparison", "Out-of-sample comparison, best first", note=note, digits=4)
+    if settings.time:
+        note = TESTS.note.partition(" Kupiec")[0] if settings.group else TESTS.note
+        yield table("tests", TESTS.title, note=note)
     if settings.shortfall:
         note = "Both are means over the outcomes that fell beyond the predicted quantile, and should be close."
-        yield table(key="shortfall", title="Expected shortfall", note=note, digits=4)
-    last = "From a fit on the last training sample."
-    yield Plot(key="fan", title="The best method's predictions and their violations", parts=())
-    yield Plot(
-        key="cumulative",
-        title="Loss saved against the benchmark, cumulated",
-        note="A rising line beats the benchmark.",
-        parts=(),
-    )
-    yield Plot(key="weights", title="Weights of the averaging methods", note=last, across=2, parts=())
-    yield TextTable(
-        key="coefficients", title="Coefficients of the linear methods, after averaging", note=last, parts=()
-    )
+        yield table("shortfall", "Expected shortfall", note=note, digits=4)
+    yield Plot("fan", "The best method's predictions and their violations", parts=())
+    note = "A rising line beats the benchmark."
+    yield Plot("cumulative", "Loss saved against the benchmark, cumulated", note=note, parts=())
+    note = "From a fit on the last training sample."
+    yield Plot("weights", "Weights of the averaging methods", note=note, across=2, parts=())
+    yield TextTable("coefficients", "Coefficients of the linear methods, after averaging", note=note, parts=())
 
 
-def own_study(name: str, settings: AnalysisSettings, *, limited: bool = False) -> Study:
-    """The study that the settings declare. If `limited`, one that would take hours is refused."""
+def own_study(name: str, settings: AnalysisSettings, features: Callable[[], Features] | None = None) -> Study:
+    """The study that the settings declare. Without `features` it can be reported, but not run."""
     return Study(
         name=name,
         paper=PAPER,
         title=f"Quantiles of {settings.target}",
-        datasets=(name,),
-        list_designs=partial(_designs, settings, limited),
-        cells=_cells,
+        list_designs=lambda _: own_designs(features()) if features else (),
+        cells=own_cells,
         exhibits=tuple(_exhibits(settings)),
-        conclusions=conclusions,
-        files=lambda outcome: {"predictions.csv": frame_csv(prediction_frame(outcome))},
-        series=own_series,
     )

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from quantavg.analysis.features import Features
 from quantavg.arrays import Floats, Ints
-from quantavg.evaluation.protocols import RollingWindows, Sample, digest
+from quantavg.evaluation.protocols import RollingWindows, Sample, derive_seed, digest
 
 
 def without_group_effects(sample: Sample, groups: Ints, new_groups: Ints) -> Sample:
@@ -18,7 +19,8 @@ def without_group_effects(sample: Sample, groups: Ints, new_groups: Ints) -> Sam
     present, index, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     table = np.column_stack([sample.X, sample.y])
     means = np.column_stack([np.bincount(index, column) for column in table.T]) / sizes[:, None]
-    within, size = table - means[index], np.abs(table).max(axis=0)
+    within = table - means[index]
+    size = np.abs(table).max(axis=0)
     within[:, np.abs(within).max(axis=0) <= 1e-10 * size] = 0.0  # constant within groups, up to rounding
     unit = np.linalg.norm(within[:, :-1], axis=0)
     unit[unit == 0] = 1.0
@@ -77,8 +79,25 @@ class OwnWindows(RollingWindows):
         return self.sample_at(task - self.horizon, self.X[rows], self.y[rows], groups)
 
     def identity(self, tasks: Sequence[int]) -> bytes:
-        parts = [
-            digest(s.X, s.y, s.X_new, s.y_new, s.history, s.groups, s.new_groups, s.effects)
-            for s in map(self.sample, tasks)
-        ]
-        return digest(self.seed, list(tasks), parts)
+        return digest(self.seed, list(tasks), [digest(*vars(self.sample(task)).values()) for task in tasks])
+
+
+def own_windows(features: Features, horizon: int) -> OwnWindows:
+    """The complete rows at `horizon`, with the window of the settings or its default."""
+    observations, settings = features.observations, features.settings
+    rows = features.complete(horizon)
+    periods = observations.periods[rows]
+    known = ~np.isnan(observations.y)
+    return OwnWindows(
+        seed=derive_seed(settings.seed),
+        X=features.X[rows],
+        y=features.targets[horizon][rows],
+        periods=periods + horizon,
+        groups=observations.groups[rows] if settings.group else None,
+        past=observations.y[known],
+        past_periods=observations.periods[known],
+        window=settings.window or max(min(2 * len(np.unique(periods)) // 3, 500), 1),
+        horizon=horizon,
+        expanding=settings.expanding,
+        step=settings.step or 1,
+    )

@@ -11,8 +11,9 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from quantavg.arrays import Floats, stacked
-from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.designs import Design
 from quantavg.evaluation.fitting import run_task
+from quantavg.evaluation.method import Method
 from quantavg.evaluation.scores import Scores
 from quantavg.solvers.compiled.interrupts import stop_when
 
@@ -39,7 +40,8 @@ def fit_all(designs: list[Design]) -> Scores:
     """Every method on every task, with a progress bar in a terminal."""
     import sklearn  # noqa: F401  (its OpenMP must be loaded before it can be limited)
 
-    scores, stop = Scores(), threading.Event()
+    scores = Scores()
+    stop = threading.Event()
     runs = [(design, method) for design in designs for method in design.methods]
     threads = ThreadPoolExecutor(WORKERS, initializer=_start_thread, initargs=(stop,))
     total = sum(len(design.protocol.tasks) for design, _ in runs)

@@ -4,8 +4,9 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import cast
+from typing import Any
 
+from quantavg.analysis.settings import OPTIONS
 from quantavg.cli.arguments import parse_arguments
 from quantavg.errors import QuantavgError
 from quantavg.files import say
@@ -20,10 +21,9 @@ def _dispatch(options: Namespace) -> int:
 
         return run(from_record(RunSettings, given))
 
-    from quantavg.analysis.api import Options
     from quantavg.cli import own
 
-    keywords = cast(Options, {name: value for name, value in given.items() if name in Options.__annotations__})
+    keywords: Any = {name: value for name, value in given.items() if name in OPTIONS and name != "target"}
     if options.command == "compare":
         return own.compare(options.file, options.target, keywords, output=options.output)
     return own.predict(options.file, options.target, keywords, new=options.new, output=options.output)
@@ -34,10 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parse_arguments(list(sys.argv[1:] if arguments is None else arguments))
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # fits are small, and run side by side already
         os.environ.setdefault(name, "1")
-    # No Python that we start, on a cluster's nodes either, may take a user's statistics.py for the library's.
-    os.environ["PYTHONSAFEPATH"] = "1"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    # No Python that we start, on a cluster's nodes either, may take a user's statistics.py for the library's.
+    was_safe = os.environ.get("PYTHONSAFEPATH", "")
+    os.environ["PYTHONSAFEPATH"] = "1"
     try:
         return _dispatch(options)
     except QuantavgError as error:
@@ -49,3 +50,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    finally:
+        os.environ["PYTHONSAFEPATH"] = was_safe

@@ -1,10 +1,13 @@
 """The command line's options."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 from quantavg import __version__
+from quantavg.analysis.options import READING, SERIES, Option
+from quantavg.analysis.settings import OPTIONS
 
 
 def _at_least(least: int) -> Callable[[str], int]:
@@ -38,48 +41,32 @@ def _run(parser: ArgumentParser) -> None:
     add("--tolerance", type=float, default=1e-6, help="of that check, relative to 1 + |value| (default: 1e-6)")
 
 
-def _own_file(parser: ArgumentParser, methods: str) -> None:
-    add = parser.add_argument
-    add("file", help="CSV, TSV, a workbook, Stata or Parquet; it may be compressed")
-    add("--target", required=True, metavar="COLUMN", help="the column to predict")
-    add("--quantile", dest="quantiles", action="append", type=_quantile, metavar="Q", help="repeatable (default: 0.5)")
-    names = "QR, JMA, QRIC, SAIC, SBIC, CV, AIC, BIC, CSA, L1QR, L2QR, BAG, QMA, SMAQP, PSMAQP, GARCH or GBM"
-    add("--method", dest="methods", action="append", metavar="NAME", help=f"{names} ({methods})")
-    add("--predictor", dest="predictors", action="append", metavar="COLUMN", help="repeatable (default: all usable)")
-    add("--ignore", action="append", metavar="COLUMN", help="leave this column out; repeatable")
-    add("--group", metavar="COLUMN", help="rows of the same subject, firm or region; with --time, a panel")
-    kinds = "log, diff, or in percent growth or log-growth"
-    add("--transform", action="append", metavar="COLUMN=KIND", help=f"{kinds}; repeatable; for the target too")
-    add("--shortfall", action="store_true", help="also predict the mean outcome beyond each quantile")
-    add("--seed", type=_at_least(0), default=0, metavar="N", help="default: 0")
-    add = parser.add_argument_group("time series").add_argument
-    add("--time", metavar="COLUMN", help="the dates; predictors are then lagged, and the target's own past is one")
-    add("--window", type=_at_least(2), metavar="N", help="train on the latest N periods")
-    add("--expanding", action="store_true", help="train on all earlier periods; in compare, --window is the first size")
-    add("--horizon", dest="horizons", action="append", type=_at_least(1), metavar="N", help="repeatable (default: 1)")
-    add("--aggregate", choices=["sum", "mean"], help="the target over the next N periods, rather than in the Nth")
-    add("--lags", type=_at_least(1), metavar="N", help="use each predictor's latest N values (default: 1)")
-    add("--volatility", action="store_true", help="add measures of the target's recent spread")
-    add("--allow-gaps", action="store_true", help="treat skipped periods as missing rows")
-    add = parser.add_argument_group("if the file is ambiguous").add_argument
-    add("--encoding", help="such as cp1252 or gb18030")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
-    add("--date-order", choices=["day-first", "month-first"])
-    add("--sheet", help="the workbook's sheet, or the file in an archive")
-    add("--missing", action="append", metavar="VALUE", help="a code for missing; repeatable. `none`: look for no codes")
+def _own_file(parser: ArgumentParser, options: Iterable[Option]) -> None:
+    parser.add_argument("file", help="CSV, TSV, a workbook, Stata or Parquet; it may be compressed")
+    sections = {"": parser, SERIES: parser.add_argument_group(SERIES), READING: parser.add_argument_group(READING)}
+    for option in options:
+        about: dict[str, Any] = {"action": "store_true", "help": option.help}
+        if option.kind is not bool:
+            about = {
+                "action": "append" if option.many else "store",
+                "help": option.help + ("; repeatable" if option.many else ""),
+                "type": {int: _at_least(option.least), float: _quantile}.get(option.kind, str),
+                "choices": option.choices or None,
+                "metavar": option.metavar,
+                "required": option.name == "target",
+            }
+        sections[option.section].add_argument(f"--{option.flag}", dest=option.name, **about)
 
 
 def _compare(parser: ArgumentParser) -> None:
-    _own_file(parser, "repeatable; default: a broad selection")
-    add = parser.add_argument_group("comparison").add_argument
-    add("--splits", type=_at_least(2), metavar="N", help="random splits (default: 20)")
-    add("--step", type=_at_least(1), metavar="N", help="with --time: forecast only one period in N")
+    _own_file(parser, OPTIONS.values())
+    add = parser.add_argument
     add("--output", type=Path, default=Path("quantavg-comparison"), metavar="DIR", help="default: %(default)s")
 
 
 def _predict(parser: ArgumentParser) -> None:
-    _own_file(parser, "default: JMA")
-    add = parser.add_argument_group("prediction").add_argument
+    _own_file(parser, [option for option in OPTIONS.values() if not option.only_compare])
+    add = parser.add_argument
     add("--new", metavar="FILE", help="rows to predict (default: rows with an empty target, or the next period)")
     add("--output", type=Path, metavar="CSV", help="default: standard output")
 

@@ -35,7 +35,8 @@ def _log_text(job: Any, which: int = 0) -> str:
 
 def _failure(job: Any) -> str | None:
     """Why a job failed, or None if the job has said so itself. One on a cluster has no console to say it on."""
-    own, executor = _log_text(job), getattr(job, "rule_msg", None)
+    own = _log_text(job)
+    executor = getattr(job, "rule_msg", None)
     explained = own.startswith(("Error", "Interrupted"))
     if not executor:
         silence = "ended without a message, perhaps for lack of memory or disk space"
@@ -70,7 +71,8 @@ class LogHandler(LogHandlerBase):
     def emit(self, record: Any) -> None:
         event = getattr(record, "event", None)
         if event == LogEvent.RUN_INFO and self._progress is None:
-            self._progress, self._plans_due = Progress(), record.stats.get("plan", 0)
+            self._progress = Progress()
+            self._plans_due = record.stats.get("plan", 0)
         elif event == LogEvent.JOB_INFO:
             self._running[record.jobid] = record
             self._update()

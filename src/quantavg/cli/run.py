@@ -43,7 +43,8 @@ def _die_with_parent() -> None:
 
 def _config_options(options: RunSettings) -> tuple[list[str], list[str]]:
     """The options that pass the configuration on, and the user's other options for Snakemake."""
-    extra, settings = list(options.snakemake), []
+    extra = list(options.snakemake)
+    settings = []
     for flag in {"--config", "-C"}.intersection(extra):  # a second --config would replace ours
         at = extra.index(flag)
         while at + 1 < len(extra) and not extra[at + 1].startswith("-"):

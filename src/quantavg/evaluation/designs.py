@@ -1,37 +1,14 @@
 """What a study runs: methods, and the samples that they share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from quantavg.evaluation.method import Method, Quantiles
 from quantavg.evaluation.protocols import EvaluationProtocol
 
-Quantiles = tuple[float | None, ...]
 REVISION = "@"  # in a variant's label, before the name of the reading that it serves
-
-
-@dataclass(frozen=True, kw_only=True)
-class Method:
-    """An estimator and its options. Classes go by their path, so that planning a run imports none."""
-
-    name: str
-    estimator: str
-    options: Mapping[str, Any] = field(default_factory=dict)
-    # Methods that differ from this one only in the last stage of the fit, which is all that they repeat.
-    variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    transformer: str | None = None
-    transformer_options: Mapping[str, Any] = field(default_factory=dict)
-    measures: tuple[str, ...] = ()  # beyond the design's
-    quantiles: Quantiles | None = None  # if not all of the design's
-    template: Any = field(default=None, repr=False)  # a scikit-learn regressor to copy, in place of `estimator`
-    slow: bool = field(default=False, repr=False)
-    library: str = field(default="", repr=False)  # the package that does the fitting, if another's
-    univariate: bool = field(default=False, repr=False)  # forecasts one series from its own past, to any horizon
-
-    @property
-    def labels(self) -> list[str]:
-        return list(self.variants) or [self.name]
 
 
 @dataclass(frozen=True, kw_only=True)

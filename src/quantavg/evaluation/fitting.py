@@ -10,8 +10,9 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.errors import InputError, SolverError, suggest
-from quantavg.evaluation.designs import Design, Method, Quantiles
+from quantavg.evaluation.designs import Design
 from quantavg.evaluation.measures import Fit, measure
+from quantavg.evaluation.method import Method, Quantiles
 from quantavg.evaluation.protocols import Sample, derive_seed
 from quantavg.solvers.interface import Solver
 
@@ -48,14 +49,14 @@ def _build(path: str, offered: Mapping[str, Any], options: Mapping[str, Any]) ->
 
 def quantile_options(regressor: Any) -> list[str]:
     """The options that set a scikit-learn regressor's quantile, also inside a pipeline or a search."""
-    options, found = regressor.get_params(), []
+    options = regressor.get_params()
+    found = []
     for path in options:
         name = path.rpartition("__")[2]
         loss = options.get(path.removesuffix(name) + "loss") or options.get(path.removesuffix(name) + "objective")
         on_check_loss = isinstance(loss, str) and "quantile" in loss
-        if (name == "quantile" and (loss is None or on_check_loss)) or (
-            name in ("alpha", "quantile_alpha") and on_check_loss
-        ):
+        names = ("quantile", "alpha", "quantile_alpha") if on_check_loss else ("quantile",)
+        if name in names and (loss is None or on_check_loss):
             found.append(path)
     return found
 
@@ -133,7 +134,8 @@ def rearranged(fits: list[list[Fit]]) -> list[list[Fit]]:
 
 def run_task(design: Design, method: Method, task: int, solvers: Solvers = COMPILED) -> dict[str, Floats]:
     """Each measure, of shape (quantiles, labels, ...)."""
-    sample, seed = design.protocol.sample(task), derive_seed(design.protocol.seed, task)
+    sample = design.protocol.sample(task)
+    seed = derive_seed(design.protocol.seed, task)
     fits = fit_method(method, sample, quantiles=design.quantiles_of(method), seed=seed, solvers=solvers)
     if design.rearrange:
         fits = rearranged(fits)

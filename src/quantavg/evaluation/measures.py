@@ -42,7 +42,8 @@ class Fit(NamedTuple):
 
     def estimation_error(self, new: bool) -> float:
         assert self.sample.truth is not None
-        truth, n = self.sample.truth(self.quantile), len(self.sample.y)
+        truth = self.sample.truth(self.quantile)
+        n = len(self.sample.y)
         errors = truth[n:] - self.predictions if new else truth[:n] - self.estimator.fitted_values_
         return float(np.abs(errors).mean() / 2)
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from quantavg.evaluation.designs import REVISION, Design, Method
+from quantavg.evaluation.designs import REVISION, Design
+from quantavg.evaluation.method import Method
 from quantavg.results.cells import Cell
 from quantavg.results.findings import ReadingNote
 from quantavg.tables.data import Data
@@ -12,11 +13,10 @@ from quantavg.tables.data import Data
 DataSets = Mapping[str, Data]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Reading:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reading(ReadingNote):
     """A declared change to a study. Whatever it leaves alone is fitted once, under the main reading."""
 
-    note: ReadingNote
     datasets: tuple[str, ...] = ()  # further ones; without them the reading is skipped
     data: Callable[[DataSets], DataSets] | None = None  # the data sets to replace
     design: Callable[[Design], Design | None] | None = None  # another process or method; None leaves a design out
@@ -33,12 +33,10 @@ class Reading:
 
     def with_revisions(self, method: Method) -> Method:
         """The method, with this reading's last stages as further variants."""
-        extra = {
-            f"{label}{REVISION}{self.note.name}": {**method.variants[label], **options}
-            for label, options in self.revisions.items()
-            if label in method.variants
-        }
-        return replace(method, variants={**method.variants, **extra})
+        variants = dict(method.variants)
+        for label in sorted(self.revisions.keys() & variants.keys()):
+            variants[f"{label}{REVISION}{self.name}"] = {**variants[label], **self.revisions[label]}
+        return replace(method, variants=variants)
 
 
 def replacing(name: str, change: Callable[[Method], Method]) -> Callable[[Design], Design]:

@@ -1,13 +1,14 @@
 """What was recorded of each method in a study."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.evaluation.designs import REVISION, Design, Method
+from quantavg.evaluation.designs import REVISION, Design
+from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.readings import Reading
 from quantavg.results.cells import Cell
@@ -26,21 +27,13 @@ class Result:
     def __getitem__(self, name: str) -> Floats:
         return self.measures[name]
 
-    def cell(
-        self,
-        exhibit: str,
-        metric: str,
-        estimate: Estimate | float,
-        *,
-        label: Mapping[str, Any] | None = None,
-        no_skill: float | None = None,
-    ) -> Cell:
-        """A statistic of this result, as a cell of `exhibit`. `label` replaces the design's own."""
+    def cell(self, exhibit: str, metric: str, estimate: Estimate | float, **changes: Any) -> Cell:
+        """A statistic of this result, as a cell of `exhibit`. `changes` are further fields, or another design."""
         if not isinstance(estimate, Estimate):
             estimate = Estimate(float(estimate))
-        return Cell(
+        cell = Cell(
             exhibit=exhibit,
-            design=self.design.label if label is None else label,
+            design=self.design.label,
             quantile=self.quantile,
             method=self.method,
             metric=metric,
@@ -52,8 +45,8 @@ class Result:
             comparable=self.design.comparable,
             terms=estimate.terms,
             serial=isinstance(self.design.protocol, RollingWindows),
-            no_skill=no_skill,
         )
+        return replace(cell, **changes)
 
 
 class Scores:
@@ -73,7 +66,7 @@ class Scores:
             if method.name in reading.unpaired:
                 measures = {name: np.roll(values, 1, axis=0) for name, values in measures.items()}
             for label in places.keys() & reading.revisions.keys():
-                places[label] = method.labels.index(f"{label}{REVISION}{reading.note.name}")
+                places[label] = method.labels.index(f"{label}{REVISION}{reading.name}")
         for q, quantile in enumerate(design.quantiles_of(method)):
             row = self._table.setdefault((design.name, quantile), {})
             for label, v in places.items():

@@ -40,7 +40,8 @@ def model_confidence_set(losses: Floats, seed: int) -> Floats:
 
 def _log_likelihood(hits: Floats, rate: float | None = None) -> float:
     """Of independent trials with that rate, or with the best-fitting one."""
-    ones, zeros = hits.sum(), len(hits) - hits.sum()
+    ones = hits.sum()
+    zeros = len(hits) - hits.sum()
     rate = ones / max(len(hits), 1) if rate is None else rate
     return (ones * math.log(rate) if ones else 0.0) + (zeros * math.log1p(-rate) if zeros else 0.0)
 

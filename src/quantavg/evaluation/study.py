@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from quantavg.errors import InputError, suggest
-from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import derive_seed
 from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import StudySettings
-from quantavg.results.cells import Cell, Row
+from quantavg.results.cells import Cell
 from quantavg.results.claims import Claim
-from quantavg.results.exhibits import Exhibit, Paper, PlotPanel
+from quantavg.results.exhibits import Chart, Exhibit, Paper, Plot, PlotPanel
+from quantavg.results.published import Figures, published_figures
 from quantavg.tables.data import UNAVAILABLE, Data
 
 
@@ -43,23 +46,33 @@ class Study:
     name: str
     paper: Paper
     title: str
-    datasets: tuple[str, ...]
+    datasets: tuple[str, ...] = ()
     list_designs: Callable[[Context], Iterable[Design]]
     cells: Callable[[Outcome], Iterable[Cell]]
     exhibits: tuple[Exhibit, ...]
     claims: tuple[Claim, ...] = ()
     readings: tuple[Reading, ...] = ()
-    conclusions: Callable[[list[Row]], list[str]] | None = None  # sentences that head its report
-    files: Callable[[Outcome], dict[str, str]] | None = None  # further CSV files, by name
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
+
+    @cached_property
+    def published(self) -> Figures:
+        return published_figures(self.name) if self.paper.citation else {}
+
+    def printed(self, cells: Iterable[Cell]) -> list[Cell]:
+        """Those that its paper prints, without the ones that show another reading beside them."""
+        return [cell for cell in cells if cell.study == self.name and self.published.get(cell.key) is not None]
+
+    @property
+    def pictured(self) -> list[Exhibit]:
+        """The exhibits that have a picture: the charts, the plots, and the tables with published figures."""
+        tables = {key.exhibit for key in self.published}
+        return [exhibit for exhibit in self.exhibits if isinstance(exhibit, Chart | Plot) or exhibit.key in tables]
 
     def designs(self, context: Context) -> list[Design]:
         """The designs, with the configuration's estimator options applied."""
-        designs, options = list(self.list_designs(context)), context.settings.options
+        designs = list(self.list_designs(context))
         names = dict.fromkeys(method.name for design in designs for method in design.methods)
-        unknown = sorted(options.keys() - names.keys())
-        if unknown:
-            name = unknown[0]
+        if name := min(context.settings.options.keys() - names.keys(), default=None):
             raise InputError(f"The options of {self.name} name no method of it: {name!r}. {suggest(name, names)}")
         for design in designs:
             if not design.protocol.tasks:
@@ -79,7 +92,7 @@ class Study:
 
     def chosen_readings(self, settings: StudySettings) -> list[Reading]:
         """The other readings that the scale runs."""
-        names = {reading.note.name: reading for reading in self.readings}
+        names = {reading.name: reading for reading in self.readings}
         for name in settings.readings or ():
             if name not in names:
                 hint = suggest(name, names) if names else "It has none."
@@ -102,18 +115,3 @@ class Study:
             context = context._replace(data={**context.data, **replaced})
             designs = self.designs(context)
         return Outcome(context, reading.changed(designs), Scores(reading))
-
-
-def data_cell(data: Data, *, exhibit: str, variable: str, metric: str, value: float, comparable: bool = True) -> Cell:
-    """A statistic of the data itself."""
-    return Cell(
-        exhibit=exhibit,
-        design={"variable": variable},
-        quantile=None,
-        method="",
-        metric=metric,
-        value=float(value),
-        std_error=float("nan"),
-        data=data.status,
-        comparable=comparable,
-    )

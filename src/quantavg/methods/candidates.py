@@ -26,7 +26,8 @@ class CandidateFits:
 
     def information(self, criterion: str) -> Floats:
         """2n ln(mean loss) plus 2k (AIC) or k ln n (BIC), after Machado (1993), less its minimum."""
-        n, loss = self.residuals.shape[1], self.mean_loss()
+        n = self.residuals.shape[1]
+        loss = self.mean_loss()
         loss = np.maximum(loss, max(1e-12 * loss.max(), 1e-300))  # exact fits tie, so their size decides
         values = 2 * n * np.log(loss) + self.sizes * (2.0 if criterion == "aic" else np.log(n))
         return values - values.min()
@@ -47,9 +48,11 @@ class CandidateAveraging(LinearQuantileEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         design = RegressionData(*self._training_data(X, y), self.fit_intercept)
-        n, quantile = len(design.y), float(self.quantile)
+        n = len(design.y)
+        quantile = float(self.quantile)
         sets = self._column_sets(self.candidates, np.arange(self.n_features_in_), self.fit_intercept)
-        models, folds = design.models(sets), NO_FOLDS
+        models = design.models(sets)
+        folds = NO_FOLDS
         if self._leaves_one_out():
             check_rows(n, 2, "Leaving one row out")
             folds = IndexSets.singletons(n)

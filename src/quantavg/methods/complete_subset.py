@@ -95,17 +95,21 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         design = RegressionData(*self._training_data(X, y), self.fit_intercept)
-        n, p, quantile = len(design.y), self.n_features_in_, float(self.quantile)
+        n = len(design.y)
+        p = self.n_features_in_
+        quantile = float(self.quantile)
         check_rows(n, 2, "Cross-validation")
         most = check_count("max_subsets", self.max_subsets)
         largest = p if self.max_size is None else min(check_count("max_size", self.max_size), p)
-        solver, rng = get_solver(self.solver), generator(self.random_state)
+        solver = get_solver(self.solver)
+        rng = generator(self.random_state)
         self.subsets_ = [draw_subsets(p, size, most, rng) for size in range(1, largest + 1)]
         folds = IndexSets.singletons(n)
         if self.cv is not None:
             folds = IndexSets.of(make_folds(n, self.cv, rng if self.shuffle else None))
 
-        averages, self.cv_loss_ = [], np.empty(largest)
+        averages = []
+        self.cv_loss_ = np.empty(largest)
         for k, subsets in enumerate(self.subsets_):
             table = np.zeros((len(subsets), design.free + k + 1), np.int64)
             table[:, design.free :] = subsets + design.free
@@ -114,7 +118,8 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
             self.cv_loss_[k] = check_loss(design.y - fits.held_out.mean(axis=0), quantile).mean()
 
         best = first_minimum(self.cv_loss_)
-        self.subset_size_, self.candidates_ = best + 1, list(self.subsets_[best])
+        self.subset_size_ = best + 1
+        self.candidates_ = list(self.subsets_[best])
         self.weights_ = np.full(len(self.candidates_), 1 / len(self.candidates_))
         self.coef_, intercept = design.original(averages[best])
         self.intercept_ = float(intercept)

@@ -68,10 +68,14 @@ class BaggedQuantileTrees(QuantileEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         X, y = self._training_data(X, y)
         order = np.argsort(y, kind="stable")
-        X, self.sorted_y_, n = X[order], y[order], len(y)
-        trees, tried = check_count("n_estimators", self.n_estimators), self._columns_tried()
+        X = X[order]
+        self.sorted_y_ = y[order]
+        n = len(y)
+        trees = check_count("n_estimators", self.n_estimators)
+        tried = self._columns_tried()
         unsplit = check_count("min_samples_split", self.min_samples_split, 2) - 1
-        rng, batch = generator(self.random_state), max(1, CELLS // n)
+        rng = generator(self.random_state)
+        batch = max(1, CELLS // n)
         centred = self.sorted_y_ - self.sorted_y_[n // 2]
         self.forests_ = []
         for done in range(0, trees, batch):
@@ -89,7 +93,8 @@ class BaggedQuantileTrees(QuantileEstimator):
         """Predictions of shape (n_quantiles, n_samples), from one pass through the trees."""
         X = self._matrix(X, fitting=False)
         levels = np.array([check_quantile(quantile) for quantile in quantiles]) - 1e-10
-        batch, parts = max(1, CELLS // len(self.sorted_y_)), []
+        batch = max(1, CELLS // len(self.sorted_y_))
+        parts = []
         for start in range(0, len(X), batch):
             columns = np.array(X[start : start + batch].T, order="C")
             weights = np.zeros((columns.shape[1], len(self.sorted_y_)))

@@ -150,12 +150,14 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         check_rows(n, 2, "Leaving a subject out")
         covariance = check_choice("covariance", self.covariance, COVARIANCES)
         order, starts = self._subjects(n, groups, times)
-        X, y = X.take(order, axis=0), y[order]
+        X = X.take(order, axis=0)
+        y = y[order]
         self._smooth = column_indices(self.smooth, p, self._names())
         linear = np.arange(p)[np.bincount(self._smooth, minlength=p) == 0]
         sets = self._column_sets(self.candidates, linear, True)
         lambdas = self._lambdas(len(starts) - 1)
-        (self._centre, self._spread), self._level = centres_and_spreads(X), y.sum() / n
+        self._centre, self._spread = centres_and_spreads(X)
+        self._level = y.sum() / n
         roughness, owner = self._build_splines(X)
         design = self._design(X)
         lambdas = _identifying(lambdas, design[:, 1 + p :], roughness.diagonal()[1 + p :], owner)
@@ -235,7 +237,8 @@ class LeaveSubjectOutAveraging(RegressorMixin, StagedEstimator):
         return self._fits.unweighted_coef if unweighted else self._fits.coef
 
     def _information(self, criterion: str) -> Floats:
-        fits, n = self._fits, len(self.held_out_residuals_)
+        fits = self._fits
+        n = len(self.held_out_residuals_)
         error = np.maximum(fits.squared_error, max(1e-20 * max(fits.squared_error.tolist()), 1e-300))
         return n * np.log(error) + fits.degrees_of_freedom * (2 if criterion == "aic" else math.log(n))
 

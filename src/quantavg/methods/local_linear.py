@@ -23,7 +23,8 @@ def rule_of_thumb(x: Floats, y: Floats) -> float:
     degree = min(4, int(np.count_nonzero(x[1:] > x[:-1])), len(x) - 2)
     if degree < 2:
         return float(10 * span or 1.0)
-    position, powers = 2 * (x - x[0]) / span - 1, np.ones((degree + 1, len(x)))
+    position = 2 * (x - x[0]) / span - 1
+    powers = np.ones((degree + 1, len(x)))
     for power in range(degree):
         powers[power + 1] = powers[power] * position
     centred = y - y.sum() / len(y)
@@ -57,7 +58,9 @@ class MarginalCurve:
 
     def __call__(self, points: Floats, solver: Solver) -> Floats:
         """The curve at `points`, which are clamped to the training range."""
-        order, distinct, back = points.argsort(), np.empty(len(points)), np.empty(len(points), np.int64)
+        order = points.argsort()
+        distinct = np.empty(len(points))
+        back = np.empty(len(points), np.int64)
         distinct = distinct[: clamp_distinct(plain(points), order, self.x, distinct, back)]
         level = self.y[len(self.y) // 2]
         if self.quantile is None:
@@ -65,16 +68,21 @@ class MarginalCurve:
         return self._quantiles(distinct, self.y - level, self.quantile, solver)[back] + level
 
     def _means(self, points: Floats, response: Floats) -> Floats:
-        radius, values, n = self.radius(points), np.empty(len(points)), len(self.x)
+        radius = self.radius(points)
+        values = np.empty(len(points))
+        n = len(self.x)
         far = self.x[-1] + 2 * max(radius.max(), abs(self.x[-1]))  # a radius alone may be lost in rounding
-        x, y = np.full(padded(n), far), np.zeros(padded(n))
+        x = np.full(padded(n), far)
+        y = np.zeros(padded(n))
         x[:n], y[:n] = self.x, response
         local_means(points, radius, x, y, values)
         return values
 
     def _quantiles(self, points: Floats, response: Floats, quantile: float, solver: Solver) -> Floats:
         """Neighbouring points share a program, so that each starts from the optimum of the last."""
-        radius, batch, n = self.radius(points), max(CELLS // len(self.x), 64), len(self.x)
+        radius = self.radius(points)
+        batch = max(CELLS // len(self.x), 64)
+        n = len(self.x)
         above, below = np.full(n, quantile), np.full(n, 1 - quantile)
         coef, offsets = np.empty((len(points), 2)), np.empty(len(points))
         for start in range(0, len(points), batch):

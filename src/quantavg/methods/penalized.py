@@ -139,20 +139,19 @@ class PenalizedAveraging(LinearQuantileEstimator):
         screening = check_choice("screening", self.screening, (None, "ordering", "path", "threshold"))
         if screening in ("ordering", "path") and self.candidates is not None:
             raise InputError(f"screening={screening!r} builds its own candidates. Leave candidates unset.")
-        grid, folds = self._grid(len(y)), []
+        grid = self._grid(len(y))
+        folds = []
         if len(grid) > 1:
             folds = make_folds(len(y), self.cv, generator(self.random_state) if self.shuffle else None)
         samples = [(X, y), *(without_rows(X, y, rows) for rows in folds)]
-        given = (
-            None if self.candidates is None else self._column_sets(self.candidates, np.arange(0), self.fit_intercept)
-        )
+        given = None
+        if self.candidates is not None:
+            given = self._column_sets(self.candidates, np.arange(0), self.fit_intercept)
         criteria = [self._criterion(*sample, given or self._screen(*sample, screening)) for sample in samples]
         chosen = self._tune(grid, criteria[1:], X, y, folds)
         if screening == "threshold":
-            criteria = [
-                self._criterion(*sample, self._survivors(criterion, chosen))
-                for sample, criterion in zip(samples, criteria, strict=True)
-            ]
+            survivors = [self._survivors(criterion, chosen) for criterion in criteria]
+            criteria = [self._criterion(*sample, sets) for sample, sets in zip(samples, survivors, strict=True)]
             chosen = self._tune(grid, criteria[1:], X, y, folds)
 
         final = criteria[0]
@@ -160,13 +159,15 @@ class PenalizedAveraging(LinearQuantileEstimator):
         self.size_penalty_, self.slope_penalty_ = chosen[0].tolist()
         self.scale_, self.candidates_ = final.sigma, final.column_sets
         self.candidate_coef_, self.candidate_intercept_ = final.slopes, final.intercepts
-        self.coef_, self.intercept_ = self.weights_ @ final.slopes, float(self.weights_ @ final.intercepts)
+        self.coef_ = self.weights_ @ final.slopes
+        self.intercept_ = float(self.weights_ @ final.intercepts)
         return self
 
     def _grid(self, n: int) -> Floats:
         """Pairs (λ₁, λ₂), the strongest first so that they win ties."""
         score = np.sqrt(n * self.quantile * (1 - self.quantile))
-        sizes, slopes = np.array(SIZE_PENALTIES), score * np.array(SLOPE_PENALTIES)
+        sizes = np.array(SIZE_PENALTIES)
+        slopes = score * np.array(SLOPE_PENALTIES)
         if self.size_penalty is not None:
             sizes = np.sort(check_penalties("size_penalty", self.size_penalty))[::-1]
         if self.slope_penalty is not None:
@@ -176,7 +177,9 @@ class PenalizedAveraging(LinearQuantileEstimator):
         return grid.reshape(-1, 2)
 
     def _screen(self, X: Floats, y: Floats, screening: str | None) -> list[Ints]:
-        (n, p), solver, quantile = X.shape, get_solver(self.solver), float(self.quantile)
+        n, p = X.shape
+        solver = get_solver(self.solver)
+        quantile = float(self.quantile)
         count = check_count("n_candidates", self.n_candidates)
         if screening == "ordering":
             sets = ordered_groups(X, y, quantile, count, solver)
@@ -203,7 +206,8 @@ class PenalizedAveraging(LinearQuantileEstimator):
 
     def _tune(self, grid: Floats, criteria: list[WeightCriterion], X: Floats, y: Floats, folds: list[Ints]) -> Floats:
         """The row of `grid` with the least held-out loss or criterion, as a grid of one."""
-        loss, tuning = np.zeros(len(grid)), check_choice("tuning", self.tuning, ("loss", "criterion"))
+        loss = np.zeros(len(grid))
+        tuning = check_choice("tuning", self.tuning, ("loss", "criterion"))
         for criterion, rows in zip(criteria, folds, strict=True):
             weights = self._minimise(criterion, grid, self.solver)
             predictions = weights @ criterion.predict(X.take(rows, axis=0)).T

@@ -33,7 +33,10 @@ class WeightCriterion:
         power: float | None,
         solver: Solver,
     ) -> None:
-        self.y, self.quantile, self.column_sets, self.power = plain(y), quantile, column_sets, power
+        self.y = plain(y)
+        self.quantile = quantile
+        self.column_sets = column_sets
+        self.power = power
         loss = check_loss(y - sample_quantile(y, quantile), quantile).sum() / len(y)
         self.sigma = float(loss or abs(y[0]) or 1.0)
         design = RegressionData(X, y, intercept)

@@ -11,7 +11,8 @@ def sparsity(residuals: Floats, quantile: float) -> float:
     """One over the error density at the quantile: a difference quotient with Bofinger's bandwidth."""
     z = NormalDist().inv_cdf(quantile)
     bandwidth = (4.5 * NormalDist().pdf(z) ** 4 / (2 * z**2 + 1) ** 2 / len(residuals)) ** 0.2
-    low, high = max(quantile - bandwidth, 0.0), min(quantile + bandwidth, 1.0)
+    low = max(quantile - bandwidth, 0.0)
+    high = min(quantile + bandwidth, 1.0)
     if low == high:  # so near 0 or 1 that the bandwidth vanishes, and with it the spacing of the residuals
         return 0.0
     return (sample_quantile(residuals, high) - sample_quantile(residuals, low)) / (high - low)

@@ -41,7 +41,8 @@ class QuantileRegression(LinearQuantileEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """`sample_weight` multiplies each row's loss: a weight of two is the row twice."""
         X, y = self._training_data(X, y)
-        solver, quantile = get_solver(self.solver), float(self.quantile)
+        solver = get_solver(self.solver)
+        quantile = float(self.quantile)
         if sample_weight is None:
             design = RegressionData(X, y, self.fit_intercept)
             coef = solver.fit_models(design.X, design.y, quantile, design.all_columns()).coef

@@ -74,7 +74,8 @@ class RidgeQuantileRegression(LinearQuantileEstimator):
         penalties = check_penalties("alpha", self.alpha)
         if not penalties.all():
             raise InputError("alpha must be above zero. For no penalty, use QuantileRegression.")
-        best, self.cv_loss_ = 0, np.full(1, np.nan)
+        best = 0
+        self.cv_loss_ = np.full(1, np.nan)
         if len(penalties) > 1:
             self.cv_loss_ = np.zeros(len(penalties))
             for rows in make_folds(len(y), self.cv, generator(self.random_state) if self.shuffle else None):
@@ -83,7 +84,9 @@ class RidgeQuantileRegression(LinearQuantileEstimator):
                 self.cv_loss_ += summed_check_loss(y[rows], predictions, self.quantile) / len(y)
             best = first_minimum(self.cv_loss_)
         slopes, intercepts = self._path(X, y, penalties[best, None])
-        self.alpha_, self.coef_, self.intercept_ = float(penalties[best]), slopes[0], float(intercepts[0])
+        self.alpha_ = float(penalties[best])
+        self.coef_ = slopes[0]
+        self.intercept_ = float(intercepts[0])
         return self
 
 

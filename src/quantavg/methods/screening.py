@@ -21,7 +21,8 @@ def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver, inte
 
     The utility is the mean distance between a one-column quantile regression and the sample quantile.
     """
-    design, p = RegressionData(X, y, intercept), X.shape[1]
+    design = RegressionData(X, y, intercept)
+    p = X.shape[1]
     utility = np.empty(p)
     for start in range(0, p, 100):  # the solver's output is square in the number of columns
         block = np.hstack([design.X[:, : design.free], X[:, start : start + 100]])
@@ -37,7 +38,8 @@ def ordered_groups(X: Floats, y: Floats, quantile: float, count: int, solver: So
     A group has at most one column for every twenty rows.
     """
     n, p = X.shape
-    size, order = max(1, min(p // (count + 1), n // 20)), order_by_utility(X, y, quantile, solver)
+    size = max(1, min(p // (count + 1), n // 20))
+    order = order_by_utility(X, y, quantile, solver)
     return [np.sort(order[start : start + size]) for start in range(0, min(count * size, p), size)]
 
 

@@ -111,12 +111,11 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         if len(widths) not in (1, X.shape[1]):
             raise InputError(f"bandwidth must be one number or {X.shape[1]}, one a column; got {len(widths)}.")
         quantile = None if self._for_mean() else float(self.quantile)
-        self._curves = [
-            MarginalCurve(x, y, quantile, width)
-            for x, width in zip(X.T, np.resize(widths, X.shape[1]).tolist(), strict=True)
-        ]
+        each = np.resize(widths, X.shape[1]).tolist()
+        self._curves = [MarginalCurve(x, y, quantile, width) for x, width in zip(X.T, each, strict=True)]
         self.bandwidths_ = np.array([curve.bandwidth for curve in self._curves])
-        self._y, self._marginals = y, self._evaluate(X, np.ones(X.shape[1]))
+        self._y = y
+        self._marginals = self._evaluate(X, np.ones(X.shape[1]))
         self._finish()
         return self
 
@@ -133,13 +132,16 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         self.fitted_values_ = self.intercept_ + self._marginals @ self.weights_
 
     def _quantile_weights(self, curves: Floats, y: Floats, scad: bool) -> tuple[Floats, float]:
-        (n, p), quantile = curves.shape, float(self.quantile)
-        X, final = np.column_stack([np.ones(n), curves]), get_solver(self.weight_solver or self.solver)
+        n, p = curves.shape
+        quantile = float(self.quantile)
+        X = np.column_stack([np.ones(n), curves])
+        final = get_solver(self.weight_solver or self.solver)
         if not scad:
             return final.solve(Program.regression(X, y, quantile)).coef[0], 0.0
 
         penalties = QUANTILE_PATH * np.abs(null_subgradient(y, quantile, 1) @ curves).max() / n
-        program, solver = lasso_program(X, y, quantile, n * penalties, 1), get_solver(self.solver)
+        program = lasso_program(X, y, quantile, n * penalties, 1)
+        solver = get_solver(self.solver)
         steps = scad_steps(program, slice(n, None), penalties[:, None], lambda step: solver.solve(step).coef)
         path = deque(steps, maxlen=1)[0]
         factor = max(np.log(p), 1.0) if self.msic_factor is None else check_penalties("msic_factor", self.msic_factor)
@@ -167,7 +169,8 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         return _scad_mean_path(curves, y, penalties[: best + 1])[-1], float(penalties[best])
 
     def _evaluate(self, X: Floats, needed: Floats) -> Floats:
-        solver, values = get_solver(self.solver), np.zeros(X.shape)
+        solver = get_solver(self.solver)
+        values = np.zeros(X.shape)
         for j in np.flatnonzero(needed):
             values[:, j] = self._curves[j](X[:, j], solver)
         return values
@@ -199,7 +202,8 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         from matplotlib import pyplot as plt
 
         check_is_fitted(self)
-        count, names = self.n_features_in_, self._names()
+        count = self.n_features_in_
+        names = self._names()
         across = min(count, 4)
         down = -(-count // across)
         figure = plt.figure(figsize=(2.8 * across, 2.3 * down), layout="constrained")
@@ -215,7 +219,8 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
 def _scad_mean_path(X: Floats, y: Floats, penalties: Floats) -> Floats:
     """Intercept and slopes for each penalty, which applies to standardised columns."""
     design = RegressionData(X, y, True, standardise=True)
-    columns, coef = design.X[:, 1:], np.zeros((len(penalties), X.shape[1]))
+    columns = design.X[:, 1:]
+    coef = np.zeros((len(penalties), X.shape[1]))
     scad_least_squares(columns.T @ columns / len(y), (y - y.mean()) @ columns / len(y), penalties, coef)
     slopes, intercepts = design.original(np.column_stack([np.full(len(coef), design.y.mean()), coef]))
     return np.column_stack([intercepts, slopes])

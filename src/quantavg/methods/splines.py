@@ -32,8 +32,10 @@ class SplineTerm:
 
     def __init__(self, x: Floats, knots: int, order: int, derivative: int) -> None:
         if (distinct := len(np.unique(x))) <= derivative:
-            knots, order = 0, max(distinct, 2)
-        self.low, self.span = x.min(), (x.max() - x.min()) or 1.0
+            knots = 0
+            order = max(distinct, 2)
+        self.low = x.min()
+        self.span = (x.max() - x.min()) or 1.0
         self.knots, self.order, self.size = knots, order, knots + order - 1
 
     def basis(self, x: Floats) -> Floats:

@@ -5,12 +5,13 @@ a file in the environment, and the Snakefile lists its outputs there.
 """
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from quantavg.files import read_record, say, write_record
+from quantavg.records import from_record
+from quantavg.tables.about import About
 
 LISTING = "QUANTAVG_OUTPUT_LISTING"
 EXPLAINED = "quantavg cannot go on; see the message above."
@@ -19,17 +20,15 @@ EXPLAINED = "quantavg cannot go on; see the message above."
 def list_outputs(**groups: Sequence[str]) -> None:
     """Tell `quantavg run` the paths of the plans, summaries and report files."""
     if listing := os.environ.get(LISTING):
-        write_record(
-            Path(listing), {key: [str(Path(name).resolve()) for name in names] for key, names in groups.items()}
-        )
+        write_record(Path(listing), {key: list(map(os.path.abspath, names)) for key, names in groups.items()})
 
 
-def old_data_notes(data: Iterable[Mapping[str, Any]], today: date) -> Iterator[str]:
+def old_data_notes(data: Iterable[About], today: date) -> Iterator[str]:
     """For each source that has yearly editions and ended over a year and a half ago."""
-    for record in (record for about in data for record in about.get("provenance", ()) if "ends" in record):
-        year, month = map(int, record["ends"].split("-"))
+    for record in (record for about in data for record in about.provenance if record.ends):
+        year, month = map(int, record.ends.split("-"))
         if 12 * (today.year - year) + today.month - month > 18:
-            yield f"The {record['source']} data ends in {record['ends']}. {record['newer']}"
+            yield f"The {record.source} data ends in {record.ends}. {record.newer}"
 
 
 def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
@@ -42,8 +41,8 @@ def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
     for record in records:
         for warning in record.get("warnings", ()):
             say(f"Warning: {record['study']}: {warning}")
-    data = [about for record in records for about in record["data"].values()]
-    for note in dict.fromkeys(about["notes"][0] for about in data if about["status"] == "stand-in"):
+    data = [from_record(About, about) for record in records for about in record["data"].values()]
+    for note in dict.fromkeys(about.notes[0] for about in data if about.status == "stand-in"):
         say(note)
     for note in dict.fromkeys(old_data_notes(data, date.today())):
         say(note)

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from quantavg.analysis.settings import AnalysisSettings
+from quantavg.analysis.settings import OPTIONS, AnalysisSettings
 from quantavg.errors import InputError, suggest
 from quantavg.evaluation.settings import StudySettings
 from quantavg.files import FORMAT, project_root, read_yaml
@@ -47,10 +47,9 @@ def _coerce(value: Any, rule: Mapping[str, Any], schema: Mapping[str, Any]) -> A
         rule = schema["$defs"][rule["$ref"].rpartition("/")[2]]
     kinds = rule.get("type", [])
     if isinstance(value, dict):
-        fallback = rule.get("additionalProperties", {}) or {}
-        return {
-            key: _coerce(item, rule.get("properties", {}).get(key, fallback), schema) for key, item in value.items()
-        }
+        rules = rule.get("properties", {})
+        fallback = rule.get("additionalProperties") or rule.get("items", {})
+        return {key: _coerce(item, rules.get(key, fallback), schema) for key, item in value.items()}
     if isinstance(value, str | int | float) and "array" in kinds and "string" not in kinds and value != "null":
         value = [value]
     if isinstance(value, list):
@@ -119,6 +118,8 @@ def resolve(*changes: Mapping[str, Any]) -> Config:
     for layer in [read_yaml(USER_CONFIG) if USER_CONFIG.exists() else {}, *changes]:
         config = _merge(config, layer)
     schema = read_yaml(project_root() / "workflow/schemas/config.schema.yaml")
+    own_keys = schema["properties"]["own_studies"]["additionalProperties"]["properties"]
+    own_keys |= {name: option.schema for name, option in OPTIONS.items()}
     config = _coerce(json.loads(json.dumps(config, default=str)), schema, schema)
     error = min(Draft202012Validator(schema).iter_errors(config), key=lambda error: len(error.path), default=None)
     if error:

@@ -20,7 +20,8 @@ def _path(module: str) -> Path:
 @cache
 def _inspect(module: str) -> tuple[str, frozenset[str]]:
     """A module's hash, which ignores comments, docstrings and layout, and the package modules it imports."""
-    tree, imports = ast.parse(_path(module).read_bytes()), set()
+    tree = ast.parse(_path(module).read_bytes())
+    imports = set()
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("quantavg"):
             imports |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
@@ -37,7 +38,8 @@ def _library_versions() -> list[str]:
 @cache
 def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
     """Covers `modules` and all they import from the package, not following those that begin with `without`."""
-    seen, pending = set(), list(modules)
+    seen = set()
+    pending = list(modules)
     while pending:
         if (module := pending.pop()) not in seen:
             seen.add(module)

@@ -39,12 +39,15 @@ def derive(dataset: str, settings: str, *states: str) -> str:
 
 
 def derive_own(study: str, settings: str) -> str:
-    from quantavg.analysis.own_data import OwnData
+    from quantavg.analysis.features import build_features
+    from quantavg.analysis.reading import read_observations
     from quantavg.analysis.settings import AnalysisSettings
 
-    data = OwnData(from_record(AnalysisSettings, json.loads(settings))).data()
-    data.save(study)
-    return "\n".join(f"{study}: {note}" for note in data.about["notes"])
+    analysis = from_record(AnalysisSettings, json.loads(settings))
+    observations = read_observations(analysis.file, analysis)
+    build_features(observations, analysis)  # so that too few rows are reported here
+    observations.save(study)
+    return "\n".join(f"{study}: {note}" for note in observations.notes)
 
 
 def compile_kernels(group: str, output: str) -> str:
@@ -85,7 +88,9 @@ def estimate(study: str, output: str) -> str:
 
 
 def summarise(plan_file: str, output: str) -> str:
-    from quantavg.evaluation import summary
+    from quantavg.analysis.comparison import compared
+    from quantavg.analysis.forecasts import frame_csv
+    from quantavg.evaluation.judging import judged_summary
     from quantavg.pipeline.plan import Plan
     from quantavg.pipeline.request import StudyRequest
     from quantavg.pipeline.shards import gather
@@ -93,24 +98,26 @@ def summarise(plan_file: str, output: str) -> str:
     request = from_record(StudyRequest, read_record(Path(plan_file)))
     planned = Plan(request)
     run = gather(planned)
-    content = summary.summarise(planned.study, planned.main, planned.others)
-    if planned.study.files:
-        for name, text in planned.study.files(planned.main).items():
-            write(Path(output).with_name(name), text)
-    write_record(Path(output), asdict(request) | asdict(replace(content, run=run)))
+    if request.analysis:
+        comparison = compared(request.features, planned.main)
+        write(Path(output).with_name("predictions.csv"), frame_csv(comparison.predictions))
+        summary = comparison._summary
+    else:
+        summary = judged_summary(planned.study, planned.main, planned.others)
+    write_record(Path(output), asdict(request) | replace(summary, run=run).record())
     return ""
 
 
 def results(folder: str, *summaries: str) -> str:
+    from quantavg.evaluation.summary import Summary
     from quantavg.results.cells import READING_COLUMNS, results_csv
-    from quantavg.results.claims import CLAIM_COLUMNS
+    from quantavg.results.claims import claims_csv
 
-    records = [read_record(Path(path)) for path in summaries]
-    claims = ({"study": record["study"], **claim} for record in records for claim in record["claims"])
-    readings = (row for record in records for row in record["reading_rows"])
-    write(Path(folder, "results.csv"), results_csv(row for record in records for row in record["rows"]))
+    studies = [Summary.of(read_record(Path(path))) for path in summaries]
+    readings = (cell for study in studies for cell in study.reading_rows)
+    write(Path(folder, "results.csv"), results_csv(cell for study in studies for cell in study.rows))
     write(Path(folder, "readings.csv"), results_csv(readings, READING_COLUMNS))
-    write(Path(folder, "claims.csv"), results_csv(claims, CLAIM_COLUMNS))
+    write(Path(folder, "claims.csv"), claims_csv({study.study: study.claims for study in studies}))
     return ""
 
 
@@ -141,22 +148,22 @@ def pdf(source: str) -> str:
     return ""
 
 
-JOBS: dict[str, Callable[..., str]] = {
-    job.__name__: job
-    for job in (fetch, derive, derive_own, compile_kernels, plan, estimate, summarise, results, figures, report, pdf)
-}
+_EACH = (fetch, derive, derive_own, compile_kernels, plan, estimate, summarise, results, figures, report, pdf)
+JOBS: dict[str, Callable[..., str]] = {job.__name__: job for job in _EACH}
 
 
 def main(log: str, job: str, *arguments: str) -> int:
     status, details = 1, ""
     try:
-        message, status = JOBS[job](*arguments), 0
+        message = JOBS[job](*arguments)
+        status = 0
     except QuantavgError as error:
         message = f"Error: {error}"
     except KeyboardInterrupt:
         message, details = "", "Interrupted."
     except Exception as error:
-        message, details = (f"Error: {type(error).__name__}: {error}. Details are in {log}.", traceback.format_exc())
+        message = f"Error: {type(error).__name__}: {error}. Details are in {log}."
+        details = traceback.format_exc()
     if message and (status or job != "estimate" or LISTING not in os.environ):  # `quantavg run` sums those up
         say(message)
     with suppress(QuantavgError):  # a full disk has been reported already

@@ -7,8 +7,8 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
-from quantavg.evaluation.costs import fit_seconds
-from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import Replications, digest
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import SolverSettings
@@ -48,9 +48,11 @@ class Batch:
     @property
     def seconds(self) -> float:
         """A rough forecast of the fitting time."""
-        (n, p), quantiles = self.design.shape, len(self.design.quantiles_of(self.method))
-        weighted = self.solver.weights == "cbc" and self.method.name in ("JMA", "QRIC", "QMA", "SMAQP")
-        each = fit_seconds(self.method, n=n, p=p, quantiles=quantiles) + (CBC_SECONDS * quantiles if weighted else 0)
+        n, p = self.design.shape
+        quantiles = len(self.design.quantiles_of(self.method))
+        each = self.method.seconds(n=n, p=p, quantiles=quantiles)
+        if self.solver.weights == "cbc" and self.method.kind == "program":
+            each += CBC_SECONDS * quantiles
         return len(self.tasks) * each
 
     def key(self, tasks: list[int]) -> str:
@@ -84,18 +86,19 @@ class Plan:
     """A study with its data loaded and its designs listed. `gather` fills in the outcomes' scores."""
 
     def __init__(self, request: StudyRequest) -> None:
-        self.study, self.settings = request.declaration(), request.settings
+        self.study = request.declaration()
+        self.settings = request.settings
         data = {dataset: Data.load(dataset) for dataset in self.study.all_datasets(self.settings)}
         context = Context(request.study, self.settings, data)
         self.main = Outcome(context, self.study.designs(context), Scores())
-        self.others = {
-            reading.note.name: outcome
-            for reading in self.study.chosen_readings(self.settings)
-            if (outcome := self.study.under(reading, context, self.main.designs))
-        }
-        # Readings that make the same change to data and designs share the fits of the first of them.
-        changes = {r.note.name: (r.data, r.design) for r in self.study.readings if r.note.name in self.others}
-        self._owners = {name: next(first for first in changes if changes[first] == changes[name]) for name in changes}
+        self.others: dict[str, Outcome] = {}
+        self._owners: dict[str, str] = {}  # readings that change data and designs alike share the first one's fits
+        firsts: dict[object, str] = {}
+        for reading in self.study.chosen_readings(self.settings):
+            if outcome := self.study.under(reading, context, self.main.designs):
+                name = reading.name
+                self.others[name] = outcome
+                self._owners[name] = firsts.setdefault((reading.data, reading.design), name)
         self._main_designs = {design.name: design for design in self.main.designs}
 
     def fits(self) -> Iterator[tuple[Outcome, Design, Method, str]]:
@@ -110,7 +113,7 @@ class Plan:
     def _solver(self, reading: str) -> SolverSettings:
         """Cells that results.csv does not show take their weights from the solver of the fits, which is faster."""
         solver = self.settings.solver
-        apart = any(other.note.name == reading and other.also_as is None for other in self.study.readings)
+        apart = any(other.name == reading and other.also_as is None for other in self.study.readings)
         return replace(solver, weights=solver.fits) if apart else solver
 
     def shards(self) -> Iterator[Shard]:
@@ -120,7 +123,8 @@ class Plan:
         for outcome, design, method, reading in self.fits():
             if outcome is not self.others.get(reading, self.main):
                 continue
-            size, tasks = self.settings.shard * (1 if method.slow or pooled else FAST_SHARDS), defaultdict(list)
+            size = self.settings.shard * (1 if method.slow or pooled else FAST_SHARDS)
+            tasks = defaultdict(list)
             for task in design.protocol.tasks:
                 tasks[task // size if size else 0].append(task)
             for number, members in tasks.items():

@@ -1,5 +1,6 @@
 """The record of one full run, and the check of another run against it. No estimate is ever read from it."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -8,8 +9,8 @@ from quantavg.errors import InputError, QuantavgError, plural
 from quantavg.evaluation.summary import Summary
 from quantavg.files import read_record
 from quantavg.records import from_record
-from quantavg.results.cells import READING_COLUMNS, read_results
-from quantavg.results.claims import CLAIM_COLUMNS
+from quantavg.results.cells import READING_COLUMNS, read_csv, read_results
+from quantavg.results.claims import CLAIM_COLUMNS, Judgement
 from quantavg.results.drift import drift
 
 RECORD = "run.json"  # beside the results
@@ -41,8 +42,7 @@ class Check(NamedTuple):
 
 def source_checksums(summary: Summary) -> dict[str, str]:
     """The SHA-256 of each raw source behind a study."""
-    records = (record for about in summary.data.values() for record in about.get("provenance", ()))
-    return {record["source"]: record["sha256"] for record in records}
+    return {record.source: record.sha256 for about in summary.data.values() for record in about.provenance}
 
 
 class Reference:
@@ -58,12 +58,14 @@ class Reference:
             raise InputError(f"{record} is damaged. Restore it, as with `git restore {record}`.") from None
         self.rows = read_results(results)
         self.reading_rows = read_results(results.with_name("readings.csv"), READING_COLUMNS)
-        self.claims = read_results(results.with_name("claims.csv"), CLAIM_COLUMNS)
+        self.claims: dict[str, list[Judgement]] = defaultdict(list)  # by study
+        for row in read_csv(results.with_name("claims.csv"), CLAIM_COLUMNS, dict):
+            self.claims[row["study"]].append(from_record(Judgement, row))
 
     def _problems(self, summary: Summary, tolerance: float) -> list[str]:
         rows = summary.rows + summary.reading_rows
         problems = drift(self.rows + self.reading_rows, rows, tolerance, labels=("data", "verdict"))
-        before = {row["claim"]: row["outcome"] for row in self.claims if row["study"] == summary.study}
+        before = {judgement.claim: judgement.outcome for judgement in self.claims[summary.study]}
         after = {judgement.claim: judgement.outcome for judgement in summary.claims}
         for claim in before | after:
             old, new = before.get(claim, "absent"), after.get(claim, "absent")

@@ -2,8 +2,11 @@
 
 import json
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 
+from quantavg.analysis.features import Features, build_features
+from quantavg.analysis.observations import Observations
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.analysis.study import own_study
 from quantavg.evaluation.settings import StudySettings
@@ -20,9 +23,15 @@ class StudyRequest:
     settings: StudySettings
     analysis: AnalysisSettings | None = None  # for a study on the user's file
 
+    @cached_property
+    def features(self) -> Features:
+        """Of a study on the user's file, once that has been read."""
+        assert self.analysis is not None
+        return build_features(Observations.load(self.study), self.analysis)
+
     def declaration(self) -> Study:
         """The built-in study of that name, or the one that the user's settings declare."""
-        return own_study(self.study, self.analysis) if self.analysis else STUDIES[self.study]
+        return own_study(self.study, self.analysis, lambda: self.features) if self.analysis else STUDIES[self.study]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -33,4 +42,4 @@ def read_summary(path: Path) -> tuple[Study, Summary]:
     record = read_record(path)
     if "file" in record["settings"]:  # version 0.1 kept the options of a study on the user's file among its settings
         record["analysis"] = record["settings"]
-    return from_record(StudyRequest, record).declaration(), from_record(Summary, record)
+    return from_record(StudyRequest, record).declaration(), Summary.of(record)

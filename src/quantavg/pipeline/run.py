@@ -12,7 +12,6 @@ from quantavg.pipeline.fingerprint import study_hash
 from quantavg.pipeline.reference import RECORD
 from quantavg.pipeline.session import state_file, take_lock, update_sources
 from quantavg.report.latex import tex_engine
-from quantavg.results.exhibits import figure_files
 from quantavg.sources.derived import DATASETS
 from quantavg.sources.store import origin_of
 from quantavg.tables.table import read_bytes
@@ -26,14 +25,10 @@ class Run:
         self.studies = {name: request.declaration() for name, request in config.studies.items()}
         self._needs = {name: study.all_datasets(config.studies[name].settings) for name, study in self.studies.items()}
         self.datasets = sorted({name for names in self._needs.values() for name in names} & set(DATASETS))
-        self.origins = {
-            source: origin_of(source, config.fetch) for name in self.datasets for source in DATASETS[name].sources
-        }
-        self.own_files = {
-            name: sha256(read_bytes(Path(request.analysis.file).expanduser()))
-            for name, request in config.studies.items()
-            if request.analysis
-        }
+        sources = [source for name in self.datasets for source in DATASETS[name].sources]
+        self.origins = {source: origin_of(source, config.fetch) for source in sources}
+        files = {name: Path(request.analysis.file) for name, request in config.studies.items() if request.analysis}
+        self.own_files = {name: sha256(read_bytes(path.expanduser())) for name, path in files.items()}
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
         self.summary = f"results/{config.scale}/{{study}}/summary.json"
         self.plans = [self.plan.format(study=name) for name in self.studies]
@@ -57,13 +52,14 @@ class Run:
         return self.summaries + self.plans + _derived([*self.datasets, *self.own_files])
 
     def derived_files(self, study: str) -> list[str]:
-        return _derived(self._needs[study])
+        return _derived([study] if study in self.own_files else self._needs[study])
 
     def source_states(self, dataset: str) -> list[str]:
         return [str(state_file(source)) for source in DATASETS[dataset].sources]
 
     def figures(self, study: str) -> list[str]:
-        return [f"{self.reports}/{file}" for file in figure_files(study, self.studies[study].exhibits)]
+        names = [f"{self.reports}/figures/{study}_{exhibit.key}" for exhibit in self.studies[study].pictured]
+        return [f"{name}.{kind}" for name in names for kind in ("svg", "pdf")]
 
     def shards(self, plan: str) -> list[str]:
         return list(read_record(Path(plan))["shards"])

@@ -1,6 +1,7 @@
 """The picture that opens a published table: our figures against the paper's, one panel for each measure."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,36 +11,25 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.report.style import COLOURS, MARKERS, WIDTH
-from quantavg.results.cells import Row, parse_number
+from quantavg.results.cells import Cell
 from quantavg.results.labels import value_name
-from quantavg.results.verdicts import published_rows
 
 ACROSS = 4
 LEFT_OUT = ("rank",)  # whole numbers pile up, and say no more than the measure that they rank
 
 
-def _points(rows: list[Row], metric: str) -> np.ndarray:
+def _points(cells: list[Cell], metric: str) -> np.ndarray:
     """Published figures, ours, and two standard errors."""
-    own = [row for row in rows if row["metric"] == metric]
-    values = [[parse_number(row[column]) for column in ("published", "value", "std_error")] for row in own]
-    return (np.reshape(values, (-1, 3)) * [1, 1, 2]).T
+    points = [(cell.figure, cell.value, 2 * cell.std_error) for cell in cells if cell.metric == metric]
+    return np.reshape(points, (-1, 3)).T
 
 
-def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]]) -> None:
+def _panel(axes: Axes, metric: str, main: list[Cell], others: dict[str, list[Cell]]) -> None:
     published, ours, errors = _points(main, metric)
-    axes.errorbar(
-        published,
-        ours,
-        errors,
-        fmt="o",
-        color=COLOURS[0],
-        markersize=3,
-        elinewidth=0.4,
-        label="Main reading",
-        alpha=0.8,
-    )
-    for (title, rows), colour, marker in zip(others.items(), cycle(COLOURS[1:]), cycle(MARKERS[1:])):
-        x, y, _ = _points(rows, metric)
+    style: dict[str, Any] = {"color": COLOURS[0], "markersize": 3, "elinewidth": 0.4, "alpha": 0.8}
+    axes.errorbar(published, ours, errors, fmt="o", label="Main reading", **style)
+    for (title, cells), colour, marker in zip(others.items(), cycle(COLOURS[1:]), cycle(MARKERS[1:])):
+        x, y, _ = _points(cells, metric)
         axes.plot(x, y, marker, color=colour, markersize=3.5, fillstyle="none", markeredgewidth=0.7, label=title)
     if min(published.min(), np.nanmin(ours)) > 0 and published.max() > 50 * published.min():
         axes.set(xscale="log", yscale="log")
@@ -55,16 +45,14 @@ def _panel(axes: Axes, metric: str, main: list[Row], others: dict[str, list[Row]
 
 def agreement_figure(study: Study, summary: Summary, exhibit: str) -> Figure:
     """Points on the line agree. Bars are two standard errors each way."""
-
-    def compared(rows: list[Row]) -> list[Row]:
-        return [row for row in published_rows(study.name, rows) if row["exhibit"] == exhibit and row["value"]]
-
-    main = [row for row in compared(summary.rows) if row["metric"] not in LEFT_OUT]
-    reading_rows, others = compared(summary.reading_rows), {}
+    every = study.printed(summary.rows + summary.reading_rows)
+    compared = [cell for cell in every if cell.exhibit == exhibit and np.isfinite(cell.value)]
+    main = [cell for cell in compared if not cell.reading and cell.metric not in LEFT_OUT]
+    others = {}
     for reading in study.readings:
-        if rows := [row for row in reading_rows if row["reading"] == reading.note.name]:
-            others[reading.note.title + (" (no forecast)" if reading.note.looks_ahead else "")] = rows
-    metrics = list(dict.fromkeys(row["metric"] for row in main))
+        if cells := [cell for cell in compared if cell.reading == reading.name]:
+            others[reading.title + (" (no forecast)" if reading.looks_ahead else "")] = cells
+    metrics = list(dict.fromkeys(cell.metric for cell in main))
     across = min(max(len(metrics), 1), ACROSS)
     down = max(1, -(-len(metrics) // across))
     figure = Figure((WIDTH, 0.5 + 1.8 * down), layout="constrained")

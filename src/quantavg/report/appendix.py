@@ -2,6 +2,7 @@
 
 import os
 import platform
+import textwrap
 from importlib.metadata import version
 from typing import NamedTuple
 
@@ -11,50 +12,26 @@ from quantavg.results.claims import CONTRADICTION_LEVEL, SUPPORT_LEVEL
 from quantavg.results.labels import value_name
 from quantavg.results.verdicts import STANDARD_ERRORS, TOLERANCES
 
-LIBRARIES = (
-    "snakemake",
-    "numpy",
-    "scipy",
-    "pandas",
-    "numba",
-    "scikit-learn",
-    "pulp",
-    "statsmodels",
-    "arch",
-    "matplotlib",
-)
+LIBRARIES = "snakemake numpy scipy pandas numba scikit-learn pulp statsmodels arch matplotlib"
 
 
 class Listing(NamedTuple):
     title: str
     text: str
-    header: tuple[str, ...]
-    shares: tuple[float, ...]  # of the page's width
+    columns: dict[str, float]  # each heading, and its share of the page's width
     rows: list[list[str]]
 
 
 def _not_reproduced(sections: list[Section]) -> Listing:
-    rows = [
-        [
-            f"{part.study.paper.authors}, {shown.exhibit.heading}",
-            f"{shown.finding.tally.differs} of {shown.finding.tally.total}"
-            + (f" ({shown.finding.differing})" if shown.finding.differing else ""),
-            " ".join(shown.remarks),
-        ]
-        for part in sections
-        for shown in part.shown
-        if shown.remarks
-    ]
-    text = (
-        "Each table with cells that differ, and what is known of the cause." if rows else "No comparable cell differs."
-    )
-    return Listing(
-        title="What is not reproduced",
-        text=text,
-        header=("Exhibit", "Cells that differ", "What is known"),
-        shares=(0.25, 0.2, 0.55),
-        rows=rows,
-    )
+    rows = []
+    for part in sections:
+        for shown in filter(lambda shown: shown.remarks, part.shown):
+            tally, methods = shown.finding.tally, shown.finding.differing
+            count = f"{tally.differs} of {tally.total}" + (f" ({methods})" if methods else "")
+            rows.append([f"{part.study.paper.authors}, {shown.exhibit.heading}", count, " ".join(shown.remarks)])
+    text = "Each table with cells that differ, and what is known of the cause."
+    columns = {"Exhibit": 0.25, "Cells that differ": 0.2, "What is known": 0.55}
+    return Listing("What is not reproduced", text if rows else "No comparable cell differs.", columns, rows)
 
 
 def _rules() -> Listing:
@@ -72,57 +49,38 @@ def _rules() -> Listing:
         "part if it is met in most settings, mostly clearly. It does not hold if it is met in at most half, and "
         "clearly fails more often than the paper allows. Anything else is too close to call."
     )
-    rows = [
-        [
-            f"{value_name('metric', metric)} ({metric})",
-            f"{relative:.0%} of the published figure" if relative else f"{absolute:g}",
-        ]
-        for metric, (absolute, relative) in TOLERANCES.items()
-    ]
-    return Listing(title="Verdict rules", text=text, header=("Measure", "Tolerance"), shares=(0.5, 0.5), rows=rows)
+    rows = []
+    for metric, (absolute, relative) in TOLERANCES.items():
+        tolerance = f"{relative:.0%} of the published figure" if relative else f"{absolute:g}"
+        rows.append([f"{value_name('metric', metric)} ({metric})", tolerance])
+    return Listing("Verdict rules", text, {"Measure": 0.5, "Tolerance": 0.5}, rows)
 
 
 def _data(sections: list[Section]) -> list[Listing]:
     datasets = {name: about for part in sections for name, about in part.summary.data.items()}
-    sources = {record["source"]: record for about in datasets.values() for record in about.get("provenance", [])}
-    rows = [
-        [
-            f"{record['citation']}.",
-            record["rights"],
-            f"{record['route'].title()}: {record['origin']}, {record['retrieved']}",
-            " ".join(record["sha256"][start : start + 16] for start in range(0, 64, 16)),
-        ]
-        for record in sources.values()
-    ]
-    variables = [[name, *pair] for name, about in datasets.items() for pair in about.get("variables", {}).items()]
-    stand_ins = " ".join(about["notes"][0] for about in datasets.values() if about["status"] == "stand-in")
+    sources = {record.source: record for about in datasets.values() for record in about.provenance}
+    rows = []
+    for record in sources.values():
+        obtained = f"{record.route.title()}: {record.origin}, {record.retrieved}"
+        rows.append([f"{record.citation}.", record.rights, obtained, " ".join(textwrap.wrap(record.sha256, 16))])
+    variables = [[name, *pair] for name, about in datasets.items() for pair in about.variables.items()]
+    stand_ins = " ".join(about.notes[0] for about in datasets.values() if about.status == "stand-in")
+    timing = "Predictors in a time series are dated before the month they predict, unless said otherwise."
     return [
-        Listing(
-            title="Data sources",
-            text=stand_ins,
-            header=("Source", "Rights", "Obtained", "SHA-256"),
-            shares=(0.3, 0.24, 0.25, 0.21),
-            rows=rows,
-        ),
-        Listing(
-            title="Variables",
-            text="Predictors in a time series are dated before the month they predict, unless said otherwise.",
-            header=("Data set", "Variable", "Definition"),
-            shares=(0.18, 0.3, 0.52),
-            rows=variables,
-        ),
+        Listing("Data sources", stand_ins, {"Source": 0.3, "Rights": 0.24, "Obtained": 0.25, "SHA-256": 0.21}, rows),
+        Listing("Variables", timing, {"Data set": 0.18, "Variable": 0.3, "Definition": 0.52}, variables),
     ]
 
 
 def _computation(sections: list[Section]) -> Listing:
     runs = [part.summary.run for part in sections]
     processors = ", ".join(sorted({name for run in runs for name in run.processors}))
+    libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES.split())
     audited = sum(run.audited for run in runs)
     text = (
-        f"quantavg {__version__}, Python {platform.python_version()}, "
-        f"{', '.join(f'{name} {version(name)}' for name in LIBRARIES)}. Fitted on {processors}; report built on "
-        f"{platform.system()} with {os.cpu_count()} cores. Each sample's seed derives from the seed below, the study, "
-        "the design and the sample's number. Times are the sum over all fits, each on one core. "
+        f"quantavg {__version__}, Python {platform.python_version()}, {libraries}. Fitted on {processors}; report "
+        f"built on {platform.system()} with {os.cpu_count()} cores. Each sample's seed derives from the seed below, "
+        "the study, the design and the sample's number. Times are the sum over all fits, each on one core. "
     )
     if audited:
         text += (
@@ -133,50 +91,27 @@ def _computation(sections: list[Section]) -> Listing:
         f" Every answer of CBC is checked for feasibility and its duality gap; {sum(run.rejected for run in runs):,} "
         "failed, and the simplex's answer was used instead."
     )
-    rows = [
-        [
-            part.study.name,
-            str(part.summary.settings.seed),
-            f"{part.summary.settings.solver.fits}, {part.summary.settings.solver.weights}",
-            f"{run.seconds:,.1f}",
-            str(run.audited),
-            f"{run.largest_gap:.1e}" if run.audited else "–",
-            str(run.rejected),
-        ]
-        for part, run in zip(sections, runs, strict=True)
-    ]
-    header = ("Study", "Seed", "Fits, weights", "Seconds", "Audited", "Largest gap", "CBC failed")
-    return Listing(
-        title="Software, time and the CBC audit",
-        text=text,
-        header=header,
-        shares=(0.24, 0.07, 0.19, 0.11, 0.11, 0.14, 0.14),
-        rows=rows,
-    )
+    rows = []
+    for part, run in zip(sections, runs, strict=True):
+        settings = part.summary.settings
+        audit = [str(run.audited), f"{run.largest_gap:.1e}" if run.audited else "–", str(run.rejected)]
+        solvers = f"{settings.solver.fits}, {settings.solver.weights}"
+        rows.append([part.study.name, str(settings.seed), solvers, f"{run.seconds:,.1f}", *audit])
+    columns = {"Study": 0.24, "Seed": 0.07, "Fits, weights": 0.19, "Seconds": 0.11}
+    columns |= {"Audited": 0.11, "Largest gap": 0.14, "CBC failed": 0.14}
+    return Listing("Software, time and the CBC audit", text, columns, rows)
 
 
 def _outputs(sections: list[Section]) -> Listing:
-    rows = [
-        [
-            part.study.name,
-            shown.exhibit.heading,
-            *(
-                ("report", f"tables/{shown.id}.tex")
-                if shown.grids
-                else (f"figures_{part.study.name}", f"figures/{shown.id}.pdf")
-            ),
-        ]
-        for part in sections
-        for shown in part.shown
-    ]
+    rows = []
+    for part in sections:
+        for shown in part.shown:
+            table = ["report", f"tables/{shown.id}.tex"]
+            figure = [f"figures_{part.study.name}", f"figures/{shown.id}.pdf"]
+            rows.append([part.study.name, shown.exhibit.heading, *(table if shown.grids else figure)])
     text = "Every exhibit passes through the rules plan, estimate and summarise, and is then written by the rule below."
-    return Listing(
-        title="Where each exhibit comes from",
-        text=text,
-        header=("Study", "Exhibit", "Rule", "File"),
-        shares=(0.2, 0.33, 0.17, 0.3),
-        rows=rows,
-    )
+    columns = {"Study": 0.2, "Exhibit": 0.33, "Rule": 0.17, "File": 0.3}
+    return Listing("Where each exhibit comes from", text, columns, rows)
 
 
 def appendix(sections: list[Section]) -> list[Listing]:

@@ -47,7 +47,7 @@ def write_report(folder: Path, scale: str, parts: Sequence[Chapter]) -> None:
         "chapters": parts,
         "scored": [chapter for chapter in parts if chapter.judgements or chapter.tally.total],
         "total": Tally.sum(chapter.tally for chapter in parts),
-        "stand_in": any(row["data"] == "stand-in" for section in sections for row in section.summary.rows),
+        "stand_in": any(section.summary.on_stand_in for section in sections),
         "appendix": appendix(sections) if scale else [],
         "marks": OUTCOME_MARKS,
         "legend": LEGEND,

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,8 @@ from quantavg.evaluation.summary import Summary
 from quantavg.files import write
 from quantavg.report.agreement import agreement_figure
 from quantavg.report.style import COLOURS, DASHES, MARKERS, STYLE, WIDTH
-from quantavg.results.cells import Row, field_value, parse_number
-from quantavg.results.exhibits import Chart, Plot, PlotPanel, pictured
+from quantavg.results.cells import Cell
+from quantavg.results.exhibits import Chart, Layer, Plot, PlotPanel
 from quantavg.results.labels import field_name, setting_name, value_name
 
 
@@ -30,41 +31,32 @@ def _short(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 12]}…{text[-11:]}"
 
 
-def _chart_panels(chart: Chart, rows: list[Row]) -> tuple[list[PlotPanel], int]:
-    lines: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for row in rows:
-        if row["exhibit"] in chart.sources and row["metric"] == chart.metric:
-            lines[field_value(row, chart.down), field_value(row, chart.across)][row["method"]].append(row)
-    downs, acrosses = (list(dict.fromkeys(key[axis] for key in lines)) for axis in (0, 1))
+def _chart_panels(chart: Chart, cells: list[Cell]) -> tuple[list[PlotPanel], int]:
+    lines: dict[tuple[str, str], dict[str, list[Cell]]] = defaultdict(lambda: defaultdict(list))
+    for cell in cells:
+        if cell.exhibit in chart.sources and cell.metric == chart.metric:
+            lines[cell.text(chart.down), cell.text(chart.across)][cell.method].append(cell)
+    downs = list(dict.fromkeys(down for down, _ in lines))
+    acrosses = list(dict.fromkeys(across for _, across in lines))
     panels = []
-    for down, across in ((down, across) for down in downs for across in acrosses):
-        methods = lines[down, across]
-        layers = [
-            {
-                "kind": "estimates",
-                "label": method,
-                "x": [float(field_value(row, chart.x)) for row in methods[method]],
-                "y": [parse_number(row["value"]) for row in methods[method]],
-                "errors": [2 * parse_number(row["std_error"]) for row in methods[method]],
-            }
-            for method in chart.methods or methods
-        ]
-        panels.append(
-            {
-                "title": f"{setting_name(chart.down, down)}, {setting_name(chart.across, across)}",
-                "xlabel": field_name(chart.x) if down == downs[-1] else "",
-                "ylabel": value_name("metric", chart.metric) if across == acrosses[0] else "",
-                "layers": layers,
-            }
-        )
+    for down, across in product(downs, acrosses):
+        layers = []
+        for method in chart.methods or lines[down, across]:
+            points = [(cell[chart.x], cell.value, 2 * cell.std_error) for cell in lines[down, across][method]]
+            x, y, errors = np.reshape(points, (-1, 3)).T
+            layers.append(Layer("estimates", x, y, method, errors=errors))
+        title = f"{setting_name(chart.down, down)}, {setting_name(chart.across, across)}"
+        xlabel = field_name(chart.x) if down == downs[-1] else ""
+        ylabel = value_name("metric", chart.metric) if across == acrosses[0] else ""
+        panels.append(PlotPanel(title=title, xlabel=xlabel, ylabel=ylabel, layers=layers))
     return panels, len(acrosses)
 
 
-def _draw_layer(axes: Axes, layer: dict[str, Any], number: int) -> None:
-    kind, x, y, label = layer["kind"], layer.get("x", []), layer["y"], layer.get("label")
+def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
+    kind, x, y, label = layer.kind, layer.x, layer.y, layer.label
     if kind == "estimates":
         style = {"marker": MARKERS[number % 6], "markersize": 3, "elinewidth": 0.7, **_style(number)}
-        axes.errorbar(x, y, layer["errors"], label=label, **style)
+        axes.errorbar(x, y, layer.errors, label=label, **style)
     elif kind == "line":
         axes.plot(x, y, label=label, **_style(number))
     elif kind == "points":
@@ -72,7 +64,7 @@ def _draw_layer(axes: Axes, layer: dict[str, Any], number: int) -> None:
     elif kind == "marks":
         axes.plot(x, y, "x", color="black", markersize=4.5, label=label)
     elif kind == "band":
-        axes.fill_between(x, y, layer["top"], color=COLOURS[0], alpha=0.12, linewidth=0)
+        axes.fill_between(x, y, layer.top, color=COLOURS[0], alpha=0.12, linewidth=0)
     elif kind == "bars":
         axes.bar(x, y, color=COLOURS[0], width=0.6)
     elif kind == "divider":
@@ -91,12 +83,13 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool) -> Figure:
     if not panels:
         figure.text(0.5, 0.5, "None of the chosen methods has anything to show here.", ha="center")
     for at, panel in enumerate(panels):
-        axes, lines = figure.add_subplot(down, across, at + 1), 0
-        for layer in panel["layers"]:
+        axes = figure.add_subplot(down, across, at + 1)
+        lines = 0
+        for layer in panel.layers:
             _draw_layer(axes, layer, lines)
-            lines += layer["kind"] in ("line", "estimates")
-        axes.set(title=panel.get("title"), xlabel=panel.get("xlabel"), ylabel=_short(panel.get("ylabel", ""), 30))
-        if ticks := panel.get("ticks"):
+            lines += layer.kind in ("line", "estimates")
+        axes.set(title=panel.title, xlabel=panel.xlabel, ylabel=_short(panel.ylabel, 30))
+        if ticks := panel.ticks:
             places = np.linspace(0, len(ticks) - 1, 6 if len(ticks[0]) <= 10 else 3).astype(int)
             axes.set_xticks(places, [ticks[place] for place in places])
         if not shared_legend and axes.get_legend_handles_labels()[0]:
@@ -110,7 +103,7 @@ def write_figures(folder: Path, study: Study, summary: Summary) -> None:
     """Draw each chart and plot of the study into `folder`/figures."""
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font lacks a letter of a column's name
-        for exhibit in pictured(study.name, study.exhibits):
+        for exhibit in study.pictured:
             if isinstance(exhibit, Chart):
                 figure = _draw(*_chart_panels(exhibit, summary.rows), shared_legend=True)
             elif isinstance(exhibit, Plot):

@@ -1,16 +1,16 @@
 """Lay the cells of a table out in rows and columns, ready for HTML, LaTeX or the console."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from quantavg.results.cells import Row, field_value, parse_number
-from quantavg.results.exhibits import CellTable, PlotPanel
+from quantavg.results.cells import CONSISTENT, DIFFERS, REPRODUCED, Cell
+from quantavg.results.exhibits import CellTable, TablePanel
 from quantavg.results.labels import field_name, setting_name, value_name
-from quantavg.results.verdicts import CONSISTENT, DIFFERS, REPRODUCED
 
 MARKS = {REPRODUCED: "✓", CONSISTENT: "≈", DIFFERS: "≠"}
 KINDS = ("ours", "s.e.", "paper", "diff.")
@@ -70,51 +70,49 @@ def _format(value: float, digits: int, sign: str = "") -> str:
     return text.replace("-", "−") if float(text) else text.lstrip("+-")
 
 
-def _digits(table: CellTable, row: Row, losses: float) -> int:
-    if row["metric"] in ("loss", "behind_best"):  # in the user's units: four significant digits
+def _digits(table: CellTable, cell: Cell, losses: float) -> int:
+    if cell.metric in ("loss", "behind_best"):  # in the user's units: four significant digits
         return max(0, 3 - math.floor(math.log10(losses))) if losses > 0 else table.digits
-    return DIGITS.get(row["metric"], table.digits)
+    return DIGITS.get(cell.metric, table.digits)
 
 
-def _lines(table: CellTable, cells: list[Row | None], losses: float) -> list[Line]:
-    lines = [Line(kind, []) for kind in KINDS]
-    for row in cells:
-        texts = [""] * 4
-        if row:
-            digits, value, published = _digits(table, row, losses), parse_number(row["value"]), row["published"]
-            error = _format(parse_number(row["std_error"]), digits)
-            difference = _format(value - parse_number(published), digits, "+")
-            texts = [_format(value, digits) or "–", error and f"({error})", published.replace("-", "−"), difference]
-        for line, text in zip(lines, texts, strict=True):
-            line.entries.append(Entry(text, row["verdict"] if row and line.kind == "ours" else ""))
+def _entries(cell: Cell, digits: int) -> list[Entry]:
+    """One for each of `KINDS`."""
+    error = _format(cell.std_error, digits)
+    return [
+        Entry(_format(cell.value, digits) or "–", cell.verdict),
+        Entry(error and f"({error})"),
+        Entry(cell.text("published").replace("-", "−")),
+        Entry(_format(cell.value - cell.figure, digits, "+")),
+    ]
+
+
+def _lines(table: CellTable, cells: list[Cell | None], losses: float) -> list[Line]:
+    stacks = [_entries(cell, _digits(table, cell, losses)) if cell else [Entry("")] * len(KINDS) for cell in cells]
+    lines = [Line(kind, entries) for kind, *entries in zip(KINDS, *stacks, strict=True)]
     return [line for line in lines if any(entry.text for entry in line.entries)]
 
 
-def _keys(rows: Iterable[Row], fields: tuple[str, ...]) -> list[tuple[str, ...]]:
-    """The combinations that occur, with each field's values in the order of their first appearance."""
-    keys = list(dict.fromkeys(tuple(field_value(row, name) for name in fields) for row in rows))
-    orders = [list(dict.fromkeys(values)) for values in zip(*keys, strict=True)]
-    return sorted(keys, key=lambda key: [order.index(value) for order, value in zip(orders, key, strict=True)])
+def _grouped(cells: Iterable[Cell], fields: tuple[str, ...]) -> dict[tuple[str, ...], list[Cell]]:
+    """By the labels of some fields, with each field's labels in the order of their first appearance."""
+    groups = defaultdict(list)
+    for cell in cells:
+        groups[tuple(map(cell.text, fields))].append(cell)
+    orders = [list(dict.fromkeys(labels)) for labels in zip(*groups, strict=True)]
+    return {key: groups[key] for key in sorted(groups, key=lambda key: list(map(list.index, orders, key)))}
 
 
-def _grid(table: CellTable, title: str, rows: list[Row]) -> Grid:
-    cells = {tuple(field_value(row, name) for name in table.rows + table.columns): row for row in rows}
-    columns = sorted(_keys(rows, table.columns), key=lambda key: set(key).isdisjoint(table.first))
-    headers = [
-        [
-            (setting_name(name, key[-1]), len(list(group)))
-            for key, group in groupby(column[: level + 1] for column in columns)
-        ]
-        for level, name in enumerate(table.columns)
-    ]
-    losses = min((parse_number(row["value"]) for row in rows if row["metric"] == "loss"), default=0.0)
-    body = [
-        (
-            [value_name(name, value) for name, value in zip(table.rows, key, strict=True)],
-            _lines(table, [cells.get(key + column) for column in columns], losses),
-        )
-        for key in _keys(rows, table.rows)
-    ]
+def _grid(table: CellTable, title: str, cells: list[Cell]) -> Grid:
+    columns = sorted(_grouped(cells, table.columns), key=lambda key: set(key).isdisjoint(table.first))
+    headers = []
+    for level, name in enumerate(table.columns):
+        runs = groupby(column[: level + 1] for column in columns)
+        headers.append([(setting_name(name, key[-1]), len(list(run))) for key, run in runs])
+    losses = min((cell.value for cell in cells if cell.metric == "loss"), default=0.0)
+    body = []
+    for key, row in _grouped(cells, table.rows).items():
+        placed = {tuple(map(cell.text, table.columns)): cell for cell in row}
+        body.append((list(map(value_name, table.rows, key)), _lines(table, list(map(placed.get, columns)), losses)))
     if len(columns) == 1:  # a single figure a row reads better with the paper's beside it than below it
         kinds = [kind for kind in KINDS if any(line.kind == kind for _, lines in body for line in lines)]
         stacks = [(stubs, {line.kind: line.entries[0] for line in lines}) for stubs, lines in body]
@@ -123,47 +121,30 @@ def _grid(table: CellTable, title: str, rows: list[Row]) -> Grid:
     return Grid(title, [field_name(name) for name in table.rows], headers, body)
 
 
-def grids(table: CellTable, rows: list[Row]) -> list[Grid]:
-    """One grid for each panel, from the table's own rows."""
-    return [
-        _grid(
-            table,
-            ", ".join(map(setting_name, table.panels, panel)),
-            [row for row in rows if tuple(field_value(row, name) for name in table.panels) == panel],
-        )
-        for panel in _keys(rows, table.panels)
-    ]
+def grids(table: CellTable, cells: list[Cell]) -> list[Grid]:
+    """One grid for each panel, from the table's own cells."""
+    panels = _grouped(cells, table.panels)
+    return [_grid(table, ", ".join(map(setting_name, table.panels, key)), own) for key, own in panels.items()]
 
 
-def text_grid(panel: PlotPanel) -> Grid:
-    """A panel of a `TextTable`: a label and then numbers in each row."""
-    stub, *names = panel["header"]
-    body = [
-        ([label], [Line("ours", [Entry(f"{value + 0.0:.4g}".replace("-", "−")) for value in values])])
-        for label, *values in panel["rows"]
-    ]
-    return Grid(panel["title"], [stub], [[(name, 1) for name in names]], body)
+def text_grid(panel: TablePanel) -> Grid:
+    stub, *names = panel.header
+    body = []
+    for label, *values in panel.rows:
+        entries = [Entry(f"{value + 0.0:.4g}".replace("-", "−")) for value in values]
+        body.append(([label], [Line("ours", entries)]))
+    return Grid(panel.title, [stub], [[(name, 1) for name in names]], body)
 
 
 def as_text(grid: Grid) -> str:
     """For the console, with each standard error beside its value."""
-    header = [*grid.stubs, *(label for label, _ in grid.headers[-1])]
-    body = [
-        [
-            *stubs,
-            *(
-                " ".join(entry.text for entry in stack).strip()
-                for stack in zip(*(n.entries for n in lines), strict=True)
-            ),
-        ]
-        for stubs, lines in grid.rows
-    ]
-    widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
-    lines = [
-        "  ".join(
-            text.ljust(width) if at < len(grid.stubs) else text.rjust(width)
-            for at, (text, width) in enumerate(zip(line, widths, strict=True))
-        ).rstrip()
-        for line in (header, *body)
-    ]
-    return "\n".join([grid.title, *lines]).replace("−", "-")
+    table = [[*grid.stubs, *(label for label, _ in grid.headers[-1])]]
+    for stubs, lines in grid.rows:
+        stacks = zip(*(line.entries for line in lines), strict=True)
+        table.append([*stubs, *(" ".join(entry.text for entry in stack).strip() for stack in stacks)])
+    columns = []
+    for at, texts in enumerate(zip(*table, strict=True)):
+        align = str.ljust if at < len(grid.stubs) else str.rjust
+        columns.append([align(text, max(map(len, texts))) for text in texts])
+    rows = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+    return "\n".join([grid.title, *rows]).replace("−", "-")

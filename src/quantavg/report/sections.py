@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.report.grids import Grid, grids, text_grid
-from quantavg.results.cells import Row, results_csv, to_csv
+from quantavg.results.cells import results_csv, to_csv
 from quantavg.results.claims import Judgement
-from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable, pictured
+from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
 from quantavg.results.findings import Finding, ReadingNote, Tally
 
 STATUS = {
@@ -19,12 +19,11 @@ STATUS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Shown:
     exhibit: Exhibit
     id: str  # also the name of its files
     caption: str
-    rows: list[Row]
     grids: list[Grid]  # none for a figure
     finding: Finding
     csv: str
@@ -45,17 +44,13 @@ class Section:
     shown: list[Shown]
 
     @property
-    def conclusions(self) -> list[str]:
-        return self.study.conclusions(self.summary.rows) if self.study.conclusions else []
-
-    @property
     def readings(self) -> list[tuple[ReadingNote, str]]:
         """The other readings, each with the reason why it was not run, if it was not."""
-        return [(r.note, self.summary.skipped.get(r.note.name, "")) for r in self.study.readings]
+        return [(r, self.summary.skipped.get(r.name, "")) for r in self.study.readings]
 
     @property
     def notes(self) -> list[str]:
-        on_data = dict.fromkeys(note for data in self.summary.data.values() for note in data["notes"])
+        on_data = dict.fromkeys(note for data in self.summary.data.values() for note in data.notes)
         return [*on_data, *self.summary.warnings]
 
 
@@ -71,19 +66,15 @@ class Chapter:
     @property
     def judgements(self) -> list[tuple[Judgement, str]]:
         """Each claim, with the id of the exhibit that holds its evidence."""
-        return [
-            (claim, f"{part.study.name}_{claim.exhibit}") for part in self.sections for claim in part.summary.claims
-        ]
+        claims = ((part.study.name, claim) for part in self.sections for claim in part.summary.claims)
+        return [(claim, f"{study}_{claim.exhibit}") for study, claim in claims]
 
 
 def _caption(exhibit: Exhibit, study: Study, summary: Summary) -> str:
     counts = [(part, summary.counts[part]) for part in exhibit.parts if part in summary.counts]
     counted = "; ".join(f"{part}: {text}" if len(counts) > 1 else text for part, text in counts)
-    data = {name: summary.data[name] for name in study.datasets}
-    statuses = [
-        f"{name}, {STATUS[about['status']]}" if len(data) > 1 else STATUS[about["status"]]
-        for name, about in data.items()
-    ]
+    data = {name: STATUS[summary.data[name].status] for name in study.datasets or summary.data}
+    statuses = [f"{name}, {status}" if len(data) > 1 else status for name, status in data.items()]
     sentences = [exhibit.note] if exhibit.note else []
     if isinstance(exhibit, Chart):
         sentences.append("Bars are two Monte Carlo standard errors each way.")
@@ -92,50 +83,45 @@ def _caption(exhibit: Exhibit, study: Study, summary: Summary) -> str:
     if summary.settings.thin_grids:
         sentences.append("The grid of designs is thinned.")
     sentences.append(f"Data: {'; '.join(statuses) or 'simulated'}.")
-    if any(about["status"] == "stand-in" for about in data.values()):
+    if summary.on_stand_in:
         sentences.append("For the real data, run with a network connection or set QUANTAVG_MIRROR.")
     return " ".join(sentences)
 
 
 def _points_csv(panels: list[PlotPanel]) -> str:
-    rows = (
-        map(str, (number, panel.get("title", ""), layer.get("label", layer["kind"]), x, y))
-        for number, panel in enumerate(panels, 1)
-        for layer in panel["layers"]
-        if layer["kind"] not in ("levels", "band", "divider")
-        for x, y in zip(layer["x"], layer["y"], strict=True)
-    )
+    rows = []
+    for number, panel in enumerate(panels, 1):
+        for layer in panel.layers:
+            if layer.kind not in ("levels", "band", "divider"):
+                name = [str(number), panel.title, layer.label or layer.kind]
+                rows += [[*name, str(x), str(y)] for x, y in zip(layer.x, layer.y, strict=True)]
     return to_csv(("panel", "title", "series", "x", "y"), rows)
+
+
+def _content(exhibit: Exhibit, summary: Summary) -> tuple[list[Grid], str]:
+    """Its grids and its CSV file."""
+    if isinstance(exhibit, Plot):
+        return [], _points_csv(summary.series[exhibit.key])
+    if isinstance(exhibit, TextTable):
+        panels = summary.tables[exhibit.key]
+        lines = ([panel.title, *map(str, row)] for panel in panels for row in panel.rows)
+        return list(map(text_grid, panels)), to_csv(["setting", *panels[0].header], lines)
+    cells = [cell for cell in summary.rows if cell.exhibit in exhibit.sources]
+    return grids(exhibit, cells) if isinstance(exhibit, CellTable) else [], results_csv(cells)
 
 
 def section(study: Study, summary: Summary) -> Section:
     """A study's exhibits, laid out."""
-    rows, shown = summary.rows, []
-    with_pictures = pictured(study.name, study.exhibits)
+    shown = []
     findings = {finding.exhibit: finding for finding in summary.findings}
     for exhibit in study.exhibits:
-        own = [row for row in rows if row["exhibit"] in exhibit.sources]
-        laid_out = grids(exhibit, own) if isinstance(exhibit, CellTable) else []
-        csv = _points_csv(summary.series[exhibit.key]) if isinstance(exhibit, Plot) else results_csv(own)
-        if isinstance(exhibit, TextTable):
-            panels = summary.series[exhibit.key]
-            if not panels:
-                continue
-            laid_out = list(map(text_grid, panels))
-            lines = ([panel["title"], *map(str, row)] for panel in panels for row in panel["rows"])
-            csv = to_csv(["setting", *panels[0]["header"]], lines)
-        shown.append(
-            Shown(
-                exhibit=exhibit,
-                id=f"{study.name}_{exhibit.key}",
-                caption=_caption(exhibit, study, summary),
-                rows=own,
-                grids=laid_out,
-                finding=findings.get(exhibit.key, Finding(exhibit=exhibit.key)),
-                csv=csv,
-                pictured=exhibit in with_pictures,
-            )
-        )
+        if isinstance(exhibit, TextTable) and not summary.tables[exhibit.key]:
+            continue
+        laid_out, csv = _content(exhibit, summary)
+        finding = findings.get(exhibit.key, Finding(exhibit=exhibit.key))
+        caption = _caption(exhibit, study, summary)
+        name = f"{study.name}_{exhibit.key}"
+        shown.append(Shown(exhibit, name, caption, laid_out, finding, csv, pictured=exhibit in study.pictured))
     return Section(study, summary, shown)
 
 

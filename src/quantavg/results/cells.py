@@ -1,11 +1,14 @@
-"""One cell of a table, and `results.csv`, which has one row for each."""
+"""One cell of a table, and `results.csv`, which has one row for each. Only here are cells text."""
 
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from quantavg.arrays import Floats
 from quantavg.errors import InputError
@@ -14,66 +17,102 @@ COLUMNS = (
     "study", "exhibit", "design", "quantile", "method", "metric", "value", "std_error", "published", "verdict",
     "data",
 )  # fmt: skip
-KEY = COLUMNS[:6]
 READING_COLUMNS = (*COLUMNS, "reading")
-Row = dict[str, str]
+REPRODUCED, CONSISTENT, DIFFERS, NOT_COMPARABLE = "reproduced", "consistent", "differs", "not comparable"
 
 
-class Cell(NamedTuple):
+class CellKey(NamedTuple):
+    """What names a cell within its study."""
+
     exhibit: str
-    design: Mapping[str, Any]
+    design: tuple[tuple[str, Any], ...]
     quantile: float | None
     method: str
     metric: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """`cell[name]` is a column of `results.csv` or a key of the design: a *field*."""
+
+    study: str = ""
+    exhibit: str
+    design: Mapping[str, Any]
+    quantile: float | None = None
+    method: str = ""
+    metric: str
     value: float
-    std_error: float
+    std_error: float = math.nan
+    published: Decimal | None = None  # with the digits that the paper prints
+    verdict: str = NOT_COMPARABLE
     data: str
+    reading: str = ""  # empty for the main one
+    # What judging needs, and no file holds.
     draws: int = 0  # random splits or draws behind it
     paper_count: int = 0  # the same in the paper; zero if nothing is drawn at random
     comparable: bool = True
-    terms: Floats | None = None  # as in `Estimate`
+    terms: Floats | None = field(default=None, compare=False)  # as in `Estimate`
     serial: bool = False  # whether the terms follow one another in time
     no_skill: float | None = None  # what an answer without skill gives here, where that takes the data to know
+    chance: float = 0.0  # the share of the no-skill answers that its rule lets pass
+    demoted: bool = False  # within its tolerance, but so would most no-skill answers be
 
     @property
-    def key(self) -> tuple[str, ...]:
-        """What names it in a study's rows."""
-        return cell_key(self.row(""))
+    def key(self) -> CellKey:
+        return CellKey(self.exhibit, tuple(self.design.items()), self.quantile, self.method, self.metric)
 
-    def row(self, study: str) -> Row:
-        return {
-            "study": study,
-            "exhibit": self.exhibit,
-            "design": ";".join(f"{key}={value}" for key, value in self.design.items()),
-            "quantile": "" if self.quantile is None else number(self.quantile),
-            "method": self.method,
-            "metric": self.metric,
-            "value": number(self.value),
-            "std_error": number(self.std_error),
-            "published": "",
-            "verdict": "not comparable",
-            "data": self.data,
-        }
+    @property
+    def figure(self) -> float:
+        """The published figure as a number."""
+        return math.nan if self.published is None else float(self.published)
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name) if name in READING_COLUMNS else self.design.get(name)
+
+    def text(self, name: str) -> str:
+        """A field as a file or a table shows it."""
+        value = self[name]
+        if value is None:
+            return ""
+        if name == "design":
+            return ";".join(f"{key}={setting}" for key, setting in value.items())
+        if name in ("quantile", "value", "std_error"):
+            return number(value)
+        return f"{value:f}" if name == "published" else str(value)
+
+    def row(self, columns: Sequence[str] = COLUMNS) -> dict[str, str]:
+        return {column: self.text(column) for column in columns}
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, str]) -> Self:
+        """The reverse of `row`. The papers' own tables have only the key and the published figure."""
+        pairs = (pair.split("=", 1) for pair in row["design"].split(";") if pair)
+        return cls(
+            design={key: _setting(text) for key, text in pairs},
+            quantile=float(row["quantile"]) if row["quantile"] else None,
+            value=float(row.get("value") or math.nan),
+            std_error=float(row.get("std_error") or math.nan),
+            published=Decimal(row["published"]) if row["published"] else None,
+            exhibit=row["exhibit"],
+            method=row["method"],
+            metric=row["metric"],
+            study=row.get("study", ""),
+            verdict=row.get("verdict", NOT_COMPARABLE),
+            data=row.get("data", ""),
+            reading=row.get("reading", ""),
+        )
 
 
-def cell_key(row: Row) -> tuple[str, ...]:
-    """What names a row within its study."""
-    return tuple(row[column] for column in KEY[1:])
+def _setting(text: str) -> int | float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            if str(kind(text)) == text:
+                return kind(text)
+    return text
 
 
 def number(value: float) -> str:
     return f"{value + 0.0:.10g}" if math.isfinite(value) else ""
-
-
-def parse_number(text: str) -> float:
-    return float(text) if text else math.nan
-
-
-def field_value(row: Row, name: str) -> str:
-    """A column of the row, or a key of its design."""
-    if name in row:
-        return row[name]
-    return dict(pair.split("=", 1) for pair in row["design"].split(";") if pair).get(name, "")
 
 
 def inert(text: str) -> str:
@@ -93,18 +132,21 @@ def to_csv(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     return text.getvalue()
 
 
-def results_csv(rows: Iterable[Row], columns: Sequence[str] = COLUMNS) -> str:
-    return to_csv(columns, ([row[column] for column in columns] for row in rows))
+def results_csv(cells: Iterable[Cell], columns: Sequence[str] = COLUMNS) -> str:
+    return to_csv(columns, (cell.row(columns).values() for cell in cells))
 
 
-def read_results(path: Path, columns: Sequence[str] = COLUMNS) -> list[Row]:
-    """The rows of a results.csv or, with their `columns`, of a readings.csv or claims.csv."""
+def read_csv(path: Path, columns: Sequence[str], convert: Callable[[Mapping[str, str]], Any]) -> list[Any]:
+    """The rows of one of the report's files, which must have these columns."""
     try:
         rows = list(csv.DictReader(io.StringIO(path.read_text("utf-8-sig"))))
-        for row in rows:
-            if any(row.get(column) is None for column in columns):
-                raise ValueError(f"every row needs the columns {', '.join(columns)}")
-            parse_number(row.get("value", ""))
-    except (OSError, ValueError, csv.Error) as error:
+        if any(row.get(column) is None for row in rows for column in columns):
+            raise ValueError(f"every row needs the columns {', '.join(columns)}")
+        return list(map(convert, rows))
+    except (OSError, ValueError, ArithmeticError, csv.Error) as error:
         raise InputError(f"{path} cannot be read as a table of results: {error}") from None
-    return rows
+
+
+def read_results(path: Path, columns: Sequence[str] = COLUMNS) -> list[Cell]:
+    """The cells of a results.csv or readings.csv."""
+    return read_csv(path, columns, Cell.from_row)

@@ -3,24 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.errors import plural
-from quantavg.results.cells import Cell, field_value
+from quantavg.results.cells import Cell, CellKey, to_csv
 from quantavg.results.estimates import mean, series_mean
-from quantavg.results.verdicts import Judged
+from quantavg.results.labels import HIGHER_IS_BETTER
 
-HOLDS, IN_PART, FAILS, TOO_CLOSE, NOT_JUDGED = (
-    "holds",
-    "holds in part",
-    "does not hold",
-    "too close to call",
-    "not judged",
-)
+HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+TOO_CLOSE, NOT_JUDGED = "too close to call", "not judged"
 CLAIM_COLUMNS = ("study", "claim", "outcome", "evidence")
 SUPPORT_LEVEL = 0.05  # one-sided, for each setting
 CONTRADICTION_LEVEL = 0.01  # one-sided, for all of a claim's comparisons together
@@ -33,8 +28,14 @@ class Judgement:
     claim: str
     outcome: str
     evidence: str
-    exhibit: str  # where to look
+    exhibit: str = ""  # where to look
     count: str = ""  # the evidence in brief
+
+
+def claims_csv(judgements: Mapping[str, Sequence[Judgement]]) -> str:
+    """From each study's judgements."""
+    rows = ([study, j.claim, j.outcome, j.evidence] for study, own in judgements.items() for j in own)
+    return to_csv(CLAIM_COLUMNS, rows)
 
 
 class _Setting(NamedTuple):
@@ -46,59 +47,64 @@ class _Setting(NamedTuple):
     published: bool | None  # in the paper's own table
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Claim:
     """That `method` beats its rivals in every setting or, with `most`, in more than half of them.
 
-    `better` is "lower", "higher" or "nominal" (nearer τ). Two more need no rival: "positive", and "rejects" for a
-    p-value below 0.05.
+    With `alone` it has no rival: an R² must be positive, and a p-value below 0.05.
     """
 
     text: str
     exhibits: tuple[str, ...]
     metric: str
     method: str
-    better: str = "lower"
+    _: KW_ONLY
+    alone: bool = False
     rivals: tuple[str, ...] = ()  # by default, all the other methods
-    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    where: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
     most: bool = False
 
-    def _groups(self, cells: Sequence[Judged]) -> list[tuple[Judged, list[Judged]]]:
+    def _covers(self, cell: Cell) -> bool:
+        chosen = all(cell[name] in values for name, values in self.where.items())
+        return chosen and cell.exhibit in self.exhibits and cell.metric == self.metric
+
+    def _groups(self, cells: Sequence[Cell]) -> list[tuple[Cell, list[Cell]]]:
         """The method's cell and its rivals' in each setting. A setting that two exhibits show counts once."""
-        settings: dict[tuple[object, ...], dict[str, Judged]] = defaultdict(dict)
-        for item in cells:
-            if item.cell.exhibit in self.exhibits and item.cell.metric == self.metric:
-                row = item.cell.row("")
-                if all(field_value(row, name) in values for name, values in self.where.items()):
-                    settings[item.cell.key[:3]][item.cell.method] = item
+        settings: dict[CellKey, dict[str, Cell]] = defaultdict(dict)
+        for cell in filter(self._covers, cells):
+            settings[cell.key._replace(method="")][cell.method] = cell
         groups = {}
         for key, methods in settings.items():
             own = methods.pop(self.method, None)
-            alone = self.better in ("positive", "rejects")
-            rivals = [item for name, item in methods.items() if not alone and name in (self.rivals or methods)]
-            if own and (alone or rivals) and all(math.isfinite(item.cell.value) for item in (own, *rivals)):
-                groups[key[1:], own.cell.value] = own, rivals
+            rivals = [cell for name, cell in methods.items() if not self.alone and name in (self.rivals or methods)]
+            if own and (self.alone or rivals) and all(math.isfinite(cell.value) for cell in (own, *rivals)):
+                groups[key.design, key.quantile, own.value] = own, rivals
         return list(groups.values())
+
+    def count(self, cells: Sequence[Cell]) -> tuple[int, int]:
+        """In how many settings it is met, and of how many."""
+        groups = self._groups(cells)
+        return sum(self._met(own, [cell.value for cell in (own, *rivals)]) for own, rivals in groups), len(groups)
 
     def _merit(self, cell: Cell, values: Floats | float) -> Floats | float:
         """The cell's value or its terms, turned so that more is better."""
-        if self.better == "nominal":
+        if self.metric == "violation_rate":
             assert cell.quantile is not None
             return (cell.quantile - values) * np.sign(np.mean(values) - cell.quantile)
-        if self.better == "rejects":
+        if self.metric.endswith("_p"):
             return 0.05 - values
-        return -values if self.better == "lower" else values
+        return values if self.metric in HIGHER_IS_BETTER else -values
 
     def _met(self, own: Cell, values: Sequence[float], margin: float = -TIE) -> bool:
         first, *others = (self._merit(own, value) for value in values)
         return bool(first >= max(others) + margin if others else first > 0)
 
-    def _shown(self, own: Judged, rivals: list[Judged]) -> bool | None:
+    def _shown(self, own: Cell, rivals: list[Cell]) -> bool | None:
         """Whether the printed figures show the claim. A tie in them shows no lead."""
-        printed = [float(item.published) for item in rivals if item.published]
-        if not (own.cell.comparable and own.published) or (rivals and not printed):
+        printed = [cell.figure for cell in rivals if cell.published is not None]
+        if not own.comparable or own.published is None or (rivals and not printed):
             return None
-        return self._met(own.cell, [float(own.published), *printed], margin=TIE)
+        return self._met(own, [own.figure, *printed], margin=TIE)
 
     def _chances(self, own: Cell, rival: Cell | None) -> tuple[float, float]:
         """The one-sided p-values of a lead and of a deficit."""
@@ -113,12 +119,12 @@ class Claim:
         score = lead.value / max(lead.std_error, 1e-12)
         return float(stdtr(len(leads) - 1, -score)), float(stdtr(len(leads) - 1, score))
 
-    def _setting(self, own: Judged, rivals: list[Judged], comparisons: int) -> _Setting:
-        met = self._met(own.cell, [item.cell.value for item in (own, *rivals)])
-        chances = [self._chances(own.cell, rival.cell) for rival in rivals] or [self._chances(own.cell, None)]
+    def _setting(self, own: Cell, rivals: list[Cell], comparisons: int) -> _Setting:
+        met = self._met(own, [cell.value for cell in (own, *rivals)])
+        chances = [self._chances(own, rival) for rival in rivals] or [self._chances(own, None)]
         return _Setting(
             met=met,
-            supported=met if self.better == "rejects" else max(lead for lead, _ in chances) < SUPPORT_LEVEL,
+            supported=met if self.metric.endswith("_p") else max(lead for lead, _ in chances) < SUPPORT_LEVEL,
             contradicted=min(deficit for _, deficit in chances) < CONTRADICTION_LEVEL / comparisons,
             published=self._shown(own, rivals),
         )
@@ -137,17 +143,21 @@ class Claim:
             return IN_PART if clear else TOO_CLOSE
         return FAILS if contradicted > count - needed else TOO_CLOSE
 
-    def judge(self, cells: Sequence[Judged], open_methods: Sequence[str] = ()) -> Judgement:
+    def judge(self, cells: Sequence[Cell], open_methods: Sequence[str] = ()) -> Judgement:
         """`open_methods` are those whose settings the paper leaves to our reading."""
         groups = self._groups(cells)
-        if not groups or any(own.cell.data == "stand-in" for own, _ in groups):
+        if not groups or any(own.data == "stand-in" for own, _ in groups):
             reason = "stand-in data" if groups else "no setting was run"
             return Judgement(claim=self.text, outcome=NOT_JUDGED, evidence=reason, exhibit=self.exhibits[0])
         comparisons = sum(len(rivals) or 1 for _, rivals in groups)
         settings = [self._setting(own, rivals, comparisons) for own, rivals in groups]
-        first = groups[0][0].cell
-        involved = {item.cell.method for own, rivals in groups for item in (own, *rivals)}
-        notes = _counts(settings)
+        first = groups[0][0]
+        involved = {cell.method for own, rivals in groups for cell in (own, *rivals)}
+        met, supported, contradicted = _totals(settings)
+        printed = [setting.published for setting in settings if setting.published is not None]
+        published = [f"published {sum(printed)} of {len(printed)}"] if printed else []
+        ours = f"met in {met} of {plural(len(settings), 'setting')}, clearly in {supported}"
+        notes = [f"{ours}, clearly not in {contradicted}", *published]
         if first.terms is not None and len(first.terms) < FEWEST_TASKS:
             notes.append(f"{plural(len(first.terms), 'forecast' if first.serial else 'draw')}, too few to test")
         if first.data == "rebuilt":
@@ -155,29 +165,10 @@ class Claim:
         if read := [name for name in open_methods if name in involved]:
             notes.append(f"rests on our reading of {', '.join(read)}")
         outcome = self._outcome(settings, drawn=first.paper_count > 0)
-        return Judgement(
-            claim=self.text,
-            outcome=outcome,
-            evidence="; ".join(notes),
-            exhibit=self.exhibits[0],
-            count=_brief(settings),
-        )
+        count = "; ".join([f"{met} of {len(settings)}", *published])
+        evidence = "; ".join(notes)
+        return Judgement(claim=self.text, outcome=outcome, evidence=evidence, exhibit=self.exhibits[0], count=count)
 
 
 def _totals(settings: list[_Setting]) -> tuple[int, int, int]:
     return sum(s.met for s in settings), sum(s.supported for s in settings), sum(s.contradicted for s in settings)
-
-
-def _published(settings: list[_Setting]) -> list[str]:
-    printed = [setting.published for setting in settings if setting.published is not None]
-    return [f"published {sum(printed)} of {len(printed)}"] if printed else []
-
-
-def _counts(settings: list[_Setting]) -> list[str]:
-    met, supported, contradicted = _totals(settings)
-    ours = f"met in {met} of {plural(len(settings), 'setting')}, clearly in {supported}, clearly not in {contradicted}"
-    return [ours, *_published(settings)]
-
-
-def _brief(settings: list[_Setting]) -> str:
-    return "; ".join([f"{_totals(settings)[0]} of {len(settings)}", *_published(settings)])

@@ -30,7 +30,8 @@ def mean(values: Floats, overlap: float = 0.0) -> Estimate:
 
 def series_mean(values: Floats, horizon: int = 1) -> Estimate:
     """The mean of a series, with Newey and West's standard error over at least `horizon` − 1 lags."""
-    n, centred = len(values), values - values.mean()
+    n = len(values)
+    centred = values - values.mean()
     lags = min(max(horizon - 1, int(4 * (n / 100) ** (2 / 9))), n - 1)
     products = [2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1)]
     variance = max(centred @ centred + sum(products), 0.0)

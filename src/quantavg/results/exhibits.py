@@ -1,13 +1,38 @@
-"""How a study lays out its results. A *field* is a column of `results.csv` or a key of its design."""
+"""How a study lays out its results. Rows, columns and panels are named by fields of a `Cell`."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
 
-from quantavg.results.verdicts import published_figures
+Values = Any  # a list or an array
 
-# title, xlabel, ylabel, and layers of {kind, x, y, label}. A plot's first panel may hold its opening `headline`.
-PlotPanel = dict[str, Any]
+
+@dataclass(frozen=True)
+class Layer:
+    """One series in a panel."""
+
+    kind: Literal["line", "estimates", "points", "marks", "band", "bars", "named_bars", "levels", "divider"]
+    x: Values = ()
+    y: Values = ()
+    label: str = ""
+    top: Values = ()  # of a band
+    errors: Values = ()  # each way from the estimates
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlotPanel:
+    layers: list[Layer]
+    title: str = ""
+    xlabel: str = ""
+    ylabel: str = ""
+    ticks: Values = ()  # a label for each x, where x counts
+    headline: str = ""  # in a plot's first panel, the sentence that opens the exhibit
+
+
+@dataclass(frozen=True, kw_only=True)
+class TablePanel:
+    title: str
+    header: list[str]
+    rows: list[list[Any]]  # a label, and then numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,10 +45,11 @@ class Paper:
     choices: tuple[str, ...] = ()  # how the main reading fills what the text leaves open
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Exhibit:
     key: str  # such as table_5; rows of results.csv carry it as their exhibit
     title: str
+    _: KW_ONLY
     note: str = ""
     number: str = ""  # where the key does not give it
     gap: str = ""  # what is known about cells that differ
@@ -79,15 +105,4 @@ class Plot(Exhibit):
 
 @dataclass(frozen=True, kw_only=True)
 class TextTable(Exhibit):
-    """A table that is no part of results.csv. The study supplies panels of {title, header, rows}."""
-
-
-def pictured(study: str, exhibits: Iterable[Exhibit]) -> list[Exhibit]:
-    """Those that have a picture: the charts, the plots, and the tables with published figures."""
-    published = {key[0] for key in published_figures(study)}
-    return [exhibit for exhibit in exhibits if isinstance(exhibit, Chart | Plot) or exhibit.key in published]
-
-
-def figure_files(study: str, exhibits: Iterable[Exhibit]) -> list[str]:
-    """The pictures' paths below the report's folder."""
-    return [f"figures/{study}_{exhibit.key}.{kind}" for exhibit in pictured(study, exhibits) for kind in ("svg", "pdf")]
+    """A table that is no part of results.csv. The study supplies its panels."""

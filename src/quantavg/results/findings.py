@@ -2,33 +2,20 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from statistics import fmean
 
 from quantavg.errors import plural
-from quantavg.results.cells import Cell
-from quantavg.results.labels import value_name
-from quantavg.results.verdicts import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED, Judged, no_skill_name
+from quantavg.results.cells import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED, Cell
+from quantavg.results.labels import HIGHER_IS_BETTER, value_name
+from quantavg.results.verdicts import no_skill_name
 
-# For the measures that can head an exhibit, which value is best.
-BEST: dict[str, Callable[..., Cell]] = dict.fromkeys(
-    (
-        "fpe",
-        "relative_fpe",
-        "relative_median_fpe",
-        "relative_risk",
-        "msfe",
-        "mean_squared_error",
-        "mpe_out",
-        "dm_p",
-        "adf_p",
-    ),
-    min,
-) | {"r2": max}
+_ERRORS = ("fpe", "relative_fpe", "relative_median_fpe", "relative_risk", "msfe", "mean_squared_error", "mpe_out")
+HEADLINE_METRICS = (*_ERRORS, "r2", "dm_p", "adf_p")  # the measures that can head an exhibit
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class ReadingNote:
     """What a reader needs to know of a reading other than the main one."""
 
@@ -99,7 +86,7 @@ class Finding:
 
 def _leader_sentence(cells: Sequence[Cell]) -> str:
     """For an exhibit without published figures: who is best most often, or how many tests reject."""
-    metric = next((cell.metric for cell in cells if cell.metric in BEST), None)
+    metric = next((cell.metric for cell in cells if cell.metric in HEADLINE_METRICS), None)
     if metric is None:
         return ""
     values = [cell for cell in cells if cell.metric == metric and math.isfinite(cell.value)]
@@ -110,7 +97,8 @@ def _leader_sentence(cells: Sequence[Cell]) -> str:
     settings = defaultdict(list)
     for cell in values:
         settings[cell.key[:3]].append(cell)
-    wins = Counter(BEST[metric](cells, key=lambda cell: cell.value).method for cells in settings.values())
+    best = max if metric in HIGHER_IS_BETTER else min
+    wins = Counter(best(cells, key=lambda cell: cell.value).method for cells in settings.values())
     if not wins:
         return ""
     (leader, most), *others = wins.most_common(3)
@@ -119,59 +107,67 @@ def _leader_sentence(cells: Sequence[Cell]) -> str:
     return ", ".join([first, *(f"{method} in {count}" for method, count in others)]) + "."
 
 
-def _no_skill_sentence(compared: Sequence[Judged]) -> str:
-    names = "; ".join(dict.fromkeys(no_skill_name(item.cell) for item in compared))
-    text = f"A no-skill answer ({names}) would pass {sum(item.chance for item in compared):.0f} of {len(compared)}."
-    if demoted := sum(item.demoted for item in compared):
+def _no_skill_sentence(compared: Sequence[Cell]) -> str:
+    names = "; ".join(dict.fromkeys(map(no_skill_name, compared)))
+    text = f"A no-skill answer ({names}) would pass {sum(cell.chance for cell in compared):.0f} of {len(compared)}."
+    if demoted := sum(cell.demoted for cell in compared):
         text += f" For a measure where it passes most, our passes ({demoted}) count only as consistent."
     return text
 
 
-def _mean_gap(items: Iterable[Judged]) -> float:
-    return fmean(abs(item.cell.value - float(item.published)) for item in items)
+def mean_gap(cells: Iterable[Cell]) -> float:
+    """Between our values and the published figures."""
+    return fmean(abs(cell.value - cell.figure) for cell in cells)
 
 
-def _gap_sentence(note: ReadingNote, pairs: Sequence[tuple[Judged, Judged]]) -> str:
-    """`pairs` holds each cell under the main reading and under this one."""
-    before, after = (sum(pair[side].verdict == REPRODUCED for pair in pairs) for side in (0, 1))
-    text = f"{note.title} ({note.caveats}): {after} of {len(pairs)} cells reproduced, against {before}"
-    differing = Counter(main.cell.metric for main, _ in pairs if main.verdict == DIFFERS)
+def _gap_sentence(note: ReadingNote, main: Sequence[Cell], other: Sequence[Cell]) -> str:
+    """From the same cells under the main reading and under this one."""
+    before, after = (sum(cell.verdict == REPRODUCED for cell in cells) for cells in (main, other))
+    text = f"{note.title} ({note.caveats}): {after} of {len(main)} cells reproduced, against {before}"
+    differing = Counter(cell.metric for cell in main if cell.verdict == DIFFERS)
     measures = [metric for metric in differing if metric not in ("rank", "winning_ratio")]
-    for metric in sorted(measures, key=lambda metric: metric not in BEST)[:2]:
-        old, new = (_mean_gap(pair[side] for pair in pairs if pair[0].cell.metric == metric) for side in (0, 1))
+    for metric in sorted(measures, key=lambda metric: metric not in HEADLINE_METRICS)[:2]:
+        old = mean_gap(cell for cell in main if cell.metric == metric)
+        new = mean_gap(cell for cell in other if cell.metric == metric)
         effect = f"{1 - new / old:.0%} closed" if new <= old else f"{new / old - 1:.0%} wider"
         text += f"; {value_name('metric', metric)}: mean gap {new:.3g} against {old:.3g} ({effect})"
     return f"{text}."
 
 
-def finding(
-    exhibit: str, main: Sequence[Judged], readings: Mapping[ReadingNote, Sequence[Judged]], sources: Sequence[str] = ()
-) -> Finding:
-    """From all of a study's cells, under the main reading and the others. A chart may draw on other `sources`."""
-    published = [item for item in main if item.cell.exhibit == exhibit and item.published]
-    compared = {item.cell.key: item for item in published if item.verdict != NOT_COMPARABLE}
-    explained, gaps = set(), []
-    for note, items in readings.items():
-        pairs = [(compared[i.cell.key], i) for i in items if i.verdict != NOT_COMPARABLE and i.cell.key in compared]
-        differing = [other for own, other in pairs if own.verdict == DIFFERS]
-        if differing:
-            gaps.append(_gap_sentence(note, pairs))
-        if not note.control:
-            explained |= {other.cell.key for other in differing if other.verdict == REPRODUCED}
-    counts = Counter(item.verdict for item in published)
-    methods = Counter(item.cell.method for item in published if item.verdict == DIFFERS and item.cell.method)
-    tally = Tally(
+def tally(published: Sequence[Cell], readings: Mapping[ReadingNote, Sequence[Cell]]) -> Tally:
+    """Of some published cells of a study, given the study's cells under each other reading."""
+    explaining = [cell for note, cells in readings.items() if not note.control for cell in cells]
+    passed = {cell.key for cell in explaining if cell.verdict == REPRODUCED}
+    explained = sum(cell.verdict == DIFFERS and cell.key in passed for cell in published)
+    counts = Counter(cell.verdict for cell in published)
+    return Tally(
         reproduced=counts[REPRODUCED],
         consistent=counts[CONSISTENT],
-        explained=len(explained),
-        unexplained=counts[DIFFERS] - len(explained),
+        explained=explained,
+        unexplained=counts[DIFFERS] - explained,
         not_comparable=counts[NOT_COMPARABLE],
     )
-    shown = [item.cell for item in main if item.cell.exhibit in (sources or [exhibit])]
+
+
+def finding(
+    exhibit: str, main: Sequence[Cell], readings: Mapping[ReadingNote, Sequence[Cell]], sources: Sequence[str] = ()
+) -> Finding:
+    """From all of a study's cells, under the main reading and the others. A chart may draw on other `sources`."""
+    published = [cell for cell in main if cell.exhibit == exhibit and cell.published is not None]
+    compared = {cell.key: cell for cell in published if cell.verdict != NOT_COMPARABLE}
+    gaps = []
+    for note, cells in readings.items():
+        other = [cell for cell in cells if cell.verdict != NOT_COMPARABLE and cell.key in compared]
+        own = [compared[cell.key] for cell in other]
+        if any(cell.verdict == DIFFERS for cell in own):
+            gaps.append(_gap_sentence(note, own, other))
+    methods = Counter(cell.method for cell in published if cell.verdict == DIFFERS and cell.method)
+    counts = tally(published, readings)
+    shown = [cell for cell in main if cell.exhibit in (sources or [exhibit])]
     return Finding(
         exhibit=exhibit,
-        tally=tally,
-        headline=tally.sentence if published else _leader_sentence(shown),
+        tally=counts,
+        headline=counts.sentence if published else _leader_sentence(shown),
         no_skill=_no_skill_sentence(list(compared.values())) if compared else "",
         gaps=tuple(gaps),
         differing=", ".join(f"{method} {count}" for method, count in methods.most_common()),

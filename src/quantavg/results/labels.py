@@ -1,5 +1,7 @@
 """Readable names for the fields and values of `results.csv`."""
 
+from itertools import product
+
 FIELDS = {
     "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
     "method": "Method", "metric": "Measure", "variable": "Variable", "variant": "Predictors", "term": "Weight",
@@ -31,14 +33,11 @@ METRICS = {
     "weight_sd": "SD",
     "loss": "Check loss",
     "behind_best": "Loss above the best",
-    **{
-        f"{error}_{sample}{spread}{sign}": f"{'SD' if spread else error.upper()} {sample}{sign.replace('_', ', ')}"
-        for error in ("mpe", "mee")
-        for sample in ("in", "out")
-        for spread in ("", "_sd")
-        for sign in ("", "_reversed")
-    },
 }
+for _error, _sample, _sign in product(("mpe", "mee"), ("in", "out"), ("", "_reversed")):
+    METRICS[f"{_error}_{_sample}{_sign}"] = f"{_error.upper()} {_sample}{_sign.replace('_', ', ')}"
+    METRICS[f"{_error}_{_sample}_sd{_sign}"] = f"SD {_sample}{_sign.replace('_', ', ')}"
+HIGHER_IS_BETTER = ("r2", "CF")
 VALUES = {
     "look_ahead": "Look-ahead (no forecast)",
     "cpi": "CPI",

@@ -30,7 +30,8 @@ def clamp_distinct(points: Floats, order: Ints, x: Floats, distinct: Floats, bac
 def window_radii(points: Floats, x: Floats, bandwidth: float, radii: Floats) -> None:
     """The bandwidth, widened to take in ten rows and a neighbour on each side. `points` rise within x's range."""
     check_sizes(len(x) > 0 and len(radii) == len(points))
-    count, after = min(FEWEST_ROWS, len(x)), 0
+    count = min(FEWEST_ROWS, len(x))
+    after = 0
     for p in range(len(points)):
         point = points[p]
         check_sizes(x[0] <= point <= x[-1])
@@ -49,7 +50,8 @@ def rows_in_reach(points: Floats, radii: Floats, x: Floats) -> tuple[int, int]:
     check_sizes(len(radii) == len(points) > 0)
     low, high = points[0], points[0]
     for p in range(len(points)):
-        low, high = min(low, points[p] - radii[p]), max(high, points[p] + radii[p])
+        low = min(low, points[p] - radii[p])
+        high = max(high, points[p] + radii[p])
     first, stop = 0, 0
     for value in x:
         first, stop = first + (value < low), stop + (value <= high)
@@ -65,7 +67,9 @@ def write_local_fits(points: Floats, radii: Floats, x: Floats, X: Floats, weight
     for i in range(len(x)):
         X[i, 0], X[i, 1] = 1.0, x[i] - centre
     for p in range(len(points)):
-        point, shrink, row = points[p], 1.0 / radii[p], advance(address(weights), p * len(x))
+        point = points[p]
+        shrink = 1.0 / radii[p]
+        row = advance(address(weights), p * len(x))
         offsets[p] = point - centre
         for i in range(0, whole, LANES):
             distances = (load(address(x), i) - splat(point)) * splat(shrink)
@@ -85,12 +89,16 @@ def local_means(points: Floats, radii: Floats, x: Floats, y: Floats, values: Flo
         for i in range(0, len(x), LANES):
             if x[i] <= points[p] + radii[p] and x[i + LANES - 1] >= points[p] - radii[p]:
                 u = (load(address(x), i) - splat(points[p])) * splat(1.0 / radii[p])
-                weight, response = splat(1.0) - u * u, load(address(y), i)
+                weight = splat(1.0) - u * u
+                response = load(address(y), i)
                 weight = if_greater(weight, zero, weight, zero)
-                mass, sum_u, sum_y = mass + weight, fma(weight, u, sum_u), fma(weight, response, sum_y)
+                mass = mass + weight
+                sum_u = fma(weight, u, sum_u)
+                sum_y = fma(weight, response, sum_y)
                 squares, products = fma(weight * u, u, squares), fma(weight * u, response, products)
         share = 1.0 / total(mass)
         mean_u, mean_y = share * total(sum_u), share * total(sum_y)
         variance = share * total(squares) - mean_u**2
         slope = (share * total(products) - mean_u * mean_y) / variance if variance > 1e-12 else 0.0
-        values[p], work = mean_y - slope * mean_u, polled(work + len(x))
+        values[p] = mean_y - slope * mean_u
+        work = polled(work + len(x))

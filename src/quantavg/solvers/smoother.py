@@ -175,15 +175,18 @@ def _smooth(
     out: Smoothed,
 ) -> None:
     width, length, n = len(data) - 1, data.shape[1], out.leave_one_out.shape[1]
-    starts, subjects = address(subject_starts), len(subject_starts) - 1
+    starts = address(subject_starts)
+    subjects = len(subject_starts) - 1
     check_sets(models.members, models.starts, width, 1, width)
-    x, square = address(buffer), (width + 1) * width
+    x = address(buffer)
+    square = (width + 1) * width
     z, residual = advance(x, (width + 1) * length), advance(x, (2 * width + 1) * length)
     spare, penalty = advance(residual, length), advance(residual, 2 * length)
     work = advance(x, len(buffer) - 1)
     work[0] = 0.0
     for m in range(len(multipliers)):
-        columns, k = (advance(address(models.members), models.starts[m]), models.starts[m + 1] - models.starts[m])
+        columns = advance(address(models.members), models.starts[m])
+        k = models.starts[m + 1] - models.starts[m]
         gram = advance(penalty, square)
         s = _System(
             k, length, x, z, residual, gram, advance(gram, square), advance(gram, 2 * square), address(hat), work
@@ -205,7 +208,8 @@ def _smooth(
         held_out = advance(address(out.leave_subject_out), m * n)
         _fill_hat(s, min(longest + 2 * reach[m], len(hat)))
         for t in range(subjects):
-            first, stop = max(starts[t] - reach[m], 0), min(starts[t + 1] + reach[m], n)
+            first = max(starts[t] - reach[m], 0)
+            stop = min(starts[t + 1] + reach[m], n)
             _hold_out(s, first, stop, spare)
             for i in range(starts[t], starts[t + 1]):
                 held_out[i] = spare[i - first]
@@ -232,7 +236,8 @@ def smooth_candidates(
 
     Rows are sorted by subject. Candidate m holds out `reach[m]` further rows on both sides of a subject.
     """
-    (n, width), count = X.shape, len(multipliers)
+    n, width = X.shape
+    count = len(multipliers)
     sizes = subject_starts[1:] - subject_starts[:-1]
     check_sizes(y.shape == (n,) and roughness.shape == (width, width) and multipliers.shape[1] == width)
     check_sizes(len(models.starts) - 1 == len(reach) == count and reach.min() >= 0)

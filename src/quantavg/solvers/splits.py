@@ -91,7 +91,9 @@ def _append(
     s: Search, node: Node, j: int, slot: int, rank: int, so_far: tuple[int, float, float]
 ) -> tuple[int, float, float]:
     """Write the row that has this rank in column j. `so_far` is the count, mass and amount of those before it."""
-    (values, masses, amounts), at, row = _cuts(s, slot), so_far[0], _row_of(s.rows, j)[rank]
+    values, masses, amounts = _cuts(s, slot)
+    at = so_far[0]
+    row = _row_of(s.rows, j)[rank]
     mass, amount = so_far[1] + node.weights[row], so_far[2] + node.amounts[row]
     values[at], masses[at], amounts[at] = _row_of(s.values, j)[rank], mass, amount
     return at + 1, mass, amount
@@ -99,7 +101,9 @@ def _append(
 
 @inlined
 def _order_by_sorting(s: Search, node: Node, j: int, slot: int) -> None:
-    ranks, ordered, so_far = _row_of(s.ranks, j), address(s.sorted_ranks), (0, 0.0, 0.0)
+    ranks = _row_of(s.ranks, j)
+    ordered = address(s.sorted_ranks)
+    so_far = (0, 0.0, 0.0)
     for r in range(node.size):
         rank, at = ranks[node.rows[r]], r
         while at > 0 and ordered[at - 1] > rank:
@@ -143,7 +147,8 @@ def _best_gain(s: Search, node: Node, slot: int) -> float:
 @inlined
 def _threshold(s: Search, slot: int, gain: float) -> float:
     """Midway across the first cut that reaches `gain`."""
-    (values, _, gains), r = _cuts(s, slot), 0
+    values, _, gains = _cuts(s, slot)
+    r = 0
     while gains[r] < gain * MARGIN:
         r += 1
     middle = 0.5 * values[r] + 0.5 * values[r + 1]
@@ -155,7 +160,8 @@ def best_split(s: Search, node: Node, tried: int) -> tuple[int, float]:
     """The column, or `NO_COLUMN`, and its threshold. More than `tried` columns are drawn if none of those varies."""
     best, column, threshold, done = -1.0, NO_COLUMN, 0.0, 0
     while done < len(s.columns) and (done < tried or column == NO_COLUMN):
-        count, columns = max(min(min(tried, len(s.columns)) - done, GROUP), 1), advance(address(s.columns), done)
+        count = max(min(min(tried, len(s.columns)) - done, GROUP), 1)
+        columns = advance(address(s.columns), done)
         for slot in range(count):
             _draw_column(s, done + slot)
         if 8 * node.size * node.size < s.flags.shape[1]:  # few rows among many
@@ -169,6 +175,7 @@ def best_split(s: Search, node: Node, tried: int) -> tuple[int, float]:
             better = (gain >= 0.0) & (gain * MARGIN > best)
             best, leader = gain if better else best, slot if better else leader
         if leader >= 0:
-            column, threshold = columns[leader], _threshold(s, leader, best)
+            column = columns[leader]
+            threshold = _threshold(s, leader, best)
         done += count
     return column, threshold

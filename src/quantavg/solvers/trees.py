@@ -68,12 +68,18 @@ def _grow(
     forest: Forest,
 ) -> int:
     """Grow one tree for each row of `draws`, on X transposed. Returns the nodes used."""
-    n, nodes, used, work = len(y), forest.nodes, 0, 0.0
-    weights, amounts = address(numbers), advance(address(numbers), numbers.shape[1])
+    n = len(y)
+    nodes = forest.nodes
+    used = 0
+    work = 0.0
+    weights = address(numbers)
+    amounts = advance(address(numbers), numbers.shape[1])
     drawn = address(scratch)
     spans = advance(drawn, n)  # for each node of the current tree, its part of `drawn`
     for tree in range(len(draws)):
-        everyone, draw, size = advance(address(forest.rows), tree * n), advance(address(draws), tree * n), 0
+        everyone = advance(address(forest.rows), tree * n)
+        draw = advance(address(draws), tree * n)
+        size = 0
         fill(weights, n, 0.0)
         for i in range(n):
             weights[draw[i]] += 1.0
@@ -85,13 +91,18 @@ def _grow(
         node, used = root, root + 1
         while node < used:
             first, count = spans[2 * (node - root)], spans[2 * (node - root) + 1]
-            rows, work = advance(drawn, first), polled(work + 20 * tried * (count + n // 64))
-            mass, column, threshold = _weigh(rows, count, address(y), weights, amounts, unsplit), NO_COLUMN, 0.0
+            rows = advance(drawn, first)
+            work = polled(work + 20 * tried * (count + n // 64))
+            mass = _weigh(rows, count, address(y), weights, amounts, unsplit)
+            column = NO_COLUMN
+            threshold = 0.0
             if mass:
                 column, threshold = best_split(search, Node(rows, count, mass, weights, amounts), tried)
             nodes[node, 0], forest.thresholds[node] = LEAF if column == NO_COLUMN else column, threshold
             if column != NO_COLUMN:
-                values, start, stop = advance(address(X), column * n), nodes[node, 1], nodes[node, 2]
+                values = advance(address(X), column * n)
+                start = nodes[node, 1]
+                stop = nodes[node, 2]
                 left = _partition(rows, count, values, threshold)
                 cut = start + _partition(advance(everyone, start), stop - start, values, threshold)
                 nodes[node, 1], child = used, 2 * (used - root)
@@ -105,7 +116,9 @@ def _grow(
 
 def grow_forest(X: Floats, y: Floats, draws: Indices, *, tried: int, unsplit: int, seed: int) -> Forest:
     """A tree for each row of `draws`. It tries `tried` columns a split, and splits nodes of over `unsplit` draws."""
-    (trees, n), columns, capacity = draws.shape, np.array(X.T, order="C"), 2 * draws.size
+    trees, n = draws.shape
+    columns = np.array(X.T, order="C")
+    capacity = 2 * draws.size
     check_sizes(len(X) == len(y) == n and draws.min() >= 0 and draws.max() < n)
     forest = Forest(
         np.empty(trees, np.int32), np.empty((capacity, 3), np.int32), np.empty(capacity), np.empty((trees, n), np.int32)
@@ -135,13 +148,15 @@ def add_leaf_weights(forest: Forest, columns: Floats, scratch: Indices, weights:
             node, first, stop = waiting[top], waiting[top + 1], waiting[top + 2]
             while nodes[node, 0] != LEAF:
                 check_sizes(nodes[node, 0] < len(columns))
-                values, child = advance(address(columns), nodes[node, 0] * count), nodes[node, 1]
+                values = advance(address(columns), nodes[node, 0] * count)
+                child = nodes[node, 1]
                 cut = first + _partition(advance(rows, first), stop - first, values, forest.thresholds[node])
                 if first < cut < stop:
                     waiting[top], waiting[top + 1], waiting[top + 2] = child + 1, cut, stop
                     top += 3
                 node, stop = (child, cut) if first < cut else (child + 1, stop)
-            leaf, size = advance(members, nodes[node, 1]), nodes[node, 2] - nodes[node, 1]
+            leaf = advance(members, nodes[node, 1])
+            size = nodes[node, 2] - nodes[node, 1]
             for i in range(first, stop):
                 own = advance(address(weights), rows[i] * n)
                 for r in range(size):

@@ -41,12 +41,14 @@ def write_average(residuals: Floats, quantile: float, prices: Floats, X: Floats,
     least, most = math.inf, 0.0
     for m in range(count):
         worst = _largest_size(advance(address(residuals), m * n), n)
-        least, most = min(least, worst), max(most, worst)
+        least = min(least, worst)
+        most = max(most, worst)
     scale, rows = max(least, 1e-4 * most) if most else 1.0, 0
     for i in range(n):
         lowest, highest = math.inf, -math.inf
         for m in range(count):
-            lowest, highest = min(lowest, residuals[m, i]), max(highest, residuals[m, i])
+            lowest = min(lowest, residuals[m, i])
+            highest = max(highest, residuals[m, i])
         if lowest < 0.0 < highest:
             for m in range(count):
                 X[rows, m] = residuals[m, i] / -scale
@@ -70,7 +72,10 @@ def standardise_slopes(X: Floats, slopes: Floats, sigma: float, to: Floats, reac
 
     Returns the number of those columns.
     """
-    (n, p), count, used, work = X.shape, len(slopes), 0, 0.0
+    n, p = X.shape
+    count = len(slopes)
+    used = 0
+    work = 0.0
     check_sizes(n > 0 and slopes.shape[1] == len(reach) == p and to.shape == (p, count))
     for j in range(p):
         work = polled(work + 10 * n)

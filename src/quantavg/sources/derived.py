@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from quantavg.errors import InputError
+from quantavg.records import from_record
 from quantavg.sources import stand_ins, stock, store
 from quantavg.sources.cpi import inflation_table
 from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES, WAGE_REGRESSORS
 from quantavg.sources.settings import DeriveSettings
+from quantavg.tables.about import About, SourceRecord
 from quantavg.tables.data import UNAVAILABLE, Data
 from quantavg.tables.dates import month_label
 
@@ -93,6 +96,13 @@ DATASETS = {
 }
 
 
+def _source_record(record: dict[str, Any], frame: pd.DataFrame) -> SourceRecord:
+    source = SOURCES[record["source"]]
+    return from_record(
+        SourceRecord, vars(source) | record | {"ends": month_label(frame.index[-1]) if source.newer else ""}
+    )
+
+
 def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> None:
     """Build a data set from its stored sources, or else its stand-in. `states` is what `acquire` returned."""
     dataset = DATASETS[name]
@@ -103,21 +113,18 @@ def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> No
             f"connection, set QUANTAVG_MIRROR to a folder of copies, or name your file in data.files.{missing[0]}."
         )
         if dataset.optional:
-            Data(pd.DataFrame({"y": []}), UNAVAILABLE, {"notes": [f"A reading is skipped. {cause}"]}).save(name)
+            Data(pd.DataFrame({"y": []}), About(status=UNAVAILABLE, notes=(f"A reading is skipped. {cause}",))).save(
+                name
+            )
             return
         if dataset.stand_in is None or not settings.stand_in:
             raise InputError(f"{cause} With `data.stand_in: true`, a labelled stand-in is used instead.")
         note = f"STAND-IN data, not the paper's: {dataset.stand_in[0]}. {cause}"
-        data = Data(dataset.stand_in[1](), "stand-in", {"notes": [note], "provenance": [], "variables": {}})
+        data = Data(dataset.stand_in[1](), About(status="stand-in", notes=(note,)))
     else:
-        provenance = [
-            {"title": SOURCES[source].title, "citation": SOURCES[source].citation, "rights": SOURCES[source].rights}
-            | {key: record[key] for key in ("source", "route", "origin", "retrieved", "sha256")}
-            | ({"ends": month_label(frame.index[-1]), "newer": SOURCES[source].newer} if SOURCES[source].newer else {})
-            for source, (record, frame) in copies.items()
-        ]
+        provenance = tuple(_source_record(*copy) for copy in copies.values())
         frame = dataset.build({source: frame for source, (_, frame) in copies.items()}, settings)
         # A file of the user's own is not known to be the paper's.
-        status = "rebuilt" if any(record["route"] == "file" for record in provenance) else dataset.status
-        data = Data(frame, status, {"notes": [], "provenance": provenance, "variables": dict(dataset.variables)})
+        status = "rebuilt" if any(record.route == "file" for record in provenance) else dataset.status
+        data = Data(frame, About(status=status, provenance=provenance, variables=dataset.variables))
     data.save(name, monthly=dataset.monthly)

@@ -41,15 +41,12 @@ def fred_key() -> str:
 
 def _seconds_until(retry_after: str) -> float:
     """The header holds seconds or a date."""
+    if retry_after.isdecimal():
+        return min(int(retry_after), LONGEST_WAIT)
     try:
-        seconds = (
-            int(retry_after)
-            if retry_after.isdecimal()
-            else parsedate_to_datetime(retry_after).timestamp() - time.time()
-        )
+        return min(parsedate_to_datetime(retry_after).timestamp() - time.time(), LONGEST_WAIT)
     except ValueError:
         return 0.0
-    return min(seconds, LONGEST_WAIT)
 
 
 def _trust_certifi() -> None:
@@ -106,7 +103,8 @@ def _within(seconds: float, request: Callable[[], bytes]) -> bytes:
 def _with_back_off(request: Callable[[], bytes], url: str, settings: FetchSettings) -> bytes:
     if offline():
         raise DownloadError("QUANTAVG_OFFLINE forbids downloads")
-    host, silent = urlsplit(url).netloc, os.environ.get(SILENT_HOSTS, "").split()
+    host = urlsplit(url).netloc
+    silent = os.environ.get(SILENT_HOSTS, "").split()
     if host in silent:
         raise DownloadError(f"{host}: {TIMED_OUT}")
     _trust_certifi()
@@ -144,7 +142,8 @@ def download_fred(series: str, url: str, settings: FetchSettings) -> tuple[bytes
     vintage = settings.fred_vintage
     if not fred_key():
         url = url.replace("{series}", series).replace("{vintage}", vintage or "")
-        content, host = download(url, settings), urlsplit(url).netloc
+        content = download(url, settings)
+        host = urlsplit(url).netloc
         if content.strip() and not content.lstrip().startswith(b"<"):
             if not content.endswith(b"\n"):
                 raise DownloadError(f"{host}: the reply was cut off")

@@ -141,7 +141,9 @@ def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
     A stored copy is not downloaded again unless `refresh` is set or the address has changed. Returns the
     current copy's checksum, or why there is none.
     """
-    source, current, copy = SOURCES[name], stored(name), _local_copy(name, settings)
+    source = SOURCES[name]
+    current = stored(name)
+    copy = _local_copy(name, settings)
     if copy is None:
         if current and not refresh and current[0].get("request") == _request(name, settings):
             return current[0]["sha256"]
@@ -151,7 +153,8 @@ def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
             if current:
                 say(f"{name}: not updated: {error}. The copy of {current[0]['retrieved'][:10]} stays in use.")
             return current[0]["sha256"] if current else f"unavailable: {error}"
-    checksum, frame = sha256(copy.content), source.read(copy.content, copy.origin)
+    checksum = sha256(copy.content)
+    frame = source.read(copy.content, copy.origin)
     if current and current[0]["sha256"] == checksum:
         if refresh:
             say(f"{name}: unchanged")

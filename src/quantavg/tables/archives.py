@@ -36,11 +36,8 @@ def _read(stream: Any, file: FileContext) -> bytes:
 
 def _member(archive: zipfile.ZipFile, file: FileContext) -> zipfile.ZipInfo:
     """The file that is asked for, or else the one that names most of the wanted columns, or else the largest."""
-    members = {
-        member.filename: member
-        for member in archive.infolist()
-        if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
-    }
+    files = [member for member in archive.infolist() if not member.is_dir()]
+    members = {member.filename: member for member in files if not PurePosixPath(member.filename).name.startswith(".")}
     if not members:
         raise InputError(f"{file.name} is an empty archive. Pack the table again.")
     if len(members) == 1:

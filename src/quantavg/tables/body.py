@@ -4,15 +4,7 @@ import re
 from typing import Any
 
 from quantavg.tables import numerals
-from quantavg.tables.cell_kinds import (
-    cell_at,
-    filled,
-    is_remark,
-    is_value,
-    is_word,
-    label,
-    starts_block,
-)
+from quantavg.tables.cell_kinds import cell_at, filled, is_remark, is_value, is_word, label, starts_block
 from quantavg.tables.dates import looks_like_date, looks_like_period
 from quantavg.tables.options import NumberedRows
 

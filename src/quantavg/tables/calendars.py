@@ -87,7 +87,8 @@ def _year_and_part_readings(texts: list[str]) -> Iterator[Calendar]:
     matches = [match for text in texts if (match := _YEAR_AND_PART.fullmatch(text))]
     if len(matches) < len(texts) or not any(match[3] for match in matches):
         return
-    years, parts = np.array([int(match[1]) for match in matches]), [match[3] for match in matches]
+    years = np.array([int(match[1]) for match in matches])
+    parts = [match[3] for match in matches]
     marks = {match[2] for match in matches if match[3]}
     several_years = years.min() < years.max()
     if all(0 < len(part) < 3 for part in parts):
@@ -117,7 +118,8 @@ def _unit(fields: dict[str, Any] | None, text: str) -> str:
 
 
 def _all_fields(cells: Sequence[Any], texts: list[str], complain: Complain) -> list[dict[str, Any]]:
-    found, first = [], _unit(date_fields(texts[0]), texts[0])
+    found = []
+    first = _unit(date_fields(texts[0]), texts[0])
     for at, text in enumerate(texts):
         fields = date_fields(text)
         if not (unit := _unit(fields, text)):
@@ -137,7 +139,8 @@ def _clock(text: str) -> time:
 
 
 def _stamp(fields: dict[str, Any], day_first: bool) -> datetime:
-    year, (day, month) = int(fields["y"]), "ab" if day_first else "ba"
+    year = int(fields["y"])
+    day, month = "ab" if day_first else "ba"
     if "week" in fields:
         return datetime.fromisocalendar(year, int(fields["week"]), 1)
     if "q" in fields:

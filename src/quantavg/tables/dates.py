@@ -12,13 +12,12 @@ QUARTER_NUMBERS = {
 }
 _YEAR, _TIME = r"(?P<y>[12]\d{3})", r"(?:[ t]+(?P<clock>\d{1,2}:\d\d.*))?"
 _QUARTER = r"(?:q|qtr|quarter|t|k)"
+_DAY = r"(?:(?:[-/.]|[月월]份?)\s*(?:(?P<d>\d{1,2})[日일]?)?)?"
 _FORMS = [
     re.compile(form, re.ASCII)
     for form in (
         _YEAR + r"(?P<m>\d\d)(?P<d>\d\d)?",
-        _YEAR
-        + r"\s*(?:[-/.:m年년]|[-_]m)\s*(?P<m>\d{1,2})(?:(?:[-/.]|[月월]份?)\s*(?:(?P<d>\d{1,2})[日일]?)?)?"
-        + _TIME,
+        _YEAR + r"\s*(?:[-/.:m年년]|[-_]m)\s*(?P<m>\d{1,2})" + _DAY + _TIME,
         r"(?P<m>\d{1,2})[-/.]" + _YEAR,
         _YEAR + r"[-/.:_ ]*" + _QUARTER + r" ?0?(?P<q>[1-4])",
         _QUARTER + r" ?(?P<q>[1-4])[-/., ]*" + _YEAR,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, takewhile, zip_longest
 from typing import Any
 
 from quantavg.errors import InputError
@@ -37,15 +37,15 @@ class Layout:
 
 def _find_header(rows: NumberedRows, file: FileContext) -> int:
     """The wide row that names most of the wanted columns, or else the top of the words above the first values."""
-    top, wanted = [row for _, row in rows[:TOP]], set(map(fold, file.wanted))
+    top = [row for _, row in rows[:TOP]]
+    wanted = set(map(fold, file.wanted))
     widths = sorted(filled(row) for row in top if any(map(is_value, row))) or sorted(map(filled, top))
     width = widths[len(widths) // 2]
     least = max(min(width - 1, (width + 1) // 2), min(width, 2))
-    wide = [
-        at
-        for at, row in enumerate(top[:-1] or top)
-        if not is_remark(row) and (filled(row) >= least or (len(row) >= width and row[0] is None))
-    ]
+    wide = []
+    for at, row in enumerate(top[:-1] or top):
+        if not is_remark(row) and (filled(row) >= least or (len(row) >= width and row[0] is None)):
+            wide.append(at)
     hits = {at: len(wanted.intersection(fold(label(cell)) for cell in top[at] if cell is not None)) for at in wide}
     named = [at for at in wide if hits[at] and (hits[at] == len(wanted) or any(map(is_word, top[at])))]
     across = next((at for at in wide if has_periods_across(top[at])), None)
@@ -60,9 +60,8 @@ def _find_header(rows: NumberedRows, file: FileContext) -> int:
     words = [at for at in wide if any(map(is_word, top[at])) and filled(top[at]) >= width - 1]
     if not words:
         raise InputError(f"{file.name} has no row of column names. Add one above row {rows[0][0]}.")
-    values = next(
-        (at for at in range(words[0] + 1, len(top)) if filled(top[at]) >= least and any(map(is_value, top[at]))), 0
-    )
+    below = range(words[0] + 1, len(top))
+    values = next((at for at in below if filled(top[at]) >= least and any(map(is_value, top[at]))), 0)
     above = [at for at in words if at < values] or words[:1]
     while len(above) > 1 and any(rows[b][0] - rows[a][0] > 1 for a, b in pairwise(above)):
         above = above[1:]
@@ -91,13 +90,10 @@ def _transposed(header: list[Any], body: NumberedRows, file: FileContext) -> Lay
     stubs = [[label(cell_at(row, j) or "") for _, row in body] for j in range(places[0])]
     varying = [names for names in stubs if len(set(names)) > 1] or stubs
     naming = next(([names] for names in varying if len(set(names)) == len(names)), varying)
-    titles = [
-        [
-            " ".join(names[at] for names in naming),
-            *(part.strip() for names in varying for part in (names[at], *names[at].split(","))),
-        ]
-        for at in range(len(body))
-    ]
+    titles = []
+    for at in range(len(body)):
+        parts = [part.strip() for names in varying for part in (names[at], *names[at].split(","))]
+        titles.append([" ".join(names[at] for names in naming), *parts])
     file.notes.append(f"{file.name} has its periods across the columns, so each row was read as a series.")
     return Layout(
         rows=[j + 1 for j in places],
@@ -163,11 +159,9 @@ def find_table(rows: NumberedRows, file: FileContext, *, from_text: bool) -> Lay
     header, below = rows[at][1], rows[at + 1 :]
     if has_periods_across(header) and not set(map(fold, file.wanted[:1])) & {fold(label(cell)) for cell in header}:
         return _transposed(header, below, file)
-    shape, start = Body(header, below), 0
-    while start < min(MOST_HEADERS, len(below) - 1) and (
-        shape.is_further_header(below[start][1]) or is_remark(below[start][1])
-    ):
-        start += 1
+    shape = Body(header, below)
+    heads = takewhile(lambda row: shape.is_further_header(row) or is_remark(row), (row for _, row in below[:-1]))
+    start = len(list(islice(heads, MOST_HEADERS)))
     first = at
     while first and at - first < MOST_HEADERS and not starts_block(rows, first) and filled(rows[first - 1][1]) > 1:
         first -= 1

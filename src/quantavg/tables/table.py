@@ -56,18 +56,13 @@ class Table:
     def _matches(self, name: str) -> list[str]:
         if name in self.columns:
             return [name]
-        key, titles = fold(name), self._titles.items()
+        key = fold(name)
         place = _PLACE.fullmatch(key)
-        return (
-            [column for column in self.columns if fold(column) == key]
-            or [column for column, names in titles if key in map(fold, names[:1])]
-            or [column for column, names in titles if key in map(fold, names)]
-            or (
-                [self._places[int(place[1])]]
-                if place and int(place[1]) in self._places and not YEAR.fullmatch(key)
-                else []
-            )
-        )
+        by_name = [column for column in self.columns if fold(column) == key]
+        by_header = [column for column, names in self._titles.items() if key in map(fold, names[:1])]
+        by_any_row = [column for column, names in self._titles.items() if key in map(fold, names)]
+        numbered = self._places.get(int(place[1])) if place and not YEAR.fullmatch(key) else None
+        return by_name or by_header or by_any_row or ([numbered] if numbered else [])
 
     def find(self, *names: str) -> str:
         """The column that the first of `names` means: by name, by a further header row, or by its number."""
@@ -131,7 +126,8 @@ class Table:
     def _parse_numbers(self, column: str, percent: int) -> Floats:
         cells = self.columns[column]
         mark = self.dialect.decimal or numerals.evident_mark(cells[:5000]) or self._file_mark
-        values, signs = np.full(len(cells), np.nan), set()
+        values = np.full(len(cells), np.nan)
+        signs = set()
         for at, cell in enumerate(cells):
             if mark != "," and isinstance(cell, str) and numerals.PLAIN.fullmatch(cell):
                 values[at] = float(cell)

@@ -80,7 +80,8 @@ def text_rows(text: str, name: str) -> NumberedRows:
     lines = [line for line in islice(io.StringIO(text, newline=None), 200) if line.strip()]
     delimiter = max(DELIMITERS, key=lambda mark: _agreement(lines, mark))
     if _agreement(lines, delimiter) < len(lines) / 2 < _agreement([line.strip() for line in lines], " "):
-        delimiter, text = " ", "\n".join(line.strip() for line in text.splitlines())
+        delimiter = " "
+        text = "\n".join(line.strip() for line in text.splitlines())
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows: NumberedRows = []
     start = 1

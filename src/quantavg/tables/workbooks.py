@@ -21,12 +21,10 @@ _START = "import sys; sys.path.append(sys.argv[1]); from quantavg.tables.workboo
 def _read(content: bytes, file: FileContext) -> NumberedRows:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    book, sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)), file.dialect.sheet
-    visible = {
-        page.name: page.visible == SheetVisibleEnum.Visible
-        for page in book.sheets_metadata
-        if page.typ == SheetTypeEnum.WorkSheet
-    }
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheet = file.dialect.sheet
+    pages = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
+    visible = {page.name: page.visible == SheetVisibleEnum.Visible for page in pages}
     if sheet is not None and sheet not in visible:
         raise InputError(f"{file.name} has no sheet {sheet!r}. {suggest(sheet, visible)}")
 

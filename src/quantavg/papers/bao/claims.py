@@ -3,30 +3,25 @@
 from quantavg.results.claims import Claim
 
 STOCK = (
-    Claim(text="Stock returns: QMA dominates in R²", exhibits=("table_3",), metric="r2", method="QMA", better="higher"),
+    Claim("Stock returns: QMA dominates in R²", ("table_3",), "r2", "QMA"),
     Claim(
-        text="Stock returns: QMA beats the historical quantile in most settings",
-        exhibits=("table_3",),
-        metric="r2",
-        method="QMA",
-        better="positive",
+        "Stock returns: QMA beats the historical quantile in most settings",
+        ("table_3",),
+        "r2",
+        "QMA",
+        alone=True,
         most=True,
     ),
     Claim(
-        text="Stock returns: QMA's violation rate is mostly nearest to τ",
-        exhibits=("table_3",),
-        metric="violation_rate",
-        method="QMA",
-        better="nominal",
-        most=True,
+        "Stock returns: QMA's violation rate is mostly nearest to τ", ("table_3",), "violation_rate", "QMA", most=True
     ),
 )
 SIMULATION = (
     Claim(
-        text="Simulations: QMA has the lowest error in most designs",
-        exhibits=("figure_1", "figure_2", "figure_3", "figure_4", "figure_b1", "figure_b2"),
-        metric="relative_fpe",
-        method="QMA",
+        "Simulations: QMA has the lowest error in most designs",
+        ("figure_1", "figure_2", "figure_3", "figure_4", "figure_b1", "figure_b2"),
+        "relative_fpe",
+        "QMA",
         most=True,
     ),
 )

@@ -5,12 +5,9 @@ from dataclasses import replace
 
 from quantavg.evaluation.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import (
-    TESTS,
-    rolling_cells,
-)
+from quantavg.evaluation.forecasts import TESTS, rolling_cells
 from quantavg.evaluation.significance import dickey_fuller
-from quantavg.evaluation.study import Context, Outcome, Study, data_cell
+from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import claims, readings
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.common import samples
@@ -19,13 +16,9 @@ from quantavg.results.exhibits import CellTable
 
 MONTHS = ("1994-01", "2021-08")
 RIVALS = (with_options(QMA, tuning="criterion"), JMA, SAIC, SBIC, QRIC)
-METHODS = tuple(
-    replace(
-        with_options(method, candidates=[list(range(size)) for size in range(1, 13)]),
-        transformer="quantavg.methods.screening.UtilityOrdering",
-    )
-    for method in RIVALS
-)
+_NESTED = [list(range(size)) for size in range(1, 13)]
+_ORDERING = "quantavg.methods.screening.UtilityOrdering"
+METHODS = tuple(replace(with_options(method, candidates=_NESTED), transformer=_ORDERING) for method in RIVALS)
 SERIES_GAP = (
     "The paper's price-earnings, book-to-market and dollar series match no public series at hand, so Goyal and "
     "Welch's ratios and the Federal Reserve's dollar indices take their place; the other series are close."
@@ -41,17 +34,9 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
     for column in data.predictors("level"):
         series = data.frame[column].dropna()
         statistics = {"mean": series.mean(), "median": series.median(), "std": series.std()}
-        for metric, value in (
-            statistics | {"adf_p": dickey_fuller(series.to_numpy(), regression="n", maxlag=0, autolag=None)[1]}
-        ).items():
-            yield data_cell(
-                data,
-                exhibit="table_2",
-                variable=column.removeprefix("level:"),
-                metric=metric,
-                value=value,
-                comparable=samples.covers(data, MONTHS),
-            )
+        statistics["adf_p"] = dickey_fuller(series.to_numpy(), regression="n", maxlag=0, autolag=None)[1]
+        variable = {"variable": column.removeprefix("level:")}
+        yield from samples.data_cells(data, "table_2", variable, statistics, samples.covers(data, MONTHS))
     yield from rolling_cells(outcome, r2_exhibit="table_3", rate_exhibit="table_3")
 
 
@@ -64,18 +49,10 @@ STUDIES = (
         list_designs=_designs,
         cells=_cells,
         exhibits=(
+            samples.data_table("table_2", "The predictors before differencing", digits=4, gap=SERIES_GAP),
             CellTable(
-                key="table_2",
-                title="The predictors before differencing",
-                rows=("variable",),
-                columns=("metric",),
-                digits=4,
-                gap=SERIES_GAP,
-                parts=(),
-            ),
-            CellTable(
-                key="table_3",
-                title="Evaluation of the stock return forecasts",
+                "table_3",
+                "Evaluation of the stock return forecasts",
                 rows=("quantile", "window"),
                 panels=("metric",),
                 digits=4,

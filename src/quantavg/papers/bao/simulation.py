@@ -51,10 +51,10 @@ def _quoted_cells(design: Design, scores: Scores) -> Iterator[Cell]:
     label = {"n": design.label["n"], "r2": design.label["r2"]}
     qma, *rivals = results.values()
     loss, candidates = qma["loss"], results["SAIC"]["candidate_loss"]
-    yield qma.cell("text", "relative_fpe", relative_to_best_candidate(loss, candidates), label=label, no_skill=1.0)
+    yield qma.cell("text", "relative_fpe", relative_to_best_candidate(loss, candidates), design=label, no_skill=1.0)
     for rival in rivals:
         gain = mean(ratio_terms(loss, rival["loss"])).scaled(-100, 100)
-        yield rival.cell("text", "gain_percent", gain, label=label)
+        yield rival.cell("text", "gain_percent", gain, design=label)
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
@@ -65,7 +65,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
 
 
 CHARTS = tuple(
-    Chart(key=names[errors], title=f"Out-of-sample performance: {names[2]}, {ERRORS[errors]}", parts=(part,))
+    Chart(names[errors], f"Out-of-sample performance: {names[2]}, {ERRORS[errors]}", parts=(part,))
     for part, names in FIGURES.items()
     for errors in ERRORS
 )
@@ -74,14 +74,13 @@ STUDIES = (
         name="bao_simulation",
         paper=PAPER,
         title="Simulations",
-        datasets=(),
         list_designs=_designs,
         cells=_cells,
         exhibits=(
             *CHARTS,
             CellTable(
-                key="text",
-                title="The figures quoted in section 5: DGP 1, n = 50, R² = 0.5, τ = 0.05",
+                "text",
+                "The figures quoted in section 5: DGP 1, n = 50, R² = 0.5, τ = 0.05",
                 rows=("metric", "method"),
                 columns=(),
                 digits=4,

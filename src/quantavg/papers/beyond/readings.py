@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from quantavg.evaluation.readings import DataSets, Reading
-from quantavg.results.findings import ReadingNote
 
 
 def _timing(name: str, title: str, change: str, *, looks_ahead: bool = False) -> Reading:
@@ -15,9 +14,12 @@ def _timing(name: str, title: str, change: str, *, looks_ahead: bool = False) ->
 
     source = "The papers do not say how the predictors are dated or defined."
     return Reading(
-        note=ReadingNote(
-            name=name, title=title, change=change, source=source, found_afterwards=False, looks_ahead=looks_ahead
-        ),
+        name=name,
+        title=title,
+        change=change,
+        source=source,
+        found_afterwards=False,
+        looks_ahead=looks_ahead,
         data=data,
         design=lambda design: replace(design, label={**design.label, "variant": name}),
         also_as=lambda cell: cell,

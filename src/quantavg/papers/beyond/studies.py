@@ -2,16 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from quantavg.evaluation.catalogue import CSA, GENERAL, JMA, L1QR, QRIC, SAIC, SBIC
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import (
-    FORECAST_MEASURES,
-    TESTS,
-    rolling_cells,
-    rolling_r2,
-    split_r2,
-)
+from quantavg.evaluation.forecasts import TESTS, rolling_cells, rolling_r2, split_r2
 from quantavg.evaluation.protocols import RandomSplits
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import empirical as bao
@@ -30,24 +25,15 @@ CROSS_SECTIONS = ("wage", "bodyfat")
 
 
 def _all_methods(context: Context) -> Iterator[Design]:
-    methods, quantiles = tuple(GENERAL.values()), context.settings.quantiles
+    methods = tuple(GENERAL.values())
     for name in CROSS_SECTIONS:
-        data = context.data[name]
         for size in context.settings.windows:
-            splits = samples.random_splits(context, data, size, log=name == "wage")
-            yield Design(
-                label={"dataset": name, "window": size},
-                protocol=splits,
-                quantiles=quantiles,
-                methods=methods,
-                measures=FORECAST_MEASURES,
-                data=data.status,
-                part=name,
-            )
+            sized = context._replace(settings=replace(context.settings, sizes=(size,)))
+            (design,) = samples.split_designs(sized, context.data[name], methods, log=name == "wage", part=name)
+            yield replace(design, label={"dataset": name, "window": size})
     for name, months in PERIODS.items():
-        for design in samples.rolling_designs(
-            context, context.data[name].between(*months), methods, label={"dataset": name}
-        ):
+        data = context.data[name].between(*months)
+        for design in samples.rolling_designs(context, data, methods, label={"dataset": name}):
             yield replace(design, part=name)
 
 
@@ -56,10 +42,6 @@ def _r2_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
         protocol = result.design.protocol
         r2 = split_r2(result, protocol.test_ratio) if isinstance(protocol, RandomSplits) else rolling_r2(result)
         yield result.cell(exhibit, "r2", r2)
-
-
-def _recent_cells(outcome: Outcome) -> Iterator[Cell]:
-    return rolling_cells(outcome, r2_exhibit="continued", rate_exhibit="continued")
 
 
 def _continued(context: Context, name: str) -> Context:
@@ -91,8 +73,10 @@ def _timing(context: Context) -> Iterator[Design]:
 
 
 _CONTINUED = CellTable(
-    key="continued", title="Forecasts after the paper's last month", rows=("quantile", "window"), panels=("metric",)
+    "continued", "Forecasts after the paper's last month", rows=("quantile", "window"), panels=("metric",)
 )
+_recent_cells = partial(rolling_cells, r2_exhibit="continued", rate_exhibit="continued")
+_continuation = partial(Study, paper=PAPER, cells=_recent_cells, exhibits=(_CONTINUED, TESTS))
 STUDIES = (
     Study(
         name="all_methods",
@@ -103,8 +87,8 @@ STUDIES = (
         cells=lambda outcome: _r2_cells(outcome, "league"),
         exhibits=(
             CellTable(
-                key="league",
-                title="Out-of-sample R² on each data set",
+                "league",
+                "Out-of-sample R² on each data set",
                 note="Every method trains on the same rows: random splits of a cross-section, rolling windows of a "
                 "series. The settings are those of the compare command, and QR is the regression on all columns. "
                 "Standard errors allow for overlapping splits and for serial correlation.",
@@ -115,24 +99,18 @@ STUDIES = (
             ),
         ),
     ),
-    Study(
+    _continuation(
         name="recent_stock",
-        paper=PAPER,
         title="Lu and Su's and Lee and Shin's stock returns, continued",
         datasets=("stock",),
         list_designs=_recent_stock,
-        cells=_recent_cells,
-        exhibits=(_CONTINUED, TESTS),
         claims=claims.RECENT_STOCK,
     ),
-    Study(
+    _continuation(
         name="recent_macro",
-        paper=PAPER,
         title="Bao, Cai, Sun and Wang's stock returns, continued",
         datasets=("macro",),
         list_designs=_recent_macro,
-        cells=_recent_cells,
-        exhibits=(_CONTINUED, TESTS),
         claims=claims.RECENT_MACRO,
     ),
     Study(
@@ -155,8 +133,8 @@ STUDIES = (
         cells=lambda outcome: _r2_cells(outcome, "timing"),
         exhibits=(
             CellTable(
-                key="timing",
-                title="Out-of-sample R² with other predictors",
+                "timing",
+                "Out-of-sample R² with other predictors",
                 note="The look-ahead rows are a diagnostic, not a forecast. This study draws its own subsets and "
                 "folds, so its first rows need not equal the replication tables.",
                 rows=("variant",),

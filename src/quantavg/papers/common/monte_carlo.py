@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from quantavg.evaluation.designs import Design, Method, Quantiles
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.method import Method, Quantiles
 from quantavg.evaluation.protocols import Replications, Sample
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context
@@ -52,4 +53,4 @@ def relative_cells(design: Design, scores: Scores, exhibit: str, metric: str = "
         results = scores.at(design, quantile).values()
         candidates = next(result["candidate_loss"] for result in results if "candidate_loss" in result.measures)
         for result in results:
-            yield result.cell(exhibit, metric, relative_to_best_candidate(result["loss"], candidates), label=label)
+            yield result.cell(exhibit, metric, relative_to_best_candidate(result["loss"], candidates), design=label)

@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from quantavg.errors import InputError, plural
-from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import FORECAST_MEASURES
+from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
-from quantavg.evaluation.study import Context, data_cell
+from quantavg.evaluation.study import Context
 from quantavg.results.cells import Cell
+from quantavg.results.exhibits import CellTable
 from quantavg.tables.data import Data
 from quantavg.tables.dates import month_label, month_number
 from quantavg.tables.options import some
+
+data_table = partial(CellTable, rows=("variable",), columns=("metric",), parts=())  # for statistics of the data itself
 
 
 def study_months(context: Context, name: str) -> Data:
@@ -58,9 +63,8 @@ def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0)
 
 def covers(data: Data, months: tuple[str, str]) -> bool:
     """Whether the data is exactly the paper's period."""
-    return data.frame[["y"]].dropna().index.tolist() == list(
-        range(month_number(months[0]), month_number(months[1]) + 1)
-    )
+    first, last = map(month_number, months)
+    return data.frame["y"].dropna().index.tolist() == list(range(first, last + 1))
 
 
 def rolling_designs(
@@ -86,33 +90,28 @@ def rolling_designs(
         )
 
 
-def random_splits(context: Context, data: Data, size: int, log: bool = False) -> RandomSplits:
-    """Splits that train on `size` rows, of the response or its logarithm."""
-    X, y, _ = data.arrays()
-    if size >= len(y):
-        raise InputError(f"{context.name} trains on {size} rows, but its data has only {len(y)}. Lower its sizes.")
-    if log and y.min() <= 0:
-        raise InputError(f"{context.name} takes the logarithm of the response, which must be above zero.")
-    return RandomSplits(
-        seed=context.seed(size), X=X, y=np.log(y) if log else y, count=context.settings.count, size=size
-    )
-
-
 def split_designs(
     context: Context,
     data: Data,
     methods: tuple[Method, ...],
     *,
-    paper_count: int,
+    paper_count: int = 0,
     measures: tuple[str, ...] = FORECAST_MEASURES,
     log: bool = False,
     part: str = "",
 ) -> Iterator[Design]:
     """One design of random splits for each of the study's sizes."""
+    X, y, _ = data.arrays()
+    if log and y.min() <= 0:
+        raise InputError(f"{context.name} takes the logarithm of the response, which must be above zero.")
     for size in context.settings.sizes:
+        if size >= len(y):
+            raise InputError(f"{context.name} trains on {size} rows, but its data has only {len(y)}. Lower its sizes.")
         yield Design(
             label={"n": size},
-            protocol=random_splits(context, data, size, log=log),
+            protocol=RandomSplits(
+                context.seed(size), X, np.log(y) if log else y, count=context.settings.count, size=size
+            ),
             quantiles=context.settings.quantiles,
             methods=methods,
             measures=measures,
@@ -122,8 +121,16 @@ def split_designs(
         )
 
 
+def data_cells(
+    data: Data, exhibit: str, design: Mapping[str, str], values: Mapping[str, float], comparable: bool = True
+) -> Iterator[Cell]:
+    """Statistics of the data itself, by their metric."""
+    for metric, value in values.items():
+        yield Cell(exhibit=exhibit, design=design, metric=metric, value=value, data=data.status, comparable=comparable)
+
+
 def correlation_cells(data: Data, exhibit: str, comparable: bool = True) -> Iterator[Cell]:
     """Each predictor's correlation with the response."""
     for name in data.predictors():
-        value = data.frame[name].corr(data.frame["y"])
-        yield data_cell(data, exhibit=exhibit, variable=name, metric="correlation", value=value, comparable=comparable)
+        correlation = data.frame[name].corr(data.frame["y"])
+        yield from data_cells(data, exhibit, {"variable": name}, {"correlation": correlation}, comparable)

@@ -7,12 +7,9 @@ import numpy as np
 
 from quantavg.evaluation.catalogue import LSOMA, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import (
-    TESTS,
-    significance_cells,
-)
+from quantavg.evaluation.forecasts import TESTS, significance_cells
 from quantavg.evaluation.significance import dickey_fuller
-from quantavg.evaluation.study import Context, Outcome, Study, data_cell
+from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
 from quantavg.papers.gao import claims
 from quantavg.papers.gao.paper import PAPER
@@ -48,7 +45,8 @@ MEAN_TESTS = replace(TESTS, rows=("window",), note=TESTS.note.partition(" Kupiec
 
 
 def designs(context: Context) -> Iterator[Design]:
-    settings, data = context.settings, samples.study_months(context, "cpi")
+    settings = context.settings
+    data = samples.study_months(context, "cpi")
     comparable = settings.step == 1 and samples.covers(data, MONTHS)
     for window in settings.windows:
         yield Design(
@@ -66,14 +64,10 @@ def error_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
     """Standard errors are the paper's: those of an independent sample, times √(π/2) for the median."""
     for design in outcome.designs:
         for result in outcome.scores.each(design):
-            average = mean(result["loss"])
-            median = Estimate(
-                float(np.median(result["loss"])), average.std_error * (np.pi / 2) ** 0.5, median_terms(result["loss"])
-            )
-            yield result.cell(exhibit, "mean_squared_error", average, no_skill=result["benchmark_loss"].mean())
-            yield result.cell(
-                exhibit, "median_squared_error", median, no_skill=float(np.median(result["benchmark_loss"]))
-            )
+            loss, naive = result["loss"], result["benchmark_loss"]
+            median = Estimate(float(np.median(loss)), mean(loss).std_error * (np.pi / 2) ** 0.5, median_terms(loss))
+            yield result.cell(exhibit, "mean_squared_error", mean(loss), no_skill=naive.mean())
+            yield result.cell(exhibit, "median_squared_error", median, no_skill=float(np.median(naive)))
         yield from significance_cells(design, outcome.scores)
 
 
@@ -87,10 +81,8 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         "constant_and_trend": dickey_fuller(y, regression="ct", maxlag=int((len(y) - 1) ** (1 / 3)), autolag=None),
     }
     for form, test in tests.items():
-        for metric, value in zip(("adf_statistic", "adf_p", "lags"), test, strict=True):
-            yield data_cell(data, exhibit="adf", variable="cpi", metric=metric, value=value)._replace(
-                design={"form": form}
-            )
+        statistics = dict(zip(("adf_statistic", "adf_p", "lags"), test, strict=True))
+        yield from samples.data_cells(data, "adf", {"form": form}, statistics)
 
 
 STUDIES = (
@@ -103,34 +95,26 @@ STUDIES = (
         cells=_cells,
         exhibits=(
             CellTable(
-                key="table_1",
-                title="Means and medians of the squared forecast errors",
+                "table_1",
+                "Means and medians of the squared forecast errors",
                 rows=("window",),
                 panels=("metric",),
                 digits=4,
                 gap="The paper's vintage of the series, its splines and its block length are not given. A median "
                 "of so few squared errors is sensitive to each.",
             ),
-            Plot(
-                key="figure_4",
-                title="Inflation against its lags",
-                note="The curves are lowess fits.",
-                across=3,
-                parts=(),
-            ),
-            CellTable(
-                key="adf",
-                title="Augmented Dickey-Fuller tests",
+            Plot("figure_4", "Inflation against its lags", note="The curves are lowess fits.", across=3, parts=()),
+            samples.data_table(
+                "adf",
+                "Augmented Dickey-Fuller tests",
                 note="With a constant, the lags are chosen by BIC. With a trend too, they are the cube root of the "
                 "length.",
                 rows=("form",),
-                columns=("metric",),
-                parts=(),
             ),
-            Plot(key="figure_5", title="Partial autocorrelations", note="The dashed lines are ±1.96/√n.", parts=()),
+            Plot("figure_5", "Partial autocorrelations", note="The dashed lines are ±1.96/√n.", parts=()),
             Plot(
-                key="figure_6",
-                title="Predictions by LsoMA and JMA",
+                "figure_6",
+                "Predictions by LsoMA and JMA",
                 note="Left of the dotted line are the first window's fitted values, which are no forecasts. Right of "
                 "it are one-month forecasts.",
             ),

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,36 +13,36 @@ from quantavg.evaluation.fitting import fit_method
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.study import Outcome
 from quantavg.papers.common import samples
-from quantavg.results.exhibits import PlotPanel
+from quantavg.results.exhibits import Layer, PlotPanel
 
 
-def _forecast_panel(outcome: Outcome, design: Design, actual: dict[str, Any]) -> PlotPanel:
+def _forecast_panel(outcome: Outcome, design: Design, actual: Layer) -> PlotPanel:
     """The first window's fitted values, and then the forecasts."""
-    windows, family = design.protocol, design.methods[0]
+    windows = design.protocol
     assert isinstance(windows, RollingWindows)
-    sample, first = windows.sample(windows.tasks[0]), windows.tasks[0]
+    family = design.methods[0]
+    first = windows.tasks[0]
+    sample = windows.sample(first)
     (fits,) = fit_method(family, replace(sample, X_new=sample.X), quantiles=(None,), seed=0)
     years = np.append(windows.periods[windows.periods < first][-windows.window :], windows.tasks) / 12
-    layers = [actual, {"kind": "divider", "x": [(first - 0.5) / 12], "y": []}]
+    layers = [actual, Layer("divider", x=[(first - 0.5) / 12])]
     for name in ("LsoMA", "JMA"):
-        values = np.append(
-            fits[family.labels.index(name)].predictions, outcome.scores.at(design, None)[name]["prediction"]
+        fitted = fits[family.labels.index(name)].predictions
+        layers.append(
+            Layer("line", years, np.append(fitted, outcome.scores.at(design, None)[name]["prediction"]), name)
         )
-        layers.append({"kind": "line", "x": years, "y": values, "label": name})
-    return {"title": f"T = {design.label['window']}", "ylabel": "Percent", "layers": layers}
+    return PlotPanel(title=f"T = {design.label['window']}", ylabel="Percent", layers=layers)
 
 
 def _forecast_panels(outcome: Outcome, series: pd.Series) -> list[PlotPanel]:
-    actual = {"kind": "points", "x": series.index / 12, "y": series.to_numpy(), "label": "Actual"}
+    actual = Layer("points", series.index.to_numpy() / 12, series.to_numpy(), "Actual")
     panels = [_forecast_panel(outcome, design, actual) for design in outcome.designs]
     results = [outcome.scores.at(design, None) for design in outcome.designs]
     apart = np.concatenate([result["LsoMA"]["prediction"] - result["JMA"]["prediction"] for result in results])
     errors = np.concatenate([result["LsoMA"]["loss"] for result in results]) ** 0.5
-    panels[0]["headline"] = (
-        f"On average the two forecasts differ by {np.abs(apart).mean():.2f} points, "
-        f"and LsoMA's is {errors.mean():.2f} from the outcome."
-    )
-    return panels
+    headline = f"On average the two forecasts differ by {np.abs(apart).mean():.2f} points, "
+    headline += f"and LsoMA's is {errors.mean():.2f} from the outcome."
+    return [replace(panels[0], headline=headline), *panels[1:]]
 
 
 def _lag_panels(y: Floats) -> list[PlotPanel]:
@@ -52,23 +51,21 @@ def _lag_panels(y: Floats) -> list[PlotPanel]:
     panels: list[PlotPanel] = []
     for lag in range(1, 7):
         curve = lowess(y[lag:], y[:-lag])
-        layers = [{"kind": "points", "x": y[:-lag], "y": y[lag:]}, {"kind": "line", "x": curve[:, 0], "y": curve[:, 1]}]
-        panels.append({"xlabel": f"y(t − {lag})", "ylabel": "y(t)", "layers": layers})
+        layers = [Layer("points", y[:-lag], y[lag:]), Layer("line", curve[:, 0], curve[:, 1])]
+        panels.append(PlotPanel(xlabel=f"y(t − {lag})", ylabel="y(t)", layers=layers))
     first, last = (np.corrcoef(y[lag:], y[:-lag])[0, 1] for lag in (1, 6))
-    panels[0]["headline"] = f"The correlation is {first:.2f} at one month and {last:.2f} at six."
-    return panels
+    headline = f"The correlation is {first:.2f} at one month and {last:.2f} at six."
+    return [replace(panels[0], headline=headline), *panels[1:]]
 
 
 def _autocorrelation_panel(y: Floats) -> PlotPanel:
-    pacf, band = np.array(list(islice(partial_autocorrelations(y), 22))), 1.96 / len(y) ** 0.5
+    pacf = np.array(list(islice(partial_autocorrelations(y), 22)))
+    band = 1.96 / len(y) ** 0.5
     lags = np.arange(len(pacf)) + 1
     outside = ", ".join(map(str, lags[np.abs(pacf) > band]))
-    return {
-        "headline": f"Of {len(lags)} lags, these lie outside the band: {outside or 'none'}.",
-        "xlabel": "Lag",
-        "ylabel": "Partial autocorrelation",
-        "layers": [{"kind": "bars", "x": lags, "y": pacf}, {"kind": "levels", "y": [-band, band]}],
-    }
+    headline = f"Of {len(lags)} lags, these lie outside the band: {outside or 'none'}."
+    layers = [Layer("bars", lags, pacf), Layer("levels", y=[-band, band])]
+    return PlotPanel(headline=headline, xlabel="Lag", ylabel="Partial autocorrelation", layers=layers)
 
 
 def cpi_plots(outcome: Outcome) -> dict[str, list[PlotPanel]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 from quantavg.evaluation.catalogue import with_options
@@ -56,18 +57,19 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
 
 
 _NOTE = "As in the paper, only the averages are drawn; the CSV also has the three selection methods."
+_over_phi = partial(Chart, x="phi", down="rho_root_T", across="T", metric="msfe")
+_series = partial(_over_phi, note=_NOTE, methods=AVERAGES, parts=("time_series",))
 STUDIES = (
     Study(
         name="gao_simulation",
         paper=PAPER,
         title="Simulations",
-        datasets=(),
         list_designs=_designs,
         cells=_cells,
         exhibits=(
             Chart(
-                key="figure_1",
-                title="Longitudinal data",
+                "figure_1",
+                "Longitudinal data",
                 note=f"{_NOTE} JMA-W is not in the paper. It gives JMA's weights to the fits under LsoMA's working "
                 "covariance, and so shows how much of LsoMA's gain comes from that covariance.",
                 down="rho",
@@ -75,20 +77,8 @@ STUDIES = (
                 methods=(*AVERAGES, "JMA-W"),
                 parts=("longitudinal",),
             ),
-            *(
-                Chart(
-                    key=key,
-                    title=f"Time series with {errors} errors",
-                    note=_NOTE,
-                    x="phi",
-                    down="rho_root_T",
-                    across="T",
-                    metric="msfe",
-                    methods=AVERAGES,
-                    parts=("time_series",),
-                )
-                for key, errors in (("figure_2", "independent"), ("figure_3", "weakly correlated"))
-            ),
+            _series("figure_2", "Time series with independent errors"),
+            _series("figure_3", "Time series with weakly correlated errors"),
         ),
         claims=claims.SIMULATION,
     ),

@@ -5,37 +5,27 @@ from quantavg.results.claims import Claim
 
 STOCK = (
     Claim(
-        text="Stock returns: CSA beats JMA at every window at τ = 0.05",
-        exhibits=("table_8",),
-        metric="r2",
-        method="CSA",
-        better="higher",
+        "Stock returns: CSA beats JMA at every window at τ = 0.05",
+        ("table_8",),
+        "r2",
+        "CSA",
         rivals=("JMA",),
-        where={"quantile": ("0.05",)},
+        where={"quantile": (0.05,)},
     ),
 )
-WAGE = (
-    Claim(
-        text="Wages: CSA beats JMA, L1QR and L2QR",
-        exhibits=("table_9",),
-        metric="r2",
-        method="CSA",
-        better="higher",
-        rivals=("JMA", "L1QR", "L2QR"),
-    ),
-)
+WAGE = (Claim("Wages: CSA beats JMA, L1QR and L2QR", ("table_9",), "r2", "CSA", rivals=("JMA", "L1QR", "L2QR")),)
 SIMULATION = (
     Claim(
-        text="Simulations: CSA has the lowest error at every R² and quantile",
-        exhibits=("table_1", "table_2", "table_3"),
-        metric="fpe",
-        method="CSA",
+        "Simulations: CSA has the lowest error at every R² and quantile",
+        ("table_1", "table_2", "table_3"),
+        "fpe",
+        "CSA",
     ),
     Claim(
-        text="Simulations: CSA beats all four rivals whenever regressors are correlated",
-        exhibits=("table_4",),
-        metric="fpe",
-        method="CSA",
-        where={"rho": tuple(map(str, TENTHS))},
+        "Simulations: CSA beats all four rivals whenever regressors are correlated",
+        ("table_4",),
+        "fpe",
+        "CSA",
+        where={"rho": TENTHS},
     ),
 )

@@ -7,12 +7,7 @@ import numpy as np
 
 from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import (
-    TESTS,
-    rolling_r2,
-    significance_cells,
-    split_r2,
-)
+from quantavg.evaluation.forecasts import TESTS, rolling_r2, significance_cells, split_r2
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
@@ -39,11 +34,11 @@ def _cells(outcome: Outcome, exhibit: str, score: Callable[[Result], Estimate]) 
             for method, result in results.items():
                 yield result.cell(exhibit, "r2", r2[method])
                 yield result.cell(exhibit, "rank", 1 + sum(other.value > r2[method].value for other in r2.values()))
-            sizes, half = results["CSA"]["subset_size_"], design.shape[1] // 2
-            yield results["CSA"].cell(
-                exhibit, "mean_k", mean(sizes) if design.paper_count else sizes.mean(), no_skill=half
-            )
-            yield results["CSA"].cell(exhibit, "median_k", float(np.median(sizes)), no_skill=half)
+            csa = results["CSA"]
+            sizes = csa["subset_size_"]
+            half = design.shape[1] // 2
+            yield csa.cell(exhibit, "mean_k", mean(sizes) if design.paper_count else sizes.mean(), no_skill=half)
+            yield csa.cell(exhibit, "median_k", float(np.median(sizes)), no_skill=half)
 
 
 def _stock_designs(context: Context) -> Iterator[Design]:
@@ -70,8 +65,8 @@ STUDIES = (
         cells=_stock_cells,
         exhibits=(
             CellTable(
-                key="table_8",
-                title="Out-of-sample R² for the stock returns",
+                "table_8",
+                "Out-of-sample R² for the stock returns",
                 rows=("quantile", "window"),
                 panels=("metric",),
                 gap=f"{lu_su.STOCK_GAP} {RIVALS_GAP}",
@@ -90,8 +85,8 @@ STUDIES = (
         cells=lambda outcome: _cells(outcome, "table_9", split_r2),
         exhibits=(
             CellTable(
-                key="table_9",
-                title="Out-of-sample R² for the log wage",
+                "table_9",
+                "Out-of-sample R² for the log wage",
                 rows=("quantile", "n"),
                 panels=("metric",),
                 gap=RIVALS_GAP,

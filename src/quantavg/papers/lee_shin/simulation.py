@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.evaluation.catalogue import CSA, JMA, L1QR, L2QR, with_options
-from quantavg.evaluation.designs import Design, Method
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.method import Method
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import TENTHS, simulated
@@ -71,11 +73,11 @@ def _comparison(results: dict[str, Result], exhibit: str, label: dict[str, Any])
     for method, result in results.items():
         loss = result["loss"]
         best_rival = np.min([other["loss"] for other in results.values() if other is not result], axis=0)
-        yield result.cell(exhibit, "fpe", mean(loss), label=label)
-        yield result.cell(exhibit, "fpe_sd", standard_deviation(loss), label=label)
-        yield result.cell(exhibit, "winning_ratio", _share_won(loss, best_rival), label=label)
+        yield result.cell(exhibit, "fpe", mean(loss), design=label)
+        yield result.cell(exhibit, "fpe_sd", standard_deviation(loss), design=label)
+        yield result.cell(exhibit, "winning_ratio", _share_won(loss, best_rival), design=label)
         if method != "CSA":
-            yield result.cell(exhibit, "loss_to_csa", _share_won(results["CSA"]["loss"], loss), label=label)
+            yield result.cell(exhibit, "loss_to_csa", _share_won(results["CSA"]["loss"], loss), design=label)
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
@@ -88,55 +90,26 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         yield from _comparison(outcome.scores.at(design, 0.5), SIGNALS[label.pop("signal")], label)
 
 
-def _table(key: str, title: str, row: str) -> CellTable:
-    return CellTable(
-        key=key,
-        title=title,
-        rows=(row,),
-        columns=("n", "method"),
-        panels=("metric",),
-        gap=RIVALS_GAP,
-        parts=("misspecified",),
-    )
-
-
-def _chart(key: str, title: str, *, x: str, down: str, tables: tuple[str, ...]) -> Chart:
-    return Chart(key=key, title=title, x=x, down=down, metric="fpe", drawn_from=tables, parts=("misspecified",))
-
-
+_panels = partial(CellTable, panels=("metric",), gap=RIVALS_GAP)
+_table = partial(_panels, columns=("n", "method"), parts=("misspecified",))
+_signal = partial(_panels, rows=("n", "K"), parts=("correctly_specified",))
+_chart = partial(Chart, metric="fpe", parts=("misspecified",))
 STUDIES = (
     Study(
         name="lee_shin_simulation",
         paper=PAPER,
         title="Simulations",
-        datasets=(),
         list_designs=_designs,
         cells=_cells,
         exhibits=(
-            _chart("figure_1", "Prediction errors over R²", x="r2", down="quantile", tables=("table_1", "table_2")),
-            _chart("figure_2", "Prediction errors over quantiles", x="quantile", down="r2", tables=("table_3",)),
-            _chart(
-                "figure_3",
-                "Prediction errors over the regressors' correlation",
-                x="rho",
-                down="quantile",
-                tables=("table_4",),
-            ),
-            _table("table_1", "Results over R² at τ = 0.5", "r2"),
-            _table("table_2", "Results over R² at τ = 0.1", "r2"),
-            _table("table_3", "Results over quantiles", "quantile"),
-            _table("table_4", "Results over the regressors' correlation", "rho"),
-            *(
-                CellTable(
-                    key=key,
-                    title=f"Correct specification: {signal} signal",
-                    rows=("n", "K"),
-                    panels=("metric",),
-                    gap=RIVALS_GAP,
-                    parts=("correctly_specified",),
-                )
-                for signal, key in SIGNALS.items()
-            ),
+            _chart("figure_1", "Prediction errors over R²", x="r2", drawn_from=("table_1", "table_2")),
+            _chart("figure_2", "Prediction errors over quantiles", x="quantile", down="r2", drawn_from=("table_3",)),
+            _chart("figure_3", "Prediction errors over the regressors' correlation", x="rho", drawn_from=("table_4",)),
+            _table("table_1", "Results over R² at τ = 0.5", rows=("r2",)),
+            _table("table_2", "Results over R² at τ = 0.1", rows=("r2",)),
+            _table("table_3", "Results over quantiles", rows=("quantile",)),
+            _table("table_4", "Results over the regressors' correlation", rows=("rho",)),
+            *(_signal(key, f"Correct specification: {signal} signal") for signal, key in SIGNALS.items()),
         ),
         claims=claims.SIMULATION,
         readings=readings.SIMULATION,

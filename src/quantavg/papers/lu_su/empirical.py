@@ -4,11 +4,7 @@ from collections.abc import Iterator
 
 from quantavg.evaluation.catalogue import AIC, BIC, CV, JMA, QRIC, SAIC, SBIC
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import (
-    TESTS,
-    rolling_cells,
-    split_r2,
-)
+from quantavg.evaluation.forecasts import TESTS, rolling_cells, split_r2
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
 from quantavg.papers.lu_su import claims, readings
@@ -54,21 +50,9 @@ STUDIES = (
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
-            CellTable(
-                key="table_1",
-                title="Regressors for the stock returns",
-                rows=("variable",),
-                columns=("metric",),
-                gap=STOCK_GAP,
-                parts=(),
-            ),
-            CellTable(
-                key="table_2",
-                title="Out-of-sample R² for the stock returns",
-                rows=("quantile", "window"),
-                gap=STOCK_GAP,
-            ),
-            CellTable(key="table_3", title="Out-of-sample violation rate", rows=("quantile", "window"), gap=STOCK_GAP),
+            samples.data_table("table_1", "Regressors for the stock returns", gap=STOCK_GAP),
+            CellTable("table_2", "Out-of-sample R² for the stock returns", rows=("quantile", "window"), gap=STOCK_GAP),
+            CellTable("table_3", "Out-of-sample violation rate", rows=("quantile", "window"), gap=STOCK_GAP),
             TESTS,
         ),
         claims=claims.STOCK,
@@ -82,10 +66,8 @@ STUDIES = (
         list_designs=_wage_designs,
         cells=_wage_cells,
         exhibits=(
-            CellTable(
-                key="table_4", title="Regressors for the wage data", rows=("variable",), columns=("metric",), parts=()
-            ),
-            CellTable(key="table_5", title="Out-of-sample R² for the wage level", rows=("quantile", "n"), gap=WAGE_GAP),
+            CellTable("table_4", "Regressors for the wage data", rows=("variable",), columns=("metric",), parts=()),
+            CellTable("table_5", "Out-of-sample R² for the wage level", rows=("quantile", "n"), gap=WAGE_GAP),
             CellTable(
                 key="table_5_log",
                 extra=True,

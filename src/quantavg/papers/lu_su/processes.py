@@ -35,7 +35,8 @@ def _chi_square_quantile(quantile: float) -> float:
 def dgp_3(rng: np.random.Generator, n: int, r2: float, heteroskedastic: bool) -> Sample:
     """χ²(1) regressors and standardised χ²(3) errors."""
     X, coef = rng.standard_normal((n + NEW_ROWS, 29)) ** 2, DECAY[:29]
-    signal, variance = X @ coef, float(2 * coef @ coef)
+    signal = X @ coef
+    variance = float(2 * coef @ coef)
     theta = signal_scale(r2, variance, variance + coef.sum() ** 2 if heteroskedastic else 1.0)
     errors = (rng.chisquare(3, len(X)) - 3) / 6**0.5
     scale = signal if heteroskedastic else 1.0
@@ -46,7 +47,8 @@ def dgp_4(rng: np.random.Generator, n: int, r2: float, heteroskedastic: bool) ->
     """Each regressor enters through the normal distribution function."""
     from scipy.special import ndtr
 
-    X, coef = rng.standard_normal((n + NEW_ROWS, 24)), DECAY[:24]
+    X = rng.standard_normal((n + NEW_ROWS, 24))
+    coef = DECAY[:24]
     theta = signal_scale(r2, float(coef @ coef) / 12, 20 + 10.01**2 if heteroskedastic else 1.0)
     scale = 0.01 + (X[:, :10] ** 2).sum(axis=1) if heteroskedastic else 1.0
     return location_scale(X[:, :19], theta * (1 + ndtr(X) @ coef), scale, rng.standard_normal(len(X)))

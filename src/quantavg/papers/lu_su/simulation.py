@@ -1,6 +1,7 @@
 """Lu and Su (2015), section 4 and appendix E."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -46,7 +47,7 @@ def _median_cells(design: Design, scores: Scores, exhibit: str) -> Iterator[Cell
         candidates = scores.at(design, result.quantile)["SAIC"]["candidate_loss"]
         best = median_terms(candidates[:, np.median(candidates, axis=0).argmin()])
         yield result.cell(
-            exhibit, "relative_median_fpe", mean(ratio_terms(median_terms(result["loss"]), best)), label=label
+            exhibit, "relative_median_fpe", mean(ratio_terms(median_terms(result["loss"]), best)), design=label
         )
 
 
@@ -58,34 +59,24 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
             yield from _median_cells(design, outcome.scores, f"{figure}_median")
 
 
-CHARTS = tuple(
-    Chart(
-        key=_figure(dgp, errors), title=f"Out-of-sample performance: DGP {dgp}, {ERRORS[errors]}", parts=(f"dgp_{dgp}",)
-    )
-    for errors in (True, False)
-    for dgp in (1, 2, 3, 4)
-)
-MEDIAN_CHARTS = tuple(
-    Chart(
-        key=f"{_figure(2, errors)}_median",
-        number=f"Figure {'' if errors else 'S'}2, medians",
-        title=f"DGP 2, {ERRORS[errors]}",
-        note="Not in the paper. The losses of DGP 2 are heavy-tailed, so one replication can make most of a mean.",
-        metric="relative_median_fpe",
-        extra=True,
-        parts=("dgp_2",),
-    )
-    for errors in (True, False)
-)
+def _charts() -> Iterator[Chart]:
+    for errors, dgp in product((True, False), (1, 2, 3, 4)):
+        title = f"Out-of-sample performance: DGP {dgp}, {ERRORS[errors]}"
+        yield Chart(_figure(dgp, errors), title, parts=(f"dgp_{dgp}",))
+    note = "Not in the paper. The losses of DGP 2 are heavy-tailed, so one replication can make most of a mean."
+    medians = partial(Chart, note=note, metric="relative_median_fpe", extra=True, parts=("dgp_2",))
+    yield medians("figure_2_median", "DGP 2, heteroskedastic", number="Figure 2, medians")
+    yield medians("figure_s2_median", "DGP 2, homoskedastic", number="Figure S2, medians")
+
+
 STUDIES = (
     Study(
         name="lu_su_simulation",
         paper=PAPER,
         title="Simulations",
-        datasets=(),
         list_designs=_designs,
         cells=_cells,
-        exhibits=CHARTS + MEDIAN_CHARTS,
+        exhibits=tuple(_charts()),
         claims=claims.SIMULATION,
     ),
 )

@@ -4,32 +4,23 @@ from quantavg.results.claims import Claim
 
 BODYFAT = (
     Claim(
-        text="Body fat: PSMAQP has the smallest out-of-sample error",
-        exhibits=("table_7",),
-        metric="mpe_out",
-        method="PSMAQP",
+        "Body fat: PSMAQP has the smallest out-of-sample error",
+        ("table_7",),
+        "mpe_out",
+        "PSMAQP",
         rivals=("SMAMP", "PSMAMP", "SMAQP"),
     ),
 )
 SIMULATION = (
     Claim(
-        text="Simulations: PSMAQP predicts best under heavy tails",
-        exhibits=("table_1", "table_3"),
-        metric="mpe_out",
-        method="PSMAQP",
+        "Simulations: PSMAQP predicts best under heavy tails",
+        ("table_1", "table_3"),
+        "mpe_out",
+        "PSMAQP",
         where={"errors": ("t3", "mixture")},
     ),
     Claim(
-        text="Simulations: PSMAQP finds the true components more often than PSMAMP",
-        exhibits=("table_1", "table_3"),
-        metric="CF",
-        method="PSMAQP",
-        better="higher",
+        "Simulations: PSMAQP finds the true components more often than PSMAMP", ("table_1", "table_3"), "CF", "PSMAQP"
     ),
-    Claim(
-        text="Simulations: PSMAQP beats SMAQP at τ = 0.75",
-        exhibits=("table_2", "table_4"),
-        metric="mpe_out",
-        method="PSMAQP",
-    ),
+    Claim("Simulations: PSMAQP beats SMAQP at τ = 0.75", ("table_2", "table_4"), "mpe_out", "PSMAQP"),
 )

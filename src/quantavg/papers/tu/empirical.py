@@ -63,8 +63,8 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         resampled = replace(result, design=replace(result.design, paper_count=COUNT))
         for j, weights in enumerate(np.column_stack([result["intercept_"], result["weights_"]]).T):
             label = {"term": f"w{j}"}
-            yield result.cell("table_8", "weight", weights[0], label=label)
-            yield resampled.cell("table_8", "weight_sd", standard_deviation(weights[1:]).value, label=label)
+            yield result.cell("table_8", "weight", weights[0], design=label)
+            yield resampled.cell("table_8", "weight_sd", standard_deviation(weights[1:]).value, design=label)
 
 
 STUDIES = (
@@ -76,25 +76,18 @@ STUDIES = (
         list_designs=_designs,
         cells=_cells,
         exhibits=(
+            samples.data_table("table_6", "Regressors for the body-fat data", digits=4),
             CellTable(
-                key="table_6",
-                title="Regressors for the body-fat data",
-                rows=("variable",),
-                columns=("metric",),
-                digits=4,
-                parts=(),
-            ),
-            CellTable(
-                key="table_7",
-                title="Mean prediction errors (× 100) and their standard deviations over splits",
+                "table_7",
+                "Mean prediction errors (× 100) and their standard deviations over splits",
                 rows=("quantile", "method"),
                 columns=("metric",),
                 panels=("n",),
                 gap=GAP,
             ),
             CellTable(
-                key="table_8",
-                title="Weights at the median, with bootstrap standard deviations",
+                "table_8",
+                "Weights at the median, with bootstrap standard deviations",
                 note="w0 is the intercept; w1 to w13 follow the order of Table 6.",
                 rows=("term",),
                 columns=("method", "metric"),

@@ -35,9 +35,12 @@ def example_1(rng: np.random.Generator, n: int, errors: str) -> Sample:
 
 def example_2(rng: np.random.Generator, n: int, errors: str, independent: bool = False) -> Sample:
     """The regressors share one uniform draw a row or, if `independent`, have one each."""
-    rows, columns = n + NEW_ROWS, isqrt(n)
+    rows = n + NEW_ROWS
+    columns = isqrt(n)
     X = (rng.random((rows, columns)) + rng.random((rows, columns if independent else 1))) / 2
-    third, sine, cosine = (np.sin(2 * np.pi * X[:, 2]), np.sin(2 * np.pi * X[:, 3]), np.cos(2 * np.pi * X[:, 3]))
+    third = np.sin(2 * np.pi * X[:, 2])
+    sine = np.sin(2 * np.pi * X[:, 3])
+    cosine = np.cos(2 * np.pi * X[:, 3])
     fourth = 0.1 * sine + 0.2 * cosine + 0.3 * sine**2 + 0.4 * cosine**3 + 0.5 * sine**3
     location = 3 * (2 * X[:, 0]) + 3 * (2 * X[:, 1] - 1) ** 2 + 2 * third / (2 - third) + 2 * fourth
     return location_scale(X, location, 1.74**0.5, *_errors(rng, len(X), errors))

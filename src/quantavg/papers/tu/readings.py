@@ -6,7 +6,6 @@ from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import Replications
 from quantavg.evaluation.readings import Reading
 from quantavg.results.cells import Cell
-from quantavg.results.findings import ReadingNote
 
 
 def _off_median(cell: Cell) -> bool:
@@ -15,11 +14,11 @@ def _off_median(cell: Cell) -> bool:
 
 
 def _as_reversed(cell: Cell) -> Cell:
-    return cell._replace(metric=f"{cell.metric}_reversed")
+    return replace(cell, metric=f"{cell.metric}_reversed")
 
 
 def _as_unit_constant(cell: Cell) -> Cell:
-    return cell._replace(method="PSMAQP, C = 1")
+    return replace(cell, method="PSMAQP, C = 1")
 
 
 def _independent(design: Design) -> Design | None:
@@ -31,16 +30,13 @@ def _independent(design: Design) -> Design | None:
 
 def _with_reversed_loss(reading: Reading) -> Reading:
     """Away from the median, any other reading can meet the published errors only together with this one."""
-    note, also_as = reading.note, reading.also_as
+    also_as = reading.also_as
     return replace(
         reading,
-        note=replace(
-            note,
-            name=f"{note.name}_reversed",
-            title=f"{note.title} with the reversed residual",
-            change="Both changes at once.",
-            source="",
-        ),
+        name=f"{reading.name}_reversed",
+        title=f"{reading.title} with the reversed residual",
+        change="Both changes at once.",
+        source="",
         measures=REVERSED.measures,
         covers=lambda cell: reading.covers(cell) and _off_median(cell),
         also_as=(lambda cell: _as_reversed(also_as(cell))) if also_as else None,
@@ -48,39 +44,33 @@ def _with_reversed_loss(reading: Reading) -> Reading:
 
 
 REVERSED = Reading(
-    note=ReadingNote(
-        name="reversed_loss",
-        title="Reversed residual",
-        change="The same predictions are scored by the check loss of the prediction less the outcome.",
-        source="Suggested by the size of the published errors away from the median.",
-        found_afterwards=True,
-    ),
+    name="reversed_loss",
+    title="Reversed residual",
+    change="The same predictions are scored by the check loss of the prediction less the outcome.",
+    source="Suggested by the size of the published errors away from the median.",
+    found_afterwards=True,
     measures={"loss": "reversed_loss", "in_sample_loss": "in_sample_reversed_loss"},
     covers=_off_median,
     also_as=_as_reversed,
 )
 UNIT_CONSTANT = Reading(
-    note=ReadingNote(
-        name="unit_constant",
-        title="C = 1",
-        change="PSMAQP's criterion has the constant 1 in place of ln p.",
-        source="Section 4 names both constants, and does not say which the tables use.",
-        found_afterwards=True,
-        among="two",
-    ),
+    name="unit_constant",
+    title="C = 1",
+    change="PSMAQP's criterion has the constant 1 in place of ln p.",
+    source="Section 4 names both constants, and does not say which the tables use.",
+    found_afterwards=True,
+    among="two",
     revisions={"PSMAQP": {"msic_factor": 1, "weight_solver": None}},
     covers=lambda cell: cell.method == "PSMAQP",
     also_as=_as_unit_constant,
 )
 INDEPENDENT = Reading(
-    note=ReadingNote(
-        name="independent_regressors",
-        title="Independent regressors",
-        change="Example 2 draws U afresh for each column, where the text has one U for a row.",
-        source="Chosen for its fit to the errors of Table 3.",
-        found_afterwards=True,
-        among="ten",
-    ),
+    name="independent_regressors",
+    title="Independent regressors",
+    change="Example 2 draws U afresh for each column, where the text has one U for a row.",
+    source="Chosen for its fit to the errors of Table 3.",
+    found_afterwards=True,
+    among="ten",
     design=_independent,
 )
 BODYFAT = (REVERSED, UNIT_CONSTANT, _with_reversed_loss(UNIT_CONSTANT))

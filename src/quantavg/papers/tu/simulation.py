@@ -1,6 +1,7 @@
 """Tu, Yang and Guo, section 4.1."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 from quantavg.evaluation.designs import Design
@@ -61,41 +62,21 @@ _NOTE = (
     "C and IC count the weights rightly and wrongly set to zero. CF is the share of draws in which exactly the "
     "right ones are."
 )
+_layout = partial(CellTable, rows=("errors", "method"), columns=("metric",), panels=("n",), first=("C", "IC", "CF"))
+_table = partial(_layout, note=_NOTE, gap=GAP)
 STUDIES = (
     Study(
         name="tu_simulation",
         paper=PAPER,
         title="Simulations",
-        datasets=(),
         list_designs=_designs,
         cells=_cells,
         exhibits=(
-            *(
-                CellTable(
-                    key=key,
-                    title=f"Example {part[-1]} at τ = {quantile}",
-                    note=_NOTE,
-                    rows=("errors", "method"),
-                    columns=("metric",),
-                    first=("C", "IC", "CF"),
-                    panels=("n",),
-                    gap=GAP,
-                    parts=(part,),
-                )
-                for part in ("example_1", "example_2")
-                for key, quantile in zip(TABLES[part], QUANTILES, strict=True)
-            ),
-            CellTable(
-                key="table_5",
-                title="Example 3",
-                note=_NOTE,
-                rows=("quantile", "method"),
-                columns=("metric",),
-                first=("C", "IC", "CF"),
-                panels=("n",),
-                parts=("example_3",),
-                gap=GAP,
-            ),
+            _table("table_1", "Example 1 at τ = 0.5", parts=("example_1",)),
+            _table("table_2", "Example 1 at τ = 0.75", parts=("example_1",)),
+            _table("table_3", "Example 2 at τ = 0.5", parts=("example_2",)),
+            _table("table_4", "Example 2 at τ = 0.75", parts=("example_2",)),
+            _table("table_5", "Example 3", parts=("example_3",), rows=("quantile", "method")),
         ),
         claims=claims.SIMULATION,
         readings=readings.SIMULATION,

@@ -23,12 +23,10 @@ class DenseProblem(pulp.LpProblem):
 
     def __init__(self, X: Floats, cost: Floats, *, low: Floats, high: Floats) -> None:
         super().__init__("check_loss", pulp.LpMinimize)
-        self._known = [
-            _Variable(
-                f"z{i:07}", None if a == -math.inf else a, None if b == math.inf else b, _skip_v4_deprecation=True
-            )
-            for i, (a, b) in enumerate(zip(low.tolist(), high.tolist(), strict=True))
-        ]
+        self._known: list[_Variable] = []
+        for i, (a, b) in enumerate(zip(low.tolist(), high.tolist(), strict=True)):
+            bounds = None if a == -math.inf else a, None if b == math.inf else b
+            self._known.append(_Variable(f"z{i:07}", *bounds, _skip_v4_deprecation=True))
         self.setObjective(pulp.LpAffineExpression(zip(self._known, cost.tolist(), strict=True)))
         for j, column in enumerate(X.T.tolist()):
             constraint = pulp.LpConstraint(sense=pulp.LpConstraintEQ, name=f"c{j:07}", rhs=0)

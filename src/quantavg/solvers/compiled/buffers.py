@@ -110,7 +110,8 @@ def first_tags() -> Any:
 @inlined
 def position_among(values: Pointer, count: int, best: Any, best_tagged: Any) -> int:
     """Index of the largest positive value, or −1, given each lane's largest without and with its tag."""
-    top, at = largest(best), tag_of(largest(best_tagged))
+    top = largest(best)
+    at = tag_of(largest(best_tagged))
     if top <= 0.0:
         return -1
     if values[at] != top:  # the tags hid the difference between two values
@@ -123,7 +124,9 @@ def position_among(values: Pointer, count: int, best: Any, best_tagged: Any) -> 
 @inlined
 def position_of_largest(values: Pointer, count: int) -> int:
     """Index of the largest positive value, or −1."""
-    best, best_tagged, counter = splat(0.0), splat(0.0), first_tags()
+    best = splat(0.0)
+    best_tagged = splat(0.0)
+    counter = first_tags()
     for i in range(0, count, LANES):
         value = load(values, i)
         best, best_tagged = larger(value, best), larger(tagged(value, counter), best_tagged)

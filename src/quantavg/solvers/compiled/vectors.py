@@ -200,7 +200,8 @@ def take_flags(_: Any, flags: Any) -> Any:
 
     def build(builder: Any, pointer: Any) -> Any:
         kind = ir.VectorType(ir.IntType(8), 64)
-        at, zero = builder.bitcast(pointer, kind.as_pointer()), ir.Constant(kind, None)
+        at = builder.bitcast(pointer, kind.as_pointer())
+        zero = ir.Constant(kind, None)
         raised = builder.icmp_signed("<", builder.load(at, align=1), zero)
         builder.store(zero, at, align=1)
         return builder.bitcast(raised, ir.IntType(64))

@@ -32,7 +32,8 @@ def lasso_path(
     the dual solution exceeds the penalty until there are none.
     """
     n, p = X.shape
-    working, factors = np.full(p, p <= n), np.ones(p)
+    working = np.full(p, p <= n)
+    factors = np.ones(p)
     if prices is not None:
         factors[free:] = prices
     if p > n:

@@ -15,18 +15,7 @@ from quantavg.solvers.compiled.cholesky import factorise, substitute
 from quantavg.solvers.compiled.interrupts import polled
 from quantavg.solvers.compiled.jit import inlined, kernel
 from quantavg.solvers.compiled.sizes import check_sizes
-from quantavg.solvers.compiled.vectors import (
-    LANES,
-    Pointer,
-    address,
-    advance,
-    fma,
-    largest,
-    load,
-    splat,
-    store,
-    total,
-)
+from quantavg.solvers.compiled.vectors import LANES, Pointer, address, advance, fma, largest, load, splat, store, total
 
 GAP = 1e-11  # duality gap per row, for y of size one
 
@@ -98,7 +87,10 @@ def _complete_step(s: _Iterate, x: Pointer, length: int, size: int, db: Pointer)
     zero, crowding = splat(0.0), splat(1e-3)
     for i in range(0, length, LANES):
         da = load(s.d, i) * (load(s.h, i) - combination(x, size, length, db, i))
-        rise, fall, u, v = da * load(s.over_rest, i), zero - da * load(s.over_a, i), load(s.u, i), load(s.v, i)
+        rise = da * load(s.over_rest, i)
+        fall = zero - da * load(s.over_a, i)
+        u = load(s.u, i)
+        v = load(s.v, i)
         du, dv = fma(u, rise, load(s.du, i)), fma(v, fall, load(s.dv, i))
         store(s.da, i, da)
         store(s.du, i, du)
@@ -110,18 +102,24 @@ def _complete_step(s: _Iterate, x: Pointer, length: int, size: int, db: Pointer)
 @kernel
 def _interior_point(data: Floats, quantile: float, diagonals: Floats, scratch: Floats, path: Floats) -> bool:
     """Solve for each diagonal of P, into zeroed `path`. `data` is X's columns and then y, padded."""
-    size, length, x, rows = len(data) - 1, data.shape[1], address(data), aligned(scratch)
+    size = len(data) - 1
+    length = data.shape[1]
+    x = address(data)
+    rows = aligned(scratch)
     s = _Iterate(
         rows, advance(rows, length), advance(rows, 2 * length), advance(rows, 3 * length), advance(rows, 4 * length),
         advance(rows, 5 * length), advance(rows, 6 * length), advance(rows, 7 * length), advance(rows, 8 * length),
         advance(rows, 9 * length), advance(rows, 10 * length), advance(rows, 11 * length),
     )  # fmt: skip
-    system, db, work = advance(rows, 12 * length), advance(rows, 12 * length + size * size + LANES), 0.0
+    system = advance(rows, 12 * length)
+    db = advance(rows, 12 * length + size * size + LANES)
+    work = 0.0
     for k in range(len(path)):
         coef = advance(address(path), k * size)
         for i in range(length):
             s.a[i], s.u[i], s.v[i] = 1.0 - quantile, max(data[size, i], 0.0) + 0.5, max(-data[size, i], 0.0) + 0.5
-        iteration, gap = 0, _gap(s, length, 0.0)
+        iteration = 0
+        gap = _gap(s, length, 0.0)
         while not gap <= GAP * length:
             if iteration == 300:
                 return False
@@ -145,7 +143,8 @@ def _interior_point(data: Floats, quantile: float, diagonals: Floats, scratch: F
             add_multiple(s.a, step, s.da, 3 * length)  # a, u and v at once
             for j in range(size):
                 coef[j] += step * db[j]
-            iteration, gap = iteration + 1, _gap(s, length, 0.0)
+            iteration = iteration + 1
+            gap = _gap(s, length, 0.0)
     return True
 
 

@@ -64,7 +64,8 @@ def scad_least_squares(gram: Floats, moments: Floats, penalties: Floats, coef: F
         for j in range(len(moments)):
             coef[step, j] = coef[max(step - 1, 0), j]
         for _ in range(10_000):
-            largest_change, work = 0.0, polled(work + gram.size)
+            largest_change = 0.0
+            work = polled(work + gram.size)
             for j in range(len(moments)):
                 free = moments[j] + coef[step, j]
                 size = abs(free)

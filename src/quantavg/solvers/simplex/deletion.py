@@ -64,7 +64,8 @@ def _put_back(v: Vertex, band: Vertex, i: int, at: int, residual: float) -> None
     if at == OUTSIDE:
         add_multiple(band.gradient, subgradient(v, i), advance(v.rows, i * v.width), v.width)
     else:
-        band.gap[at], band.side[at] = abs(residual), 1.0 if residual > 0.0 else -1.0
+        band.gap[at] = abs(residual)
+        band.side[at] = 1.0 if residual > 0.0 else -1.0
         add_to_gradient(band, at, subgradient(band, at))
 
 
@@ -86,23 +87,29 @@ def _distance(a: Pointer, b: Pointer, count: int) -> float:
 @helper
 def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: Refits, scratch: Pointer) -> bool:
     """Solve the open folds whose optimum the band can prove. Returns whether none is left."""
-    residuals, outside = scratch, advance(scratch, v.length)
+    residuals = scratch
+    outside = advance(scratch, v.length)
     known = lay_out_known(advance(outside, v.width), v.length, band)
-    size, whole, done = state_size(band), radius == NEVER, True
+    size = state_size(band)
+    whole = radius == NEVER
+    done = True
     origin = advance(known.records, size)
     copy(band.outside, outside, v.width)
     locate(band, band.y)
     remember(known.records, band, 0.0)
     _residuals(v, origin, residuals)
     fill(known.least, v.length, NO_OFFER)
-    baseline, count = offer(known, 0, v, residuals, 0, 0.0), 1
+    baseline = offer(known, 0, v, residuals, 0, 0.0)
+    count = 1
     for f in range(job.folds):
-        fold, rows = advance(job.rows, job.starts[f]), job.starts[f + 1] - job.starts[f]
+        fold = advance(job.rows, job.starts[f])
+        rows = job.starts[f + 1] - job.starts[f]
         i = fold[0]
         if not math.isnan(job.predictions[i]):
             continue
         spend(v, (rows + v.rank) * v.width + 200)
-        at, row = int(place[i]), advance(v.rows, i * v.width)
+        at = int(place[i])
+        row = advance(v.rows, i * v.width)
         record = advance(known.records, tag_of(known.least[i]) * known.stride if rows == 1 else 0)
         side = v.side[i] if at == OUTSIDE else record[band.length + at]
         slope = job.quantile - (side < 0.0)
@@ -153,7 +160,8 @@ def refit(v: Vertex, job: Refits) -> None:
 
     A fold stays open if it holds the only rows that identify some column.
     """
-    distance, place = job.scratch, advance(job.scratch, v.length)
+    distance = job.scratch
+    place = advance(job.scratch, v.length)
     data = advance(place, v.length)
     buffer = advance(data, 4 * v.length)
     scratch = advance(buffer, buffer_size(v.length, v.size))

@@ -73,7 +73,8 @@ def offer(known: Known, number: int, v: Vertex, residuals: Pointer, first_row: i
     loss = total(losses)
     excess, tag = splat(loss - baseline if number else 0.0), splat(TAG_ZERO + number)
     for i in range(first_row // LANES * LANES, v.length, LANES):
-        without, least = tagged(excess - load(residuals, i), tag), load(known.least, i)
+        without = tagged(excess - load(residuals, i), tag)
+        least = load(known.least, i)
         store(known.least, i, if_greater(least, without, without, least) + zero)  # adding averts a slow masked store
     return loss
 

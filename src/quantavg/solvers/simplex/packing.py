@@ -37,14 +37,17 @@ def typical(sizes: Pointer, length: int) -> float:
 @helper
 def pack(X: Floats, y: Floats, length: int, data: Pointer) -> float:
     """Write y, the nudged y, two rows of zeros for the costs, and X's columns. Returns the size of a typical y."""
-    (n, p), source = X.shape, address(X)
+    n, p = X.shape
+    source = address(X)
     target, columns = advance(data, length), advance(data, 4 * length)
     fill(data, (p + 4) * length, 0.0)
     for i in range(n):
-        data[i], target[i] = y[i], abs(y[i])
+        data[i] = y[i]
+        target[i] = abs(y[i])
         for a in range(p):
             columns[a * length + i] = source[i * p + a]
-    scale, state = typical(target, length), 0
+    scale = typical(target, length)
+    state = 0
     for i in range(n):
         state = state * 6364136223846793005 + 1442695040888963407  # Knuth's 64-bit generator
         target[i] = y[i] + NUDGE * (0.5 + ((state >> 33) & 0x7FFFFFFF) / 2.0**31) * (target[i] + scale)
@@ -54,7 +57,8 @@ def pack(X: Floats, y: Floats, length: int, data: Pointer) -> float:
 @helper
 def price_rows(X: Floats, above: Floats, below: Floats, weights: Floats, length: int, costs: Pointer) -> float:
     """Write each row's two costs, with a finite one for a forbidden side. Returns the size of a typical cost."""
-    (n, p), heaviest = X.shape, advance(costs, 2 * length)
+    n, p = X.shape
+    heaviest = advance(costs, 2 * length)
     whole = n // LANES * LANES  # `weights` is not padded
     fill(costs, 3 * length, 0.0)
     for i in range(0, whole, LANES):
@@ -71,7 +75,8 @@ def price_rows(X: Floats, above: Floats, below: Floats, weights: Floats, length:
         reach = 0.0
         for a in range(p):
             reach = max(reach, abs(X[i, a]))
-        steepest, largest = steepest + heaviest[i] * reach, max(largest, heaviest[i])
+        steepest = steepest + heaviest[i] * reach
+        largest = max(largest, heaviest[i])
     # An exact penalty: no multiplier of a bound can exceed the steepest slope of the other rows.
     for i in range(n):
         costs[i] = above[i] if above[i] < math.inf else 4.0 * steepest + 1.0

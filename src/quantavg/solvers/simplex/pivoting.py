@@ -164,7 +164,8 @@ def _find_breakpoints(v: Vertex) -> int:
     while i + 3 * LANES <= v.length:  # three sums at once keep the multipliers busy
         first = second = third = splat(0.0)
         for a in range(v.rank):
-            factor, column = splat(v.direction[a]), advance(v.q, a * v.length + i)
+            factor = splat(v.direction[a])
+            column = advance(v.q, a * v.length + i)
             first = fma(factor, load(column, 0), first)
             second = fma(factor, load(column, LANES), second)
             third = fma(factor, load(column, 2 * LANES), third)
@@ -180,7 +181,9 @@ def _find_breakpoints(v: Vertex) -> int:
 @inlined
 def _line_search(v: Vertex, needed: float) -> int:
     """Walk along `direction` until the slope has risen by `needed`. Returns the row met there, or −1."""
-    i, risen, passed = _find_breakpoints(v), 0.0, 0
+    i = _find_breakpoints(v)
+    risen = 0.0
+    passed = 0
     while i >= 0:
         cost = v.above[i] + v.below[i]
         risen += cost * v.move[i]
@@ -209,7 +212,8 @@ def _exchange(v: Vertex, j: int, sign: float, entering: int, step: float, tolera
         v.gap[leaving], v.side[leaving] = step, -sign
         add_to_gradient(v, leaving, subgradient(v, leaving))
     v.basis[j], v.slot_above[j], v.slot_below[j] = entering, v.above[entering], v.below[entering]
-    rating, row = _no_edges(), advance(v.rows, entering * v.width)
+    rating = _no_edges()
+    row = advance(v.rows, entering * v.width)
     for c in range(0, v.width, LANES):
         own = if_greater(absolute(lane_numbers() + splat(c - j)), splat(0.5), splat(0.0), splat(1.0))
         change = (own - combination(v.inverse, v.rank, v.width, row, c)) * factor
@@ -229,10 +233,12 @@ def descend(v: Vertex, tolerance: float, long_step: float, break_ties: bool) -> 
     `tolerance` is the slope that counts as flat. A step beyond `long_step` loses digits of the
     residuals, so they are recomputed after it.
     """
-    patience, rating = 200 + 40 * v.rank, _price(v, tolerance)
+    patience = 200 + 40 * v.rank
+    rating = _price(v, tolerance)
     for pivot in range(1, 6 * patience):
         spend(v, (v.length + v.width) * (v.rank + 16))
-        j, descent = tag_of(largest(rating[0])), largest(rating[1])
+        j = tag_of(largest(rating[0]))
+        descent = largest(rating[1])
         if descent > tolerance:
             up, down = v.dual[j] - v.slot_below[j], -v.dual[j] - v.slot_above[j]
             sign = 1.0 if up > down else -1.0

@@ -87,7 +87,10 @@ def fit_models(
 
     `coef` is (models + 1, columns), its last row scratch; `held_out` is (models, rows).
     """
-    n, length, models, folds = len(y), padded(len(y)), len(model_starts) - 1, len(fold_starts) - 1
+    n = len(y)
+    length = padded(len(y))
+    models = len(model_starts) - 1
+    folds = len(fold_starts) - 1
     check_sizes(len(X) == n)
     check_sets(columns, model_starts, X.shape[1], 0, widest)
     check_sets(rows, fold_starts, n, 1, n)
@@ -102,7 +105,8 @@ def fit_models(
     always = length > 0  # not the literal True, for which Numba would compile the helpers again
     work, last_rank = 0.0, 0
     for m in range(models):
-        chosen, size = advance(address(columns), model_starts[m]), model_starts[m + 1] - model_starts[m]
+        chosen = advance(address(columns), model_starts[m])
+        size = model_starts[m + 1] - model_starts[m]
         blank = lay_out(buffer, data, length, size, size)
         blank.work[0] = work
         v = _begin(blank, matrix, chosen, always)
@@ -122,7 +126,8 @@ def fit_models(
             refit(v, job)
         # A fold that took the only rows identifying some column is solved from nothing, without that column.
         for f in range(folds):
-            fold, count = advance(address(rows), fold_starts[f]), fold_starts[f + 1] - fold_starts[f]
+            fold = advance(address(rows), fold_starts[f])
+            count = fold_starts[f + 1] - fold_starts[f]
             if math.isnan(predictions[fold[0]]):
                 _set_costs(v, fold, count, 0.0, 0.0)
                 smaller = _begin(blank, matrix, chosen, always)
@@ -166,7 +171,9 @@ def solve_path(
 
     `columns` counts X's columns, and `dual` receives the last program's dual solution.
     """
-    (n, size), length, chosen = X.shape, padded(len(y)), address(columns)
+    n, size = X.shape
+    length = padded(len(y))
+    chosen = address(columns)
     check_sizes(len(y) == len(above) == len(below) == weights.shape[1] == n)
     costs = aligned(memory)
     data = advance(costs, 3 * length)

@@ -170,7 +170,8 @@ def _invert_basis(v: Vertex) -> None:
         best, size = j, 0.0
         for a in range(j, v.rank):
             if abs(v.matrix[a * v.width + j]) > size:
-                best, size = a, abs(v.matrix[a * v.width + j])
+                best = a
+                size = abs(v.matrix[a * v.width + j])
         factor = splat(1.0 / v.matrix[best * v.width + j])
         for c in range(0, v.width, LANES):
             for table in (v.matrix, v.inverse):

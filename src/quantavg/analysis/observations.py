@@ -1,0 +1,57 @@
+"""The user's table as numbers, and its files in `data/derived/`."""
+
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from quantavg.arrays import Floats, Ints
+from quantavg.records import from_record
+from quantavg.tables.data import read_derived, write_derived
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A column in use."""
+
+    column: str
+    transforms: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()  # the first is the baseline, and each other gets a dummy
+
+    @property
+    def name(self) -> str:
+        return " of ".join([*reversed(self.transforms), self.column])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observations:
+    """Transformed, and NaN where missing. A series is sorted by period and group, and nothing is lagged yet."""
+
+    file: str
+    target: Variable
+    predictors: tuple[Variable, ...]
+    y: Floats
+    values: Floats  # a column for each predictor, with a category as its position
+    rows: Ints  # in the file
+    periods: Ints  # from 0 up, if there is no time column
+    groups: Ints  # −1 for a row that has none
+    group_names: tuple[str, ...] = ()
+    labels: tuple[tuple[int, str], ...] = ()  # of the periods, the coming ones too
+    time_heading: str = ""
+    group_heading: str = ""
+    notes: tuple[str, ...] = ()
+
+    def save(self, name: str) -> None:
+        numbers = {"y": self.y, "rows": self.rows, "periods": self.periods, "groups": self.groups}
+        frame = pd.DataFrame(self.values).add_prefix("x").assign(**numbers)
+        write_derived(
+            name, frame, {key: value for key, value in asdict(self).items() if key not in (*numbers, "values")}
+        )
+
+    @classmethod
+    def load(cls, name: str) -> Self:
+        frame, record = read_derived(name)
+        record |= {key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups")}
+        record["y"] = frame.pop("y").to_numpy()
+        return from_record(cls, record | {"values": frame.to_numpy()})

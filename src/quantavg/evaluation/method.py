@@ -1,0 +1,58 @@
+"""A method: an estimator, its options and its traits. `catalogue` declares each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from math import log10
+from typing import Any, Literal, NamedTuple
+
+Quantiles = tuple[float | None, ...]
+
+
+class Size(NamedTuple):
+    """What a fit's time depends on. The formulas are fitted to one 2.5 GHz core, and give the same answer anywhere."""
+
+    n: int
+    p: int
+    quantiles: int
+    options: Mapping[str, Any]
+
+    def regression(self, columns: float) -> float:
+        """Seconds for one quantile regression."""
+        return 5e-10 * self.n * (columns + 4) ** 2 * (1 + 1.5 * log10(max(self.n / 150, 1))) * (1 + columns / 60)
+
+    @property
+    def nested(self) -> float:
+        """Seconds for all nested models."""
+        return (self.p + 1) * self.regression(0.6 * self.p)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """Classes go by their path, so that planning a run imports none. Only what `repr` shows can change a result."""
+
+    name: str
+    estimator: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    # Methods that differ from this one only in the last stage of the fit, which is all that they repeat.
+    variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    transformer: str | None = None
+    transformer_options: Mapping[str, Any] = field(default_factory=dict)
+    measures: tuple[str, ...] = ()  # beyond the design's
+    quantiles: Quantiles | None = None  # if not all of the design's
+    template: Any = field(default=None, repr=False)  # a scikit-learn regressor to copy, in place of `estimator`
+    cost: Callable[[Size], float] = field(default=lambda size: 2e-4 + size.nested, repr=False)  # seconds a quantile
+    # An "average" has weights, which a "program" may get from CBC. A "univariate" method forecasts one series from
+    # its own past, to any horizon. The quantiles of a "mean" are all the same, so `compare` does not offer it.
+    kind: Literal["single", "average", "program", "univariate", "mean"] = field(default="single", repr=False)
+    default: Literal["", "splits", "always"] = field(default="", repr=False)  # when `compare` runs it unasked
+    general: Mapping[str, Any] = field(default_factory=dict, repr=False)  # options that suit any units and sizes
+    slow: bool = field(default=False, repr=False)
+    library: str = field(default="", repr=False)  # the package that does the fitting, if another's
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.variants) or [self.name]
+
+    def seconds(self, *, n: int, p: int, quantiles: int) -> float:
+        """A rough forecast for one sample, for the progress bar and for refusing a job that would take hours."""
+        return quantiles * self.cost(Size(n, p, quantiles, self.options))
