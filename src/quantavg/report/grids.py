@@ -66,6 +66,7 @@ class Grid:
 def _format(value: float, digits: int, sign: str = "") -> str:
     if math.isnan(value):
         return ""
+    value = float(f"{value:.10g}")  # as results.csv has it, so that the last bits decide no half
     text = f"{value:{sign}.{digits}f}" if abs(value) < 1e7 and digits < 9 else f"{value:{sign}.3g}"
     return text.replace("-", "−") if float(text) else text.lstrip("+-")
 
