@@ -44,6 +44,10 @@ def _r2_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
         yield result.cell(exhibit, "r2", r2)
 
 
+def _recent_cells(outcome: Outcome) -> Iterator[Cell]:
+    return rolling_cells(outcome, r2_exhibit="continued", rate_exhibit="continued")
+
+
 def _continued(context: Context, name: str) -> Context:
     """The stand-in ends before some papers do. It then shows its last two years, so that the study runs."""
     data = context.data[name]
@@ -75,7 +79,6 @@ def _timing(context: Context) -> Iterator[Design]:
 _CONTINUED = CellTable(
     "continued", "Forecasts after the paper's last month", rows=("quantile", "window"), panels=("metric",)
 )
-_recent_cells = partial(rolling_cells, r2_exhibit="continued", rate_exhibit="continued")
 _continuation = partial(Study, paper=PAPER, cells=_recent_cells, exhibits=(_CONTINUED, TESTS))
 STUDIES = (
     Study(
