@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11,<3.15
   - coin-or-cbc
   - certifi>=2024.7.4
+  - charset-normalizer>=3.4
   - jinja2>=3.1
   - joblib>=1.4
   - jsonschema>=4.21

@@ -1,5 +1,7 @@
 """Errors that the user can act on. Commands print them without a traceback."""
 
+import re
+import shlex
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -29,3 +31,12 @@ def suggest(word: object, choices: Iterable[object]) -> str:
 def plural(count: int, noun: str) -> str:
     """Such as "1 row" or "1,200 rows"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def typed(flag: str, *values: object) -> str:
+    """An option as a message offers it, once for each value, so that it works when it is pasted into a shell."""
+    words = []
+    for value in map(str, values):
+        like_a_flag = value.startswith("-") and not re.fullmatch(r"-\d*\.?\d+", value)
+        words.append(f"--{flag}{'=' if like_a_flag else ' '}{shlex.quote(value)}")
+    return " ".join(words)

@@ -90,7 +90,6 @@ def test_dates(cells, labels, following):
         ("Jan 1950,1\nFeb 1950,2\nJan 1950,3", "'t', row 4: 1950-01 is a duplicate of row 2"),
         ("1950-01,1\n1950-02,2\n1950-04,3", "'t', row 4: there is a gap between 1950-02 and 1950-04"),
         ("1950-01,1\n1950-13,2", "'t', row 3: '1950-13' is not a date"),
-        ("Jan-50,1\nFeb-50,2", "two-digit year"),
         ("1,1\n\n2,about 3", "'y', row 4: 'about 3' is not a finite number"),
         ("1,1\n2,1e999", "'y', row 3: '1e999' is not a finite number"),
         ('1,"1,234"\n2,5', "'y', row 2: the comma in '1,234' may mark decimals or thousands"),

@@ -28,7 +28,7 @@ def column(values, **dialect):
 
 
 @pytest.mark.parametrize(
-    "codes", [[-99.99] * 2, [-999], [9999] * 3, [-888, -888, -99.99, -99.99], [1e20] * 2, [-12345] * 70]
+    "codes", [[-99.99] * 2, [-999], [9999] * 3, [-888, -888, -99.99, -99.99], [1e20] * 2, [-3.4028235e38]]
 )
 def test_a_code_far_outside_is_missing_and_reported(codes):
     values, notes = column([*NOISE, *codes])
@@ -194,3 +194,46 @@ def test_a_row_of_dashes_or_codes_is_skipped_wherever_the_dates_are(second_row):
 def test_fractions_of_a_year_do_not_decide_the_decimal_mark_of_amounts():
     read = table("d;y;x\n1962.500;-1,14;1,767M\n1962.583;2;1,419M\n1962.667;3;984K\n", "y", "d")
     assert_array_equal(read.numbers("x"), [1_767_000, 1_419_000, 984_000])
+
+
+@pytest.mark.parametrize("real", [[-100] * 20, [5e5] * 20, [-111.1], [-88.8] * 2, [-12345] * 70])
+def test_a_default_a_limit_or_a_crash_is_kept_with_a_warning(real):
+    values, notes = column([value / 5 for value in NOISE] + real)
+    assert_array_equal(values[len(NOISE) :], real)
+    assert f"add --missing {real[0]:g}" in notes
+
+
+def test_a_short_code_counts_only_among_counts():
+    assert np.isnan(column([0, 1, 2, 1] * 9 + [-9, -9])[0][-1])
+    assert column([value / 10 for value in NOISE] + [-9, -9])[0][-1] == -9
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1251", ["Северный округ", "Южный округ"]),
+        ("cp1251", ["север", "юг", "запад"]),
+        ("cp932", ["東京都", "大阪府", "北海道"]),
+        ("cp1250", ["Łódź", "Wrocław", "Białystok"]),
+        ("cp1252", ["São Paulo", "Zürich", "Île"]),
+    ],
+)
+def test_the_values_choose_the_code_page_under_a_plain_header(page, names):
+    text = "g,y\n" + "".join(f"{name},1\n" for name in names)
+    assert Table(text.encode(page), "f", wanted=["y"]).labels("g") == names
+
+
+@pytest.mark.parametrize(
+    ("start", "kind"),
+    [
+        (gzip.compress(b"RDX3\nX\n\0\0\0\3"), "an R workspace"),
+        (b"X\n\0\0\0\3\0", "an R object"),
+        (b"$FL2@(#) SPSS DATA FILE", "an SPSS file"),
+        (bytes(12) + b"\xc2\xea\x81\x60", "a SAS file"),
+        (b"HEADER RECORD*******LIBRARY", "a SAS file"),
+    ],
+    ids=range(5),
+)
+def test_another_programs_format_is_named(start, kind):
+    with pytest.raises(InputError, match=f"is {kind}.*Save the table as CSV"):
+        Table(start, "data")

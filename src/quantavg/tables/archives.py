@@ -9,8 +9,8 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
-from quantavg.errors import InputError, suggest
-from quantavg.tables.options import LARGEST_FILE, FileContext
+from quantavg.errors import InputError, suggest, typed
+from quantavg.tables.options import LARGEST_FILE, FileContext, some
 
 COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -55,6 +55,8 @@ def _member(archive: zipfile.ZipFile, file: FileContext) -> zipfile.ZipInfo:
 
     chosen = max(sorted(members.values(), key=lambda member: -member.file_size)[:50], key=merit)
     file.notes.append(f"{file.name} holds {len(members)} files; {chosen.filename!r} was read. --sheet names another.")
+    others = [typed("sheet", name) for name in members if name != chosen.filename]
+    file.hints.append(f"Of its {len(members)} files, {chosen.filename!r} was read. For another, add {some(others)}")
     return chosen
 
 

@@ -45,13 +45,16 @@ class Body:
             stub = cell_at(row, self.key)
             rest = [cell for j, cell in enumerate(row) if j != self.key and not numerals.is_missing(cell)]
             codes = all(re.fullmatch(r"\d", label(cell)) for cell in rest)
-            return (stub is None and codes) or (isinstance(stub, str) and (codes or not re.search(r"\d", stub)))
+            if stub is None:
+                return codes or not any(map(is_value, rest))
+            return isinstance(stub, str) and (codes or not re.search(r"\d", stub))
         return isinstance(row[0], str) and 0 in self.values and bool(CODES.fullmatch(row[0]))
 
     def is_footer(self, row: list[Any]) -> bool:
         """A note or a total."""
         cells = [cell for cell in row if cell is not None]
-        if filled(self.header) > 1 and is_word(cells[0]) and (len(cells) == 1 or _TOTAL.fullmatch(cells[0])):
+        wide = filled(self.header) > 1 or len(self.values) > 1
+        if wide and is_word(cells[0]) and (len(cells) == 1 or _TOTAL.fullmatch(cells[0])):
             return True
         if self.key is not None and is_word(stub := cell_at(row, self.key)) and " " in stub:
             return 2 * sum(map(is_value, cells)) <= len(cells)  # a sentence, which its commas have cut up

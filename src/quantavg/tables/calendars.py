@@ -10,7 +10,17 @@ import numpy as np
 import pandas as pd
 
 from quantavg.arrays import Ints
-from quantavg.tables.dates import MONTH_NUMBERS, QUARTER_NUMBERS, SHORT_YEAR, YEAR, date_fields, date_text, month_label
+from quantavg.errors import InputError
+from quantavg.tables.dates import (
+    MONTH_NUMBERS,
+    QUARTER_NUMBERS,
+    SHORT_YEARS,
+    date_fields,
+    date_text,
+    frequency_of,
+    full_years,
+    month_label,
+)
 
 Complain = Callable[[int, str], Exception]  # the error for the cell at a position
 SPREADSHEET_EPOCH = date(1899, 12, 30)
@@ -27,8 +37,15 @@ class Calendar(NamedTuple):
     labels: list[str]
     after: Callable[[int], str]  # the label of the period so many after the last
     faults: int  # periods that are skipped or repeated
-    days: Ints | None = None  # since 1970, where the cells are dates
+    seconds: Ints | None = None  # since 1970, where the cells are dates
+    closes: bool = False  # daily or finer, so that a moment without a row is no period
     note: str = ""  # what was assumed
+
+    def take(self, positions: Ints) -> "Calendar":
+        """For the cells at these positions."""
+        labels = [self.labels[at] for at in positions.tolist()]
+        seconds = None if self.seconds is None else self.seconds[positions]
+        return self._replace(periods=self.periods[positions], labels=labels, seconds=seconds)
 
 
 def _usual_step(values: Ints) -> int:
@@ -63,11 +80,17 @@ def _by_months(months: Ints) -> Calendar:
 
 
 def _by_stamps(stamps: list[datetime]) -> Calendar:
-    seconds = np.array(stamps, "datetime64[s]").astype(np.int64)
+    return by_seconds(np.array(stamps, "datetime64[s]").astype(np.int64))
+
+
+def by_seconds(seconds: Ints) -> Calendar:
+    """For moments counted from 1970."""
+    stamps = seconds.astype("datetime64[s]")
     step = _usual_step(seconds)
     if step >= 27 * DAY:
-        return _by_months(np.array([12 * s.year + s.month - 1 for s in stamps]))._replace(days=seconds // DAY)
-    labels = [str(stamp) if step < 0.9 * DAY else str(stamp.date()) for stamp in stamps]
+        return _by_months(stamps.astype("datetime64[M]").astype(np.int64) + 12 * 1970)._replace(seconds=seconds)
+    texts = np.datetime_as_string(stamps, "s" if step < 0.9 * DAY else "D").tolist()
+    labels = [text.replace("T", " ") for text in texts]
     if step >= 6 * DAY:
         anchor = np.sort(seconds)[np.argmax(np.diff(np.sort(seconds)) == step)]  # a date on the regular grid
         periods = np.round((seconds - anchor) / step).astype(np.int64)
@@ -79,7 +102,7 @@ def _by_stamps(stamps: list[datetime]) -> Calendar:
         gaps = np.diff(distinct) > LONGEST_CLOSURE * DAY
         periods = np.append(0, np.cumsum(1 + gaps))[back]
         faults = int(np.diff(distinct)[gaps].sum() // DAY) + len(seconds) - len(distinct)
-    return Calendar(periods, labels, lambda ahead: f"{max(labels)} +{ahead}", faults, seconds // DAY)
+    return Calendar(periods, labels, lambda ahead: f"{max(labels)} +{ahead}", faults, seconds, closes=step < 6 * DAY)
 
 
 def _year_and_part_readings(texts: list[str]) -> Iterator[Calendar]:
@@ -108,23 +131,13 @@ def _year_and_part_readings(texts: list[str]) -> Iterator[Calendar]:
             yield _by_months(12 * years + months)._replace(note="as fractions of a year")
 
 
-def _unit(fields: dict[str, Any] | None, text: str) -> str:
-    if fields is None:
-        return "a year" if YEAR.fullmatch(text) else ""
-    for part, unit in (("q", "a quarter"), ("half", "a half-year"), ("week", "a week"), ("d", "a day"), ("a", "a day")):
-        if fields.get(part):
-            return unit
-    return "a month"
-
-
 def _all_fields(cells: Sequence[Any], texts: list[str], complain: Complain) -> list[dict[str, Any]]:
     found = []
-    first = _unit(date_fields(texts[0]), texts[0])
+    first = frequency_of(texts[0], date_fields(texts[0]))
     for at, text in enumerate(texts):
         fields = date_fields(text)
-        if not (unit := _unit(fields, text)):
-            cause = "has a two-digit year" if SHORT_YEAR.fullmatch(text) else "is not a date"
-            raise complain(at, f"{cells[at]!r} {cause}. Write dates as 2024-01-31, 2024-01, 2024Q1 or 2024.")
+        if not (unit := frequency_of(text, fields)):
+            raise complain(at, f"{cells[at]!r} is not a date. Write dates as 2024-01-31, 2024-01, 2024Q1 or 2024.")
         if unit != first and {unit, first} != {"a day", "a month"}:
             problem = f"the column mixes frequencies: {cells[at]!r} is {unit}, but {cells[0]!r} is {first}."
             raise complain(at, f"{problem} Keep the rows of one frequency.")
@@ -199,6 +212,32 @@ def _numbered(texts: list[str]) -> Calendar | None:
     return _counted(numbers // step, lambda period: str(period * step + numbers[0] % step))
 
 
+def _with_century(cells: Sequence[Any], texts: list[str], order: str | None, complain: Complain) -> Calendar:
+    """For dates of which some have a two-digit year."""
+    readings, errors = [], []
+    for form in SHORT_YEARS:
+        matches = {at: match for at, text in enumerate(texts) if (match := form.fullmatch(text))}
+        if not matches:
+            continue
+        years = full_years({int(match["y"]) for match in matches.values()})
+        if len(years) == 100:
+            raise complain(min(matches), "two-digit years over a century or more. Write four digits.")
+        full = list(texts)
+        for at, match in matches.items():
+            full[at] = f"{texts[at][: match.start('mark')]}{years[int(match['y'])]}{texts[at][match.end('mark') :]}"
+        try:
+            readings.append(_written_dates(cells, full, order, complain))
+        except InputError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    best = min(readings, key=lambda calendar: calendar.faults)
+    if errors and best.faults > len(texts):  # the other order is the likelier, and has something to settle
+        raise errors[0]
+    century = f"with the century assumed, from {min(best.labels)[:4]} on"
+    return best._replace(note=" and ".join(filter(None, (best.note, century))))
+
+
 def read_calendar(cells: Sequence[Any], order: str | None, complain: Complain) -> Calendar:
     """Years, halves, quarters, months, weeks, days, times of day, or plain period numbers."""
     texts = list(map(date_text, cells))
@@ -206,4 +245,6 @@ def read_calendar(cells: Sequence[Any], order: str | None, complain: Complain) -
         best = min(readings, key=lambda calendar: calendar.faults)
         if best.faults < len(texts) or not _numbered(texts):
             return best
+    if any(form.fullmatch(text) for form in SHORT_YEARS for text in texts[:: 1 + len(texts) // 50] + texts[-1:]):
+        return _with_century(cells, texts, order, complain)
     return _numbered(texts) or _written_dates(cells, texts, order, complain)

@@ -3,6 +3,7 @@
 import unicodedata
 from typing import Any
 
+from quantavg.errors import InputError, suggest
 from quantavg.tables import numerals
 from quantavg.tables.dates import date_text, looks_like_date, looks_like_period
 from quantavg.tables.options import NumberedRows
@@ -61,3 +62,20 @@ def starts_block(rows: NumberedRows, at: int) -> bool:
     """Whether an empty line or a title stands above the row."""
     (before, cells), (number, _) = rows[at - 1], rows[at]
     return number - before > 1 or (filled(cells) == 1 and any(map(is_word, cells)))
+
+
+def _comparable(cell: Any) -> str | float:
+    """The same for a label in any case, and for a number however it is written."""
+    text = "" if cell is None else label(cell).strip().removesuffix(" 00:00:00")
+    return float(text) if len(text) < 15 and numerals.PLAIN.fullmatch(text) else text.casefold()
+
+
+def matching_rows(cells: list[Any], column: str, values: list[str], name: str) -> list[int]:
+    """The positions of the cells that have one of the values, each of which must occur."""
+    keys = {cell: _comparable(cell) for cell in cells}
+    for value in values:
+        if _comparable(value) not in keys.values():
+            hint = suggest(value, (label(cell) for cell in keys if cell is not None))
+            raise InputError(f"{name} has no row left in which {column!r} is {value!r}. {hint}")
+    wanted = set(map(_comparable, values))
+    return [at for at, cell in enumerate(cells) if keys[cell] in wanted]

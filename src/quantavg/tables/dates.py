@@ -32,7 +32,16 @@ _FORMS = [
         r"(?P<a>\d{1,2})(?P<mark>[-/.])(?P<b>\d{1,2})(?P=mark)" + _YEAR + _TIME,
     )
 ]
-SHORT_YEAR = re.compile(r"(?:\d{1,2}[-/.]\d{1,2}|(?:\d{1,2}[- ])?[a-z]{3})[-/. ]\d\d")
+_NAME = "(?:" + "|".join(MONTH_NUMBERS) + ")"
+# Dates with a two-digit year, which comes last unless only the other order gives regular periods.
+SHORT_YEARS = (
+    re.compile(
+        rf"(?:\d\d?[-/.]\d\d?[-/.]|(?:\d\d?\.?[-/ ]?)?{_NAME}[-/. ]*|{_NAME}\.? \d\d?,? |q[1-4][-/ ]+|[1-4]q[-/ ]?)"
+        r"(?P<mark>['’]?(?P<y>\d\d))(?: \d\d?:\d\d.*)?"
+    ),
+    re.compile(rf"(?P<mark>(?P<y>\d\d))(?:[-/.]\d\d?[-/.]\d\d?|[-/ ]?{_NAME}(?:[-/ ]\d\d?)?|[-/: ]?q[1-4]|m\d\d?)"),
+)
+FREQUENCIES = ("a day", "a week", "a month", "a quarter", "a half-year", "a year")
 YEAR = re.compile(r"(?:1[5-9]|2[01])\d\d", re.ASCII)
 # The World Bank's "1971 [YR1971]", "YR1971", "1971年", and marks of provisional periods.
 _TAGS = re.compile(r"(?<=\w) ?(?:\[[^\]]*\]|\([a-z]\)|\*+)$|^(?:yr|fy|cy) ?(?=\d{4}$)|(?<=^\d{4})(?:年度?|년)$")
@@ -63,12 +72,31 @@ def looks_like_date(cell: Any) -> bool:
         return True
     text = date_text(cell)
     tagged = YEAR.fullmatch(text) and isinstance(cell, str) and not cell.replace(".", "").isdigit()
-    return bool(tagged or date_fields(text) or SHORT_YEAR.fullmatch(text))
+    return bool(tagged or date_fields(text) or any(form.fullmatch(text) for form in SHORT_YEARS))
 
 
 def looks_like_period(cell: Any) -> bool:
     """Likewise, or a number that begins with a year: 2001, 20011, 2001.25."""
     return looks_like_date(cell) or bool(re.fullmatch(YEAR.pattern + r"(?:\d|[.,]\d+)?", date_text(cell)))
+
+
+def full_years(years: set[int]) -> dict[int, int]:
+    """For two-digit years: the unbroken run that they best make, ending at most ten years from now."""
+    ordered = sorted(years)
+    gaps = {year: (later - year - 1) % 100 for year, later in zip(ordered, [*ordered[1:], ordered[0]], strict=True)}
+    latest = date.today().year + 10
+    last = latest - (latest - max(gaps, key=gaps.__getitem__)) % 100
+    return {year: last - (last - year) % 100 for year in years}
+
+
+def frequency_of(text: str, fields: dict[str, Any] | None) -> str:
+    """From a text and its `date_fields`: one of `FREQUENCIES`, or nothing if it is no date."""
+    if fields is None:
+        return "a year" if YEAR.fullmatch(text) else ""
+    for part, unit in (("q", "a quarter"), ("half", "a half-year"), ("week", "a week"), ("d", "a day"), ("a", "a day")):
+        if fields.get(part):
+            return unit
+    return "a month"
 
 
 def month_label(month: int) -> str:

@@ -1,6 +1,7 @@
 """Turn the bytes of a file into numbered rows of cells. The format is told by the contents, not by the name."""
 
 import io
+import re
 import warnings
 
 import pandas as pd
@@ -10,6 +11,24 @@ from quantavg.tables.archives import unpack
 from quantavg.tables.options import LARGEST_FILE, MOST_ROWS, FileContext, NumberedRows
 from quantavg.tables.text import decode, text_rows
 from quantavg.tables.workbooks import workbook_rows
+
+# How each begins, its name, and how to turn it into CSV.
+OTHER_FORMATS = (
+    (rb"RD[XAB][23]\n", "an R workspace", "in R, load() it and call write.csv()"),
+    (rb"X\n\0\0\0[\x02\x03]", "an R object (RDS)", "in R, call write.csv() on readRDS()"),
+    (rb"\$FL[23]|.{200}0123456789ABCDEF.{200,300}SPSSPORT", "an SPSS file", "in SPSS or PSPP, use Save As"),
+    (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS file", "use PROC EXPORT, or pandas.read_sas"),
+    (rb"ARROW1|FEA1", "a Feather file", "use pandas.read_feather"),
+    (rb"MATLAB [57]\.\d MAT-file", "a MATLAB file", "in MATLAB, call writetable()"),
+    (rb"\x89HDF\r\n|CDF[\x01\x02]", "an HDF5 or netCDF file", "use pandas.read_hdf or xarray"),
+    (rb"SQLite format 3\0", "an SQLite database", "use sqlite3 -csv -header"),
+)
+
+
+def _refuse_other_formats(content: bytes, name: str) -> None:
+    for start, kind, how in OTHER_FORMATS:
+        if re.match(start, content, re.DOTALL):
+            raise InputError(f"{name} is {kind}, which quantavg does not read. Save the table as CSV: {how}.")
 
 
 def frame_rows(frame: pd.DataFrame) -> NumberedRows:
@@ -44,6 +63,7 @@ def read_rows(content: bytes, file: FileContext) -> tuple[NumberedRows, bool]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             content = unpack(content, file)
+            _refuse_other_formats(content, file.name)
             if content.startswith(b"PAR1"):
                 kind = "Parquet"
                 return frame_rows(_parquet(content, file.name)), False

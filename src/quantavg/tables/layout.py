@@ -1,11 +1,11 @@
 """Find the table among a file's rows: below a preamble and several headers, beside notes, above further tables."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, pairwise, takewhile, zip_longest
 from typing import Any
 
-from quantavg.errors import InputError
+from quantavg.errors import InputError, suggest
 from quantavg.tables.body import CODES, Body
 from quantavg.tables.cell_kinds import (
     cell_at,
@@ -15,6 +15,7 @@ from quantavg.tables.cell_kinds import (
     is_value,
     is_word,
     label,
+    matching_rows,
     starts_block,
 )
 from quantavg.tables.dates import looks_like_period
@@ -33,6 +34,7 @@ class Layout:
     columns: list[list[Any]]
     places: list[int]  # each column's number in the file
     across: bool = False  # the file has the periods across its columns, so that rows and columns trade places
+    own_rows: dict[int, list[int]] = field(default_factory=dict)  # by place, for a column gathered from other rows
 
 
 def _find_header(rows: NumberedRows, file: FileContext) -> int:
@@ -42,12 +44,17 @@ def _find_header(rows: NumberedRows, file: FileContext) -> int:
     widths = sorted(filled(row) for row in top if any(map(is_value, row))) or sorted(map(filled, top))
     width = widths[len(widths) // 2]
     least = max(min(width - 1, (width + 1) // 2), min(width, 2))
+    value_counts = sorted(filter(None, (sum(map(is_value, row)) for row in top))) or [width]
+    narrow = max(value_counts[len(value_counts) // 2], 2)  # a header may leave a column of flags without a name
     wide = []
     for at, row in enumerate(top[:-1] or top):
-        if not is_remark(row) and (filled(row) >= least or (len(row) >= width and row[0] is None)):
+        nameless_dates = row[0] is None and (len(row) >= width or (len(row) >= narrow and fold(row[1]) in wanted))
+        if not is_remark(row) and (filled(row) >= least or nameless_dates):
             wide.append(at)
     hits = {at: len(wanted.intersection(fold(label(cell)) for cell in top[at] if cell is not None)) for at in wide}
     named = [at for at in wide if hits[at] and (hits[at] == len(wanted) or any(map(is_word, top[at])))]
+    if len({tuple(top[at]) for at in named if any(map(is_value, top[at]))}) > MOST_HEADERS:
+        named = [at for at in named if not any(map(is_value, top[at]))]  # the others are rows of a long file
     across = next((at for at in wide if has_periods_across(top[at])), None)
     if across is not None and not any(at <= across for at in named):
         return across
@@ -78,15 +85,31 @@ def _titles(header: list[Any], above: list[list[Any]], below: list[list[Any]]) -
     for j, name in enumerate(header):
         others = [cell_at(row, j) for row in (*below, *(spread if name is not None else above))]
         # A last header row with one cell names the column of dates, as pandas writes it.
-        own = [row[j] for row in below if j < len(row) and row[j] is not None and filled(row) == 1 and j == 0]
+        own = [row[j] for row in below[-1:] if j < len(row) and row[j] is not None and filled(row) == 1 and j == 0]
         names = [*own, name, *(cell for cell in others if is_word(cell) and not CODES.fullmatch(cell))]
         titles.append(list(dict.fromkeys(label(cell) for cell in names if cell is not None)))
     return titles
 
 
+def _filtered(stubs: list[Any], body: NumberedRows, column: str, values: list[str], file: FileContext) -> NumberedRows:
+    """The series that have one of these values in a column of labels. Eurostat packs several labels into one cell."""
+    places: dict[str, tuple[int, int | None]] = {fold(label(stub)): (j, None) for j, stub in enumerate(stubs)}
+    for j, stub in enumerate(stubs):
+        for k, name in enumerate(label(stub).partition("\\")[0].split(",")):
+            places.setdefault(fold(name), (j, k))
+    if fold(column) not in places:
+        raise InputError(f"{file.name} has no column of labels {column!r}. {suggest(column, filter(None, stubs))}")
+    place, part = places[fold(column)]
+    texts = [label(cell_at(row, place)) for _, row in body]
+    labels = [text if part is None else cell_at(text.split(","), part) for text in texts]
+    return [body[at] for at in matching_rows(labels, column, values, file.name)]
+
+
 def _transposed(header: list[Any], body: NumberedRows, file: FileContext) -> Layout:
     places = [j for j, cell in enumerate(header) if cell is not None and looks_like_period(cell)]
     body = [(number, row) for number, row in body if any(is_value(cell_at(row, j)) for j in places)]
+    for column, values in file.dialect.filters.items():
+        body = _filtered(header[: places[0]], body, column, values, file)
     stubs = [[label(cell_at(row, j) or "") for _, row in body] for j in range(places[0])]
     varying = [names for names in stubs if len(set(names)) > 1] or stubs
     naming = next(([names] for names in varying if len(set(names)) == len(names)), varying)
@@ -113,6 +136,16 @@ def _check_overflow(body: NumberedRows, shape: Body, file: FileContext) -> None:
                 f"{file.name}, row {number}: {len(row)} cells for {width} columns. Put quotation marks around a value "
                 "that holds the separator, or give the further column a name."
             )
+
+
+def _note_short_rows(header: list[Any], body: NumberedRows, file: FileContext) -> None:
+    """In text whose other rows are all of full length, a short last one was cut off, perhaps inside a number."""
+    if len(body) > 1 and len(body[-1][1]) < len(header) <= min(len(row) for _, row in body[:-1]):
+        number, row = body[-1]
+        file.notes.append(
+            f"Warning: row {number} of {file.name} has {len(row)} cells for {len(header)} columns. The file may be cut "
+            "off, and that row's last value with it."
+        )
 
 
 def _without_notes(rows: list[int], titles: list[list[str]], columns: list[list[Any]], file: FileContext) -> Layout:
@@ -158,6 +191,8 @@ def find_table(rows: NumberedRows, file: FileContext, *, from_text: bool) -> Lay
     at = _find_header(rows, file)
     header, below = rows[at][1], rows[at + 1 :]
     if has_periods_across(header) and not set(map(fold, file.wanted[:1])) & {fold(label(cell)) for cell in header}:
+        if from_text:
+            _note_short_rows(header, [(number, row) for number, row in below if any(map(is_value, row))], file)
         return _transposed(header, below, file)
     shape = Body(header, below)
     heads = takewhile(lambda row: shape.is_further_header(row) or is_remark(row), (row for _, row in below[:-1]))
@@ -180,6 +215,7 @@ def find_table(rows: NumberedRows, file: FileContext, *, from_text: bool) -> Lay
         file.notes.append(f"The column names of {file.name} were taken from row {rows[at][0]}.")
     if from_text:
         _check_overflow(body, shape, file)
+        _note_short_rows(header, body, file)
     return plain_layout([rows[at], *body], file, titles)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 BLANK = frozenset({"", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat", "."})
 MISSING = BLANK | {"none", "-", "--", "–", "—", "..", "...", "?", "n.a.", "missing", "#div/0!", "#value!", "#num!"}
 MISSING |= {":", "....", "…", "n.a", "n.d.", "nd", "(na)", "(d)", "#n/a n/a", "#ref!", "#null!", "nan%"}
+MISSING |= {"no data", "nodata", "no value", "not available", "unavailable", "not applicable", "n/d", "n.d", "n. a."}
 MULTIPLES = {"k": 3, "K": 3, "M": 6, "mn": 6, "Mn": 6, "B": 9, "bn": 9, "Bn": 9, "T": 12, "tn": 12, "万": 4, "亿": 8}
 
 PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?")  # most cells, which need none of the steps below

@@ -19,6 +19,15 @@ class Dialect:
     date_order: str | None = None
     sheet: str | None = None  # of a workbook, or the file in an archive
     missing: tuple[str, ...] = ()  # codes; "none" turns off the search for others
+    where: tuple[str, ...] = ()  # COLUMN=VALUE
+
+    @property
+    def filters(self) -> dict[str, list[str]]:
+        """For each column in `where`, the values to keep."""
+        filters: dict[str, list[str]] = {}
+        for column, _, value in (text.partition("=") for text in self.where):
+            filters.setdefault(column.strip(), []).append(" ".join(value.split()))
+        return filters
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +37,9 @@ class FileContext:
     name: str
     dialect: Dialect = Dialect()
     wanted: tuple[str, ...] = ()  # column names, which help to choose a sheet, a code page and a header
+    target: str = ""  # the wanted column that must have data
     notes: list[str] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)  # where else a column that is not found may be
 
 
 def fold(name: Any) -> str:

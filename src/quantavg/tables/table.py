@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -10,16 +13,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quantavg.arrays import Floats
-from quantavg.errors import InputError, suggest
+from quantavg.arrays import Floats, Ints
+from quantavg.errors import InputError, suggest, typed
 from quantavg.tables import numerals
-from quantavg.tables.calendars import Calendar, frequency_name, read_calendar
+from quantavg.tables.calendars import Calendar
 from quantavg.tables.cell_kinds import clean, label
 from quantavg.tables.codes import find_codes
 from quantavg.tables.dates import YEAR, looks_like_date, looks_like_period
 from quantavg.tables.formats import frame_rows, read_rows
-from quantavg.tables.layout import find_table, plain_layout, unique_names
+from quantavg.tables.layout import Layout, find_table, plain_layout, unique_names
 from quantavg.tables.options import LARGEST_FILE, MOST_ROWS, Dialect, FileContext, fold, some
+from quantavg.tables.periods import check_periods, column_calendar
 
 _PLACE = re.compile(r"\(?(?:column|#)?([0-9]{1,5})\)?")
 
@@ -28,11 +32,17 @@ class Table:
     """Cells by column, with each row's number in the file. `notes` says what was skipped or assumed."""
 
     def __init__(
-        self, content: bytes | pd.DataFrame, name: str, dialect: Dialect | None = None, wanted: Sequence[str] = ()
+        self,
+        content: bytes | pd.DataFrame,
+        name: str,
+        dialect: Dialect | None = None,
+        wanted: Sequence[str] = (),
+        target: str = "",
     ) -> None:
-        self.name, self.dialect = name, dialect or Dialect()
-        file = FileContext(name=name, dialect=self.dialect, wanted=tuple(wanted))
-        self.notes = file.notes
+        self.name = name
+        self.dialect = dialect or Dialect()
+        file = FileContext(name=name, dialect=self.dialect, wanted=tuple(wanted), target=target)
+        self.notes, self.hints = file.notes, file.hints
         if isinstance(content, bytes):
             rows, from_text = read_rows(content, file)
             layout = find_table(clean(rows), file, from_text=from_text)
@@ -40,64 +50,99 @@ class Table:
             layout = plain_layout(clean(frame_rows(content)) or [(0, [])], file)
         if len(layout.rows) > MOST_ROWS:
             raise InputError(f"{name} is over the limit of {MOST_ROWS:,} rows. Keep a sample of them.")
-        self.rows, self._across = layout.rows, layout.across
-        names = unique_names(layout)
-        self.columns = dict(zip(names, layout.columns, strict=True))
-        self._titles = dict(zip(names, layout.titles, strict=True))
-        self._places = {} if layout.across else dict(zip(layout.places, names, strict=True))
-        self._numbers: dict[tuple[str, int], Floats] = {}
         self._codes = {code.casefold() for code in self.dialect.missing}
-        self._found: dict[str, list[str]] = {}  # for each note on numbers, the columns that it is about
+        self._remarks: dict[str, list[str]] = {}  # for each note on numbers, the columns that it is about
+        self.removed: dict[str, list[str]] = {}  # for each column, the notes on the values that were taken as missing
+        self._lay_out(layout, unique_names(layout))
+
+    def _lay_out(self, layout: Layout, names: list[str]) -> None:
+        self.layout = layout
+        self.rows = layout.rows
+        self.columns = dict(zip(names, layout.columns, strict=True))
+        self.titles = dict(zip(names, layout.titles, strict=True))
+        self.places = dict(zip(names, layout.places, strict=True))
+        self._numbers: dict[tuple[str, int], Floats] = {}
 
     @classmethod
-    def read(cls, path: Path, dialect: Dialect | None = None, wanted: Sequence[str] = ()) -> "Table":
-        return cls(read_bytes(path), path.name, dialect, wanted)
+    def read(cls, path: Path, dialect: Dialect | None = None, wanted: Sequence[str] = (), target: str = "") -> "Table":
+        return cls(read_bytes(path), path.name, dialect, wanted, target)
 
-    def _matches(self, name: str) -> list[str]:
+    def reshaped(self, layout: Layout) -> "Table":
+        """Another arrangement of this file's cells. It shares the notes."""
+        table = copy(self)
+        table._lay_out(layout, unique_names(layout))
+        return table
+
+    def take(self, positions: Sequence[int] | Ints) -> "Table":
+        """Those rows, with the numbers that were read of them."""
+        if np.array_equal(positions, np.arange(len(self.rows))):
+            return self
+        chosen = np.asarray(positions, np.int64).tolist()
+        rows, *columns = ([cells[at] for at in chosen] for cells in (self.rows, *self.layout.columns))
+        own_rows = {place: [numbers[at] for at in chosen] for place, numbers in self.layout.own_rows.items()}
+        table = self.reshaped(replace(self.layout, rows=rows, columns=columns, own_rows=own_rows))
+        table._numbers = {key: values[chosen] for key, values in self._numbers.items()}
+        return table
+
+    def only(self, names: Sequence[str]) -> "Table":
+        """Those columns."""
+        titles = [self.titles[name] for name in names]
+        columns = [self.columns[name] for name in names]
+        places = [self.places[name] for name in names]
+        return self.reshaped(replace(self.layout, titles=titles, columns=columns, places=places))
+
+    def matches(self, name: str) -> list[str]:
+        """The columns that a name may mean: by name, by a further header row, or by their number."""
         if name in self.columns:
             return [name]
         key = fold(name)
-        place = _PLACE.fullmatch(key)
         by_name = [column for column in self.columns if fold(column) == key]
-        by_header = [column for column, names in self._titles.items() if key in map(fold, names[:1])]
-        by_any_row = [column for column, names in self._titles.items() if key in map(fold, names)]
-        numbered = self._places.get(int(place[1])) if place and not YEAR.fullmatch(key) else None
-        return by_name or by_header or by_any_row or ([numbered] if numbered else [])
+        by_header = [column for column, names in self.titles.items() if key in map(fold, names[:1])]
+        by_any_row = [column for column, names in self.titles.items() if key in map(fold, names)]
+        place = None if self.layout.across or YEAR.fullmatch(key) else _PLACE.fullmatch(key)
+        by_number = [column for column in self.columns if place and self.places[column] == int(place[1])]
+        return by_name or by_header or by_any_row or by_number
 
     def find(self, *names: str) -> str:
-        """The column that the first of `names` means: by name, by a further header row, or by its number."""
+        """The column that the first of `names` means."""
         for name in names:
-            matches = self._matches(name)
+            matches = self.matches(name)
             if len(matches) > 1:
                 choices = some(list(map(repr, matches)))
                 raise InputError(f"In {self.name}, {name!r} may mean any of {choices}. Give one of these names.")
             if matches:
                 return matches[0]
-        raise InputError(f"{self.name} has no column {names[0]!r}. {suggest(names[0], self.columns)}")
+        problem = f"{self.name} has no column {names[0]!r}. {suggest(names[0], self.columns)}"
+        raise InputError(" ".join([problem, *self.hints]))
 
     def find_dates(self, name: str) -> str:
-        """Likewise, but a column of dates that has no name answers to any."""
-        unnamed = [c for c, cells in self.columns.items() if not self._titles[c] and looks_like_period(cells[0])]
-        if len(unnamed) != 1 or self._matches(name):
+        """Likewise, but a column of dates that has no name, or stands under a stack of labels, answers to any."""
+        dates = [column for column, cells in self.columns.items() if looks_like_period(cells[0])]
+        unnamed = [column for column in dates if not self.titles[column]]
+        unnamed = unnamed or [column for column in dates[:1] if len(self.titles[column]) > 1]
+        if len(unnamed) != 1 or self.matches(name):
             return self.find(name)
-        self._titles[unnamed[0]] = [name]
-        self.notes.append(f"The dates of {self.name} have no column name, and were taken as {name!r}.")
+        note = f"The dates of {self.name} have no column name, and were taken as {name!r}."
+        if note not in self.notes:
+            self.notes.append(note)
         return unnamed[0]
 
     def error(self, column: str, position: int, problem: str) -> InputError:
-        row, other = ("column", "row") if self._across else ("row", "column")
-        return InputError(f"{self.name}, {other} {column!r}, {row} {self.rows[position]}: {problem}")
+        row, other = ("column", "row") if self.layout.across else ("row", "column")
+        number = self.layout.own_rows.get(self.places[column], self.rows)[position]
+        return InputError(f"{self.name}, {other} {column!r}, {row} {number}: {problem}")
 
-    def _is_missing(self, cell: Any, words: frozenset[str] = numerals.MISSING) -> bool:
+    def is_missing(self, cell: Any, words: frozenset[str] = numerals.MISSING) -> bool:
+        """Whether the cell is empty, a word for that, or one of the user's codes."""
         named = bool(self._codes) and label(cell).casefold() in self._codes - {"none"}
         return named or numerals.is_missing(cell, words)
 
     def kind(self, column: str) -> str:
         """What most of its cells are: "number", "date" or "text"; or "empty"."""
         cells = self.columns[column]
-        sample = [cell for cell in cells[:: 1 + len(cells) // 1000] if not self._is_missing(cell)]
+        sample = [cell for cell in cells[:: 1 + len(cells) // 1000] if not self.is_missing(cell)]
         if len(sample) < 100:
-            sample = [cell for cell in cells if not self._is_missing(cell)][:1000]
+            sample = [cell for cell in cells if not self.is_missing(cell)][:1000]
         if not sample:
             return "empty"
         if sum(bool(numerals.decimal_marks(cell)) for cell in sample) > len(sample) / 2:
@@ -132,7 +177,7 @@ class Table:
             if mark != "," and isinstance(cell, str) and numerals.PLAIN.fullmatch(cell):
                 values[at] = float(cell)
                 continue
-            if self._is_missing(cell):
+            if self.is_missing(cell):
                 continue
             bare, sign, power = numerals.undecorated(cell)
             marks = numerals.decimal_marks(bare)
@@ -144,7 +189,7 @@ class Table:
                 signs.add((sign, power))
             if not np.isfinite(values[at]):
                 detail = f" with {mark!r} as decimal mark" if marks in (".", ",") and (mark or ".") not in marks else ""
-                fix = f"Correct or empty it, or add --missing {str(cell)[:40]!r} if it means missing."
+                fix = f"Correct or empty it, or add {typed('missing', label(cell))} if it means missing."
                 raise self.error(column, at, f"{str(cell)[:80]!r} is not a finite number{detail}. {fix}")
         if any(power for _, power in signs):
             self._remark("Signs such as K and M after a number were read as thousands and millions in {}.", column)
@@ -153,83 +198,44 @@ class Table:
         return values
 
     def _without_codes(self, column: str, values: Floats) -> Floats:
-        named = [code.replace("−", "-").replace(",", ".") for code in self._codes]
-        values[np.isin(values, [float(code) for code in named if numerals.PLAIN.fullmatch(code)])] = np.nan
+        for text in self._codes:
+            with suppress(ValueError):  # a message gives a code to twelve digits
+                number = float(text.replace("−", "-").replace(",", "."))
+                values[np.isclose(values, number, rtol=1e-11, atol=0)] = np.nan
         if "none" in self._codes:
             return values
-        codes, doubtful = find_codes(values)
-        for code in codes:
+        found = find_codes(values)
+        for code in found.codes:
             values[values == code] = np.nan
-            self._remark(
-                f"{code:.12g} was read as a code for missing in {{}}. --missing none keeps it as a number.", column
-            )
-        for code in doubtful:
-            self._remark(
-                f"{code:.12g} was kept as a number in {{}}. If it means missing, add --missing {code:.12g}.", column
-            )
+            note = f"Warning: {code:.12g} was read as a code for missing in {{}}. --missing none keeps it as a number."
+            self.removed.setdefault(column, []).append(note.format(repr(column)))
+            self._remark(note, column)
+        for code in found.doubtful:
+            fix = f"If it means missing, add {typed('missing', f'{code:.12g}')}"
+            self._remark(f"Warning: {code:.12g} lies far from the other values of {{}}, and was kept. {fix}", column)
         return values
 
     def _remark(self, template: str, column: str) -> None:
         """One note serves all the columns that it is true of."""
-        columns = self._found.setdefault(template, [])
+        columns = self._remarks.setdefault(template, [])
         if columns:
             self.notes.remove(template.format(some(columns)))
-        columns.append(repr(column))
+        if repr(column) not in columns:
+            columns.append(repr(column))
         self.notes.append(template.format(some(columns)))
 
     def labels(self, name: str) -> list[str | None]:
         """A column as text, None where missing."""
         return [
-            None if self._is_missing(cell, numerals.BLANK) else label(cell) for cell in self.columns[self.find(name)]
+            None if self.is_missing(cell, numerals.BLANK) else label(cell) for cell in self.columns[self.find(name)]
         ]
 
-    def calendar(self, name: str, *, allow_gaps: bool = False, repeated: bool = False) -> Calendar:
-        """A column of dates in any order. Unless allowed, no period is skipped or, as in a panel, `repeated`."""
+    def calendar(self, name: str) -> Calendar:
+        """A column of dates in any order, with no period skipped or repeated."""
         column = self.find(name)
-        cells = self.columns[column]
-        if None in cells:
-            raise self.error(column, cells.index(None), "the date is missing. Fill it in or delete the row.")
-        back, first = np.arange(len(cells)), np.arange(len(cells))
-        if repeated:
-            back = pd.factorize(pd.Series(cells, dtype=object))[0]
-            first = np.unique(back, return_index=True)[1]
-        distinct = [cells[at] for at in first] if repeated else cells
-        calendar = read_calendar(distinct, self.dialect.date_order, lambda at, why: self.error(column, first[at], why))
-        order = np.argsort(calendar.periods, kind="stable")
-        for at in np.flatnonzero(np.diff(calendar.periods[order]) != 1):
-            earlier, later = order[at], order[at + 1]
-            twice = calendar.periods[earlier] == calendar.periods[later]
-            if twice and not repeated:
-                problem = f"{calendar.labels[later]} is a duplicate of row {self.rows[earlier]}. Keep one of them"
-                mixed = cells[earlier] != cells[later] and self._mixed_frequencies(column, calendar)
-                raise self.error(column, later, mixed or f"{problem} or, for a panel, add --group COLUMN.")
-            if not twice and not allow_gaps:
-                gap = f"there is a gap between {calendar.labels[earlier]} and {calendar.labels[later]}."
-                mixed = not repeated and self._mixed_frequencies(column, calendar)
-                raise self.error(
-                    column, first[later], mixed or f"{gap} Add the missing rows, which may be empty, or --allow-gaps."
-                )
-        if calendar.note:
-            self.notes.append(
-                f"The dates, such as {label(cells[-1])!r} for {calendar.labels[back[-1]]}, were read {calendar.note}."
-            )
-        if repeated:
-            return calendar._replace(periods=calendar.periods[back], labels=[calendar.labels[at] for at in back])
+        calendar = column_calendar(self, column)
+        check_periods(self, column, calendar)
         return calendar
-
-    def _mixed_frequencies(self, dates: str, calendar: Calendar) -> str:
-        """A message, if the columns have values at different frequencies."""
-        if calendar.days is None:
-            return ""
-        examples: dict[str, str] = {}
-        for column, cells in self.columns.items():
-            days = calendar.days[[not self._is_missing(cell) for cell in cells]]
-            if column != dates and len(days) > 2:
-                examples.setdefault(frequency_name(days), column)
-        if len(examples) < 2:
-            return ""
-        kinds = " and ".join(f"{column!r} is {frequency}" for frequency, column in examples.items())
-        return f"the file mixes frequencies: {kinds}. Keep the columns and rows of one frequency."
 
 
 def read_bytes(path: Path) -> bytes:

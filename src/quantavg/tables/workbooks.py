@@ -10,12 +10,26 @@ import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from quantavg.errors import InputError, suggest
-from quantavg.tables.options import FileContext, NumberedRows, fold
+from quantavg.errors import InputError, suggest, typed
+from quantavg.tables.cell_kinds import is_word
+from quantavg.tables.options import FileContext, NumberedRows, fold, some
 
 MEMORY = 1500 * 2**20
+TOP, ENOUGH = 30, 20  # the rows in which names are sought, and the values that make a series
 _START = "import sys; sys.path.append(sys.argv[1]); from quantavg.tables.workbooks import answer; answer()"
+
+
+def _has_values(rows: list[list[Any]], name: str) -> bool:
+    """Whether a series of that name runs down or across the sheet, and is not merely listed in its contents."""
+    for at, row in enumerate(rows if name else []):
+        for j in (j for j, cell in enumerate(row) if fold(cell) == fold(name)):
+            below = sum(not is_word(other[j]) for other in rows[at + 1 :])
+            beside = sum(cell != "" and not is_word(cell) for cell in row[j + 1 :])
+            if max(below, beside) >= ENOUGH:
+                return True
+    return False
 
 
 def _read(content: bytes, file: FileContext) -> NumberedRows:
@@ -28,13 +42,16 @@ def _read(content: bytes, file: FileContext) -> NumberedRows:
     if sheet is not None and sheet not in visible:
         raise InputError(f"{file.name} has no sheet {sheet!r}. {suggest(sheet, visible)}")
 
-    def merit(title: str) -> tuple[int, bool, bool]:
-        top = [fold(cell) for row in book.get_sheet_by_name(title).to_python(nrows=30) for cell in row if cell != ""]
-        return len(set(map(fold, file.wanted)).intersection(top)), visible[title], len(top) > 3
+    def merit(title: str) -> tuple[bool, int, bool, bool]:
+        rows = book.get_sheet_by_name(title).to_python(nrows=TOP + 2 * ENOUGH)
+        top = [fold(cell) for row in rows[:TOP] for cell in row if cell != ""]
+        named = len(set(map(fold, file.wanted)).intersection(top))
+        return _has_values(rows, file.target), named, visible[title], len(top) > 3
 
     if sheet is None:
         sheet = max(visible, key=merit) if len(visible) > 1 else next(iter(visible))
-        if len(visible) > 1:
+        if others := [typed("sheet", title) for title in visible if title != sheet]:
+            file.hints.append(f"Of its {len(visible)} sheets, {sheet!r} was read. For another, add {some(others)}")
             file.notes.append(f"{file.name} has {len(visible)} sheets; {sheet!r} was read. --sheet names another.")
     rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
     return [(number, row) for number, row in enumerate(rows, 1) if row.count("") < len(row)]
@@ -48,7 +65,7 @@ def answer() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
     content, file = pickle.load(sys.stdin.buffer)
     try:
-        result: object = _read(content, file), file.notes
+        result: object = _read(content, file), file.notes, file.hints
     except InputError as error:
         result = error
     except MemoryError:
@@ -63,7 +80,7 @@ def answer() -> None:
 
 
 def workbook_rows(content: bytes, file: FileContext) -> NumberedRows:
-    """The rows of the sheet that is asked for, or else of the one that names most of the wanted columns."""
+    """The rows of the sheet that is asked for, or else of the one that has most of the wanted columns."""
     command = [sys.executable, "-P", "-c", _START, str(Path(__file__).resolve().parents[2])]
     done = subprocess.run(command, input=pickle.dumps((content, file)), capture_output=True)
     if done.returncode:
@@ -74,5 +91,5 @@ def workbook_rows(content: bytes, file: FileContext) -> NumberedRows:
     result = pickle.loads(done.stdout)
     if isinstance(result, InputError):
         raise result
-    rows, file.notes[:] = result
+    rows, file.notes[:], file.hints[:] = result
     return rows
