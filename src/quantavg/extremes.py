@@ -25,9 +25,9 @@ def extremes(column: Floats) -> Mask:
     return np.abs(column - centre) > RATIO * max(spread, 1.0)
 
 
-def extreme_problem(value: float) -> str:
+def extreme_problem(value: float, fix: str = "drop or fill that row") -> str:
     """The cause and the fix, for a message that has named the place."""
     return (
-        f"{value:.6g} is too far from the column's other values for an exact fit. If it stands for a missing value, "
-        "drop or fill that row; otherwise take the column's logarithm"
+        f"{value:.6g} is too far from the column's other values for an exact fit. Take the column's logarithm "
+        f"or, if it stands for a missing value, {fix}"
     )

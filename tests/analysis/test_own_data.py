@@ -117,7 +117,7 @@ def test_next_period_uses_the_latest_row(call):
             "'id' cannot be used",
         ),
         (
-            "predict --target wage",
+            "predict --target wage --predictor school --predictor hours",
             samples.workers().reindex(range(81)).fillna({"school": 9}),
             "Nothing can be predicted",
         ),

@@ -8,11 +8,13 @@ from typing import Any, Literal, TypedDict, Unpack
 
 import pandas as pd
 
+from quantavg.analysis.arranging import TableSource
 from quantavg.analysis.comparison import Comparison, compared
 from quantavg.analysis.features import Features, build_features
 from quantavg.analysis.limits import check_size
+from quantavg.analysis.losses import comparison_notes
 from quantavg.analysis.prediction import run_prediction
-from quantavg.analysis.reading import TableSource, read_observations
+from quantavg.analysis.reading import read_observations
 from quantavg.analysis.settings import OPTIONS, AnalysisSettings
 from quantavg.analysis.study import own_designs
 from quantavg.analysis.workers import fit_all
@@ -34,7 +36,10 @@ class Options(TypedDict, total=False):
     group: str | None
     splits: int | None
     seed: int
-    time: str | None
+    time: str | Sequence[str] | None
+    where: Mapping[str, Any] | str | Sequence[str]
+    known: str | Sequence[str]
+    delay: Mapping[str, int] | str | Sequence[str]
     window: int | None
     horizons: int | Sequence[int]
     aggregate: Literal["sum", "mean"] | None
@@ -50,20 +55,19 @@ class Options(TypedDict, total=False):
     missing: str | float | Sequence[str | float]
 
 
-def _read(frame: TableSource, target: str, options: Mapping[str, Any], quiet: bool) -> Features:
+def _read(frame: TableSource, target: str, options: Mapping[str, Any]) -> Features:
     file = os.fspath(frame) if isinstance(frame, str | os.PathLike) else ""
     settings = AnalysisSettings.of(**options, file=file, target=target)
     observations = read_observations(frame, settings)
     fixed = [m.name for m in settings.chosen_methods if m.template is not None and not quantile_options(m.template)]
     notes = [f"{name} has no quantile option, so one prediction serves every quantile." for name in fixed]
-    features = build_features(replace(observations, notes=(*observations.notes, *notes)), settings)
-    _tell(features.observations.notes, quiet)
-    return features
+    return build_features(replace(observations, notes=(*observations.notes, *notes)), settings)
 
 
-def _tell(notes: Sequence[str], quiet: bool) -> None:
-    if notes and not quiet:
-        say("\n".join(notes))
+def _tell(features: Features, notes: Sequence[str], quiet: bool) -> None:
+    """That the target's values were changed is said in any case."""
+    if shown := features.observations.warnings if quiet else notes:
+        say("\n".join(shown))
 
 
 def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: Unpack[Options]) -> Comparison:
@@ -78,10 +82,11 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
     ----------
     frame : DataFrame or path
     quiet : bool
-        Do not print the notes on what was skipped or assumed.
+        Do not print the notes on what was skipped or assumed, apart from a warning that the target was changed.
     """
-    features = _read(frame, target, options, quiet)
+    features = _read(frame, target, options)
     designs = list(own_designs(features))
+    _tell(features, comparison_notes(features, designs), quiet)
     for design in designs:
         n, p = design.shape
         check_size(features.settings, n=n, p=p, samples=len(design.protocol.tasks))
@@ -105,9 +110,9 @@ def predict(
         The period or row predicted, and a column such as `q0.05` for each quantile (and `es0.05` for its shortfall).
         `attrs["notes"]` states the training span.
     """
-    features = _read(frame, target, options, quiet)
+    features = _read(frame, target, options)
     settings = replace(features.settings, methods=features.settings.methods or ("JMA",))
     predictions, notes = run_prediction(replace(features, settings=settings), new)
-    _tell(notes, quiet)
-    predictions.attrs["notes"] = [*features.observations.notes, *notes]
+    _tell(features, notes, quiet)
+    predictions.attrs["notes"] = notes
     return predictions

@@ -13,9 +13,11 @@ from quantavg.analysis.conclusions import Ranking, conclusions, predict_commands
 from quantavg.analysis.features import Features
 from quantavg.analysis.forecasts import frame_csv, prediction_frame
 from quantavg.analysis.last_fits import LastFits, last_fits
+from quantavg.analysis.losses import comparison_losses, comparison_notes
 from quantavg.analysis.plots import own_plots
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.analysis.study import own_cells, own_study
+from quantavg.analysis.windows import own_protocol
 from quantavg.evaluation.study import Outcome
 from quantavg.evaluation.summary import Summary, summarise
 from quantavg.files import write
@@ -117,16 +119,18 @@ def compared(features: Features, outcome: Outcome) -> Comparison:
     observations, settings = features.observations, features.settings
     summary = summarise(outcome, own_cells(outcome))
     ranked = rankings(summary.rows)
-    last = list(last_fits(outcome.designs, features.names))
+    last = list(last_fits(outcome.designs, features))
+    notes = comparison_notes(features, outcome.designs)
     coefficients, panels = _coefficients(last)
     summary = replace(
         summary,
-        data={summary.study: About(status="user", notes=observations.notes)},
+        data={summary.study: About(status="user", notes=tuple(notes))},
         series=own_plots(outcome, observations, last),
         tables={"coefficients": panels},
-        conclusions=tuple(conclusions(ranked, settings)),
+        conclusions=(*conclusions(ranked, settings), *comparison_losses(features, outcome.designs[0])),
     )
-    size = f"{features.complete(settings.chosen_horizons[0]).sum()} rows, {len(features.names)} predictors"
+    protocol = own_protocol(outcome.designs[0])
+    size = f"{len(protocol.choice_of(protocol.tasks[-1]).training)} rows, {len(last[0].names)} predictors"
     labels = (", ".join(f"{key} = {value}" for key, value in design.label.items()) for design in outcome.designs)
     unused = [] if settings.time else ["horizon"]
     return Comparison(
@@ -134,7 +138,7 @@ def compared(features: Features, outcome: Outcome) -> Comparison:
         predictions=prediction_frame(outcome, features),
         coefficients=coefficients.drop(columns=unused),
         conclusions=list(summary.conclusions),
-        notes=list(observations.notes),
+        notes=notes,
         _heading=f"{size}; {summary.counts['']} ({'; '.join(labels)}).",
         _settings=replace(settings, methods=()),
         _target=observations.target.name,

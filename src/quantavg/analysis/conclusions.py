@@ -94,7 +94,7 @@ def predict_commands(ranked: list[Ranking], settings: AnalysisSettings) -> list[
             quantiles[ranking.winner, *map(ranking.design.get, ("horizon", "window"))].append(ranking.quantile)
     own = ["methods", "window", "horizons", "quantiles"]
     shared = [name for name, option in OPTIONS.items() if name not in own and not option.only_compare]
-    shared.sort(key=lambda name: (OPTIONS[name].kind is bool, OPTIONS[name].many))
+    shared.sort(key=lambda name: (OPTIONS[name].kind is bool, OPTIONS[name].many and name != "time"))
     commands = []
     for (method, horizon, window), levels in quantiles.items():
         horizons = () if horizon in (None, 1) else (horizon,)

@@ -1,78 +1,126 @@
 """From `Observations` to the columns and targets of a regression."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from quantavg.analysis.candidates import Candidates, Term
 from quantavg.analysis.observations import Observations, Variable
 from quantavg.analysis.series import Timeline
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.arrays import Floats, Mask
-from quantavg.errors import InputError
+from quantavg.arrays import Floats
+from quantavg.errors import InputError, typed
 
 FEWEST_ROWS = 20
+Columns = Iterator[tuple[Term, Floats]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Features:
-    """One row for each observation. In a series, X holds what is known in the row's period."""
+    """The regression at each horizon. Without a time column there is one, under 1."""
 
     observations: Observations
     settings: AnalysisSettings
-    X: Floats
-    names: list[str]
-    targets: dict[int, Floats]  # by horizon; without a time column, y itself under 1
+    horizons: dict[int, Candidates]
 
-    def complete(self, horizon: int = 1) -> Mask:
-        """The rows that a fit can use."""
-        return ~np.isnan(self.X.sum(axis=1) + self.targets[horizon]) & (self.observations.groups >= 0)
+    @property
+    def nearest(self) -> Candidates:
+        return self.horizons[min(self.horizons)]
 
 
-def with_dummies(values: Floats, predictors: tuple[Variable, ...]) -> tuple[Floats, list[str]]:
-    """The predictors' columns and their names."""
-    columns, names = [], []
-    for column, variable in zip(values.T, predictors, strict=True):
-        for position, category in enumerate(variable.categories[1:], 1):
-            columns.append(np.where(np.isnan(column), np.nan, column == position))
-            names.append(f"{variable.column} = {category}")
-        if not variable.categories:
-            columns.append(column)
-            names.append(variable.name)
-    return np.reshape(columns, (-1, len(values))).T, names
+def with_dummies(values: Floats, variable: Variable) -> Columns:
+    """Every category has a dummy here. Which is the baseline depends on those that a fit has seen."""
+    for position, category in enumerate(variable.categories):
+        yield (
+            Term(f"{variable.column} = {category}", variable, category),
+            np.where(np.isnan(values), np.nan, values == position),
+        )
+    if not variable.categories:
+        yield Term(variable.name, variable), values
 
 
-def _with_the_past(features: Features) -> Features:
+def _timed(
+    term: Term, values: Floats, timeline: Timeline, settings: AnalysisSettings, horizon: int
+) -> tuple[Term, Floats]:
+    """What a forecast may use of a column, at the term's lag."""
+    if term.variable.known:
+        when = f"{term.lag} before the period predicted" if term.lag else "in the period predicted"
+        values = timeline.shifted(timeline.target(values, horizon, settings.aggregate), -term.lag)
+    else:
+        back = term.lag + term.variable.delay
+        when = f"{back} earlier" if back else "latest"
+        values = timeline.shifted(values, -back)
+    return term._replace(name=f"{term.name}, {when}"), values
+
+
+def _series_columns(observations: Observations, settings: AnalysisSettings, horizon: int) -> Columns:
     """Measures of spread come first, since the nested models give the first columns the most weight."""
-    observations, settings = features.observations, features.settings
-    lags = settings.lags or 1
-    if lags >= (periods := len(np.unique(observations.periods))):
-        raise InputError(f"{observations.file} has {periods} periods, too few for {lags} lags. Lower --lags.")
+    timeline = Timeline(observations.periods, observations.groups)
+    if settings.volatility:
+        for name, values in timeline.spreads(observations.y).items():
+            yield Term(name, observations.target), values
+    plain = [*_plain_columns(observations), *with_dummies(observations.y, observations.target)]
+    for lag in range(settings.lags or 1):
+        for term, values in plain:
+            yield _timed(term._replace(lag=lag), values, timeline, settings, horizon)
+
+
+def _plain_columns(observations: Observations) -> Columns:
+    for values, variable in zip(observations.values.T, observations.predictors, strict=True):
+        yield from with_dummies(values, variable)
+
+
+def _candidates(observations: Observations, settings: AnalysisSettings, horizon: int) -> Candidates:
+    y = observations.y
+    columns = _plain_columns(observations)
+    if settings.time:
+        y = Timeline(observations.periods, observations.groups).target(y, horizon, settings.aggregate)
+        columns = _series_columns(observations, settings, horizon)
+    terms, values = zip(*columns, strict=True)
+    return Candidates(observations, terms, np.column_stack(values), y, horizon if settings.time else 0)
+
+
+def _check_length(observations: Observations, settings: AnalysisSettings) -> None:
+    periods = len(np.unique(observations.periods))
+    if (settings.lags or 1) >= periods:
+        raise InputError(
+            f"{observations.file} has {periods} periods, too few for {settings.lags or 1} lags. Lower --lags."
+        )
     if (horizon := settings.chosen_horizons[-1]) >= np.ptp(observations.periods):
         raise InputError(f"{observations.file} is too short for a horizon of {horizon}. Lower --horizon.")
-    timeline = Timeline(observations.periods, observations.groups)
-    spreads = timeline.spreads(observations.y) if settings.volatility else {}
-    columns, names = list(spreads.values()), list(spreads)
-    for lag in range(lags):
-        columns.append(timeline.shifted(np.column_stack([features.X, observations.y]), -lag))
-        when = f"{lag} earlier" if lag else "latest"
-        names += [f"{name}, {when}" for name in (*features.names, observations.target.name)]
-    targets = {ahead: timeline.target(observations.y, ahead, settings.aggregate) for ahead in settings.chosen_horizons}
-    return replace(features, X=np.column_stack(columns), names=names, targets=targets)
+
+
+def _check_rows(features: Features) -> None:
+    observations, candidates = features.observations, features.nearest
+    choice = candidates.overall()
+    usable = candidates.y[choice.training]
+    if len(usable) < FEWEST_ROWS:
+        costly = [variable.column for variable in observations.predictors if variable.named and variable.holes]
+        fix = (
+            f"Add rows or, to do without the columns that have missing values, {typed('ignore', *costly)}"
+            if costly
+            else "Add rows."
+        )
+        problem = (
+            f"{observations.file} has too few rows: {len(usable)} complete, and at least {FEWEST_ROWS} are needed."
+        )
+        raise InputError(" ".join([problem, *observations.notes, fix]))
+    if np.ptp(usable) == 0:
+        raise InputError(f"{observations.file}, column {observations.target.column!r}: every row has the same value.")
+    if not len(choice.columns):
+        names = [variable.column for variable in observations.predictors]
+        raise InputError(
+            f"{observations.file} has no column to predict {observations.target.column!r} from that has a value in "
+            f"nine rows of ten. To use the rows that have one, add {typed('predictor', names[0])}"
+        )
 
 
 def build_features(observations: Observations, settings: AnalysisSettings) -> Features:
     """Refuses data that leaves too little to fit."""
-    X, names = with_dummies(observations.values, observations.predictors)
-    features = Features(observations=observations, settings=settings, X=X, names=names, targets={1: observations.y})
     if settings.time:
-        features = _with_the_past(features)
-    horizon = settings.chosen_horizons[0]
-    usable = features.targets[horizon][features.complete(horizon)]
-    if len(usable) < FEWEST_ROWS:
-        raise InputError(
-            f"{observations.file} has too few rows: {len(usable)} complete, and at least {FEWEST_ROWS} are "
-            f"needed. Add rows, or --ignore columns with missing values. {' '.join(observations.notes)}"
-        )
-    if np.ptp(usable) == 0:
-        raise InputError(f"{observations.file}, column {observations.target.column!r}: every row has the same value.")
+        _check_length(observations, settings)
+    horizons = {horizon: _candidates(observations, settings, horizon) for horizon in settings.chosen_horizons}
+    features = Features(observations=observations, settings=settings, horizons=horizons)
+    _check_rows(features)
     return features

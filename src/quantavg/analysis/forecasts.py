@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from quantavg.analysis.features import Features
-from quantavg.analysis.windows import OwnWindows
-from quantavg.arrays import Floats, Ints
+from quantavg.analysis.windows import OwnWindows, own_protocol, scored_rows
+from quantavg.arrays import Floats
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import RandomSplits
 from quantavg.evaluation.scores import Result
@@ -13,15 +13,10 @@ from quantavg.evaluation.study import Outcome
 from quantavg.results.cells import inert
 
 
-def _new_rows(design: Design) -> tuple[OwnWindows | RandomSplits, list[Ints]]:
-    protocol = design.protocol
-    assert isinstance(protocol, OwnWindows | RandomSplits)
-    return protocol, [protocol.new_rows(task) for task in protocol.tasks]
-
-
 def per_forecast(result: Result, name: str) -> Floats:
     """A measure that has one value for each new row, or the "actual" outcomes, task after task."""
-    protocol, rows = _new_rows(result.design)
+    protocol = own_protocol(result.design)
+    rows = [protocol.new_rows(task) for task in protocol.tasks]
     if name == "actual":
         return protocol.y[np.concatenate(rows)]
     return np.concatenate([values[: len(own)] for values, own in zip(result[name], rows, strict=True)])
@@ -30,8 +25,9 @@ def per_forecast(result: Result, name: str) -> Floats:
 def _keys(design: Design, features: Features) -> dict[str, object]:
     """The columns that say what each forecast is of."""
     observations = features.observations
-    protocol, by_task = _new_rows(design)
-    rows = np.flatnonzero(features.complete(design.label.get("horizon", 1)))[np.concatenate(by_task)]
+    protocol = own_protocol(design)
+    by_task = scored_rows(protocol)
+    rows = np.concatenate(by_task)
     keys: dict[str, object] = {}
     if isinstance(protocol, RandomSplits):
         keys["split"] = np.repeat(np.arange(len(by_task)) + 1, list(map(len, by_task)))

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from quantavg.analysis.features import Features
+from quantavg.analysis.windows import own_protocol
 from quantavg.arrays import Floats
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.fitting import fit_method
@@ -32,12 +34,13 @@ class LastFits(NamedTuple):
         return ["Intercept", *self.names]
 
 
-def last_fits(designs: list[Design], names: list[str]) -> Iterator[LastFits]:
+def last_fits(designs: list[Design], features: Features) -> Iterator[LastFits]:
     """For each design and quantile."""
     for design in designs:
         task = design.protocol.tasks[-1]
         sample = design.protocol.sample(task)
         seed = derive_seed(design.protocol.seed, task)
+        names = features.horizons[design.label.get("horizon", 1)].names(own_protocol(design).choice_of(task))
         fits = {m.name: fit_method(m, sample, quantiles=design.quantiles, seed=seed) for m in design.methods}
         for q, quantile in enumerate(design.quantiles):
             title = f"τ = {quantile:g}" + (f", horizon {design.label['horizon']}" if len(designs) > 1 else "")

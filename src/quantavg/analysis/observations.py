@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from quantavg.arrays import Floats, Ints
+from quantavg.arrays import Floats, Ints, Mask
 from quantavg.records import from_record
 from quantavg.tables.data import read_derived, write_derived
 
@@ -17,7 +17,11 @@ class Variable:
 
     column: str
     transforms: tuple[str, ...] = ()
-    categories: tuple[str, ...] = ()  # the first is the baseline, and each other gets a dummy
+    categories: tuple[str, ...] = ()  # sorted
+    named: bool = False  # by the user, so that it is never left out
+    known: bool = False  # in advance
+    delay: int = 0
+    holes: tuple[int, ...] = ()  # the observations in which the file has no value
 
     @property
     def name(self) -> str:
@@ -40,7 +44,14 @@ class Observations:
     labels: tuple[tuple[int, str], ...] = ()  # of the periods, the coming ones too
     time_heading: str = ""
     group_heading: str = ""
+    daily: bool = False  # or finer
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # that the target's values were changed; the notes say so too
+
+    @property
+    def reported(self) -> Mask:
+        """Where the file has the target, whatever its transform then lacks."""
+        return ~np.isin(np.arange(len(self.y)), self.target.holes)
 
     def save(self, name: str) -> None:
         numbers = {"y": self.y, "rows": self.rows, "periods": self.periods, "groups": self.groups}

@@ -10,6 +10,11 @@ from quantavg.errors import InputError, suggest
 SERIES, READING = "time series", "if the file is ambiguous"  # sections of the help. The first needs a time column.
 
 
+def _listed(value: Any) -> tuple[Any, ...]:
+    several = isinstance(value, Iterable) and not isinstance(value, str) and not hasattr(value, "fit")
+    return tuple(value) if several else (value,)
+
+
 @dataclass(frozen=True)
 class Option:
     help: str
@@ -26,13 +31,13 @@ class Option:
 
     def converted(self, value: Any) -> Any:
         """From a value as people give it: one for a list, a mapping for pairs, a number for a name."""
-        if self.many and isinstance(value, Mapping):
-            pairs = value.items()
-            return tuple(f"{key}={item}" for key, item in pairs) if self.kind is str else tuple(pairs)
-        several = isinstance(value, Iterable) and not isinstance(value, str) and not hasattr(value, "fit")
-        values = tuple(value) if self.many and several else (value,)
-        values = tuple(map(str, values)) if self.kind is str else values
-        return values if self.many else values[0]
+        if not self.many:
+            return str(value) if self.kind is str else value
+        if not isinstance(value, Mapping):
+            return tuple(map(str, _listed(value))) if self.kind is str else _listed(value)
+        if self.kind is not str:
+            return tuple(value.items())
+        return tuple(f"{key}={item}" for key, items in value.items() for item in _listed(items))
 
     def check(self, value: Any) -> None:
         """One value. The only options that are fractions are quantiles."""

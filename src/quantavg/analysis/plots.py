@@ -8,10 +8,9 @@ import numpy as np
 
 from quantavg.analysis.last_fits import LastFits
 from quantavg.analysis.observations import Observations
-from quantavg.analysis.windows import OwnWindows
+from quantavg.analysis.windows import OwnWindows, own_protocol
 from quantavg.arrays import Floats
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.protocols import RandomSplits
 from quantavg.evaluation.study import Outcome
 from quantavg.results.exhibits import Layer, PlotPanel
 
@@ -41,8 +40,7 @@ def _fan_panel(outcome: Outcome, design: Design, observations: Observations) -> 
     best = min(results[0], key=lambda name: sum(result[name]["loss"].sum() for result in results))
     title = best + (f", horizon {design.label['horizon']}" if len(outcome.designs) > 1 else "")
     recorded = np.array([result[best]["predictions"] for result in results])
-    protocol = design.protocol
-    assert isinstance(protocol, OwnWindows | RandomSplits)
+    protocol = own_protocol(design)
     if isinstance(protocol, OwnWindows) and protocol.groups is None:
         actual = protocol.y[np.searchsorted(protocol.periods, protocol.tasks)]
         return _over_tasks(design, observations, title, _fan(design.quantiles, recorded[:, :, 0], actual))

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from quantavg.analysis.observations import Variable
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats, Ints
+from quantavg.errors import typed
 from quantavg.tables.options import some
 
 DECAY = 0.94  # RiskMetrics' value for daily data
@@ -70,14 +72,15 @@ def _looks_like_returns(values: Floats) -> bool:
     return clusters and abs(_autocorrelation(values)) < 0.2 and abs(values.mean()) < 0.3 * values.std()
 
 
-def series_advice(y: Floats, column: str, settings: AnalysisSettings) -> Iterator[str]:
+def series_advice(y: Floats, target: Variable, settings: AnalysisSettings) -> Iterator[str]:
     """How the series is lagged, and any option that its look calls for."""
     horizons = some(settings.chosen_horizons)
     yield f"Predictors and the target's own past are lagged {horizons} period(s), costing as many rows."
     y = y[~np.isnan(y)]
     if settings.group or len(y) < 100:
         return
-    if y.min() > 0 and _autocorrelation(y) > 1 - 6 / min(len(y), 600):
-        yield f"The target looks like a level. To forecast its growth, add --transform {column}=log-growth."
+    if not target.transforms and y.min() > 0 and _autocorrelation(y) > 1 - 6 / min(len(y), 600):
+        option = typed("transform", f"{target.column}=log-growth")
+        yield f"The target looks like a level. To forecast its growth, add {option}"
     elif not settings.volatility and _looks_like_returns(y):
-        yield "The target looks like returns. For its tails, try --volatility, and --method GARCH as a rival."
+        yield "The target looks like returns. For its tails, add --volatility. The method GARCH is the usual rival."

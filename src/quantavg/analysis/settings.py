@@ -1,5 +1,6 @@
 """The options of an analysis of the user's own table, each declared once. docs/guide.md explains them."""
 
+import re
 from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any, Self
 
@@ -35,16 +36,23 @@ class AnalysisSettings:
     target: str = option(MISSING, "the column to predict", "COLUMN")
     quantiles: tuple[float, ...] = option((), "default: 0.5", "Q", flag="quantile")
     methods: tuple[Any, ...] = option((), _METHODS, "NAME", flag="method")
-    predictors: tuple[str, ...] = option((), "default: every usable column", "COLUMN", flag="predictor")
+    predictors: tuple[str, ...] = option(
+        (), "default: every usable column; the target alone means only its own past", "COLUMN", flag="predictor"
+    )
+    where: tuple[str, ...] = option((), "keep these rows", "COLUMN=VALUE")
     ignore: tuple[str, ...] = option((), "leave this column out", "COLUMN")
     transform: tuple[str, ...] = option((), "log, diff, or in percent growth or log-growth", "COLUMN=KIND")
-    time: str | None = option(None, "the dates; predictors are then lagged, and the target's past is one", "COLUMN")
+    time: tuple[str, ...] = option(
+        (), "the dates, or a year and then a month or quarter; predictors are lagged", "COLUMN"
+    )
     group: str | None = option(None, "rows of the same subject, firm or region; with a time column, a panel", "COLUMN")
     splits: int | None = option(None, "random splits (default: 20)", "N", least=2, only_compare=True)
     window: int | None = option(None, "train on the latest N periods", "N", SERIES, least=2)
     horizons: tuple[int, ...] = option((), "periods ahead (default: 1)", "N", SERIES, flag="horizon")
     aggregate: str | None = option(None, "predict that of the next N periods", None, SERIES, choices=("sum", "mean"))
     lags: int | None = option(None, "use each predictor's latest N values (default: 1)", "N", SERIES)
+    known: tuple[str, ...] = option((), "known in advance: its value in the period predicted is used", "COLUMN", SERIES)
+    delay: tuple[str, ...] = option((), "published N periods late", "COLUMN=N", SERIES)
     volatility: bool = option(False, "add measures of the target's recent spread", None, SERIES)
     expanding: bool = option(False, "train on all earlier periods; the window is the first size", None, SERIES)
     step: int | None = option(None, "forecast only one period in N", "N", SERIES, only_compare=True)
@@ -82,9 +90,17 @@ class AnalysisSettings:
         if needs_time and not self.time:
             raise InputError(f"{needs_time[0]} applies to a time series. Name the time column too, with --time.")
         if univariate and self.group:
-            raise InputError(f"{univariate[0]} fits one series, not a panel. Leave it out, or keep one group's rows.")
+            raise InputError(
+                f"{univariate[0]} fits one series, not a panel. Leave it out, or choose a group with --where."
+            )
         if self.splits and self.time:
             raise InputError("The option splits does not apply to a time series. Use window and step.")
+        for text in self.where:
+            if not text.partition("=")[0] or "=" not in text:
+                raise InputError(f"The option where takes COLUMN=VALUE, such as country=France; got {text!r}.")
+        for text in self.delay:
+            if not re.fullmatch(r".+=[0-9]{1,6}", text):
+                raise InputError(f"A delay is COLUMN=N for a whole number of periods, such as gdp=2; got {text!r}.")
 
     def values(self, name: str) -> tuple[Any, ...]:
         """What an option holds: nothing, one value or several."""
@@ -108,6 +124,15 @@ class AnalysisSettings:
                 raise InputError(f"A transform is COLUMN=KIND, such as price=log-growth; got {text!r}. {hint}")
             pairs.append((column, kind))
         return pairs
+
+    @property
+    def delays(self) -> dict[str, int]:
+        return {column: int(periods) for column, _, periods in (text.rpartition("=") for text in self.delay)}
+
+    @property
+    def named_predictors(self) -> list[str]:
+        """The columns that any option asks to use."""
+        return [*self.predictors, *self.known, *self.delays, *(column for column, _ in self.transforms)]
 
     @property
     def chosen_methods(self) -> tuple[Method, ...]:

@@ -10,12 +10,12 @@ import numpy as np
 from quantavg.analysis.features import Features
 from quantavg.analysis.forecasts import per_forecast
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.analysis.windows import OwnWindows, own_windows
+from quantavg.analysis.windows import OwnSplits, OwnWindows, own_splits, own_windows
 from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import FORECAST_MEASURES, TESTS, significance_cells
-from quantavg.evaluation.protocols import RandomSplits, derive_seed
+from quantavg.evaluation.protocols import RandomSplits
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Outcome, Study
 from quantavg.results.cells import Cell
@@ -30,35 +30,24 @@ PAPER = Paper(
     "The benchmark is the training rows' own quantile (in a panel, the group's), and R² is the share of its loss that "
     "a method removes. Predictions for several quantiles are sorted so that they never cross.",
 )
-SPLITS, TRAINING_SHARE = 20, 0.75
 
 
-def _series_protocols(features: Features) -> Iterator[tuple[OwnWindows, dict[str, Any]]]:
+def _protocols(features: Features) -> Iterator[tuple[OwnWindows | OwnSplits, dict[str, Any]]]:
     settings = features.settings
+    if not settings.time:
+        splits = own_splits(features)
+        yield splits, {"groups" if settings.group else "n": splits.size}
+        return
     least = 2 if settings.group else 10
-    for horizon in settings.chosen_horizons:
+    for horizon, candidates in features.horizons.items():
         windows = own_windows(features, horizon)
         if len(windows.tasks) < least:
             raise InputError(
                 f"{features.observations.file} has too few rows for a window of {windows.window}: its "
-                f"{len(windows.distinct)} usable periods leave {len(windows.tasks)} forecasts, and at least {least} "
-                "are needed. Choose a shorter window or a smaller step."
+                f"{len(candidates.overall().distinct)} usable periods leave {len(windows.tasks)} forecasts, and at "
+                f"least {least} are needed. Choose a shorter window or a smaller step."
             )
         yield windows, {"first_window" if settings.expanding else "window": windows.window, "horizon": horizon}
-
-
-def _split_protocols(features: Features) -> Iterator[tuple[RandomSplits, dict[str, Any]]]:
-    observations, settings = features.observations, features.settings
-    rows = features.complete()
-    groups = np.unique(observations.groups[rows], return_inverse=True)[1] if settings.group else None
-    units = int(rows.sum() if groups is None else groups.max() + 1)
-    if units < 4:
-        where = f"{observations.file}, column {settings.group!r}"
-        raise InputError(f"{where}: holding groups out needs at least 4; it has {units}.")
-    size = int(TRAINING_SHARE * units)
-    X, y = features.X[rows], observations.y[rows]
-    splits = RandomSplits(derive_seed(settings.seed), X, y, count=settings.splits or SPLITS, size=size, groups=groups)
-    yield splits, {"n" if groups is None else "groups": size}
 
 
 def own_designs(features: Features) -> Iterator[Design]:
@@ -67,7 +56,7 @@ def own_designs(features: Features) -> Iterator[Design]:
     measures = [*FORECAST_MEASURES, "benchmark_violation", "predictions"]
     if settings.shortfall:
         measures.append("shortfalls")
-    for protocol, label in (_series_protocols if settings.time else _split_protocols)(features):
+    for protocol, label in _protocols(features):
         yield Design(
             label=label,
             protocol=protocol,

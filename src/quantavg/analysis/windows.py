@@ -1,14 +1,19 @@
-"""Rolling windows over the user's series or panel."""
+"""The samples of the user's table: rolling windows over a series or panel, or random splits."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from quantavg.analysis.candidates import Candidates, Choice
 from quantavg.analysis.features import Features
 from quantavg.arrays import Floats, Ints
-from quantavg.evaluation.protocols import RollingWindows, Sample, derive_seed, digest
+from quantavg.errors import InputError
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.protocols import RandomSplits, RollingWindows, Sample, derive_seed, digest
+
+SPLITS, TRAINING_SHARE = 20, 0.75
 
 
 def without_group_effects(sample: Sample, groups: Ints, new_groups: Ints) -> Sample:
@@ -36,68 +41,130 @@ def without_group_effects(sample: Sample, groups: Ints, new_groups: Ints) -> Sam
 
 @dataclass(frozen=True, kw_only=True)
 class OwnWindows(RollingWindows):
-    """`periods` rise, and hold the last period that each row's target needs. In a panel they repeat.
+    """Every observation has a row. `periods` hold the last period that its target needs, and repeat in a panel.
 
-    A window counts periods. `past` is the one-period target of a single series, in `past_periods`.
+    A window counts periods. `past` is the one-period target of a single series.
     """
 
-    groups: Ints | None = None
+    candidates: Candidates
+    groups: Ints | None
     past: Floats
-    past_periods: Ints
+
+    def choice(self, origin: int, without: Collection[str] = ()) -> Choice:
+        """The columns of a fit at `origin`."""
+        without = {*without, *self.candidates.stopped(origin)}
+        return self.candidates.choose(origin, None if self.expanding else self.window, without)
 
     @cached_property
-    def distinct(self) -> Ints:
-        return np.unique(self.periods)
+    def _choices(self) -> dict[int, Choice]:
+        """For each period that can be forecast."""
+        choices = {}
+        for task in np.unique(self.periods[~np.isnan(self.y) & (self.periods % self.step == 0)]).tolist():
+            choice = self.choice(task - self.horizon)
+            has_a_row = known_periods(choice, task) > known_periods(choice, task - 1)
+            if has_a_row and known_periods(choice, task - self.horizon) >= self.window:
+                choices[task] = choice
+        return choices
 
     @cached_property
     def tasks(self) -> list[int]:
-        known = np.searchsorted(self.distinct, self.distinct - self.horizon, "right")
-        return self.distinct[(known >= self.window) & (self.distinct % self.step == 0)].tolist()
+        return list(self._choices)
+
+    def choice_of(self, task: int) -> Choice:
+        return self._choices[task]
 
     def new_rows(self, task: int) -> Ints:
-        """The rows that the task predicts."""
-        return np.arange(*np.searchsorted(self.periods, [task, task + 1]))
+        """The observations from which the task predicts."""
+        choice = self._choices[task]
+        return choice.training[slice(*np.searchsorted(choice.periods, [task, task + 1]))]
 
-    def training_rows(self, origin: int) -> slice:
+    def training_rows(self, choice: Choice, origin: int) -> Ints:
         """The window's rows, whose targets are fully known at `origin`."""
-        known = int(np.searchsorted(self.distinct, origin, "right"))
-        first = self.distinct[0 if self.expanding else max(known - self.window, 0)]
-        return slice(*np.searchsorted(self.periods, [first, origin + 1]))
+        first = choice.distinct[0 if self.expanding else max(known_periods(choice, origin) - self.window, 0)]
+        return choice.training[slice(*np.searchsorted(choice.periods, [first, origin + 1]))]
 
-    def sample_at(self, origin: int, X_new: Floats, y_new: Floats, new_groups: Ints | None) -> Sample:
-        """For any new rows at that origin."""
-        rows = self.training_rows(origin)
-        sample = Sample(self.X[rows].copy(), self.y[rows].copy(), X_new, y_new)
-        if self.groups is not None and new_groups is not None:
-            return without_group_effects(sample, self.groups[rows], new_groups)
-        history = self.past[: np.searchsorted(self.past_periods, origin, "right")]
-        return replace(sample, history=history[-len(sample.y) :])
+    def sample_at(self, choice: Choice, origin: int, new: Ints) -> Sample:
+        """For some of that origin's rows."""
+        rows = self.training_rows(choice, origin)
+        sample = Sample(
+            self.X[np.ix_(rows, choice.columns)], self.y[rows], self.X[np.ix_(new, choice.columns)], self.y[new]
+        )
+        if self.groups is not None:
+            return without_group_effects(sample, self.groups[rows], self.groups[new])
+        history = self.past[: new[0] + 1]
+        return replace(sample, history=history[~np.isnan(history)][-len(rows) :])
 
     def sample(self, task: int) -> Sample:
-        rows = self.new_rows(task)
-        groups = None if self.groups is None else self.groups[rows]
-        return self.sample_at(task - self.horizon, self.X[rows], self.y[rows], groups)
+        return self.sample_at(self._choices[task], task - self.horizon, self.new_rows(task))
 
     def identity(self, tasks: Sequence[int]) -> bytes:
         return digest(self.seed, list(tasks), [digest(*vars(self.sample(task)).values()) for task in tasks])
 
 
+@dataclass(frozen=True, kw_only=True)
+class OwnSplits(RandomSplits):
+    """Of the rows and columns of one choice."""
+
+    choice: Choice
+
+    def choice_of(self, task: int) -> Choice:
+        return self.choice
+
+    def identity(self, tasks: Sequence[int]) -> bytes:
+        return digest(self.seed, self.X, self.y, self.size, self.groups, list(tasks))
+
+
+def known_periods(choice: Choice, origin: int) -> int:
+    """How many periods have a complete row whose target is known at `origin`."""
+    return int(np.searchsorted(choice.distinct, origin, "right"))
+
+
 def own_windows(features: Features, horizon: int) -> OwnWindows:
-    """The complete rows at `horizon`, with the window of the settings or its default."""
+    """With the window of the settings, or its default."""
     observations, settings = features.observations, features.settings
-    rows = features.complete(horizon)
-    periods = observations.periods[rows]
-    known = ~np.isnan(observations.y)
+    candidates = features.horizons[horizon]
     return OwnWindows(
         seed=derive_seed(settings.seed),
-        X=features.X[rows],
-        y=features.targets[horizon][rows],
-        periods=periods + horizon,
-        groups=observations.groups[rows] if settings.group else None,
-        past=observations.y[known],
-        past_periods=observations.periods[known],
-        window=settings.window or max(min(2 * len(np.unique(periods)) // 3, 500), 1),
+        X=candidates.X,
+        y=candidates.y,
+        periods=observations.periods + horizon,
+        candidates=candidates,
+        groups=observations.groups if settings.group else None,
+        past=observations.y,
+        window=settings.window or max(min(2 * len(candidates.overall().distinct) // 3, 500), 1),
         horizon=horizon,
         expanding=settings.expanding,
         step=settings.step or 1,
     )
+
+
+def own_splits(features: Features) -> OwnSplits:
+    """Of rows or, with a group column, of whole groups."""
+    observations, settings = features.observations, features.settings
+    choice = features.nearest.overall()
+    rows = choice.training
+    groups = np.unique(observations.groups[rows], return_inverse=True)[1] if settings.group else None
+    units = len(rows) if groups is None else int(groups.max()) + 1
+    if units < 4:
+        where = f"{observations.file}, column {settings.group!r}"
+        raise InputError(f"{where}: holding groups out needs at least 4; it has {units}.")
+    return OwnSplits(
+        seed=derive_seed(settings.seed),
+        X=features.nearest.X[np.ix_(rows, choice.columns)],
+        y=observations.y[rows],
+        count=settings.splits or SPLITS,
+        size=int(TRAINING_SHARE * units),
+        groups=groups,
+        choice=choice,
+    )
+
+
+def scored_rows(protocol: OwnWindows | OwnSplits) -> list[Ints]:
+    """For each task, the observations from which it predicts."""
+    rows = [protocol.new_rows(task) for task in protocol.tasks]
+    return [protocol.choice.training[own] for own in rows] if isinstance(protocol, OwnSplits) else rows
+
+
+def own_protocol(design: Design) -> OwnWindows | OwnSplits:
+    assert isinstance(design.protocol, OwnWindows | OwnSplits)
+    return design.protocol

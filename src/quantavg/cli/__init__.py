@@ -1,5 +1,6 @@
 """The `quantavg` command."""
 
+import codecs
 import os
 import sys
 from argparse import Namespace
@@ -29,13 +30,22 @@ def _dispatch(options: Namespace) -> int:
     return own.predict(options.file, options.target, keywords, new=options.new, output=options.output)
 
 
+def _keep_all_letters() -> None:
+    """A locale of plain ASCII, as in many containers, gets UTF-8. Any other shows what it lacks as an escape."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            if codecs.lookup(stream.encoding).name in ("ascii", "utf-8"):
+                stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+            else:
+                stream.reconfigure(errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     options = parse_arguments(list(sys.argv[1:] if arguments is None else arguments))
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # fits are small, and run side by side already
         os.environ.setdefault(name, "1")
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
+    _keep_all_letters()
     # No Python that we start, on a cluster's nodes either, may take a user's statistics.py for the library's.
     was_safe = os.environ.get("PYTHONSAFEPATH", "")
     os.environ["PYTHONSAFEPATH"] = "1"

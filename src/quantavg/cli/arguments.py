@@ -28,6 +28,11 @@ def _quantile(text: str) -> float:
     raise ArgumentTypeError(f"must lie strictly between 0 and 1, such as 0.05; got {text!r}")
 
 
+def _name(text: str) -> str:
+    """Under an ASCII locale, Python leaves the bytes of other letters undecoded."""
+    return text.encode(errors="surrogateescape").decode(errors="surrogateescape")
+
+
 def _run(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--scale", help="quick (the default: real data in full), smoke (a check) or paper (everything in full)")
@@ -50,7 +55,7 @@ def _own_file(parser: ArgumentParser, options: Iterable[Option]) -> None:
             about = {
                 "action": "append" if option.many else "store",
                 "help": option.help + ("; repeatable" if option.many else ""),
-                "type": {int: _at_least(option.least), float: _quantile}.get(option.kind, str),
+                "type": {int: _at_least(option.least), float: _quantile}.get(option.kind, _name),
                 "choices": option.choices or None,
                 "metavar": option.metavar,
                 "required": option.name == "target",

@@ -1,0 +1,114 @@
+"""From the user's file or data frame to a table with one row for each observation, in order."""
+
+from collections import Counter, defaultdict
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from quantavg.analysis.settings import AnalysisSettings
+from quantavg.arrays import Ints
+from quantavg.errors import InputError, plural, typed
+from quantavg.tables import reshaping
+from quantavg.tables.calendars import Calendar
+from quantavg.tables.date_parts import join_dates, named_part, partner
+from quantavg.tables.options import some
+from quantavg.tables.periods import open_periods
+from quantavg.tables.table import Table
+
+TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
+
+
+class Arranged(NamedTuple):
+    """The columns are empty where the settings name none."""
+
+    table: Table
+    target: str
+    time: str
+    group: str
+    groups: Ints  # −1 for a row that has none
+    group_names: tuple[str, ...]
+    calendar: Calendar | None
+
+
+def read_own_table(source: TableSource, settings: AnalysisSettings, wanted: list[str], target: str = "") -> Table:
+    """A data frame or a file of the user's, with the reading options of `settings`."""
+    if isinstance(source, pd.Series):
+        source = source.to_frame()
+    if isinstance(source, pd.DataFrame):
+        return Table(source, "The data frame", settings.dialect)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"The data must be a pandas data frame or a file's path; got {type(source).__name__}.")
+    return Table.read(Path(source).expanduser(), settings.dialect, wanted, target)
+
+
+def _groups(table: Table, column: str, time: str) -> tuple[Ints, tuple[str, ...]]:
+    """Names that differ only in case are one group, unless they share a date."""
+    if not column:
+        return np.zeros(len(table.rows), np.int64), ()
+    labels = table.labels(column)
+    spellings = defaultdict(list)
+    for label, _ in Counter(filter(None, labels)).most_common():
+        spellings[label.casefold()].append(label)
+    renamed: dict[str, str] = {}
+    for usual, *others in (names for names in spellings.values() if len(names) > 1):
+        dates = [
+            date for date, label in zip(table.columns.get(time, ()), labels, strict=False) if label in (usual, *others)
+        ]
+        if len(set(dates)) == len(dates):
+            renamed |= dict.fromkeys(others, usual)
+    if renamed:
+        pairs = some([f"{other!r} as {usual!r}" for other, usual in renamed.items()])
+        table.notes.append(f"Groups that differ only in spelling were joined: {pairs}.")
+    codes, names = pd.factorize(pd.Series([renamed.get(label or "", label) for label in labels], dtype=object))
+    return codes, tuple(names)
+
+
+def _one_row_a_period(table: Table, settings: AnalysisSettings) -> tuple[Table, str]:
+    """However the file lays its series out. Returns the table and its column of dates."""
+    table = reshaping.keep_rows(reshaping.own_table(table, settings.target, settings.time[0]))
+    table, times = reshaping.from_grid(table, settings.target, settings.time)
+    table, time = join_dates(table, times)
+    keys = [time, table.find(settings.group)] if settings.group else [time]
+    if named_part(time) in ("m", "q") and partner(table, time) == keys[-1]:
+        raise InputError(
+            f"{table.name}: {keys[-1]!r} and {time!r} are the two parts of a date, not groups and their periods. "
+            f"Leave out --group, and add {typed('time', keys[-1])}"
+        )
+    table = reshaping.from_long(table, settings.target, keys, settings.named_predictors)
+    time = time if time in table.columns else next(iter(table.columns))
+    return reshaping.dated_rows(table, time, table.find(settings.target)), time
+
+
+def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
+    """A series is sorted by period and then group, and has no rows for closed days."""
+    wanted = [settings.target, *settings.time, *settings.values("group"), *settings.predictors]
+    table = read_own_table(source, settings, [*wanted, *settings.dialect.filters], settings.target)
+    table, time = _one_row_a_period(table, settings) if settings.time else (reshaping.keep_rows(table), "")
+    target = table.find(settings.target)
+    group = table.find(settings.group) if settings.group else ""
+    if target in (time, group) or (time and time == group):
+        raise InputError("The target, time and group must be different columns.")
+    reported = ~np.isnan(table.numbers(target))  # so that a fault in it is reported first
+    groups, names = _groups(table, group, time)
+    if not time:
+        return Arranged(table, target, time, group, groups, names, None)
+    if groups.min() < 0:
+        raise table.error(group, int(groups.argmin()), "the group is missing. Fill it in or delete the row.")
+    announced = np.zeros(len(table.rows), bool)
+    for name in settings.known:
+        announced |= [not table.is_missing(cell) for cell in table.columns[table.find(name)]]
+    rows, calendar = open_periods(
+        table,
+        time,
+        reported=reported,
+        announced=announced,
+        allow_gaps=settings.allow_gaps,
+        groups=groups if group else None,
+    )
+    if closed := len(table.rows) - len(rows):
+        table.notes.append(f"{plural(closed, 'row')} of dates without {target!r} skipped, as closed days.")
+    order = np.lexsort((groups[rows], calendar.periods))
+    return Arranged(table.take(rows[order]), target, time, group, groups[rows[order]], names, calendar.take(order))
