@@ -121,6 +121,11 @@ LAYOUTS = {
     "title of two lines": (under(",y", frame=PLAIN[["d", "y"]]) + "\nYearly:\nCalendar\n,y\n1997,5\n1998,6\n", Y_ALONE),
     "side by side": (csv(pd.concat([PLAIN.assign(**{"": None}), OTHER], axis=1)), {}),
     "side by side, without a gap": (csv(pd.concat([OTHER, PLAIN], axis=1)), {}),
+    "side by side, dates last": (csv(pd.concat([PLAIN, OTHER[["w", "day"]]], axis=1)), {}),
+    "side by side, day numbers": (
+        csv(pd.concat([PLAIN.assign(**{"": None}), OTHER[:72].assign(day=range(44256, 44328))], axis=1)),
+        {},
+    ),
     "words for missing": (csv(PLAIN) + "2003-01,no data,Not available\n", {}),
     "contents first": (workbook(Contents=pd.DataFrame({"d": ["y", "x"], "Count": 72}), Data=PLAIN), {}),
     "few periods first": (workbook(Yearly=ACROSS.iloc[:, :5], Monthly=ACROSS), {}),

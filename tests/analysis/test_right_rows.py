@@ -44,7 +44,7 @@ def test_an_empty_row_for_a_closed_day_is_the_same_as_no_row(seed):
     rng, frame = daily(seed, 145 + seed)
     options = random_options(rng) | {"aggregate": "sum"}
     if seed % 3 == 0:
-        frame = pd.concat([frame.assign(g="a"), frame.assign(g="b", y=frame["y"] ** 2)])
+        frame = pd.concat([frame.assign(g="a"), frame.assign(g="b", y=frame["y"].mask(frame.index == 100) ** 2)])
         options["group"] = "g"
     noted = frame.assign(note=np.where(frame["y"].isna(), "closed", None))
     pd.testing.assert_frame_equal(*(quantavg.predict(f, "y", **options) for f in (noted, frame.dropna())))

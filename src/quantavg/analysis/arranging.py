@@ -79,7 +79,8 @@ def _one_row_a_period(table: Table, settings: AnalysisSettings) -> tuple[Table, 
         )
     table = reshaping.from_long(table, settings.target, keys, settings.named_predictors)
     time = time if time in table.columns else next(iter(table.columns))
-    return reshaping.dated_rows(table, time, table.find(settings.target)), time
+    table = reshaping.dated_rows(table, time, table.find(settings.target))
+    return reshaping.finest_frequency(table, time, table.find(settings.target)), time
 
 
 def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
@@ -110,5 +111,7 @@ def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
     )
     if closed := len(table.rows) - len(rows):
         table.notes.append(f"{plural(closed, 'row')} of dates without {target!r} skipped, as closed days.")
-    order = np.lexsort((groups[rows], calendar.periods))
-    return Arranged(table.take(rows[order]), target, time, group, groups[rows[order]], names, calendar.take(order))
+    groups, present = pd.factorize(groups[rows])
+    names = tuple(names[at] for at in present) if group else ()
+    order = np.lexsort((groups, calendar.periods))
+    return Arranged(table.take(rows[order]), target, time, group, groups[order], names, calendar.take(order))

@@ -54,12 +54,14 @@ def late_columns(features: Features) -> Iterator[str]:
 
 
 def _share_lost(features: Features, candidates: Candidates, *, rows_to_predict: bool) -> Iterator[str]:
-    """A series loses no rows before its own past begins or after its last target, but only between the two."""
+    """A series loses no rows to its first lags or after its last target, but only between the two."""
     observations = features.observations
     has_target = ~np.isnan(candidates.y)
     counted = has_target if rows_to_predict else np.ones(len(has_target), bool)
     if features.settings.time:
-        begun = pd.Series(~candidates.gaps[observations.target.column]).groupby(observations.groups).cummax()
+        whole = [observations.target, *(v for v in observations.predictors if v.named and not v.holes)]
+        lagged = ~np.any([candidates.gaps[variable.column] for variable in whole], axis=0)
+        begun = pd.Series(lagged).groupby(observations.groups).cummax()
         unended = pd.Series(has_target)[::-1].groupby(observations.groups[::-1]).cummax()[::-1]
         counted = begun.to_numpy() & unended.to_numpy()
     lost = counted & ~(candidates.required & has_target)

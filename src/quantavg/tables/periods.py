@@ -109,10 +109,10 @@ def check_periods(
 
 
 def _open_rows(seconds: Ints, reported: Mask, announced: Mask) -> Ints:
-    """Those of a moment that has a value, and of a later one, on a usual weekday, that has what is known ahead."""
+    """Those that have a value, and later ones, on the usual weekdays, that have what is known ahead."""
     weekdays = seconds // DAY % 7
     coming = announced & (seconds > seconds[reported].max()) & np.isin(weekdays, weekdays[reported])
-    return np.flatnonzero(np.isin(seconds, seconds[reported | coming]))
+    return np.flatnonzero(reported | coming)
 
 
 def open_periods(

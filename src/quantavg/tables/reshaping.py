@@ -1,5 +1,6 @@
 """From the ways in which series are laid out to one row a period, with a column for each series."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -33,21 +34,21 @@ def _holds_dates(cells: list[Any], test: Callable[[Any], bool]) -> bool:
     return bool(top) and all(map(test, top))
 
 
+def _may_be_a_date(cell: Any) -> bool:
+    """A spreadsheet's day numbers count too."""
+    return looks_like_period(cell) or bool(re.fullmatch(r"[1-5]\d{4}", date_text(cell)))
+
+
 def _blocks(table: Table) -> list[list[str]]:
     """The columns of each table. A further one begins with dates, after an empty column or of another length."""
     first, *others = table.columns
     blocks = [[first]]
     for before, column in pairwise(table.columns):
         cells, dates = table.columns[column], table.columns[blocks[-1][0]]
-        apart = table.places[column] > table.places[before] + 1 and _holds_dates(cells, looks_like_period)
+        apart = table.places[column] > table.places[before] + 1 and _holds_dates(cells, _may_be_a_date)
         same_name = table.titles[column][:1] == table.titles[blocks[-1][0]][:1]
         unlike = _holds_dates(cells, looks_like_date) and (same_name or (cells[-1] is None) != (dates[-1] is None))
-        if (
-            len(blocks[-1]) > 1
-            and column != others[-1]
-            and _holds_dates(dates, looks_like_period)
-            and (apart or unlike)
-        ):
+        if len(blocks[-1]) > 1 and column != others[-1] and _holds_dates(dates, _may_be_a_date) and (apart or unlike):
             blocks.append([])
         blocks[-1].append(column)
     return blocks
@@ -62,8 +63,14 @@ def own_table(table: Table, target: str, time: str) -> Table:
         return table
     aligned = [block for block in blocks if table.columns[block[0]] == table.columns[own[0]]]
     kept = [own[0], *(column for block in aligned for column in block[1:])]
-    if others := [repr(column) for block in blocks if block not in aligned for column in block[1:]]:
-        hint = f"Columns of a table beside that of {target!r}, with other dates, were not read: {some(others)}."
+    return _without_others(table, kept, [column for block in blocks if block not in aligned for column in block[1:]])
+
+
+def _without_others(table: Table, kept: list[str], others: list[str]) -> Table:
+    if others:
+        hint = (
+            f"Columns of a table beside the target's, with other dates, were not read: {some(list(map(repr, others)))}."
+        )
         table.notes.append(hint)
         table.hints.append(hint)
     return table.only(kept)
@@ -159,13 +166,21 @@ def from_long(table: Table, target: str, keys: list[str], wanted: list[str]) -> 
 
 
 def dated_rows(table: Table, time: str, target: str) -> Table:
-    """Without rows that have neither a date nor the target, and of stacked frequencies only the target's finest."""
+    """Without the rows that have neither a date nor the target, and the columns that run on through those."""
+    pairs = list(zip(table.columns[time], table.columns[target], strict=True)) if None in table.columns[time] else []
+    undated = {at for at, (date, value) in enumerate(pairs) if date is None and table.is_missing(value)}
+    if not undated:
+        return table
+    others = [
+        name for name, cells in table.columns.items() if sum(not table.is_missing(cells[at]) for at in undated) > 2
+    ]
+    table = _without_others(table, [name for name in table.columns if name not in others], others)
+    return table.take([at for at in range(len(pairs)) if at not in undated])
+
+
+def finest_frequency(table: Table, time: str, target: str) -> Table:
+    """Of stacked frequencies, the rows of the finest that has the target."""
     dates, values = table.columns[time], table.columns[target]
-    if None in dates:
-        table = table.take(
-            [at for at, date in enumerate(dates) if date is not None or not table.is_missing(values[at])]
-        )
-        dates, values = table.columns[time], table.columns[target]
     if len({_frequency(cell) for cell in dates[:200] + dates[:: 1 + len(dates) // 200] + dates[-200:]} - {""}) < 2:
         return table
     frequencies = {cell: _frequency(cell) for cell in set(dates)}
