@@ -39,3 +39,9 @@ def stacked(parts: Sequence[Any]) -> Floats:
 def plain(values: Floats) -> Floats:
     """Contiguous, writable doubles, so that the kernels are compiled for one kind of array only."""
     return values if values.flags.carray and values.dtype.char == "d" else np.array(values, float, order="C")
+
+
+def distinct(values: Ints) -> Ints:
+    """As `np.unique`, whose hashing takes ten times as long on a long run of periods."""
+    ordered = np.sort(values)
+    return ordered[np.append(True, ordered[1:] > ordered[:-1])[: len(ordered)]]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quantavg.analysis.observations import Observations, Variable
-from quantavg.arrays import Floats, Ints, Mask
+from quantavg.arrays import Floats, Ints, Mask, distinct
 
 MOST_LOST = 0.1  # the share of the rows that columns which the user did not name may cost
 
@@ -70,7 +70,7 @@ class Candidates:
         self._counted = self.required if horizon else self.required & ~np.isnan(y)
         self._count = np.append(0, self._counted.cumsum())
         self._arrived = self._arrivals(self._counted)
-        self._periods = np.unique(self.periods[self._counted])
+        self._periods = distinct(self.periods[self._counted])
         self._since = np.array([self._shows_from(term) for term in terms])
         self._costs: dict[frozenset[str], _Cost] = {}
         self._columns: dict[tuple[frozenset[str], bytes], Ints] = {}
@@ -95,7 +95,7 @@ class Candidates:
                 complete &= ~self.gaps[name]
             training = np.flatnonzero(complete & ~np.isnan(self.y))
             periods = self.periods[training] + self.horizon
-            choice = Choice(np.arange(0), left_out, complete, training, periods, np.unique(periods))
+            choice = Choice(np.arange(0), left_out, complete, training, periods, distinct(periods))
             lost = np.append(0, (self._counted & ~complete).cumsum())
             self._costs[left_out] = _Cost(lost, self._arrivals(self._counted & complete), choice)
         return self._costs[left_out]

@@ -9,7 +9,7 @@ from quantavg.analysis.candidates import Candidates, Term
 from quantavg.analysis.observations import Observations, Variable
 from quantavg.analysis.series import Timeline
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, distinct
 from quantavg.errors import InputError, typed
 
 FEWEST_ROWS = 20
@@ -82,7 +82,7 @@ def _candidates(observations: Observations, settings: AnalysisSettings, horizon:
 
 
 def _check_length(observations: Observations, settings: AnalysisSettings) -> None:
-    periods = len(np.unique(observations.periods))
+    periods = len(distinct(observations.periods))
     if (settings.lags or 1) >= periods:
         raise InputError(
             f"{observations.file} has {periods} periods, too few for {settings.lags or 1} lags. Lower --lags."

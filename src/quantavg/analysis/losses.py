@@ -11,7 +11,7 @@ from quantavg.analysis.candidates import MOST_LOST, Candidates
 from quantavg.analysis.features import Features
 from quantavg.analysis.observations import Observations, Variable
 from quantavg.analysis.windows import own_protocol, scored_rows
-from quantavg.arrays import Ints
+from quantavg.arrays import Ints, distinct
 from quantavg.errors import typed
 from quantavg.evaluation.designs import Design
 from quantavg.tables.options import some
@@ -76,7 +76,7 @@ def _share_lost(features: Features, candidates: Candidates, *, rows_to_predict: 
 
 def _weekdays(observations: Observations, periods: Ints) -> set[int]:
     labels = dict(observations.labels)
-    days = np.array([labels[period][:10] for period in np.unique(periods).tolist()], "datetime64[D]")
+    days = np.array([labels[period][:10] for period in distinct(periods).tolist()], "datetime64[D]")
     return set(((days.astype(np.int64) + 3) % 7).tolist())
 
 
@@ -85,7 +85,7 @@ def _left_behind(observations: Observations, rows: Ints, horizon: int, verb: str
     if observations.group_names and (absent := np.delete(observations.group_names, observations.groups[rows]).tolist()):
         count = len(observations.group_names)
         yield f"Only {count - len(absent)} of the {count} groups are {verb}. Missing: {some(absent)}."
-    periods = np.unique(observations.periods[rows]) + horizon
+    periods = distinct(observations.periods[rows]) + horizon
     if observations.daily and len(periods) >= FEWEST_DAYS:
         reported = observations.periods[observations.reported]
         span = reported[(reported >= periods[0]) & (reported <= periods[-1])]

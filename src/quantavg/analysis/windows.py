@@ -8,7 +8,7 @@ import numpy as np
 
 from quantavg.analysis.candidates import Candidates, Choice
 from quantavg.analysis.features import Features
-from quantavg.arrays import Floats, Ints
+from quantavg.arrays import Floats, Ints, distinct
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows, Sample, derive_seed, digest
@@ -59,7 +59,7 @@ class OwnWindows(RollingWindows):
     def _choices(self) -> dict[int, Choice]:
         """For each period that can be forecast."""
         choices = {}
-        for task in np.unique(self.periods[~np.isnan(self.y) & (self.periods % self.step == 0)]).tolist():
+        for task in distinct(self.periods[~np.isnan(self.y) & (self.periods % self.step == 0)]).tolist():
             choice = self.choice(task - self.horizon)
             has_a_row = known_periods(choice, task) > known_periods(choice, task - 1)
             if has_a_row and known_periods(choice, task - self.horizon) >= self.window:

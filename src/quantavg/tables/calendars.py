@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from quantavg.arrays import Ints
+from quantavg.arrays import Ints, distinct
 from quantavg.errors import InputError
 from quantavg.tables.dates import (
     MONTH_NUMBERS,
@@ -49,7 +49,7 @@ class Calendar(NamedTuple):
 
 
 def _usual_step(values: Ints) -> int:
-    steps = np.diff(np.unique(values))
+    steps = np.diff(distinct(values))
     return int(np.sort(steps)[(len(steps) - 1) // 2]) if len(steps) else 1
 
 
@@ -98,10 +98,10 @@ def by_seconds(seconds: Ints) -> Calendar:
         faults = _faults(periods)
     else:
         # Markets close, so only a longer silence counts as a gap.
-        distinct, back = np.unique(seconds, return_inverse=True)
-        gaps = np.diff(distinct) > LONGEST_CLOSURE * DAY
+        moments, back = np.unique(seconds, return_inverse=True)
+        gaps = np.diff(moments) > LONGEST_CLOSURE * DAY
         periods = np.append(0, np.cumsum(1 + gaps))[back]
-        faults = int(np.diff(distinct)[gaps].sum() // DAY) + len(seconds) - len(distinct)
+        faults = int(np.diff(moments)[gaps].sum() // DAY) + len(seconds) - len(moments)
     return Calendar(periods, labels, lambda ahead: f"{max(labels)} +{ahead}", faults, seconds, closes=step < 6 * DAY)
 
 

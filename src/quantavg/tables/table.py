@@ -1,5 +1,6 @@
 """The one reader of tables, for users' files and for the data sources alike."""
 
+import gc
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -28,6 +29,19 @@ from quantavg.tables.periods import check_periods, column_calendar
 _PLACE = re.compile(r"\(?(?:column|#)?([0-9]{1,5})\)?")
 
 
+def _layout(content: bytes | pd.DataFrame, file: FileContext) -> Layout:
+    collecting = gc.isenabled()
+    gc.disable()  # it would search a list for every row again and again, in vain
+    try:
+        if isinstance(content, bytes):
+            rows, from_text = read_rows(content, file)
+            return find_table(clean(rows), file, from_text=from_text)
+        return plain_layout(clean(frame_rows(content)) or [(0, [])], file)
+    finally:
+        if collecting:
+            gc.enable()
+
+
 class Table:
     """Cells by column, with each row's number in the file. `notes` says what was skipped or assumed."""
 
@@ -43,11 +57,7 @@ class Table:
         self.dialect = dialect or Dialect()
         file = FileContext(name=name, dialect=self.dialect, wanted=tuple(wanted), target=target)
         self.notes, self.hints = file.notes, file.hints
-        if isinstance(content, bytes):
-            rows, from_text = read_rows(content, file)
-            layout = find_table(clean(rows), file, from_text=from_text)
-        else:
-            layout = plain_layout(clean(frame_rows(content)) or [(0, [])], file)
+        layout = _layout(content, file)
         if len(layout.rows) > MOST_ROWS:
             raise InputError(f"{name} is over the limit of {MOST_ROWS:,} rows. Keep a sample of them.")
         self._codes = {code.casefold() for code in self.dialect.missing}
