@@ -62,6 +62,7 @@ designs:
 #   step             forecast one month in so many
 #   stand_in_step    the same, where stand-in data is used
 #   thin_grids       keep only the ends of a simulation's grids
+#   few_designs      keep two points inside each grid, and the smaller samples where they are slow
 #   shard            months or replications in one job (five times as many for fast methods); 0 for all
 #   pool_methods     run all methods in the same job, where they share their draws
 #   readings         the other readings of the paper to run; all, if not set
@@ -86,13 +87,13 @@ scales:
     stock_timing: {step: 1, shard: 240}
   quick:
     lu_su_stock: {stand_in_step: 23}
-    lu_su_simulation: {count: 20, thin_grids: true, shard: 0}
+    lu_su_simulation: {count: 60, few_designs: true, shard: 0}
     lee_shin_stock: {stand_in_step: 53, readings: []}
-    lee_shin_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
-    bao_stock: {stand_in_step: 17, readings: [levels]}
-    bao_simulation: {count: 10, published_count: 1000, thin_grids: true, shard: 0}
-    tu_simulation: {count: 5, thin_grids: true, shard: 0, pool_methods: true}
-    gao_simulation: {count: 40, thin_grids: true, shard: 0}
+    lee_shin_simulation: {count: 30, few_designs: true, shard: 15, pool_methods: true, readings: []}
+    bao_stock: {stand_in_step: 17}
+    bao_simulation: {count: 30, published_count: 1000, few_designs: true, shard: 0}
+    tu_simulation: {count: 60, few_designs: true, shard: 0, pool_methods: true, readings: [reversed_loss]}
+    gao_simulation: {count: 400, few_designs: true, shard: 0}
     all_methods: {count: 3, step: 37, pool_methods: true}
     recent_stock: {step: 23, shard: 0, pool_methods: true}
     recent_macro: {shard: 0}

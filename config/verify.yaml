@@ -5,4 +5,4 @@ scales:
   verify:
     lu_su_stock: {stand_in_step: 23}
     lee_shin_stock: {stand_in_step: 53, readings: []}
-    bao_stock: {stand_in_step: 17, readings: [levels]}
+    bao_stock: {stand_in_step: 17}

@@ -29,6 +29,7 @@ rule report:
     output:
         multiext(f"{RUN.reports}/report", ".html", ".tex"),
         f"{RUN.reports}/scorecard.md",
+        RUN.claims_chart(),
         directory(f"{RUN.reports}/tables"),
     log:
         f"logs/{SCALE}/report.log",

@@ -23,11 +23,11 @@ rule summarise:
 
 
 rule results:
-    """One row for each cell of each study, each cell under another reading, and each claim."""
+    """One row for each cell of each study, each cell under another reading, each claim and each table's tally."""
     input:
         RUN.summaries,
     output:
-        [f"{RUN.reports}/{name}.csv" for name in ("results", "readings", "claims")],
+        [f"{RUN.reports}/{name}.csv" for name in ("results", "readings", "claims", "tally")],
     log:
         f"logs/{SCALE}/results.log",
     localrule: True

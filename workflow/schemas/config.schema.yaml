@@ -66,6 +66,7 @@ properties:
           published_count: {$ref: "#/$defs/natural"}
           readings: {type: [array, "null"], items: {type: string}}
           thin_grids: {type: boolean}
+          few_designs: {type: boolean}
           pool_methods: {type: boolean}
           shard: {$ref: "#/$defs/natural"}
   own_studies:

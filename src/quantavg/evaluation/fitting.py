@@ -136,6 +136,8 @@ def run_task(design: Design, method: Method, task: int, solvers: Solvers = COMPI
     """Each measure, of shape (quantiles, labels, ...)."""
     sample = design.protocol.sample(task)
     seed = derive_seed(design.protocol.seed, task)
+    if method.reseed:
+        seed = derive_seed(seed, method.reseed)
     fits = fit_method(method, sample, quantiles=design.quantiles_of(method), seed=seed, solvers=solvers)
     if design.rearrange:
         fits = rearranged(fits)

@@ -40,6 +40,8 @@ def significance_cells(design: Design, scores: Scores, horizon: int = 1, coverag
     """The cells of the exhibit `TESTS`. The `coverage` tests need one forecast a period."""
     for quantile in design.quantiles:
         results = list(scores.at(design, quantile).values())
+        if not any(scores.covers(result.cell("tests", "dm_p", np.nan)) for result in results):
+            continue
         benchmark = results[0]["benchmark_loss"]
         losses = np.column_stack([*(result["loss"] for result in results), benchmark])
         confidence = significance.model_confidence_set(losses, design.protocol.seed)

@@ -64,6 +64,7 @@ MEASURES: dict[str, Callable[[Fit], Any]] = {
     "candidate_loss": lambda fit: fit.loss(
         fit.sample.y_new[:, None] - fit.estimator.predict_candidates(fit.sample.X_new)
     ),
+    "grid_loss": lambda fit: fit.loss(fit.sample.y_new[:, None] - fit.estimator.predict_grid(fit.sample.X_new)),
     "least_candidate_loss": lambda fit: MEASURES["candidate_loss"](fit).min(keepdims=True),
 }
 SHARED = ("candidate_loss", "benchmark_loss")  # the first variant's stands for all

@@ -39,6 +39,7 @@ class Method:
     transformer_options: Mapping[str, Any] = field(default_factory=dict)
     measures: tuple[str, ...] = ()  # beyond the design's
     quantiles: Quantiles | None = None  # if not all of the design's
+    reseed: int = 0  # above zero, the same fit with other random folds
     template: Any = field(default=None, repr=False)  # a scikit-learn regressor to copy, in place of `estimator`
     cost: Callable[[Size], float] = field(default=lambda size: 2e-4 + size.nested, repr=False)  # seconds a quantile
     # An "average" has weights, which a "program" may get from CBC. A "univariate" method forecasts one series from

@@ -44,6 +44,8 @@ class Result:
             paper_count=self.design.paper_count,
             comparable=self.design.comparable,
             terms=estimate.terms,
+            tasks=self.design.protocol.tasks,
+            stream=self.design.protocol.seed,
             serial=isinstance(self.design.protocol, RollingWindows),
         )
         return replace(cell, **changes)
@@ -65,13 +67,17 @@ class Scores:
             }
             if method.name in reading.unpaired:
                 measures = {name: np.roll(values, 1, axis=0) for name, values in measures.items()}
-            for label in places.keys() & reading.revisions.keys():
-                places[label] = method.labels.index(f"{label}{REVISION}{reading.name}")
+            places = {label: method.labels.index(reading.revised_label(label)) for label in places}
         for q, quantile in enumerate(design.quantiles_of(method)):
             row = self._table.setdefault((design.name, quantile), {})
             for label, v in places.items():
                 own = {name: values[:, q, v] for name, values in measures.items()}
-                row[label] = Result(design=design, quantile=quantile, method=label, measures=own)
+                scored = reading.rescored(own) if reading else own
+                row[label] = Result(design=design, quantile=quantile, method=label, measures=scored)
+
+    def covers(self, cell: Cell) -> bool:
+        """Whether the reading has any use for the cell."""
+        return self._reading is None or self._reading.covers(cell)
 
     def at(self, design: Design, quantile: float | None) -> dict[str, Result]:
         """The result of each method label."""

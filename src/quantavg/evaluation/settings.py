@@ -32,6 +32,12 @@ class StudySettings:
     step: int = 1
     stand_in_step: int = 1
     thin_grids: bool = False
+    few_designs: bool = False
     shard: int = 100
     pool_methods: bool = False
     readings: tuple[str, ...] | None = None  # None for all
+
+    @property
+    def thinned(self) -> bool:
+        """Whether some of the paper's designs or months are left out."""
+        return self.thin_grids or self.few_designs or self.step > 1

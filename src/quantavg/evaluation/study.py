@@ -28,7 +28,9 @@ class Context(NamedTuple):
         return derive_seed(self.settings.seed, self.name, *design)
 
     def grid(self, *values: Any) -> tuple[Any, ...]:
-        """The values, or only the first and last where the scale thins the grids."""
+        """The values. Where the scale asks for it, only their two quartiles, or their ends."""
+        if self.settings.few_designs and len(values) > 2:
+            return values[len(values) // 4], values[-1 - len(values) // 4]
         return (values[0], values[-1]) if self.settings.thin_grids and len(values) > 2 else values
 
 
@@ -52,6 +54,9 @@ class Study:
     exhibits: tuple[Exhibit, ...]
     claims: tuple[Claim, ...] = ()
     readings: tuple[Reading, ...] = ()
+    account: Reading | None = None  # the one among them that the tally credits
+    cause: str = ""  # the account in a clause, after "if"
+    reseeded: tuple[Reading, ...] = ()  # from `other_folds`; every scale runs them
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
 
     @cached_property
@@ -91,13 +96,15 @@ class Study:
         return replace(design, methods=tuple(map(configured, design.methods)))
 
     def chosen_readings(self, settings: StudySettings) -> list[Reading]:
-        """The other readings that the scale runs."""
+        """The other readings that the scale runs, and the other seeds."""
         names = {reading.name: reading for reading in self.readings}
-        for name in settings.readings or ():
+        renamed = {reading.formerly: reading.name for reading in self.readings if reading.formerly}
+        wanted = [renamed.get(name, name) for name in (names if settings.readings is None else settings.readings)]
+        for name in wanted:
             if name not in names:
                 hint = suggest(name, names) if names else "It has none."
                 raise InputError(f"{self.name} has no reading {name!r}. {hint}")
-        return [reading for name, reading in names.items() if settings.readings is None or name in settings.readings]
+        return [*(reading for name, reading in names.items() if name in wanted), *self.reseeded]
 
     def all_datasets(self, settings: StudySettings) -> list[str]:
         """Its own and those of its readings."""

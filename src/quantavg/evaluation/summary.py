@@ -13,9 +13,10 @@ from quantavg.evaluation.significance import FEWEST_FORECASTS
 from quantavg.evaluation.study import Outcome
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, CellKey
-from quantavg.results.claims import Judgement
 from quantavg.results.exhibits import PlotPanel, TablePanel
 from quantavg.results.findings import Finding
+from quantavg.results.judgements import Judgement
+from quantavg.results.tally import Account
 from quantavg.tables.about import About
 from quantavg.tables.dates import month_label
 from quantavg.tables.options import some
@@ -72,6 +73,7 @@ class Summary:
     # Of a paper's study.
     findings: tuple[Finding, ...] = ()
     claims: tuple[Judgement, ...] = ()
+    account: Account | None = None
     reading_rows: list[Cell] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
 

@@ -79,3 +79,19 @@ class LassoQuantileRegression(LinearQuantileEstimator):
         self.coef_, intercept = design.original(coef)
         self.alpha_, self.intercept_ = float(penalty[0]), float(intercept)
         return self
+
+
+class RawLasso(LassoQuantileRegression):
+    """Another scaling of L1QR: uncentred columns, the intercept penalised too, and the simulated λ over √n."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        X, y = self._training_data(X, y)
+        columns = np.column_stack([np.ones(len(y)), X])
+        sizes = np.sqrt((columns**2).mean(axis=0))
+        sizes[sizes == 0] = 1.0
+        columns /= sizes
+        quantile = float(self.quantile)
+        self.alpha_ = pivotal_penalty(columns, quantile, generator(self.random_state)) / len(y) ** 0.5
+        coef = next(lasso_path(columns, y, quantile, np.array([self.alpha_]), 0, get_solver(self.solver))) / sizes
+        self.intercept_, self.coef_ = float(coef[0]), coef[1:]
+        return self

@@ -221,3 +221,17 @@ class PenalizedAveraging(LinearQuantileEstimator):
         weights = self._minimise(criterion, penalties, self.solver)[0]
         cut = min(check_penalties("threshold", self.threshold)[0], weights.max())
         return [columns for columns, weight in zip(criterion.column_sets, weights, strict=True) if weight >= cut]
+
+
+class PenalizedOverGrid(PenalizedAveraging):
+    """QMA that also keeps its fit at every pair of penalties, to bound what any tuning could gain."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        super().fit(X, y)
+        X, y = self._training_data(X, y)
+        self._grid_weights = self._minimise(self._criterion(X, y, self.candidates_), self._grid(len(y)), self.solver)
+        return self
+
+    def predict_grid(self, X: ArrayLike) -> Floats:
+        """One column for each pair of penalties."""
+        return self.predict_candidates(X) @ self._grid_weights.T

@@ -96,3 +96,10 @@ class RawRidge(RidgeQuantileRegression):
     def _path(self, X: Floats, y: Floats, penalties: Floats) -> tuple[Floats, Floats]:
         coef = ridge_path(np.column_stack([np.ones(len(y)), X]), y, float(self.quantile), 2 * penalties / len(y), 0)
         return coef[:, 1:], coef[:, 0]
+
+
+class RawMeanRidge(RawRidge):
+    """As `RawRidge`, on the mean loss."""
+
+    def _path(self, X: Floats, y: Floats, penalties: Floats) -> tuple[Floats, Floats]:
+        return super()._path(X, y, penalties * len(y))

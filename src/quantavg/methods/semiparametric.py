@@ -110,14 +110,16 @@ class SemiparametricAveraging(QuantileEstimator, StagedEstimator):
         widths = np.zeros(1) if self.bandwidth is None else check_penalties("bandwidth", self.bandwidth)
         if len(widths) not in (1, X.shape[1]):
             raise InputError(f"bandwidth must be one number or {X.shape[1]}, one a column; got {len(widths)}.")
-        quantile = None if self._for_mean() else float(self.quantile)
         each = np.resize(widths, X.shape[1]).tolist()
-        self._curves = [MarginalCurve(x, y, quantile, width) for x, width in zip(X.T, each, strict=True)]
+        self._curves = [self._curve(x, y, width) for x, width in zip(X.T, each, strict=True)]
         self.bandwidths_ = np.array([curve.bandwidth for curve in self._curves])
         self._y = y
         self._marginals = self._evaluate(X, np.ones(X.shape[1]))
         self._finish()
         return self
+
+    def _curve(self, x: Floats, y: Floats, bandwidth: float) -> MarginalCurve:
+        return MarginalCurve(x, y, None if self._for_mean() else float(self.quantile), bandwidth)
 
     def _finish(self) -> None:
         scad = check_choice("penalty", self.penalty, ("scad", None))

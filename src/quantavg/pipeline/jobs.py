@@ -111,13 +111,16 @@ def summarise(plan_file: str, output: str) -> str:
 def results(folder: str, *summaries: str) -> str:
     from quantavg.evaluation.summary import Summary
     from quantavg.results.cells import READING_COLUMNS, results_csv
-    from quantavg.results.claims import claims_csv
+    from quantavg.results.judgements import claims_csv
+    from quantavg.results.tally import tally_csv
 
     studies = [Summary.of(read_record(Path(path))) for path in summaries]
     readings = (cell for study in studies for cell in study.reading_rows)
     write(Path(folder, "results.csv"), results_csv(cell for study in studies for cell in study.rows))
     write(Path(folder, "readings.csv"), results_csv(readings, READING_COLUMNS))
     write(Path(folder, "claims.csv"), claims_csv({study.study: study.claims for study in studies}))
+    tallies = {(study.study, finding.exhibit): finding.tally for study in studies for finding in study.findings}
+    write(Path(folder, "tally.csv"), tally_csv(tallies))
     return ""
 
 

@@ -92,28 +92,27 @@ class Plan:
         context = Context(request.study, self.settings, data)
         self.main = Outcome(context, self.study.designs(context), Scores())
         self.others: dict[str, Outcome] = {}
-        self._owners: dict[str, str] = {}  # readings that change data and designs alike share the first one's fits
-        firsts: dict[object, str] = {}
-        for reading in self.study.chosen_readings(self.settings):
+        self._readings = {reading.name: reading for reading in self.study.chosen_readings(self.settings)}
+        for name, reading in self._readings.items():
             if outcome := self.study.under(reading, context, self.main.designs):
-                name = reading.name
                 self.others[name] = outcome
-                self._owners[name] = firsts.setdefault((reading.data, reading.design), name)
-        self._main_designs = {design.name: design for design in self.main.designs}
 
     def fits(self) -> Iterator[tuple[Outcome, Design, Method, str]]:
-        """Each method on each design of each outcome, with the reading under which it is fitted."""
+        """Each method on each design of each outcome, with the first reading that needs that very fit."""
+        owners: dict[object, str] = {}
         for name, outcome in {"": self.main, **self.others}.items():
+            data = self._readings[name].data if name else None
             for design in outcome.designs:
-                main = self._main_designs.get(design.name)
+                protocol = design.protocol
+                parameters = protocol.parameters if isinstance(protocol, Replications) else None
+                samples = data, len(protocol.tasks), repr(parameters)
                 for method in design.methods:
-                    unchanged = main is not None and main.protocol is design.protocol and method in main.methods
-                    yield outcome, design, method, "" if unchanged else self._owners[name]
+                    yield outcome, design, method, owners.setdefault((design.name, samples, repr(method)), name)
 
     def _solver(self, reading: str) -> SolverSettings:
         """Cells that results.csv does not show take their weights from the solver of the fits, which is faster."""
         solver = self.settings.solver
-        apart = any(other.name == reading and other.also_as is None for other in self.study.readings)
+        apart = reading and self._readings[reading].also_as is None
         return replace(solver, weights=solver.fits) if apart else solver
 
     def shards(self) -> Iterator[Shard]:

@@ -10,8 +10,8 @@ from quantavg.evaluation.summary import Summary
 from quantavg.files import read_record
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, read_csv, read_results
-from quantavg.results.claims import CLAIM_COLUMNS, Judgement
 from quantavg.results.drift import drift
+from quantavg.results.judgements import CLAIM_COLUMNS, Judgement
 
 RECORD = "run.json"  # beside the results
 

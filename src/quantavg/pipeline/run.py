@@ -35,7 +35,7 @@ class Run:
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
         self.report_files = [f"{self.reports}/{name}" for name in ("results.csv", "report.html", "report.tex")]
-        self.report_files += [f"{self.reports}/{name}" for name in ("readings.csv", "claims.csv")]
+        self.report_files += [f"{self.reports}/{name}" for name in ("readings.csv", "claims.csv", "tally.csv")]
         if tex_engine():
             self.report_files.append(f"{self.reports}/report.pdf")
 
@@ -60,6 +60,10 @@ class Run:
     def figures(self, study: str) -> list[str]:
         names = [f"{self.reports}/figures/{study}_{exhibit.key}" for exhibit in self.studies[study].pictured]
         return [f"{name}.{kind}" for name in names for kind in ("svg", "pdf")]
+
+    def claims_chart(self) -> list[str]:
+        wanted = any(study.claims for study in self.studies.values())
+        return [f"{self.reports}/figures/claims.{kind}" for kind in ("svg", "pdf") if wanted]
 
     def shards(self, plan: str) -> list[str]:
         return list(read_record(Path(plan))["shards"])

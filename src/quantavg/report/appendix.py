@@ -3,13 +3,15 @@
 import os
 import platform
 import textwrap
+from collections import defaultdict
 from importlib.metadata import version
 from typing import NamedTuple
 
 from quantavg import __version__
 from quantavg.report.sections import Section
-from quantavg.results.claims import CONTRADICTION_LEVEL, SUPPORT_LEVEL
-from quantavg.results.labels import value_name
+from quantavg.results.effects import LEVEL
+from quantavg.results.labels import setting_name, value_name
+from quantavg.results.published import blank_figures
 from quantavg.results.verdicts import STANDARD_ERRORS, TOLERANCES
 
 LIBRARIES = "snakemake numpy scipy pandas numba scikit-learn pulp statsmodels arch matplotlib"
@@ -38,22 +40,44 @@ def _rules() -> Listing:
     text = (
         f"With random splits or draws, a cell is reproduced if it lies within {STANDARD_ERRORS} standard errors of the "
         "difference, counting our Monte Carlo error and the paper's, plus the paper's rounding. Within that band on "
-        "less than a quarter of the paper's count, it is consistent. Other cells have the tolerances below, plus "
-        "rounding. Stand-in data, thinned forecast origins, another period, or no published number give no verdict. "
-        "Signs must agree, and whole numbers be equal. Where a no-skill answer would pass most cells of a measure at "
-        "one quantile, a pass there is only consistent. A cell that differs is explained if another reading, not a "
-        "control, reproduces it; with several readings, some cells will be so by chance. A claim is judged from "
-        f"paired differences. It is clearly met in a setting at the {SUPPORT_LEVEL:.0%} level, and clearly not at the "
-        f"{CONTRADICTION_LEVEL:.0%} level for all its comparisons together. It holds if it is met as often as the "
-        "paper's words or table require, mostly clearly or, where nothing is drawn, as in that table. It holds in "
-        "part if it is met in most settings, mostly clearly. It does not hold if it is met in at most half, and "
-        "clearly fails more often than the paper allows. Anything else is too close to call."
+        "less than a quarter of the paper's splits, it is consistent. Other cells have the tolerances below, plus "
+        "rounding. Signs must agree, and whole numbers be equal. Where a no-skill answer would pass most cells of a "
+        "measure at one quantile, a pass there is only consistent. Not judged are simulations on less than a quarter "
+        "of the paper's draws, stand-in data, thinned forecast origins and other periods."
     )
     rows = []
     for metric, (absolute, relative) in TOLERANCES.items():
         tolerance = f"{relative:.0%} of the published figure" if relative else f"{absolute:g}"
         rows.append([f"{value_name('metric', metric)} ({metric})", tolerance])
-    return Listing("Verdict rules", text, {"Measure": 0.5, "Tolerance": 0.5}, rows)
+    return Listing("How a cell is judged", text, {"Measure": 0.5, "Tolerance": 0.5}, rows)
+
+
+def _claim_rules() -> Listing:
+    text = (
+        "Does it replicate? A claim holds if it is met in as many settings as the paper's words require, or as its "
+        "own table shows. It holds in part if it is met in fewer, but in more than half; otherwise it does not hold. "
+        "It is too close to call only if other draws, splits or folds could move the count across that last line. "
+        "Where the text allows two readings, it fails only if it fails under both. Is the lead real? The effect is "
+        "the mean lead over the settings, against the hardest rival: in percent of the two methods' mean error, or "
+        "in points of R² or of a share. Its standard error allows for settings that share months or draws, and for "
+        f"serial correlation. Lead and deficit face the same two-sided test, at {LEVEL:.0%} over the number of "
+        "rivals. On random splits it speaks of the data set at hand."
+    )
+    return Listing("How a claim is judged", text, {}, [])
+
+
+def _unread(sections: list[Section]) -> Listing:
+    rows = []
+    for part in sections:
+        headings = {exhibit.key: exhibit.label for exhibit in part.study.exhibits}
+        groups = defaultdict(list)
+        for cell, note in blank_figures(part.study.name):
+            setting = ", ".join(setting_name(name, cell.text(name)) for name in (*cell.design, "quantile"))
+            where = f"{part.study.paper.authors}, {headings[cell.exhibit]}"
+            groups[where, f"{cell.method}, {setting}", note].append(value_name("metric", cell.metric))
+        rows += [[where, f"{which}: {'; '.join(names)}", note] for (where, which, note), names in groups.items()]
+    text = "Our copies of the papers are machine-converted. These figures are in doubt there, and are not compared."
+    return Listing("Published figures that could not be read", text, {"Exhibit": 0.2, "Cells": 0.47, "Why": 0.33}, rows)
 
 
 def _data(sections: list[Section]) -> list[Listing]:
@@ -116,6 +140,6 @@ def _outputs(sections: list[Section]) -> Listing:
 
 def appendix(sections: list[Section]) -> list[Listing]:
     published = any(part.study.paper.citation for part in sections)
-    verdicts = [_not_reproduced(sections), _rules()] if published else []
-    sources = [listing for listing in _data(sections) if listing.rows]
+    verdicts = [_not_reproduced(sections), _rules(), _claim_rules()] if published else []
+    sources = [listing for listing in (_unread(sections), *_data(sections)) if listing.rows]
     return [*verdicts, *sources, _computation(sections), _outputs(sections)]

@@ -11,7 +11,7 @@ from quantavg.files import write
 from quantavg.report.appendix import appendix
 from quantavg.report.latex import escape
 from quantavg.report.sections import Chapter
-from quantavg.results.findings import Tally
+from quantavg.results.tally import Tally
 
 _OPTIONS: dict[str, Any] = {
     "loader": PackageLoader("quantavg.report"),

@@ -7,9 +7,10 @@ from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.report.grids import Grid, grids, text_grid
 from quantavg.results.cells import results_csv, to_csv
-from quantavg.results.claims import Judgement
 from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
-from quantavg.results.findings import Finding, ReadingNote, Tally
+from quantavg.results.findings import Finding, ReadingNote
+from quantavg.results.judgements import Judgement
+from quantavg.results.tally import Tally
 
 STATUS = {
     "original": "the paper's own",

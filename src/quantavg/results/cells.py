@@ -52,7 +52,11 @@ class Cell:
     paper_count: int = 0  # the same in the paper; zero if nothing is drawn at random
     comparable: bool = True
     terms: Floats | None = field(default=None, compare=False)  # as in `Estimate`
+    tasks: Sequence[int] = ()  # the period or draw of each term
     serial: bool = False  # whether the terms follow one another in time
+    stream: int = 0  # cells with the same one share their draws
+    seed_error: float = 0.0  # how random folds move it, where the standard error does not cover them
+    repeat: bool = False  # an earlier exhibit has the same cell
     no_skill: float | None = None  # what an answer without skill gives here, where that takes the data to know
     chance: float = 0.0  # the share of the no-skill answers that its rule lets pass
     demoted: bool = False  # within its tolerance, but so would most no-skill answers be
@@ -65,6 +69,15 @@ class Cell:
     def figure(self) -> float:
         """The published figure as a number."""
         return math.nan if self.published is None else float(self.published)
+
+    @property
+    def few_draws(self) -> bool:
+        """Whether it rests on less than a quarter of the paper's splits or draws."""
+        return self.draws < self.paper_count / 4
+
+    def fits(self, fields: Mapping[str, tuple[object, ...]]) -> bool:
+        """Whether each of these fields has one of the values given."""
+        return all(self[name] in values for name, values in fields.items())
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name) if name in READING_COLUMNS else self.design.get(name)

@@ -1,50 +1,47 @@
-"""A paper's headline claims, judged from paired differences between methods. docs/methods.md has the rule."""
+"""A paper's headline claims, and how each is judged. docs/methods.md has the rules."""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, Mask
 from quantavg.errors import plural
-from quantavg.results.cells import Cell, CellKey, to_csv
-from quantavg.results.estimates import mean, series_mean
+from quantavg.results.cells import Cell, CellKey
+from quantavg.results.effects import FEWEST_TASKS, LEAD, UNCLEAR, Effect, Lead, pooled_effect
+from quantavg.results.estimates import ratio_terms
+from quantavg.results.judgements import FAILS, HOLDS, IN_PART, NOT_JUDGED, TOO_CLOSE, Judgement
 from quantavg.results.labels import HIGHER_IS_BETTER
 
-HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
-TOO_CLOSE, NOT_JUDGED = "too close to call", "not judged"
-CLAIM_COLUMNS = ("study", "claim", "outcome", "evidence")
-SUPPORT_LEVEL = 0.05  # one-sided, for each setting
-CONTRADICTION_LEVEL = 0.01  # one-sided, for all of a claim's comparisons together
 TIE = 1e-12
-FEWEST_TASKS = 20  # below this a standard error is itself too uncertain to test with
+RERUNS = 1000  # simulated from the cells' own terms
+RARE = 0.01  # what happens in fewer of them is ruled out
+SHARES = (*HIGHER_IS_BETTER, "violation_rate")  # a lead in these is in points; in an error, in percent of it
 
 
-@dataclass(frozen=True, kw_only=True)
-class Judgement:
-    claim: str
-    outcome: str
-    evidence: str
-    exhibit: str = ""  # where to look
-    count: str = ""  # the evidence in brief
+class Setting(NamedTuple):
+    """The method's cell and its rivals' in one design at one quantile."""
+
+    own: Cell
+    rivals: list[Cell]
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [self.own, *self.rivals]
 
 
-def claims_csv(judgements: Mapping[str, Sequence[Judgement]]) -> str:
-    """From each study's judgements."""
-    rows = ([study, j.claim, j.outcome, j.evidence] for study, own in judgements.items() for j in own)
-    return to_csv(CLAIM_COLUMNS, rows)
-
-
-class _Setting(NamedTuple):
-    """Whether the claim is met in one setting."""
-
-    met: bool
-    supported: bool  # significantly, against every rival
-    contradicted: bool  # significantly, by some rival
-    published: bool | None  # in the paper's own table
+def _reruns(cells: Sequence[Cell], rng: np.random.Generator, *, resample: bool) -> Floats:
+    """The values that other folds, and with `resample` other draws or months, might give. One row for each cell."""
+    values = np.array([cell.value + cell.seed_error * rng.standard_normal(RERUNS) for cell in cells])
+    if resample and cells[0].terms is not None:
+        covariance = np.atleast_2d(np.cov(np.array([cell.terms for cell in cells]))) / len(cells[0].terms)
+        sizes, axes = np.linalg.eigh(covariance)
+        values += (axes * np.sqrt(sizes.clip(0))) @ axes.T @ rng.standard_normal(values.shape)
+    return values
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ class Claim:
     With `alone` it has no rival: an R² must be positive, and a p-value below 0.05.
     """
 
-    text: str
+    text: str  # a topic, a colon, and the statement
     exhibits: tuple[str, ...]
     metric: str
     method: str
@@ -63,112 +60,138 @@ class Claim:
     rivals: tuple[str, ...] = ()  # by default, all the other methods
     where: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
     most: bool = False
+    alternatives: bool = False  # the settings are readings that the text allows, so it fails only if it fails in all
 
-    def _covers(self, cell: Cell) -> bool:
-        chosen = all(cell[name] in values for name, values in self.where.items())
-        return chosen and cell.exhibit in self.exhibits and cell.metric == self.metric
-
-    def _groups(self, cells: Sequence[Cell]) -> list[tuple[Cell, list[Cell]]]:
-        """The method's cell and its rivals' in each setting. A setting that two exhibits show counts once."""
-        settings: dict[CellKey, dict[str, Cell]] = defaultdict(dict)
-        for cell in filter(self._covers, cells):
-            settings[cell.key._replace(method="")][cell.method] = cell
-        groups = {}
-        for key, methods in settings.items():
+    def _settings(self, cells: Sequence[Cell]) -> list[Setting]:
+        """A setting that two exhibits show counts once."""
+        grouped: dict[CellKey, dict[str, Cell]] = defaultdict(dict)
+        for cell in cells:
+            if cell.exhibit in self.exhibits and cell.metric == self.metric and cell.fits(self.where):
+                grouped[cell.key._replace(method="")][cell.method] = cell
+        settings = {}
+        for key, methods in grouped.items():
             own = methods.pop(self.method, None)
             rivals = [cell for name, cell in methods.items() if not self.alone and name in (self.rivals or methods)]
             if own and (self.alone or rivals) and all(math.isfinite(cell.value) for cell in (own, *rivals)):
-                groups[key.design, key.quantile, own.value] = own, rivals
-        return list(groups.values())
+                settings[key.design, key.quantile, own.stream, own.value] = Setting(own, rivals)
+        return list(settings.values())
 
     def count(self, cells: Sequence[Cell]) -> tuple[int, int]:
         """In how many settings it is met, and of how many."""
-        groups = self._groups(cells)
-        return sum(self._met(own, [cell.value for cell in (own, *rivals)]) for own, rivals in groups), len(groups)
+        settings = self._settings(cells)
+        met = (self._met(setting.own, np.array([cell.value for cell in setting.cells])) for setting in settings)
+        return int(sum(met)), len(settings)
 
-    def _merit(self, cell: Cell, values: Floats | float) -> Floats | float:
-        """The cell's value or its terms, turned so that more is better."""
+    def _merit(self, own: Cell, values: Floats) -> Floats:
+        """Values of the measure, turned so that more is better."""
         if self.metric == "violation_rate":
-            assert cell.quantile is not None
-            return (cell.quantile - values) * np.sign(np.mean(values) - cell.quantile)
+            assert own.quantile is not None
+            return -np.abs(values - own.quantile)
         if self.metric.endswith("_p"):
             return 0.05 - values
         return values if self.metric in HIGHER_IS_BETTER else -values
 
-    def _met(self, own: Cell, values: Sequence[float], margin: float = -TIE) -> bool:
-        first, *others = (self._merit(own, value) for value in values)
-        return bool(first >= max(others) + margin if others else first > 0)
+    def _met(self, own: Cell, values: Floats, margin: float = -TIE) -> Mask:
+        """The first axis of `values` is over the method and its rivals."""
+        merits = self._merit(own, values)
+        return merits[0] > 0 if self.alone else merits[0] >= merits[1:].max(axis=0) + margin
 
-    def _shown(self, own: Cell, rivals: list[Cell]) -> bool | None:
+    def _shown(self, setting: Setting) -> bool | None:
         """Whether the printed figures show the claim. A tie in them shows no lead."""
-        printed = [cell.figure for cell in rivals if cell.published is not None]
-        if not own.comparable or own.published is None or (rivals and not printed):
+        own, printed = setting.own, [cell.figure for cell in setting.rivals if cell.published is not None]
+        if not own.comparable or own.published is None or not (printed or self.alone):
             return None
-        return self._met(own, [own.figure, *printed], margin=TIE)
+        return bool(self._met(own, np.array([own.figure, *printed]), margin=TIE))
 
-    def _chances(self, own: Cell, rival: Cell | None) -> tuple[float, float]:
-        """The one-sided p-values of a lead and of a deficit."""
-        from scipy.special import stdtr
+    def _lead(self, own: Cell, terms: Sequence[Floats]) -> Floats:
+        """In percent, from the terms of the method and of one rival or none. Swapping the two changes the sign."""
+        if self.metric not in SHARES:
+            return 100 * np.nan_to_num(ratio_terms(terms[1] - terms[0], (terms[0] + terms[1]) / 2))
+        if self.metric == "violation_rate":
+            assert own.quantile is not None
+            terms = [(own.quantile - hits) * np.sign(hits.mean() - own.quantile) for hits in terms]
+        return 100 * (terms[0] if self.alone else terms[0] - terms[1])
 
-        if own.terms is None or len(own.terms) < FEWEST_TASKS:
-            return 1.0, 1.0
-        leads = np.asarray(self._merit(own, own.terms))
-        if rival is not None and rival.terms is not None:
-            leads = leads - self._merit(rival, rival.terms)
-        lead = series_mean(leads) if own.serial else mean(leads)
-        score = lead.value / max(lead.std_error, 1e-12)
-        return float(stdtr(len(leads) - 1, -score)), float(stdtr(len(leads) - 1, score))
+    def _effect(self, settings: Sequence[Setting], met: int) -> Effect:
+        if settings[0].own.terms is None:  # the cells are tests themselves
+            return Effect(strength=LEAD if met == len(settings) else UNCLEAR)
+        leads, printed = defaultdict(list), defaultdict(list)
+        for own, rivals in settings:
+            for pair in [[own, rival] for rival in rivals] or [[own]]:
+                name = "" if self.alone else pair[1].method
+                leads[name].append(Lead(own, self._lead(own, [np.asarray(cell.terms) for cell in pair])))
+                if all(cell.published is not None for cell in pair):
+                    printed[name].append(self._lead(own, [np.array([cell.figure]) for cell in pair])[0])
+        effect = pooled_effect(leads)
+        return replace(effect, published=fmean(printed[effect.rival]) if printed[effect.rival] else None)
 
-    def _setting(self, own: Cell, rivals: list[Cell], comparisons: int) -> _Setting:
-        met = self._met(own, [cell.value for cell in (own, *rivals)])
-        chances = [self._chances(own, rival) for rival in rivals] or [self._chances(own, None)]
-        return _Setting(
-            met=met,
-            supported=met if self.metric.endswith("_p") else max(lead for lead, _ in chances) < SUPPORT_LEVEL,
-            contradicted=min(deficit for _, deficit in chances) < CONTRADICTION_LEVEL / comparisons,
-            published=self._shown(own, rivals),
-        )
+    def _count_range(self, settings: Sequence[Setting], reduced: bool) -> tuple[float, float]:
+        """The counts that our own randomness could give.
 
-    def _outcome(self, settings: list[_Setting], drawn: bool) -> str:
-        count = len(settings)
-        met, supported, contradicted = _totals(settings)
-        needed = count - sum(setting.published is False for setting in settings)
-        needed = max(1, min(needed, count // 2 + 1) if self.most else needed)
-        # With nothing drawn at random, matching the paper's own table is the evidence that the paper gave.
-        matched = not drawn and any(setting.published for setting in settings)
-        clear = supported > needed / 2
-        if met >= needed and (clear or matched):
-            return HOLDS
-        if met > count / 2:
-            return IN_PART if clear else TOO_CLOSE
-        return FAILS if contradicted > count - needed else TOO_CLOSE
+        Few draws pull a count toward what chance gives, so in a reduced run every unsure setting may go either way.
+        """
+        resample = reduced or not settings[0].own.serial
+        if resample and 0 < min(len(setting.own.tasks) for setting in settings) < FEWEST_TASKS:
+            return 0, len(settings)
+        rng = np.random.default_rng(0)
+        rows = []
+        for stream in dict.fromkeys(setting.own.stream for setting in settings):
+            sharing = [setting for setting in settings if setting.own.stream == stream]
+            values = iter(_reruns([cell for setting in sharing for cell in setting.cells], rng, resample=resample))
+            rows += [self._met(setting.own, np.array([next(values) for _ in setting.cells])) for setting in sharing]
+        met = np.array(rows)
+        if reduced:
+            chances = met.mean(axis=1)
+            return np.sum(chances > 1 - RARE), np.sum(chances >= RARE)
+        low, high = np.quantile(met.sum(axis=0), [RARE, 1 - RARE], method="nearest")
+        return low, high
 
-    def judge(self, cells: Sequence[Cell], open_methods: Sequence[str] = ()) -> Judgement:
+    def _outcome(self, settings: Sequence[Setting], met: int, reduced: bool) -> str:
+        majority = len(settings) // 2 + 1
+        needed = len(settings) - sum(self._shown(setting) is False for setting in settings)
+        needed = max(1, min(needed, majority) if self.most else needed)
+        line = 1 if self.alternatives else min(needed, majority)
+        low, high = self._count_range(settings, reduced)
+        if min(low, met) < line <= max(high, met):
+            return NOT_JUDGED if reduced and settings[0].own.serial else TOO_CLOSE
+        return HOLDS if met >= needed else IN_PART if met >= line else FAILS
+
+    def judge(self, cells: Sequence[Cell], open_methods: Sequence[str] = (), *, thinned: bool = False) -> Judgement:
         """`open_methods` are those whose settings the paper leaves to our reading."""
-        groups = self._groups(cells)
-        if not groups or any(own.data == "stand-in" for own, _ in groups):
-            reason = "stand-in data" if groups else "no setting was run"
+        settings = self._settings(cells)
+        if not settings or any(setting.own.data == "stand-in" for setting in settings):
+            reason = "stand-in data" if settings else "no setting was run"
             return Judgement(claim=self.text, outcome=NOT_JUDGED, evidence=reason, exhibit=self.exhibits[0])
-        comparisons = sum(len(rivals) or 1 for _, rivals in groups)
-        settings = [self._setting(own, rivals, comparisons) for own, rivals in groups]
-        first = groups[0][0]
-        involved = {cell.method for own, rivals in groups for cell in (own, *rivals)}
-        met, supported, contradicted = _totals(settings)
-        printed = [setting.published for setting in settings if setting.published is not None]
-        published = [f"published {sum(printed)} of {len(printed)}"] if printed else []
-        ours = f"met in {met} of {plural(len(settings), 'setting')}, clearly in {supported}"
-        notes = [f"{ours}, clearly not in {contradicted}", *published]
-        if first.terms is not None and len(first.terms) < FEWEST_TASKS:
-            notes.append(f"{plural(len(first.terms), 'forecast' if first.serial else 'draw')}, too few to test")
-        if first.data == "rebuilt":
-            notes.append("rests on rebuilt data")
+        met, count = self.count(cells)
+        rebuilt = settings[0].own.data == "rebuilt"
+        reduced = any(cell.few_draws or (thinned and cell.terms is not None) for cell, _ in settings)
+        notes = [f"met in {met} of {plural(count, 'setting')}" + (" on rebuilt data" if rebuilt else "")]
+        if printed := [shown for shown in map(self._shown, settings) if shown is not None]:
+            notes.append(f"published {sum(printed)} of {len(printed)}")
+        if reduced:
+            notes.append("a reduced run, and the full count needs make paper")
+        involved = {cell.method for setting in settings for cell in setting.cells}
         if read := [name for name in open_methods if name in involved]:
             notes.append(f"rests on our reading of {', '.join(read)}")
-        outcome = self._outcome(settings, drawn=first.paper_count > 0)
-        count = "; ".join([f"{met} of {len(settings)}", *published])
-        evidence = "; ".join(notes)
-        return Judgement(claim=self.text, outcome=outcome, evidence=evidence, exhibit=self.exhibits[0], count=count)
+        return Judgement(
+            claim=self.text,
+            outcome=self._outcome(settings, met, reduced),
+            evidence="; ".join(notes),
+            exhibit=self.exhibits[0],
+            met=met,
+            settings=count,
+            effect=self._effect(settings, met),
+            rebuilt=rebuilt,
+            reduced=reduced,
+        )
 
 
-def _totals(settings: list[_Setting]) -> tuple[int, int, int]:
-    return sum(s.met for s in settings), sum(s.supported for s in settings), sum(s.contradicted for s in settings)
+def under_both(main: Judgement, other: Judgement, title: str) -> Judgement:
+    """Where the text allows a second reading, a claim fails only if it fails under that one too."""
+    if main.effect is None or other.effect is None:
+        return main
+    outcome = main.outcome
+    if outcome == FAILS:
+        outcome = IN_PART if other.outcome == HOLDS else other.outcome
+    second = f"with {title}, met in {other.met} ({other.outcome}, {other.effect.strength})"
+    return replace(main, outcome=outcome, evidence=f"{main.evidence}; {second}")

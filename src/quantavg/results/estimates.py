@@ -38,6 +38,17 @@ def series_mean(values: Floats, horizon: int = 1) -> Estimate:
     return Estimate(float(values.mean()), float(np.sqrt(variance) / n) if n > 1 else np.nan, values)
 
 
+def cosine_variance(values: Floats, most: float = np.inf) -> tuple[float, int]:
+    """The variance of a series' sum, and its degrees of freedom for a t test (Lazarus, Lewis, Stock and Watson 2018).
+
+    It is the mean square of the series' slowest cosine waves, of which there are at `most` so many.
+    """
+    from scipy.fft import dct
+
+    waves = max(1, int(min(0.4 * len(values) ** (2 / 3), most)))
+    return float(np.mean(dct(values)[1 : waves + 1] ** 2) / 2), waves
+
+
 def ratio_terms(top: Floats, bottom: Floats) -> Floats:
     """Terms whose mean is mean(top)/mean(bottom), and whose spread is that of the ratio (delta method)."""
     scale = bottom.mean() or np.nan

@@ -1,5 +1,6 @@
 """How a study lays out its results. Rows, columns and panels are named by fields of a `Cell`."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
@@ -41,6 +42,7 @@ class Paper:
     authors: str
     citation: str
     summary: str
+    method: str = ""  # the one that it proposes
     open_methods: tuple[str, ...] = ()  # whose settings the text leaves open
     choices: tuple[str, ...] = ()  # how the main reading fills what the text leaves open
 
@@ -78,6 +80,10 @@ class CellTable(Exhibit):
     panels: tuple[str, ...] = ()
     digits: int = 3
     first: tuple[str, ...] = ()  # columns that come first; otherwise the order is that of the results
+    by_reading: str = ""  # a measure that a further panel shows under every reading
+    daggers: Mapping[str, tuple[object, ...]] | None = (
+        None  # the fields of the published figures that the note concerns
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,14 +1,15 @@
-"""What an exhibit's verdicts come to: counts, how much a pass means, and which reading closes how much of a gap."""
+"""What an exhibit's verdicts come to: how much a pass means, and which reading closes how much of a gap."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass
-from statistics import fmean
+from dataclasses import dataclass, field
+from statistics import fmean, median
 
 from quantavg.errors import plural
-from quantavg.results.cells import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED, Cell
-from quantavg.results.labels import HIGHER_IS_BETTER, value_name
+from quantavg.results.cells import DIFFERS, NOT_COMPARABLE, Cell
+from quantavg.results.labels import HIGHER_IS_BETTER, in_a_sentence, value_name
+from quantavg.results.tally import Tally
 from quantavg.results.verdicts import no_skill_name
 
 _ERRORS = ("fpe", "relative_fpe", "relative_median_fpe", "relative_risk", "msfe", "mean_squared_error", "mpe_out")
@@ -41,45 +42,12 @@ class ReadingNote:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tally:
-    """Cells that have a published figure. Those that differ are either explained or unexplained."""
-
-    reproduced: int = 0
-    consistent: int = 0
-    explained: int = 0  # reproduced only under another reading
-    unexplained: int = 0
-    not_comparable: int = 0
-
-    @classmethod
-    def sum(cls, tallies: Iterable["Tally"]) -> "Tally":
-        total: Counter[str] = Counter()
-        for tally in tallies:
-            total.update(vars(tally))
-        return cls(**total)
-
-    @property
-    def differs(self) -> int:
-        return self.explained + self.unexplained
-
-    @property
-    def total(self) -> int:
-        return sum(astuple(self))
-
-    @property
-    def sentence(self) -> str:
-        return f"Of {plural(self.total, 'published cell')}: {self}."
-
-    def __str__(self) -> str:
-        words = ("reproduced", "consistent", "reproduced only under another reading", "unexplained", "not comparable")
-        return ", ".join(f"{count:,} {word}" for count, word in zip(astuple(self), words, strict=True) if count)
-
-
-@dataclass(frozen=True, kw_only=True)
 class Finding:
     exhibit: str
-    tally: Tally = Tally()
+    tally: Tally = field(default_factory=Tally)
     headline: str = ""  # a sentence
     no_skill: str = ""  # likewise
+    seeds: str = ""  # likewise
     gaps: tuple[str, ...] = ()  # one for each reading that covers a cell that differs
     differing: str = ""  # the methods whose cells differ, with counts
 
@@ -102,8 +70,7 @@ def _leader_sentence(cells: Sequence[Cell]) -> str:
     if not wins:
         return ""
     (leader, most), *others = wins.most_common(3)
-    measure = name[0].lower() + name[1:] if name[1].islower() else name
-    first = f"{leader} has the best {measure} in {most} of {plural(len(settings), 'setting')}"
+    first = f"{leader} has the best {in_a_sentence(metric)} in {most} of {plural(len(settings), 'setting')}"
     return ", ".join([first, *(f"{method} in {count}" for method, count in others)]) + "."
 
 
@@ -122,8 +89,8 @@ def mean_gap(cells: Iterable[Cell]) -> float:
 
 def _gap_sentence(note: ReadingNote, main: Sequence[Cell], other: Sequence[Cell]) -> str:
     """From the same cells under the main reading and under this one."""
-    before, after = (sum(cell.verdict == REPRODUCED for cell in cells) for cells in (main, other))
-    text = f"{note.title} ({note.caveats}): {after} of {len(main)} cells reproduced, against {before}"
+    before, after = (sum(cell.verdict != DIFFERS for cell in cells) for cells in (main, other))
+    text = f"{note.title} ({note.caveats}): {after} of {len(main)} cells pass, against {before}"
     differing = Counter(cell.metric for cell in main if cell.verdict == DIFFERS)
     measures = [metric for metric in differing if metric not in ("rank", "winning_ratio")]
     for metric in sorted(measures, key=lambda metric: metric not in HEADLINE_METRICS)[:2]:
@@ -134,23 +101,25 @@ def _gap_sentence(note: ReadingNote, main: Sequence[Cell], other: Sequence[Cell]
     return f"{text}."
 
 
-def tally(published: Sequence[Cell], readings: Mapping[ReadingNote, Sequence[Cell]]) -> Tally:
-    """Of some published cells of a study, given the study's cells under each other reading."""
-    explaining = [cell for note, cells in readings.items() if not note.control for cell in cells]
-    passed = {cell.key for cell in explaining if cell.verdict == REPRODUCED}
-    explained = sum(cell.verdict == DIFFERS and cell.key in passed for cell in published)
-    counts = Counter(cell.verdict for cell in published)
-    return Tally(
-        reproduced=counts[REPRODUCED],
-        consistent=counts[CONSISTENT],
-        explained=explained,
-        unexplained=counts[DIFFERS] - explained,
-        not_comparable=counts[NOT_COMPARABLE],
+def _seeds_sentence(cells: Sequence[Cell]) -> str:
+    """How far the seed of a method's folds moves its first measure."""
+    moved = [cell for cell in cells if cell.seed_error]
+    if not moved:
+        return ""
+    errors = [cell.seed_error for cell in moved if cell.metric == moved[0].metric]
+    return (
+        f"{moved[0].method} draws its folds at random. Over their seed, its {in_a_sentence(moved[0].metric)} has a "
+        f"standard deviation of up to {max(errors):.3f} (median {median(errors):.3f}); no verdict allows for that."
     )
 
 
 def finding(
-    exhibit: str, main: Sequence[Cell], readings: Mapping[ReadingNote, Sequence[Cell]], sources: Sequence[str] = ()
+    exhibit: str,
+    main: Sequence[Cell],
+    readings: Mapping[ReadingNote, Sequence[Cell]],
+    *,
+    sources: Sequence[str] = (),
+    explained: int = 0,
 ) -> Finding:
     """From all of a study's cells, under the main reading and the others. A chart may draw on other `sources`."""
     published = [cell for cell in main if cell.exhibit == exhibit and cell.published is not None]
@@ -161,14 +130,17 @@ def finding(
         own = [compared[cell.key] for cell in other]
         if any(cell.verdict == DIFFERS for cell in own):
             gaps.append(_gap_sentence(note, own, other))
-    methods = Counter(cell.method for cell in published if cell.verdict == DIFFERS and cell.method)
-    counts = tally(published, readings)
+    methods = Counter(cell.method for cell in published if cell.verdict == DIFFERS and cell.method and not cell.repeat)
+    counts = Tally.of(published, explained)
+    repeats = sum(cell.repeat for cell in published)
+    counted = counts.sentence + (f" {repeats} more repeat a design that an earlier table counts." if repeats else "")
     shown = [cell for cell in main if cell.exhibit in (sources or [exhibit])]
     return Finding(
         exhibit=exhibit,
         tally=counts,
-        headline=counts.sentence if published else _leader_sentence(shown),
+        headline=counted if published else _leader_sentence(shown),
         no_skill=_no_skill_sentence(list(compared.values())) if compared else "",
+        seeds=_seeds_sentence(shown),
         gaps=tuple(gaps),
         differing=", ".join(f"{method} {count}" for method, count in methods.most_common()),
     )

@@ -5,7 +5,7 @@ from itertools import product
 FIELDS = {
     "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
     "method": "Method", "metric": "Measure", "variable": "Variable", "variant": "Predictors", "term": "Weight",
-    "dataset": "Data", "form": "Form", "horizon": "Horizon",
+    "dataset": "Data", "form": "Form", "horizon": "Horizon", "reading": "Reading",
 }  # fmt: skip
 METRICS = {
     "r2": "R²",
@@ -29,6 +29,11 @@ METRICS = {
     "lags": "Lags",
     "predicted_shortfall": "Predicted shortfall",
     "realised_shortfall": "Mean outcome",
+    "mean_squared_error_se": "S.e. of the mean",
+    "median_squared_error_se": "S.e. of the median",
+    "r2_seed_sd": "SD of R²",
+    "violation_rate_seed_sd": "SD of the violation rate",
+    "weight_seed_sd": "SD of the weight",
     "msfe": "MSFE",
     "weight_sd": "SD",
     "loss": "Check loss",
@@ -65,3 +70,9 @@ def value_name(name: str, value: str) -> str:
 def setting_name(name: str, value: str) -> str:
     """A value with its field, where it does not speak for itself."""
     return f"{field_name(name)} = {value}" if value[:1].isdigit() else value_name(name, value)
+
+
+def in_a_sentence(metric: str) -> str:
+    """A measure's name, without the capital that a heading gives it."""
+    name = value_name("metric", metric)
+    return name[0].lower() + name[1:] if name[1:2].islower() else name

@@ -26,6 +26,8 @@ TOLERANCES = {
     "adf_p": (0.01, 0),
     "mean_squared_error": (0, 0.15),
     "median_squared_error": (0, 0.15),
+    "mean_squared_error_se": (0, 0.25),
+    "median_squared_error_se": (0, 0.25),
     "weight": (0.1, 0),
     "weight_sd": (0, 0.25),
 }
@@ -53,9 +55,10 @@ def verdict(cell: Cell) -> str:
     rounding = 0.0 if cell.metric in WHOLE_NUMBERS else 0.5 * 10.0 ** int(cell.published.as_tuple().exponent) + 1e-12
     same_sign = cell.value * figure >= 0
     gap = abs(cell.value - figure)
-    few = cell.draws < cell.paper_count / 4
+    if cell.few_draws and cell.data == "simulated":
+        return NOT_COMPARABLE
     if not cell.paper_count or math.isnan(cell.std_error):
-        if few or cell.metric not in TOLERANCES:
+        if cell.few_draws or cell.metric not in TOLERANCES:
             return NOT_COMPARABLE
         absolute, relative = TOLERANCES[cell.metric]
         return REPRODUCED if same_sign and gap <= absolute + relative * abs(figure) + rounding else DIFFERS
@@ -66,7 +69,7 @@ def verdict(cell: Cell) -> str:
         variance = pooled * (1 - pooled)
     if gap > STANDARD_ERRORS * math.sqrt(variance * (1 / cell.draws + 1 / cell.paper_count)) + rounding:
         return DIFFERS
-    if few:
+    if cell.few_draws:
         return CONSISTENT
     return REPRODUCED if same_sign else DIFFERS
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from quantavg.evaluation.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, rolling_cells
+from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.significance import dickey_fuller
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import claims, readings
@@ -15,7 +16,7 @@ from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
 
 MONTHS = ("1994-01", "2021-08")
-RIVALS = (with_options(QMA, tuning="criterion"), JMA, SAIC, SBIC, QRIC)
+RIVALS = (QMA, JMA, SAIC, SBIC, QRIC)
 _NESTED = [list(range(size)) for size in range(1, 13)]
 _ORDERING = "quantavg.methods.screening.UtilityOrdering"
 METHODS = tuple(replace(with_options(method, candidates=_NESTED), transformer=_ORDERING) for method in RIVALS)
@@ -58,9 +59,12 @@ STUDIES = (
                 digits=4,
                 gap=f"{SERIES_GAP} The paper does not state the predictors' timing, or QMA's penalty and grid.",
             ),
+            SEEDS,
             TESTS,
         ),
         claims=claims.STOCK,
         readings=readings.STOCK,
+        account=readings.LEVELS,
+        reseeded=readings.QMA_FOLDS,
     ),
 )

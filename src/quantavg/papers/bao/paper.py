@@ -5,15 +5,18 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="bao",
     authors="Bao, Cai, Sun and Wang",
+    method="QMA",
     citation="Bao, H., Cai, Z., Sun, Y. and Wang, S. Penalized model averaging for high dimensional quantile "
     "regressions. Working paper.",
     summary="Penalised averaging (QMA) chooses weights in [0, 1], which need not sum to one, by a quasi-likelihood "
     "with one penalty on model size and one on the averaged slopes. The rivals are Lu and Su's four averages.",
     open_methods=("QMA",),
     choices=(
-        "QMA is tuned as in section 2.3: five random folds, with the candidates refitted in each, minimise the weight "
-        "criterion on the validation rows. The paper names no penalty, grid, fold count or σ. Here: the lasso, the "
-        "estimator's default grids, and as σ the mean check loss of the sample quantile.",
+        "QMA is tuned on the held-out check loss of five random folds, with the candidates refitted in each, as in the "
+        "works that section 2.3 follows. That section also says to minimise the weight criterion there. We ran both, "
+        "and chose the first as the main reading after seeing both; a claim fails only if it fails under each.",
+        "The paper names no penalty, grid, fold count or σ. Here: the lasso, the estimator's default grids, and as σ "
+        "the mean check loss of the sample quantile.",
         "Predictors are lagged one month and ordered within each window by marginal quantile utility, with an "
         "intercept as in He, Wang and Hong (2013). The term spread can be negative, so it is differenced "
         "without a logarithm.",

@@ -1,10 +1,12 @@
 """Other readings of the predictors, of QMA's tuning and of the best single model."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+from quantavg.arrays import Floats
 from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.readings import DataSets, Reading, replacing
+from quantavg.evaluation.readings import DataSets, Reading, other_folds, replacing
 from quantavg.tables.data import Data
 
 QUOTED = {"n": 50, "r2": 0.5, "heteroskedastic": False}  # the one design whose figures the text prints
@@ -12,6 +14,10 @@ QUOTED = {"n": 50, "r2": 0.5, "heteroskedastic": False}  # the one design whose 
 
 def is_quoted(design: Design) -> bool:
     return design.part == "dgp_1" and design.label == QUOTED
+
+
+def _only_quoted(design: Design) -> Design | None:
+    return design if is_quoted(design) else None
 
 
 def _levels(data: DataSets) -> DataSets:
@@ -39,15 +45,49 @@ LEVELS = Reading(
     data=_levels,
     design=_ordered_as_printed,
 )
-_on_check_loss = replacing("QMA", lambda method: with_options(method, tuning="loss"))
-LOSS_TUNING = Reading(
-    name="loss_tuning",
-    title="QMA tuned on check loss",
-    change="Cross-validation minimises the validation rows' check loss, without the criterion's penalties.",
-    source="The usual practice of the three papers that section 2.3 cites, and this library's default.",
+CRITERION_TUNING = Reading(
+    name="criterion_tuning",
+    title="QMA tuned on its criterion",
+    change="Cross-validation minimises the whole weight criterion on the validation rows, penalties included.",
+    source="Section 2.3, taken literally. A penalty sized for the training rows then meets the misfit of a quarter as "
+    "many, and in most stock windows every weight at the median is zero.",
     found_afterwards=False,
-    design=_on_check_loss,
-    covers=lambda cell: cell.method == "QMA",
+    in_the_text=True,
+    formerly="loss_tuning",
+    design=replacing("QMA", lambda method: with_options(method, tuning="criterion")),
+    covers=lambda cell: cell.exhibit == "text" or (cell.method == "QMA" and cell.exhibit != "tests"),
+)
+
+
+def _bound(name: str, title: str, change: str, choose: Callable[[Floats], Floats]) -> Reading:
+    """QMA with penalties chosen on the test rows. `choose` gives each draw's loss from those over the grid."""
+    return Reading(
+        name=name,
+        title=title,
+        change=change,
+        source="It bounds what tuning could gain.",
+        found_afterwards=True,
+        looks_ahead=True,
+        control=True,
+        design=_only_quoted,
+        rescored=lambda own: {**own, "loss": choose(own["grid_loss"])} if "grid_loss" in own else own,
+        covers=lambda cell: cell.metric == "gain_percent",
+    )
+
+
+BOUNDS = (
+    _bound(
+        "best_fixed_penalty",
+        "The best fixed λ in hindsight",
+        "All draws take the pair of penalties with the least mean loss on the test rows.",
+        lambda losses: losses[:, losses.mean(axis=0).argmin()],
+    ),
+    _bound(
+        "best_penalty_each_draw",
+        "Each draw's best λ in hindsight",
+        "Each draw takes the pair of penalties with the least loss on its own test rows.",
+        lambda losses: losses.min(axis=1),
+    ),
 )
 HINDSIGHT = Reading(
     name="hindsight",
@@ -55,17 +95,11 @@ HINDSIGHT = Reading(
     change="The error is divided by that of the best candidate in each replication, not of the best on average.",
     source="Section 5 says only “the infeasible optimal single candidate model”.",
     found_afterwards=False,
-    design=lambda design: design if is_quoted(design) else None,
+    design=_only_quoted,
     measures={"candidate_loss": "least_candidate_loss"},
     covers=lambda cell: (cell.exhibit, cell.metric) == ("text", "relative_fpe"),
     also_as=lambda cell: replace(cell, metric="relative_fpe_hindsight"),
 )
-STOCK = (LEVELS, LOSS_TUNING)
-SIMULATION = (
-    replace(
-        LOSS_TUNING,
-        design=lambda design: _on_check_loss(design) if is_quoted(design) else None,
-        covers=lambda cell: cell.exhibit == "text",
-    ),
-    HINDSIGHT,
-)
+STOCK = (LEVELS, CRITERION_TUNING)
+SIMULATION = (CRITERION_TUNING, HINDSIGHT, *BOUNDS)
+QMA_FOLDS = other_folds("QMA", seeds=2, covers=lambda cell: cell.method == "QMA" and cell.exhibit != "tests")

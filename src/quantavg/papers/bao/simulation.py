@@ -8,6 +8,7 @@ from typing import cast
 from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import Replications
+from quantavg.evaluation.readings import replacing
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import claims, readings
@@ -20,6 +21,7 @@ from quantavg.results.estimates import mean, ratio_terms, relative_to_best_candi
 from quantavg.results.exhibits import CellTable, Chart
 
 METHODS = with_candidate_loss(RIVALS, "SAIC", "least_candidate_loss")
+_OVER_GRID = "quantavg.methods.penalized.PenalizedOverGrid"
 FIGURES = {  # the homoskedastic one, the heteroskedastic one, and their subject
     "dgp_1": ("figure_1", "figure_2", "DGP 1"),
     "dgp_2": ("figure_3", "figure_4", "DGP 2"),
@@ -43,6 +45,7 @@ def _designs(context: Context) -> Iterator[Design]:
         if readings.is_quoted(design):
             count = max(context.settings.count, context.settings.published_count)
             design = replace(design, protocol=replace(cast(Replications, design.protocol), count=count))
+            design = replacing("QMA", lambda qma: replace(qma, estimator=_OVER_GRID, measures=("grid_loss",)))(design)
         yield design
 
 
@@ -51,7 +54,7 @@ def _quoted_cells(design: Design, scores: Scores) -> Iterator[Cell]:
     label = {"n": design.label["n"], "r2": design.label["r2"]}
     qma, *rivals = results.values()
     loss, candidates = qma["loss"], results["SAIC"]["candidate_loss"]
-    yield qma.cell("text", "relative_fpe", relative_to_best_candidate(loss, candidates), design=label, no_skill=1.0)
+    yield qma.cell("text", "relative_fpe", relative_to_best_candidate(loss, candidates), design=label, comparable=False)
     for rival in rivals:
         gain = mean(ratio_terms(loss, rival["loss"])).scaled(-100, 100)
         yield rival.cell("text", "gain_percent", gain, design=label)
@@ -85,10 +88,15 @@ STUDIES = (
                 columns=(),
                 digits=4,
                 parts=("dgp_1",),
+                note="QMA's normalised error gets no verdict. The printed gains imply errors of all four rivals well "
+                "above ours, so the paper seems to divide by something else, and a match would be an accident.",
                 gap="The paper does not state QMA's penalty or grid.",
+                by_reading="gain_percent",
             ),
         ),
         claims=claims.SIMULATION,
         readings=readings.SIMULATION,
+        account=readings.CRITERION_TUNING,
+        cause="QMA is tuned on its criterion",
     ),
 )

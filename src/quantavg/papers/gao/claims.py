@@ -3,7 +3,7 @@
 from quantavg.results.claims import Claim
 
 CPI = (
-    Claim("CPI: the ADF test rejects a unit root at 5%", ("adf",), "adf_p", "", alone=True),
+    Claim("CPI: the ADF test rejects a unit root at 5%", ("adf",), "adf_p", "", alone=True, alternatives=True),
     Claim("CPI: LsoMA has the lowest median error", ("table_1",), "median_squared_error", "LsoMA"),
     Claim(
         "CPI: LsoMA has the lowest mean error at T = 72 and 108",

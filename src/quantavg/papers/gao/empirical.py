@@ -72,7 +72,10 @@ def error_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
-    yield from error_cells(outcome, "table_1")
+    for cell in error_cells(outcome, "table_1"):
+        yield cell
+        if cell.exhibit == "table_1":  # the paper prints the standard errors too
+            yield replace(cell, metric=f"{cell.metric}_se", value=cell.std_error, std_error=np.nan, no_skill=None)
     data = samples.study_months(outcome.context, "cpi")
     y = data.frame["y"].dropna().to_numpy()
     # The paper does not give the test's form. These are two usual ones.

@@ -5,6 +5,7 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="gao",
     authors="Gao, Zhang, Wang and Zou",
+    method="LsoMA",
     citation="Gao, Y., Zhang, X., Wang, S. and Zou, G. (2016). Model averaging based on leave-subject-out "
     "cross-validation. Journal of Econometrics.",
     summary="Leave-subject-out averaging (LsoMA) weights partially linear mean regressions so as to minimise the "

@@ -9,11 +9,13 @@ from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_option
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, rolling_r2, significance_cells, split_r2
 from quantavg.evaluation.scores import Result
+from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
 from quantavg.papers.lee_shin import claims, readings
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lu_su import empirical as lu_su
+from quantavg.papers.lu_su.readings import SAME_MONTH
 from quantavg.results.cells import Cell
 from quantavg.results.estimates import Estimate, mean
 from quantavg.results.exhibits import CellTable
@@ -71,10 +73,13 @@ STUDIES = (
                 panels=("metric",),
                 gap=f"{lu_su.STOCK_GAP} {RIVALS_GAP}",
             ),
+            SEEDS,
             TESTS,
         ),
         claims=claims.STOCK,
         readings=readings.STOCK,
+        account=SAME_MONTH,
+        reseeded=readings.L2QR_FOLDS,
     ),
     Study(
         name="lee_shin_wage",
@@ -93,6 +98,8 @@ STUDIES = (
             ),
         ),
         claims=claims.WAGE,
-        readings=(readings.RAW_RIDGE,),
+        readings=readings.WAGE,
+        account=readings.WAGE_ACCOUNT,
+        cause=readings.CAUSE,
     ),
 )

@@ -5,6 +5,7 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="lee_shin",
     authors="Lee and Shin",
+    method="CSA",
     citation="Lee, J. H. and Shin, Y. (2023). Complete subset averaging for quantile regressions. Econometric Theory.",
     summary="Complete subset averaging (CSA) gives equal weight to the quantile regressions on all subsets of k "
     "regressors, or on a random sample of them, and chooses k by cross-validation. The rivals are JMA, the "

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -25,6 +26,7 @@ from quantavg.results.exhibits import CellTable, Chart
 
 REPLICATIONS = 1000
 SIGNALS = {"decreasing": "table_5", "constant": "table_6", "sparse": "table_7"}
+SHAPES = ((50, 5), (50, 15), (150, 10), (150, 20))  # n and K under correct specification; no claim rests on them
 ROUNDING = 1e-8  # of a loss; ridge fits carry the most
 
 
@@ -53,7 +55,7 @@ def _designs(context: Context) -> Iterator[Design]:
             methods=_methods(n),
             paper_count=REPLICATIONS,
         )
-    for signal, (n, K) in product(SIGNALS, ((50, 5), (50, 15), (150, 10), (150, 20))):
+    for signal, (n, K) in product(SIGNALS, SHAPES[:1] if context.settings.few_designs else SHAPES):
         yield simulated(
             context,
             correctly_specified,
@@ -82,14 +84,21 @@ def _comparison(results: dict[str, Result], exhibit: str, label: dict[str, Any])
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
     designs = {tuple(design.label.values()): design for design in outcome.of("misspecified")}
+    firsts: dict[tuple[float, ...], str] = {}
     for (exhibit, r2, rho, quantile), n in product(_table_rows(outcome.context), (50, 150)):
         design = designs[n, r2, rho]
-        yield from _comparison(outcome.scores.at(design, quantile), exhibit, dict(design.label))
+        repeat = firsts.setdefault((n, r2, rho, quantile), exhibit) != exhibit
+        for cell in _comparison(outcome.scores.at(design, quantile), exhibit, dict(design.label)):
+            yield replace(cell, repeat=repeat)
     for design in outcome.of("correctly_specified"):
         label = dict(design.label)
         yield from _comparison(outcome.scores.at(design, 0.5), SIGNALS[label.pop("signal")], label)
 
 
+_REPEATED_ROW = (
+    "† At n = 150, the paper's figures of CSA, JMA and L1QR for ρ = 0.5 repeat those for ρ = 0.9, and break the "
+    "column's trend. They are judged as printed."
+)
 _panels = partial(CellTable, panels=("metric",), gap=RIVALS_GAP)
 _table = partial(_panels, columns=("n", "method"), parts=("misspecified",))
 _signal = partial(_panels, rows=("n", "K"), parts=("correctly_specified",))
@@ -108,10 +117,23 @@ STUDIES = (
             _table("table_1", "Results over R² at τ = 0.5", rows=("r2",)),
             _table("table_2", "Results over R² at τ = 0.1", rows=("r2",)),
             _table("table_3", "Results over quantiles", rows=("quantile",)),
-            _table("table_4", "Results over the regressors' correlation", rows=("rho",)),
+            _table(
+                "table_4",
+                "Results over the regressors' correlation",
+                rows=("rho",),
+                note=_REPEATED_ROW,
+                daggers={
+                    "n": (150,),
+                    "rho": (0.5,),
+                    "method": ("CSA", "JMA", "L1QR"),
+                    "metric": ("fpe", "fpe_sd", "loss_to_csa"),
+                },
+            ),
             *(_signal(key, f"Correct specification: {signal} signal") for signal, key in SIGNALS.items()),
         ),
         claims=claims.SIMULATION,
         readings=readings.SIMULATION,
+        account=readings.SIMULATION_ACCOUNT,
+        cause=readings.CAUSE,
     ),
 )

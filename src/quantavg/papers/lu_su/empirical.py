@@ -57,6 +57,7 @@ STUDIES = (
         ),
         claims=claims.STOCK,
         readings=readings.STOCK,
+        account=readings.SAME_MONTH,
     ),
     Study(
         name="lu_su_wage",

@@ -5,6 +5,7 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="lu_su",
     authors="Lu and Su",
+    method="JMA",
     citation="Lu, X. and Su, L. (2015). Jackknife model averaging for quantile regressions. Journal of Econometrics "
     "188, 40–58. Figures are from the working paper of August 2014.",
     summary="Jackknife model averaging (JMA) weights nested quantile regressions so as to minimise the leave-one-out "

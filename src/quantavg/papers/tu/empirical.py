@@ -9,6 +9,7 @@ from quantavg.evaluation.catalogue import SMAQP, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import Bootstrap
 from quantavg.evaluation.scores import Result
+from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
 from quantavg.papers.tu import claims, readings
@@ -95,8 +96,12 @@ STUDIES = (
                 gap="Single weights of strongly correlated curves move with the bandwidths and the penalty grid, "
                 "which the paper leaves open.",
             ),
+            replace(SEEDS, rows=("term",), parts=()),
         ),
         claims=claims.BODYFAT,
         readings=readings.BODYFAT,
+        account=readings.BODYFAT_ACCOUNT,
+        cause="errors are scored with the sign reversed and two open settings are changed",
+        reseeded=readings.PSMAMP_FOLDS,
     ),
 )

@@ -5,6 +5,7 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="tu",
     authors="Tu, Yang and Guo",
+    method="PSMAQP",
     citation="Tu, J., Yang, H. and Guo, C. Semiparametric model averaging for high dimensional conditional quantile "
     "prediction. Working paper.",
     summary="A local linear quantile curve is fitted for each predictor alone, and the curves are combined by quantile "

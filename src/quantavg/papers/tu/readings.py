@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.protocols import Replications
-from quantavg.evaluation.readings import Reading
+from quantavg.evaluation.protocols import Bootstrap, Replications
+from quantavg.evaluation.readings import Reading, other_folds, together, with_estimator
 from quantavg.results.cells import Cell
 
 
@@ -26,6 +26,13 @@ def _independent(design: Design) -> Design | None:
     if design.part != "example_2" or not isinstance(protocol, Replications):
         return None
     return replace(design, protocol=replace(protocol, parameters={**protocol.parameters, "independent": True}))
+
+
+def _full_sample(design: Design) -> Design | None:
+    """The mean-based rivals on all rows, without the bootstrap."""
+    if not isinstance(design.protocol, Bootstrap):
+        return None
+    return replace(design, protocol=replace(design.protocol, count=0), methods=design.methods[:1])
 
 
 def _with_reversed_loss(reading: Reading) -> Reading:
@@ -73,5 +80,21 @@ INDEPENDENT = Reading(
     among="ten",
     design=_independent,
 )
-BODYFAT = (REVERSED, UNIT_CONSTANT, _with_reversed_loss(UNIT_CONSTANT))
-SIMULATION = (REVERSED, INDEPENDENT, _with_reversed_loss(INDEPENDENT))
+LOCAL_CONSTANT = Reading(
+    name="local_constant",
+    title="Nadaraya-Watson rivals",
+    change="SMAMP and PSMAMP combine local constant curves, each with a cross-validated bandwidth.",
+    source="Chosen for its fit to PSMAMP's weights in Table 8. The works cited for these rivals may prescribe it; "
+    "their texts were not at hand.",
+    found_afterwards=True,
+    among="12",
+    design=with_estimator("SMAMP", "local_constant.LocalConstantAveraging"),
+    covers=lambda cell: cell.method in ("SMAMP", "PSMAMP"),
+)
+BODYFAT_ACCOUNT = together(REVERSED, UNIT_CONSTANT, LOCAL_CONSTANT)
+BODYFAT = (REVERSED, UNIT_CONSTANT, _with_reversed_loss(UNIT_CONSTANT), LOCAL_CONSTANT, BODYFAT_ACCOUNT)
+SIMULATION_ACCOUNT = together(REVERSED, INDEPENDENT)
+SIMULATION = (REVERSED, INDEPENDENT, _with_reversed_loss(INDEPENDENT), SIMULATION_ACCOUNT)
+PSMAMP_FOLDS = other_folds(
+    "SMAMP", seeds=4, covers=lambda cell: (cell.method, cell.metric) == ("PSMAMP", "weight"), design=_full_sample
+)

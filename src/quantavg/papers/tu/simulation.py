@@ -21,8 +21,9 @@ TABLES = {"example_1": ("table_1", "table_2"), "example_2": ("table_3", "table_4
 
 
 def _designs(context: Context) -> Iterator[Design]:
+    kept = 1 if context.settings.few_designs else 2  # sizes; the larger takes four times as long
     for process, sizes in ((example_1, (200, 400)), (example_2, (400, 800))):
-        for n, errors in product(sizes, context.grid("normal", "t3", "mixture")):
+        for n, errors in product(sizes[:kept], context.grid("normal", "t3", "mixture")):
             yield simulated(
                 context,
                 process,
@@ -32,7 +33,7 @@ def _designs(context: Context) -> Iterator[Design]:
                 paper_count=COUNT,
                 measures=("weights_", *RECORDED),
             )
-    for n in (400, 800):
+    for n in (400, 800)[:kept]:
         yield simulated(
             context,
             example_3,
@@ -80,5 +81,7 @@ STUDIES = (
         ),
         claims=claims.SIMULATION,
         readings=readings.SIMULATION,
+        account=readings.SIMULATION_ACCOUNT,
+        cause="errors are scored with the sign reversed and one example's regressors are independent",
     ),
 )

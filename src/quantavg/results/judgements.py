@@ -1,0 +1,50 @@
+"""What became of a claim, and `claims.csv`, which has one row for each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from quantavg.results.cells import number, to_csv
+from quantavg.results.effects import Effect
+
+HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+TOO_CLOSE, NOT_JUDGED = "too close to call", "not judged"
+CLAIM_COLUMNS = ("study", "claim", "outcome", "evidence")  # those that every release has
+EFFECT_COLUMNS = ("met", "settings", "effect", "effect_se", "strength")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Judgement:
+    """`outcome` says whether the claim replicates, and `effect` whether the lead is real."""
+
+    claim: str
+    outcome: str
+    evidence: str
+    exhibit: str = ""  # where to look
+    met: int = 0
+    settings: int = 0  # zero if nothing was counted
+    effect: Effect | None = None
+    rebuilt: bool = False  # it rests on data that is not the authors'
+    reduced: bool = False  # it rests on fewer designs, draws or months than the full run has
+
+    @property
+    def needs_full_run(self) -> bool:
+        return self.reduced and self.outcome in (TOO_CLOSE, NOT_JUDGED)
+
+    @property
+    def words(self) -> str:
+        """The outcome as a report gives it."""
+        return f"{self.outcome} on rebuilt data" if self.rebuilt and self.outcome != NOT_JUDGED else self.outcome
+
+    def row(self) -> list[str]:
+        """Its columns of claims.csv, after the study."""
+        row = [self.claim, self.outcome, self.evidence]
+        if self.effect is None:
+            return row + [""] * len(EFFECT_COLUMNS)
+        sizes = ("" if size is None else number(size) for size in (self.effect.value, self.effect.std_error))
+        return [*row, str(self.met), str(self.settings), *sizes, self.effect.strength]
+
+
+def claims_csv(judgements: Mapping[str, Sequence[Judgement]]) -> str:
+    """From each study's judgements."""
+    rows = ([study, *judgement.row()] for study, own in judgements.items() for judgement in own)
+    return to_csv(CLAIM_COLUMNS + EFFECT_COLUMNS, rows)
