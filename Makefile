@@ -68,6 +68,7 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/interrupts.py
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/claims.py
 	$(BIN)/python benchmarks/pipeline.py empirical
 
 $(READY): requirements.lock pyproject.toml

@@ -62,7 +62,7 @@ designs:
 #   step             forecast one month in so many
 #   stand_in_step    the same, where stand-in data is used
 #   thin_grids       keep only the ends of a simulation's grids
-#   few_designs      keep two points inside each grid, and the smaller samples where they are slow
+#   few_designs      keep two points inside each grid, and the smaller samples where they are slow; thin_grids overrules it
 #   shard            months or replications in one job (five times as many for fast methods); 0 for all
 #   pool_methods     run all methods in the same job, where they share their draws
 #   readings         the other readings of the paper to run; all, if not set

@@ -1,6 +1,10 @@
 """Run a study in this process, without Snakemake."""
 
+import runpy
+from types import SimpleNamespace
+
 from quantavg.evaluation.judging import judged_summary
+from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import shards
 from quantavg.pipeline.config import resolve
@@ -23,3 +27,8 @@ def run(planned):
     lines = [shards.compute_shard(shard) for shard in planned.shards() if not shard.path.exists()]
     shards.gather(planned)
     return judged_summary(planned.study, planned.main, planned.others), sum(int(line.split()[2]) for line in lines)
+
+
+def benchmark(name):
+    """A script of benchmarks/, for a small version of its simulation."""
+    return SimpleNamespace(**runpy.run_path(str(project_root() / "benchmarks" / f"{name}.py")))

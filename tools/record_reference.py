@@ -15,7 +15,7 @@ from quantavg.pipeline.reference import RECORD, Provenance, source_checksums
 from quantavg.pipeline.request import read_summary
 
 RESULTS, REPORT, REFERENCE = Path("results/paper"), Path("reports/paper"), Path("reports/reference")
-FILES = ("results.csv", "readings.csv", "claims.csv", "scorecard.md", "report.pdf")
+FILES = ("results.csv", "readings.csv", "claims.csv", "tally.csv", "scorecard.md", "report.pdf")
 
 
 def git(*arguments: str) -> str:

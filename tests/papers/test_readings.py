@@ -7,6 +7,7 @@ import samples
 from running import plan, run
 
 from quantavg.errors import InputError
+from quantavg.pipeline.config import resolve
 from quantavg.results.cells import CellKey, results_csv
 from quantavg.sources import stock
 from quantavg.tables.data import Data
@@ -21,19 +22,20 @@ def values(rows, **wanted):
 def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(folder):
     design = {"lee_shin_wage": {"sizes": [50], "quantiles": [0.5]}}
     alone, fitted = run(plan("lee_shin_wage", {"count": 3, "readings": []}, designs=design))
-    assert (fitted, alone.skipped) == (5 * 3, {"raw_ridge": "this scale leaves it out"})
+    assert (fitted, set(alone.skipped.values())) == (5 * 3, {"this scale leaves it out"})
     both, fitted = run(plan("lee_shin_wage", {"count": 3}, designs=design))
-    assert (fitted, results_csv(both.rows), both.claims) == (3, results_csv(alone.rows), alone.claims)
-    ((key, value),) = values(both.reading_rows, metric="r2", reading="raw_ridge").items()
-    assert key[3] == "L2QR"
-    assert value != values(both.rows)[key]
+    assert (fitted, results_csv(both.rows), both.claims) == (4 * 3, results_csv(alone.rows), alone.claims)
+    for reading, method in {"raw_ridge": "L2QR", "raw_lasso": "L1QR", "ten_folds": "CSA"}.items():
+        ((key, value),) = values(both.reading_rows, metric="r2", reading=reading).items()
+        assert key[3] == method
+        assert value == values(both.reading_rows, reading="account")[key] != values(both.rows)[key]
     with pytest.raises(InputError, match="Did you mean 'raw_ridge'"):
         plan("lee_shin_wage", {"readings": ["raw_rige"]})
 
 
 def test_the_released_rows_of_a_reading_stay_in_the_results_and_are_not_counted(folder):
     summary, fitted = run(plan("tu_bodyfat", {"count": 2}, designs={"tu_bodyfat": {"sizes": [150]}}))
-    assert fitted == 2 * (2 + 3)
+    assert fitted == 3 * (2 + 3) + 4  # with the other smoother, and four other seeds
     key = ("table_7", "n=150", "0.25")
     for reading, method, metric in (
         ("reversed_loss", "PSMAQP", "mpe_out_reversed"),
@@ -92,3 +94,33 @@ def test_separate_draws_refit_nothing_and_pair_bag_with_the_next_replication(fol
     rows = values(summary.reading_rows, exhibit="table_1", metric="loss_to_csa")
     assert {key[1]: float(value) for key, value in rows.items()} == shares
     assert rows != values(summary.rows, exhibit="table_1", metric="loss_to_csa", method="BAG")
+
+
+def test_qma_is_tuned_on_loss_and_judged_under_both_tunings_with_the_spread_over_its_folds(folder):
+    design = {"bao_stock": {"windows": [48], "quantiles": [0.5]}}
+    planned = plan("bao_stock", {"step": 29, "readings": ["loss_tuning"]}, designs=design)
+    summary, _ = run(planned)
+    tunings = {name: design.methods[0].options.get("tuning") for _, design, _, name in planned.fits()}
+    assert (tunings["folds_1"], tunings["criterion_tuning"]) == (None, "criterion")
+    runs = [outcome.scores for outcome in (planned.main, planned.others["folds_1"], planned.others["folds_2"])]
+    results = [scores.at(planned.main.designs[0], 0.5)["QMA"] for scores in runs]
+    losses, total = np.array([result["loss"] for result in results]), results[0]["benchmark_loss"].sum()
+    (spread,) = values(summary.rows, metric="r2_seed_sd").values()
+    assert spread == pytest.approx(np.sqrt(losses.var(axis=0, ddof=1).sum()) / total, rel=0.5)
+    assert spread > 0
+
+
+def test_hindsight_bounds_every_tuning_and_the_normalised_error_gets_no_verdict(folder):
+    counts = {"count": 2, "published_count": 12, "thin_grids": True, "shard": 0}
+    summary, _ = run(plan("bao_simulation", counts))
+    cells = [cell for cell in summary.rows + summary.reading_rows if cell.exhibit == "text"]
+    gains = {cell.reading: cell.value for cell in cells if cell.method == "JMA"}
+    assert gains["best_penalty_each_draw"] >= max(gains.values()) > gains[""] != gains["criterion_tuning"]
+    assert not any(cell.comparable for cell in cells if cell.method == "QMA")
+    assert "with QMA tuned on its criterion, met in" in summary.claims[0].evidence
+
+
+def test_a_released_thin_grids_setting_overrules_the_default_few_designs(folder):
+    changes = {"scales": {"quick": {"gao_simulation": {"thin_grids": False}}}}
+    assert resolve().studies["gao_simulation"].settings.thinned
+    assert not resolve(changes).studies["gao_simulation"].settings.thinned

@@ -29,6 +29,8 @@ def test_every_study_fills_its_exhibits(name, folder):
     if stand_in := [row for row in rows if row["data"] == "stand-in"]:
         assert {row["verdict"] for row in stand_in} == {"not comparable"}
         assert all("STAND-IN" in part.caption for part in shown)
+    if name == "lee_shin_simulation":
+        assert sum(row.repeat for row in rows) == 114
     missing = [key for key in published_figures(name) if key not in keys]
     assert not [key for key in missing if not (stand_in and "variable" in dict(key.design))]
 

@@ -13,7 +13,7 @@ from quantavg.pipeline.config import resolve
 from quantavg.pipeline.reference import Provenance, source_checksums
 from quantavg.pipeline.run import Run
 from quantavg.results.cells import READING_COLUMNS, results_csv
-from quantavg.results.claims import claims_csv
+from quantavg.results.judgements import claims_csv
 from quantavg.tables.about import About
 
 
@@ -90,6 +90,13 @@ def test_a_change_on_other_data_is_put_down_to_the_data(summary, check):
 
 def test_other_data_that_gives_the_same_results_agrees(summary, check):
     assert "claim, though the data's checksums differ" in check(on_other_data(summary))[1]
+
+
+def test_a_record_judged_by_earlier_rules_is_checked_by_its_values(summary, check, reference):
+    reference.with_name("claims.csv").write_text("study,claim,outcome,evidence\ntu_bodyfat,Another,holds,\n")
+    status, text = check(first_changed(summary, "rows", verdict="other"))
+    assert (status, "values only" in text) == (0, True)
+    assert check(first_changed(summary, "rows", value=7))[0] == 3
 
 
 def test_a_stand_in_is_not_checked(summary, check):

@@ -2,12 +2,14 @@ import csv
 from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 from quantavg.files import project_root
 from quantavg.results.cells import READING_COLUMNS, Cell, CellKey, inert, read_results, results_csv
 from quantavg.results.drift import drift
-from quantavg.results.findings import ReadingNote, Tally, finding
+from quantavg.results.findings import ReadingNote, finding
+from quantavg.results.tally import Tally, account
 from quantavg.results.verdicts import TOLERANCES, judge, verdict
 
 SPLITS = Cell(
@@ -35,6 +37,8 @@ ROLLING = replace(SPLITS, draws=600, paper_count=0)
         (replace(SPLITS, draws=49), "0.235", "differs"),
         (replace(SPLITS, metric="CF", value=1.0, std_error=0.0), "0.990", "reproduced"),
         (replace(SPLITS, data="stand-in"), "0.200", "not comparable"),
+        (replace(SPLITS, data="simulated", draws=49), "0.200", "not comparable"),
+        (replace(SPLITS, data="simulated", draws=50), "0.200", "reproduced"),
         (SPLITS, "", "not comparable"),
         (ROLLING, "0.220", "reproduced"),
         (ROLLING, "0.221", "differs"),
@@ -108,17 +112,44 @@ def test_another_methods_figure_is_the_no_skill_answer_in_a_simulation():
     assert [(item.chance, item.verdict) for item in items] == [(0.5, "reproduced")] * 2 + [(0, "reproduced")]
 
 
-def test_a_reading_explains_cells_without_changing_a_verdict_and_a_control_explains_none():
+def test_a_reading_is_described_without_changing_a_verdict():
     figures = ["0.100", "0.200", "0.300"]
     note = ReadingNote(name="r", title="R", change="", source="", found_afterwards=True, among="9", looks_ahead=True)
     main, other = judged([0.1, 0.0, 0.1], figures), judged([0.1, 0.2, 0.2], figures)
     found = finding("table_5", main, {note: other})
-    assert found.tally == Tally(reproduced=1, explained=1, unexplained=1)
+    assert found.tally == Tally(reproduced=1, unexplained=2)
     assert found.gaps == (
-        "R (found afterwards, among 9; looks ahead, so it is no forecast): 2 of 3 cells reproduced, against 1; "
+        "R (found afterwards, among 9; looks ahead, so it is no forecast): 2 of 3 cells pass, against 1; "
         "R²: mean gap 0.0333 against 0.133 (75% closed).",
     )
-    assert finding("table_5", main, {replace(note, control=True): other}).tally == Tally(reproduced=1, unexplained=2)
+
+
+def test_an_account_is_credited_with_its_net_gain_over_all_exhibits():
+    figures = ["0.100", "0.200", "0.300"]
+    main = judged([0, 0, 0], figures) + judged([0.1, 0.2, 0.3], figures, exhibit="table_6")
+    other = judged([0.1, 0.2, 0.3], figures) + judged([0.1, 0.2, 0.9], figures, exhibit="table_6")
+    other[0] = replace(other[0], verdict="consistent")
+    credited = account(main, other)
+    assert (credited.gained, credited.lost, credited.credits) == (3, 1, {"table_5": 2})
+    assert account(other, main).credits == {"table_6": 0}
+
+
+def test_a_placebo_gains_as_much_as_an_account_of_noise_and_less_than_a_true_one():
+    rng = np.random.default_rng(0)
+    truth = rng.uniform(0.2, 0.8, 200).round(3)
+    figures, ours = [f"{value:.3f}" for value in truth], truth + rng.normal(0, 0.05, 200)
+    main = judged(ours, figures)
+    noise = account(main, judged(ours + rng.normal(0, 0.05, 200), figures))
+    assert noise.gained > 10
+    assert abs(noise.net - noise.placebo) < 3 * noise.placebo_sd
+    true = account(main, judged(truth, figures))
+    assert true.net > true.placebo + 10 * true.placebo_sd
+
+
+def test_other_data_is_a_class_of_its_own_and_a_repeat_counts_once():
+    cells = judged([0.1, 0.0, 0.0], ["0.100", "0.200", "0.300"], data="rebuilt")
+    repeats = [replace(cell, repeat=True) for cell in cells]
+    assert Tally.of(cells + repeats, explained=1) == Tally(reproduced=1, explained=1, other_data=1)
 
 
 def test_the_reference_is_read_as_numbers_and_written_again_to_the_byte():

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
 from quantavg.results.cells import Cell
-from quantavg.results.findings import Tally, mean_gap, tally
+from quantavg.results.findings import mean_gap
+from quantavg.results.tally import Tally
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Selection:
         readings = defaultdict(list)
         for cell in reference.reading_rows:
             readings[cell.study, cell.reading].append(cell)
-        return cls([cell for study in STUDIES.values() for cell in study.printed(reference.rows)], readings)
+        rows = [cell for cell in reference.rows if cell.published is not None]
+        return cls([cell for study in STUDIES.values() for cell in study.printed(rows)], readings)
 
     def __call__(self, **fields: object) -> "Selection":
         """The cells whose fields have these values, or one of a list of them."""
@@ -53,11 +55,8 @@ class Selection:
 
     @property
     def tally(self) -> Tally:
-        tallies = []
-        for study in self.studies:
-            readings = {other: self.readings[study, other.name] for other in STUDIES[study].readings}
-            tallies.append(tally(self(study=study).cells, readings))
-        return Tally.sum(tallies)
+        """Cell by cell as printed, with no credit for any other reading."""
+        return Tally.sum(Tally.of(self(study=study).cells) for study in self.studies)
 
     @property
     def score(self) -> str:

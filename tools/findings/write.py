@@ -10,9 +10,8 @@ from selection import Selection
 
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
-from quantavg.report.document import OUTCOME_MARKS
-from quantavg.results.claims import Judgement
-from quantavg.results.findings import Tally
+from quantavg.results.judgements import Judgement
+from quantavg.results.tally import Tally
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {
@@ -25,10 +24,21 @@ README_PART = re.compile(
 )
 
 
+class ClaimCount(NamedTuple):
+    claim: str
+    met: str  # such as "6 of 7"
+    published: str
+
+
 class PaperResults(NamedTuple):
     authors: str
     tallies: dict[str, Tally]  # for real data and for simulations, where the paper prints their figures
-    claims: list[Judgement]
+    claims: list[ClaimCount]
+
+
+def claim_count(judgement: Judgement) -> ClaimCount:
+    met, published = (re.search(rf"{words} (\d+ of \d+)", judgement.evidence) for words in ("met in", "published"))
+    return ClaimCount(judgement.claim, met[1] if met else "", published[1] if published else "")
 
 
 def results_by_paper(reference: Reference, cells: Selection) -> dict[str, PaperResults]:
@@ -43,7 +53,7 @@ def results_by_paper(reference: Reference, cells: Selection) -> dict[str, PaperR
         papers[paper.key] = PaperResults(
             authors=paper.authors,
             tallies={kind: cells(study=names).tally for kind, names in kinds.items() if names},
-            claims=[claim for name in studies for claim in reference.claims[name]],
+            claims=[claim_count(claim) for name in studies for claim in reference.claims[name]],
         )
     return papers
 
@@ -73,7 +83,6 @@ def environment(reference: Reference) -> Environment:
         "cells": cells,
         "papers": results_by_paper(reference, cells),
         "settings": settings,
-        "marks": OUTCOME_MARKS,
     }
     return jinja
 

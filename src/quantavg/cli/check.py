@@ -32,10 +32,12 @@ class DriftCheck:
         checked = sum(check.checked for check in checks)
         if problems or checked == len(checks):
             return self._conclude(problems)
-        say(
-            f"Only {checked} of the {len(checks)} studies could be checked, with no drift. The others need the files "
-            f"whose checksums are in {self._path.with_name(RECORD)}: put them in QUANTAVG_MIRROR, and add --refresh."
-        )
+        say(f"Only {checked} of the {len(checks)} studies could be checked, with no drift.")
+        if any("data" in check.outcome for check in checks if not check.checked):
+            say(
+                f"A study needs the files whose checksums are in {self._path.with_name(RECORD)}: put them in "
+                "QUANTAVG_MIRROR, and add --refresh."
+            )
         return 0
 
     def _conclude(self, problems: list[str]) -> int:

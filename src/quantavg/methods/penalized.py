@@ -234,4 +234,5 @@ class PenalizedOverGrid(PenalizedAveraging):
 
     def predict_grid(self, X: ArrayLike) -> Floats:
         """One column for each pair of penalties."""
-        return self.predict_candidates(X) @ self._grid_weights.T
+        candidates = self._matrix(X, fitting=False) @ self.candidate_coef_.T + self.candidate_intercept_
+        return candidates @ self._grid_weights.T

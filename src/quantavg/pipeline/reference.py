@@ -8,8 +8,9 @@ from typing import NamedTuple
 from quantavg.errors import InputError, QuantavgError, plural
 from quantavg.evaluation.summary import Summary
 from quantavg.files import read_record
+from quantavg.papers.registry import STUDIES
 from quantavg.records import from_record
-from quantavg.results.cells import READING_COLUMNS, read_csv, read_results
+from quantavg.results.cells import READING_COLUMNS, Cell, read_csv, read_results
 from quantavg.results.drift import drift
 from quantavg.results.judgements import CLAIM_COLUMNS, Judgement
 
@@ -59,11 +60,27 @@ class Reference:
         self.rows = read_results(results)
         self.reading_rows = read_results(results.with_name("readings.csv"), READING_COLUMNS)
         self.claims: dict[str, list[Judgement]] = defaultdict(list)  # by study
-        for row in read_csv(results.with_name("claims.csv"), CLAIM_COLUMNS, dict):
-            self.claims[row["study"]].append(from_record(Judgement, row))
+        rows = read_csv(results.with_name("claims.csv"), CLAIM_COLUMNS, dict)
+        for row in rows:
+            self.claims[row["study"]].append(Judgement(**{name: row[name] for name in CLAIM_COLUMNS[1:]}))
+        self.earlier_rules = any("strength" not in row for row in rows)  # then only its values can be compared
+
+    def _compared(self, summary: Summary) -> list[Cell]:
+        rows = summary.rows + summary.reading_rows
+        if not self.earlier_rules:
+            return rows
+        recorded = {(cell.study, cell.reading, cell.exhibit, cell.metric) for cell in self.rows + self.reading_rows}
+        return [cell for cell in rows if (cell.study, cell.reading, cell.exhibit, cell.metric) in recorded]
+
+    def _had_another_main_reading(self, study: str) -> bool:
+        """Whether it is from before one of the study's readings changed places with the main one."""
+        swapped = study in STUDIES and any(reading.formerly for reading in STUDIES[study].readings)
+        return swapped and self.earlier_rules
 
     def _problems(self, summary: Summary, tolerance: float) -> list[str]:
-        rows = summary.rows + summary.reading_rows
+        rows = self._compared(summary)
+        if self.earlier_rules:
+            return drift(self.rows + self.reading_rows, rows, tolerance)
         problems = drift(self.rows + self.reading_rows, rows, tolerance, labels=("data", "verdict"))
         before = {judgement.claim: judgement.outcome for judgement in self.claims[summary.study]}
         after = {judgement.claim: judgement.outcome for judgement in summary.claims}
@@ -78,6 +95,8 @@ class Reference:
         study = summary.study
         if summary.on_stand_in:
             return Check(study, "not checked: it ran on stand-in data", checked=False, problems=[])
+        if self._had_another_main_reading(study):
+            return Check(study, "not checked: the reference has an earlier main reading", checked=False, problems=[])
         checksums = source_checksums(summary)
         other = ", ".join(name for name in checksums if checksums[name] != self.provenance.checksums.get(name))
         cause = f"the data's checksums differ from the reference's ({other})"
@@ -86,6 +105,9 @@ class Reference:
             return Check(study, f"not checked: {cause}", checked=False, problems=[])
         if problems:
             return Check(study, f"DRIFTED in {plural(len(problems), 'result')}", checked=True, problems=problems)
-        size = plural(len(summary.rows) + len(summary.reading_rows), "cell")
-        outcome = f"agrees in {size} and {plural(len(summary.claims), 'claim')}"
+        outcome = f"agrees in {plural(len(self._compared(summary)), 'cell')}"
+        if self.earlier_rules:
+            outcome += " (values only: the reference was judged by earlier rules)"
+        else:
+            outcome += f" and {plural(len(summary.claims), 'claim')}"
         return Check(study, f"{outcome}, though {cause}" if other else outcome, checked=True, problems=[])

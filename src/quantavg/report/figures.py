@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.files import write
 from quantavg.report.agreement import agreement_figure
+from quantavg.report.claims_chart import claims_figure
+from quantavg.report.sections import Chapter
 from quantavg.report.style import COLOURS, DASHES, MARKERS, STYLE, WIDTH
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import Chart, Layer, Plot, PlotPanel
@@ -99,6 +102,18 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool) -> Figure:
     return figure
 
 
+def _content(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, metadata={"Date" if kind == "svg" else "CreationDate": None})
+    return content.getvalue()
+
+
+def _save(figure: Figure, stem: Path) -> None:
+    for kind in ("svg", "pdf"):
+        write(stem.with_name(f"{stem.name}.{kind}"), _content(figure, kind))
+        figure.set_layout_engine("none")  # the second format keeps the first one's layout
+
+
 def write_figures(folder: Path, study: Study, summary: Summary) -> None:
     """Draw each chart and plot of the study into `folder`/figures."""
     with mpl.rc_context(STYLE), warnings.catch_warnings():
@@ -110,8 +125,11 @@ def write_figures(folder: Path, study: Study, summary: Summary) -> None:
                 figure = _draw(summary.series[exhibit.key], exhibit.across, shared_legend=False)
             else:
                 figure = agreement_figure(study, summary, exhibit.key)
-            for kind, date in (("svg", "Date"), ("pdf", "CreationDate")):
-                content = io.BytesIO()
-                figure.savefig(content, format=kind, metadata={date: None})
-                figure.set_layout_engine("none")  # the second format keeps the first one's layout
-                write(folder / "figures" / f"{study.name}_{exhibit.key}.{kind}", content.getvalue())
+            _save(figure, folder / "figures" / f"{study.name}_{exhibit.key}")
+
+
+def write_claims_chart(folder: Path, chapters: Sequence[Chapter]) -> bytes:
+    """Draw `folder`/figures/claims, and return the same chart for a narrow screen as SVG."""
+    with mpl.rc_context({**STYLE, "svg.fonttype": "path"}):  # its columns need the font that it was laid out in
+        _save(claims_figure(chapters), folder / "figures" / "claims")
+        return _content(claims_figure(chapters, narrow=True), "svg")

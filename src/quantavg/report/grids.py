@@ -49,8 +49,9 @@ class Grid:
         return [(stubs, [line for line in lines if line.kind in kinds]) for stubs, lines in self.rows]
 
     @property
-    def fits_a_page(self) -> bool:
-        return sum(len(lines) + 0.2 for _, lines in self.brief_rows) < 62
+    def is_short(self) -> bool:
+        """Whether print keeps it on one page. A longer one breaks, so as to leave no page half empty."""
+        return sum(len(lines) + 0.2 for _, lines in self.brief_rows) < 24
 
     @cached_property
     def marked(self) -> bool:
@@ -77,19 +78,22 @@ def _digits(table: CellTable, cell: Cell, losses: float) -> int:
     return DIGITS.get(cell.metric, table.digits)
 
 
-def _entries(cell: Cell, digits: int) -> list[Entry]:
+def _entries(table: CellTable, cell: Cell, digits: int) -> list[Entry]:
     """One for each of `KINDS`."""
     error = _format(cell.std_error, digits)
+    dagger = "†" if table.daggers and cell.fits(table.daggers) else ""
     return [
         Entry(_format(cell.value, digits) or "–", cell.verdict),
         Entry(error and f"({error})"),
-        Entry(cell.text("published").replace("-", "−")),
+        Entry(dagger + cell.text("published").replace("-", "−")),
         Entry(_format(cell.value - cell.figure, digits, "+")),
     ]
 
 
 def _lines(table: CellTable, cells: list[Cell | None], losses: float) -> list[Line]:
-    stacks = [_entries(cell, _digits(table, cell, losses)) if cell else [Entry("")] * len(KINDS) for cell in cells]
+    stacks = [
+        _entries(table, cell, _digits(table, cell, losses)) if cell else [Entry("")] * len(KINDS) for cell in cells
+    ]
     lines = [Line(kind, entries) for kind, *entries in zip(KINDS, *stacks, strict=True)]
     return [line for line in lines if any(entry.text for entry in line.entries)]
 

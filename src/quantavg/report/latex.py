@@ -22,7 +22,7 @@ _ESCAPES = {
     **{sign: f"${command}$" for sign, command in _SIGNS.items()},
     "_": r"\_\allowbreak{}", "/": r"/\allowbreak{}", "\\": r"\textbackslash{}", "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": "'", "–": "--", "—": "---", "’": "'",
-    "“": "``", "”": "''", "-": "-{}", "€": r"\texteuro{}", "£": r"\pounds{}", "ß": r"\ss{}", '"': "''",
+    "“": "``", "”": "''", "-": "-{}", "†": r"\dag{}", "€": r"\texteuro{}", "£": r"\pounds{}", "ß": r"\ss{}", '"': "''",
 }  # fmt: skip
 
 

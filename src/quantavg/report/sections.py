@@ -1,7 +1,7 @@
 """The report's contents as plain objects, which the HTML and LaTeX templates both print."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
@@ -45,6 +45,24 @@ class Section:
     shown: list[Shown]
 
     @property
+    def tally(self) -> Tally:
+        return Tally.sum(shown.finding.tally for shown in self.shown)
+
+    @property
+    def rebuilt(self) -> bool:
+        """Whether its data is known not to be the authors'."""
+        return any(about.status == "rebuilt" for about in self.summary.data.values())
+
+    @property
+    def credit(self) -> tuple[str, str]:
+        """The net gain of its alternative account, and a placebo's."""
+        account = self.summary.account
+        if account is None:
+            return "not run" if self.study.account and self.tally.differs else "", ""
+        texts = f"{account.gained} − {account.lost}", f"{round(account.placebo)} ± {account.placebo_sd:.0f}"
+        return texts[0], texts[1].replace("-", "−")
+
+    @property
     def readings(self) -> list[tuple[ReadingNote, str]]:
         """The other readings, each with the reason why it was not run, if it was not."""
         return [(r, self.summary.skipped.get(r.name, "")) for r in self.study.readings]
@@ -62,7 +80,7 @@ class Chapter:
 
     @property
     def tally(self) -> Tally:
-        return Tally.sum(shown.finding.tally for section in self.sections for shown in section.shown)
+        return Tally.sum(section.tally for section in self.sections)
 
     @property
     def judgements(self) -> list[tuple[Judgement, str]]:
@@ -81,7 +99,7 @@ def _caption(exhibit: Exhibit, study: Study, summary: Summary) -> str:
         sentences.append("Bars are two Monte Carlo standard errors each way.")
     if counted:
         sentences.append(f"Counts: {counted}.")
-    if summary.settings.thin_grids:
+    if summary.settings.thin_grids or summary.settings.few_designs:
         sentences.append("The grid of designs is thinned.")
     sentences.append(f"Data: {'; '.join(statuses) or 'simulated'}.")
     if summary.on_stand_in:
@@ -99,7 +117,18 @@ def _points_csv(panels: list[PlotPanel]) -> str:
     return to_csv(("panel", "title", "series", "x", "y"), rows)
 
 
-def _content(exhibit: Exhibit, summary: Summary) -> tuple[list[Grid], str]:
+def _by_reading(table: CellTable, study: Study, summary: Summary) -> list[Grid]:
+    """The table's measure `by_reading` under each reading that has it, the main one first."""
+    titles = {note.name: note.title + (" (no forecast)" if note.looks_ahead else "") for note in study.readings}
+    cells = [
+        replace(cell, reading=titles.get(cell.reading, "Main reading"))
+        for cell in summary.rows + summary.reading_rows
+        if (cell.exhibit, cell.metric) == (table.key, table.by_reading)
+    ]
+    return grids(replace(table, rows=("reading",), columns=("method",), panels=("metric",)), cells)
+
+
+def _content(exhibit: Exhibit, study: Study, summary: Summary) -> tuple[list[Grid], str]:
     """Its grids and its CSV file."""
     if isinstance(exhibit, Plot):
         return [], _points_csv(summary.series[exhibit.key])
@@ -108,7 +137,9 @@ def _content(exhibit: Exhibit, summary: Summary) -> tuple[list[Grid], str]:
         lines = ([panel.title, *map(str, row)] for panel in panels for row in panel.rows)
         return list(map(text_grid, panels)), to_csv(["setting", *panels[0].header], lines)
     cells = [cell for cell in summary.rows if cell.exhibit in exhibit.sources]
-    return grids(exhibit, cells) if isinstance(exhibit, CellTable) else [], results_csv(cells)
+    if not isinstance(exhibit, CellTable):
+        return [], results_csv(cells)
+    return grids(exhibit, cells) + _by_reading(exhibit, study, summary), results_csv(cells)
 
 
 def section(study: Study, summary: Summary) -> Section:
@@ -118,7 +149,9 @@ def section(study: Study, summary: Summary) -> Section:
     for exhibit in study.exhibits:
         if isinstance(exhibit, TextTable) and not summary.tables[exhibit.key]:
             continue
-        laid_out, csv = _content(exhibit, summary)
+        if exhibit.extra and not any(cell.exhibit in exhibit.sources for cell in summary.rows):
+            continue
+        laid_out, csv = _content(exhibit, study, summary)
         finding = findings.get(exhibit.key, Finding(exhibit=exhibit.key))
         caption = _caption(exhibit, study, summary)
         name = f"{study.name}_{exhibit.key}"

@@ -14,7 +14,7 @@ from quantavg.errors import plural
 from quantavg.results.cells import Cell, CellKey
 from quantavg.results.effects import FEWEST_TASKS, LEAD, UNCLEAR, Effect, Lead, pooled_effect
 from quantavg.results.estimates import ratio_terms
-from quantavg.results.judgements import FAILS, HOLDS, IN_PART, NOT_JUDGED, TOO_CLOSE, Judgement
+from quantavg.results.judgements import FAILS, HOLDS, IN_PART, NOT_JUDGED, ON_REBUILT, REDUCED, TOO_CLOSE, Judgement
 from quantavg.results.labels import HIGHER_IS_BETTER
 
 TIE = 1e-12
@@ -165,11 +165,11 @@ class Claim:
         met, count = self.count(cells)
         rebuilt = settings[0].own.data == "rebuilt"
         reduced = any(cell.few_draws or (thinned and cell.terms is not None) for cell, _ in settings)
-        notes = [f"met in {met} of {plural(count, 'setting')}" + (" on rebuilt data" if rebuilt else "")]
+        notes = [f"met in {met} of {plural(count, 'setting')}" + (ON_REBUILT if rebuilt else "")]
         if printed := [shown for shown in map(self._shown, settings) if shown is not None]:
             notes.append(f"published {sum(printed)} of {len(printed)}")
         if reduced:
-            notes.append("a reduced run, and the full count needs make paper")
+            notes.append(REDUCED)
         involved = {cell.method for setting in settings for cell in setting.cells}
         if read := [name for name in open_methods if name in involved]:
             notes.append(f"rests on our reading of {', '.join(read)}")

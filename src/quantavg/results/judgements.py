@@ -1,5 +1,6 @@
 """What became of a claim, and `claims.csv`, which has one row for each."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from quantavg.results.effects import Effect
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
 TOO_CLOSE, NOT_JUDGED = "too close to call", "not judged"
+ON_REBUILT, REDUCED = " on rebuilt data", "a reduced run, and the full count needs make paper"
 CLAIM_COLUMNS = ("study", "claim", "outcome", "evidence")  # those that every release has
 EFFECT_COLUMNS = ("met", "settings", "effect", "effect_se", "strength")
 
@@ -33,7 +35,23 @@ class Judgement:
     @property
     def words(self) -> str:
         """The outcome as a report gives it."""
-        return f"{self.outcome} on rebuilt data" if self.rebuilt and self.outcome != NOT_JUDGED else self.outcome
+        return self.outcome + ON_REBUILT if self.rebuilt and self.outcome != NOT_JUDGED else self.outcome
+
+    @property
+    def details(self) -> str:
+        """The evidence, less what `words` and the report's own caveat say."""
+        return self.evidence.replace(ON_REBUILT, "").replace(f"; {REDUCED}", "; reduced run")
+
+    @property
+    def lead(self) -> str:
+        """The effect as a report gives it."""
+        effect = self.effect
+        if effect is None or effect.value is None:
+            return ""
+        error = "" if effect.std_error is None else f" ({effect.std_error:.2g})"
+        figures = f"{effect.value:+.3g}{error}" + (f" against {effect.rival}" if effect.rival else "")
+        published = "" if effect.published is None else f"; published {effect.published:+.3g}"
+        return f"{effect.strength}: " + re.sub(r"-(?=\d)", "−", figures + published)
 
     def row(self) -> list[str]:
         """Its columns of claims.csv, after the study."""

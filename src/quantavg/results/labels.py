@@ -61,7 +61,7 @@ def field_name(name: str) -> str:
 
 
 def value_name(name: str, value: str) -> str:
-    if name in ("method", "term"):
+    if name in ("method", "term", "reading"):
         return value
     plain = value.replace("_", " ")
     return (METRICS if name == "metric" else VALUES).get(value, plain[:1].upper() + plain[1:])
