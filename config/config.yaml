@@ -89,11 +89,11 @@ scales:
     lu_su_stock: {stand_in_step: 23}
     lu_su_simulation: {count: 60, few_designs: true, shard: 0}
     lee_shin_stock: {stand_in_step: 53, readings: []}
-    lee_shin_simulation: {count: 30, few_designs: true, shard: 15, pool_methods: true, readings: []}
+    lee_shin_simulation: {count: 50, few_designs: true, shard: 25, pool_methods: true, readings: []}
     bao_stock: {stand_in_step: 17}
     bao_simulation: {count: 30, published_count: 1000, few_designs: true, shard: 0}
     tu_simulation: {count: 60, few_designs: true, shard: 0, pool_methods: true, readings: [reversed_loss]}
-    gao_simulation: {count: 400, few_designs: true, shard: 0}
+    gao_simulation: {count: 800, few_designs: true, shard: 0}
     all_methods: {count: 3, step: 37, pool_methods: true}
     recent_stock: {step: 23, shard: 0, pool_methods: true}
     recent_macro: {shard: 0}

@@ -101,7 +101,10 @@ def test_qma_is_tuned_on_loss_and_judged_under_both_tunings_with_the_spread_over
     planned = plan("bao_stock", {"step": 29, "readings": ["loss_tuning"]}, designs=design)
     summary, _ = run(planned)
     tunings = {name: design.methods[0].options.get("tuning") for _, design, _, name in planned.fits()}
-    assert (tunings["folds_1"], tunings["criterion_tuning"]) == (None, "criterion")
+    assert [tunings[name] for name in ("folds_1", "criterion_tuning", "criterion_folds_1")] == [
+        None,
+        *["criterion"] * 2,
+    ]
     runs = [outcome.scores for outcome in (planned.main, planned.others["folds_1"], planned.others["folds_2"])]
     results = [scores.at(planned.main.designs[0], 0.5)["QMA"] for scores in runs]
     losses, total = np.array([result["loss"] for result in results]), results[0]["benchmark_loss"].sum()

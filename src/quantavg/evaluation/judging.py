@@ -27,7 +27,7 @@ def _judgements(
                 judgement = replace(judgement, evidence=f"{judgement.evidence}; not run with {reading.title}")
                 continue
             changed = {cell.key: cell for cell in readings[reading]}
-            cells = [replace(changed.get(cell.key, cell), seed_error=cell.seed_error) for cell in main]
+            cells = [changed.get(cell.key, cell) for cell in main]
             judgement = under_both(judgement, claim.judge(cells, thinned=thinned), reading.title)
         yield judgement
 
@@ -44,7 +44,7 @@ def judged_summary(study: Study, outcome: Outcome, others: Mapping[str, Outcome]
     readings: dict[ReadingNote, list[Cell]] = {}
     for reading in study.readings:
         if reading.name in others:
-            cells = covered(reading)
+            cells = list(with_seed_errors(covered(reading), chain(*map(covered, reading.reseeded))))
             readings[reading] = [replace(cell, reading=reading.name) for cell in judge(cells, study.published)]
             shown += judge(map(reading.also_as, cells), study.published) if reading.also_as else []
         elif reading in study.chosen_readings(settings):

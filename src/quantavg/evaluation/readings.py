@@ -29,6 +29,7 @@ class Reading(ReadingNote):
     covers: Callable[[Cell], bool] = lambda cell: True  # the cells that it concerns
     also_as: Callable[[Cell], Cell] | None = None  # the key under which results.csv shows them too
     in_the_text: bool = False  # the paper's words allow it, so a claim fails only if it fails here too
+    reseeded: tuple["Reading", ...] = ()  # itself with other folds, for those claims
     formerly: str = ""  # a released name, of the reading with which this one has changed places
 
     def changed(self, designs: Iterable[Design]) -> list[Design]:
@@ -84,6 +85,7 @@ def other_folds(
     name: str,
     *,
     seeds: int,
+    prefix: str = "",
     covers: Callable[[Cell], bool],
     design: Callable[[Design], Design | None] = lambda design: design,
 ) -> tuple[Reading, ...]:
@@ -92,7 +94,7 @@ def other_folds(
     def reading(seed: int) -> Reading:
         reseeded = replacing(name, lambda method: replace(method, reseed=seed))
         return Reading(
-            name=f"folds_{seed}",
+            name=f"{prefix}folds_{seed}",
             title="Other folds",
             change="",
             source="",

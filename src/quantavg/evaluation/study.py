@@ -104,7 +104,8 @@ class Study:
             if name not in names:
                 hint = suggest(name, names) if names else "It has none."
                 raise InputError(f"{self.name} has no reading {name!r}. {hint}")
-        return [*(reading for name, reading in names.items() if name in wanted), *self.reseeded]
+        chosen = [reading for name, reading in names.items() if name in wanted]
+        return [*chosen, *self.reseeded, *(again for reading in chosen for again in reading.reseeded)]
 
     def all_datasets(self, settings: StudySettings) -> list[str]:
         """Its own and those of its readings."""

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from quantavg.report.sections import Chapter, Section
+from quantavg.results.cells import DIFFERS
 from quantavg.results.effects import DEFICIT, LEAD
-from quantavg.results.judgements import FAILS, HOLDS, IN_PART, NOT_JUDGED, TOO_CLOSE, Judgement
+from quantavg.results.judgements import FAILS, HOLDS, IN_PART, ON_REBUILT, TOO_CLOSE, Judgement
 
 
 class Topic(NamedTuple):
@@ -26,6 +27,10 @@ TOPICS = {
     "Later CPI": Topic("on later CPI", "CPI"),
 }
 AMOUNTS = {1: "all", 0.9: "nearly all", 0.6: "most", 0.4: "about half", 0.28: "about a third", 0.2: "about a quarter"}
+FATES = (
+    "holds", "largely holds", "holds on average", "holds within noise", "is not clear", "is mixed", "is reversed",
+    "mostly fails", "fails", "could not be checked",
+)  # fmt: skip
 NOTABLE = 0.2  # the share of a study's figures that must differ, or of its gaps that must close, to be told
 
 
@@ -51,19 +56,27 @@ def _listed(parts: Sequence[str]) -> str:
     return " and ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, and {parts[-1]}"
 
 
+def _is_against(claim: Judgement) -> bool:
+    """It fails or, where its count is open, the method is clearly behind."""
+    behind = claim.effect is not None and claim.effect.strength == DEFICIT
+    return claim.outcome == FAILS or (claim.outcome == TOO_CLOSE and behind)
+
+
 def _headline(claims: Sequence[Judgement]) -> str:
     """Claims on rebuilt data cannot show that a paper is wrong, so their failure is named apart."""
     met = [claim for claim in claims if claim.outcome in (HOLDS, IN_PART)]
-    failed = [claim for claim in claims if claim.outcome == FAILS]
-    if not met and not failed:
-        return "not decided by this run"
-    if not failed:
-        return "replicates" if all(claim.outcome == HOLDS for claim in claims) else "replicates as far as checked"
+    against = list(filter(_is_against, claims))
+    decided = len(met) + len(against) == len(claims)
+    only_rebuilt = all(claim.rebuilt for claim in against)
     if not met:
-        return "does not replicate" + (" on rebuilt data" if all(claim.rebuilt for claim in failed) else "")
-    if all(claim.rebuilt for claim in failed) and not all(claim.rebuilt for claim in met):
+        return "not decided by this run" if not against else "does not replicate" + ON_REBUILT * only_rebuilt
+    if not against and not decided:
+        return "replicates where this run decides"
+    if not against:
+        return "replicates" if all(claim.outcome == HOLDS for claim in claims) else "largely replicates"
+    if decided and only_rebuilt and not all(claim.rebuilt for claim in met):
         return "replicates, except on rebuilt data"
-    return "replicates in part"
+    return "mostly does not replicate" if len(against) > 2 * len(met) else "replicates in part"
 
 
 def _figures(sections: Sequence[Section]) -> str:
@@ -75,41 +88,48 @@ def _figures(sections: Sequence[Section]) -> str:
 
 
 def _fate(claims: Sequence[Judgement]) -> str:
-    """Of the claims on one topic."""
+    """Of the claims on one topic: one of `FATES`."""
     outcomes = [claim.outcome for claim in claims]
-    strengths = {claim.effect.strength for claim in claims if claim.effect}
+    effects = [claim.effect for claim in claims if claim.effect]
+    strengths = {effect.strength for effect in effects}
     met, failed = outcomes.count(HOLDS) + outcomes.count(IN_PART), outcomes.count(FAILS)
-    if not strengths:
-        return "could not be checked"
-    if met and not failed:
-        word = "hold" if set(outcomes) == {HOLDS} else "largely hold" if met > len(claims) / 2 else "hold in part"
-        return word if LEAD in strengths else f"{word}, with no clear lead,"
     if failed:
-        return "fail" if failed == len(claims) else "mostly fail" if failed > len(claims) / 2 else "are mixed"
+        return "fails" if failed == len(claims) else "mostly fails" if failed > len(claims) / 2 else "is mixed"
+    if met and LEAD not in strengths:
+        return "holds within noise"
+    if met:
+        return "holds" if set(outcomes) == {HOLDS} else "largely holds"
+    if all(effect.std_error is None for effect in effects):
+        return "could not be checked"
     if strengths in ({LEAD}, {DEFICIT}):
-        return "are right on average" if LEAD in strengths else "are wrong on average"
-    return "need the full run" if all(claim.needs_full_run for claim in claims) else "are too close to call"
+        return "holds on average" if LEAD in strengths else "is reversed"
+    return "is not clear"
+
+
+def _wording(fate: str, places: str) -> str:
+    return f"holds {places} (by a margin that may be chance)" if fate == "holds within noise" else f"{fate} {places}"
 
 
 def _claims(claims: Sequence[Judgement], method: str) -> str:
-    topics = defaultdict(list)
-    for claim in sorted(claims, key=lambda claim: [HOLDS, IN_PART, TOO_CLOSE, FAILS, NOT_JUDGED].index(claim.outcome)):
+    topics, places = defaultdict(list), defaultdict(list)
+    for claim in claims:
         topics[_topic(claim.claim).place].append(claim)
-    fates = defaultdict(list)
-    for place, own in sorted(topics.items(), key=lambda item: item[1][-1].outcome in (FAILS, NOT_JUDGED)):
-        fates[_fate(own)].append(place)
-    subject = f"Its claims for {method}" if method else "The papers' claims"
-    return f"{subject} {_listed([f'{fate} {_listed(places)}' for fate, places in fates.items()])}."
+    for place, own in topics.items():
+        places[_fate(own)].append(place)
+    parts = [_wording(fate, _listed(places[fate])) for fate in FATES if fate in places]
+    subject = f"The advantage claimed for its method, {method}," if method else "The methods' advantage"
+    return f"{subject} {_listed(parts)}."
 
 
 def _gaps_on_the_same_data(section: Section) -> str:
-    tally, account = section.tally, section.summary.account
+    study, tally, account, kind = section.study, section.tally, section.summary.account, _kind(section)
     if account and account.net > max(NOTABLE * tally.differs, account.placebo + 2 * account.placebo_sd):
-        found = ", as we found afterwards" if section.study.account and section.study.account.found_afterwards else ""
-        return (
-            f"{_amount(account.net, tally.differs)} of the {_kind(section)} gaps close if {section.study.cause}{found}"
-        )
-    return f"no reading that we ran closes the {_kind(section)} gaps"
+        found = ", as we found afterwards" if study.account and study.account.found_afterwards else ""
+        return f"{_amount(account.net, tally.differs)} of the {kind} gaps close if {study.cause}{found}"
+    differing = [cell.method for cell in study.printed(section.summary.rows) if cell.verdict == DIFFERS]
+    if 2 * sum(method in study.paper.open_methods for method in differing) > len(differing):
+        return f"most {kind} gaps are in methods whose settings it leaves open"
+    return f"we found no cause for the gaps in its {kind} figures"
 
 
 def _cause(sections: Sequence[Section]) -> str:

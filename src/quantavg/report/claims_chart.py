@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -48,7 +49,11 @@ def _frame(figure: Figure, axes: Axes, lines: float, *, narrow: bool) -> None:
     axes.set_xlabel("Lead over the hardest rival, % (log scale)", size=7.5, labelpad=2)
     keys = [Line2D([], [], color=colour, marker=marker, markersize=4, lw=1) for colour, marker in LOOKS.values()]
     keys.append(Line2D([], [], color="black", marker="D", fillstyle="none", markersize=4.5, mew=0.7, linestyle=""))
-    place = {"loc": "upper left" if narrow else "upper right", "ncols": 2 if narrow else 4, "borderaxespad": 0}
+    place: dict[str, Any] = {
+        "loc": "upper left" if narrow else "upper right",
+        "ncols": 2 if narrow else 4,
+        "borderaxespad": 0,
+    }
     figure.legend(keys, [*LOOKS, "published"], fontsize=7.5, columnspacing=1.2, handletextpad=0.4, **place)
 
 
@@ -57,7 +62,7 @@ def claims_figure(chapters: Sequence[Chapter], *, narrow: bool = False) -> Figur
     figure = Figure()
     axes = figure.add_axes((0, 0, 1, 1))
     beside = blended_transform_factory(figure.transFigure, axes.transData)
-    words = {"transform": beside, "va": "center", "size": 7.5, "bbox": {"color": "white", "pad": 0}}
+    words: dict[str, Any] = {"transform": beside, "va": "center", "size": 7.5, "bbox": {"color": "white", "pad": 0}}
     y = 0.0
     for chapter in chapters:
         axes.text(0, y, chapter.paper.authors, weight="bold", **words)

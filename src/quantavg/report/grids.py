@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from quantavg.results.labels import field_name, setting_name, value_name
 
 MARKS = {REPRODUCED: "✓", CONSISTENT: "≈", DIFFERS: "≠"}
 KINDS = ("ours", "s.e.", "paper", "diff.")
+PIECE_LINES = 16
 DIGITS = {"rank": 0, "lags": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
 
 
@@ -49,9 +50,14 @@ class Grid:
         return [(stubs, [line for line in lines if line.kind in kinds]) for stubs, lines in self.rows]
 
     @property
-    def is_short(self) -> bool:
-        """Whether print keeps it on one page. A longer one breaks, so as to leave no page half empty."""
-        return sum(len(lines) + 0.2 for _, lines in self.brief_rows) < 24
+    def pieces(self) -> list["Grid"]:
+        """For print: short runs of rows, which stand side by side or break across pages."""
+        lines = sum(len(lines) for _, lines in self.brief_rows)
+        count = 1 if lines <= PIECE_LINES + 4 else math.ceil(lines / PIECE_LINES)
+        size = math.ceil(len(self.rows) / count)
+        further = ", ".join(filter(None, [self.title, "continued"]))
+        starts = range(0, len(self.rows), size)
+        return [replace(self, title=further if at else self.title, rows=self.rows[at : at + size]) for at in starts]
 
     @cached_property
     def marked(self) -> bool:

@@ -31,6 +31,10 @@ class Shown:
     pictured: bool  # whether figures/ has a file of its name
 
     @property
+    def pieces(self) -> list[Grid]:
+        return [piece for grid in self.grids for piece in grid.pieces]
+
+    @property
     def remarks(self) -> list[str]:
         """What is known of the cells that differ: the readings' numbers first."""
         if not self.finding.tally.differs:
@@ -147,9 +151,9 @@ def section(study: Study, summary: Summary) -> Section:
     shown = []
     findings = {finding.exhibit: finding for finding in summary.findings}
     for exhibit in study.exhibits:
-        if isinstance(exhibit, TextTable) and not summary.tables[exhibit.key]:
+        if isinstance(exhibit, TextTable) and not summary.tables.get(exhibit.key):
             continue
-        if exhibit.extra and not any(cell.exhibit in exhibit.sources for cell in summary.rows):
+        if isinstance(exhibit, CellTable) and not any(cell.exhibit in exhibit.sources for cell in summary.rows):
             continue
         laid_out, csv = _content(exhibit, study, summary)
         finding = findings.get(exhibit.key, Finding(exhibit=exhibit.key))

@@ -16,6 +16,7 @@ from quantavg.results.estimates import cosine_variance
 DEFICIT, UNCLEAR, LEAD = STRENGTHS = "clear deficit", "no clear difference", "clear lead"
 LEVEL = 0.05  # two-sided, shared among the rivals
 FEWEST_TASKS = 10  # below this a standard error is itself too uncertain to test with
+FEWEST_VIOLATIONS = 5  # expected in a series; with fewer, the bolder forecast wins nearly always without any skill
 
 
 class Lead(NamedTuple):
@@ -53,11 +54,18 @@ def _variance(leads: Sequence[Lead]) -> tuple[float, float]:
     return total, total**2 / spread if spread else math.inf
 
 
+def _testable(leads: Sequence[Lead]) -> bool:
+    if leads[0].cell.serial:
+        tail = min(min(quantile, 1 - quantile) for quantile in (lead.cell.quantile or 0.5 for lead in leads))
+        return max(len(lead.terms) for lead in leads) * tail >= FEWEST_VIOLATIONS
+    return min(len(lead.terms) for lead in leads) >= FEWEST_TASKS
+
+
 def _against(rival: str, leads: Sequence[Lead], rivals: int) -> Effect:
     from scipy.special import stdtrit
 
     value = fmean(lead.terms.mean() for lead in leads)
-    if min(len(lead.terms) for lead in leads) < FEWEST_TASKS:
+    if not _testable(leads):
         return Effect(value=value, rival=rival)
     variance, freedom = _variance(leads)
     std_error = math.sqrt(variance) / len(leads)

@@ -40,7 +40,8 @@ class Judgement:
     @property
     def details(self) -> str:
         """The evidence, less what `words` and the report's own caveat say."""
-        return self.evidence.replace(ON_REBUILT, "").replace(f"; {REDUCED}", "; reduced run")
+        reduced = "needs the full run" if self.needs_full_run else "reduced run"
+        return self.evidence.replace(ON_REBUILT, "").replace(REDUCED, reduced)
 
     @property
     def lead(self) -> str:
@@ -48,10 +49,13 @@ class Judgement:
         effect = self.effect
         if effect is None or effect.value is None:
             return ""
-        error = "" if effect.std_error is None else f" ({effect.std_error:.2g})"
-        figures = f"{effect.value:+.3g}{error}" + (f" against {effect.rival}" if effect.rival else "")
-        published = "" if effect.published is None else f"; published {effect.published:+.3g}"
-        return f"{effect.strength}: " + re.sub(r"-(?=\d)", "−", figures + published)
+        digits = 2 if abs(effect.value) < 2 else 1
+        error = "" if effect.std_error is None else f" ({effect.std_error:.{digits}f})"
+        figures = f"{effect.value:+.{digits}f}{error}" + (f" against {effect.rival}" if effect.rival else "")
+        published = "" if effect.published is None else f"; published {effect.published:+.1f}"
+        return f"{'too little to test' if effect.std_error is None else effect.strength}: " + re.sub(
+            r"-(?=\d)", "−", figures + published
+        )
 
     def row(self) -> list[str]:
         """Its columns of claims.csv, after the study."""

@@ -5,7 +5,7 @@ from itertools import product
 FIELDS = {
     "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
     "method": "Method", "metric": "Measure", "variable": "Variable", "variant": "Predictors", "term": "Weight",
-    "dataset": "Data", "form": "Form", "horizon": "Horizon", "reading": "Reading",
+    "dataset": "Data", "form": "Form", "horizon": "Horizon", "reading": "Reading", "interval": "τ",
 }  # fmt: skip
 METRICS = {
     "r2": "R²",
@@ -18,6 +18,10 @@ METRICS = {
     "mcs_p": "Confidence set",
     "kupiec_p": "Kupiec",
     "christoffersen_p": "Christoffersen",
+    "groups_p": "Groups",
+    "interval_coverage": "Coverage",
+    "interval_width": "Width",
+    "interval_score": "Score",
     "fpe": "Average FPE",
     "fpe_sd": "SD of the FPE",
     "loss_to_csa": "Loss to CSA",

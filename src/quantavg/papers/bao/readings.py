@@ -7,6 +7,7 @@ from quantavg.arrays import Floats
 from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.readings import DataSets, Reading, other_folds, replacing
+from quantavg.results.cells import Cell
 from quantavg.tables.data import Data
 
 QUOTED = {"n": 50, "r2": 0.5, "heteroskedastic": False}  # the one design whose figures the text prints
@@ -18,6 +19,10 @@ def is_quoted(design: Design) -> bool:
 
 def _only_quoted(design: Design) -> Design | None:
     return design if is_quoted(design) else None
+
+
+def _of_qma(cell: Cell) -> bool:
+    return cell.method == "QMA" and cell.exhibit != "tests"
 
 
 def _levels(data: DataSets) -> DataSets:
@@ -45,6 +50,7 @@ LEVELS = Reading(
     data=_levels,
     design=_ordered_as_printed,
 )
+_on_criterion = replacing("QMA", lambda method: with_options(method, tuning="criterion"))
 CRITERION_TUNING = Reading(
     name="criterion_tuning",
     title="QMA tuned on its criterion",
@@ -54,8 +60,8 @@ CRITERION_TUNING = Reading(
     found_afterwards=False,
     in_the_text=True,
     formerly="loss_tuning",
-    design=replacing("QMA", lambda method: with_options(method, tuning="criterion")),
-    covers=lambda cell: cell.exhibit == "text" or (cell.method == "QMA" and cell.exhibit != "tests"),
+    design=_on_criterion,
+    covers=lambda cell: cell.exhibit == "text" or _of_qma(cell),
 )
 
 
@@ -100,6 +106,9 @@ HINDSIGHT = Reading(
     covers=lambda cell: (cell.exhibit, cell.metric) == ("text", "relative_fpe"),
     also_as=lambda cell: replace(cell, metric="relative_fpe_hindsight"),
 )
-STOCK = (LEVELS, CRITERION_TUNING)
+QMA_FOLDS = other_folds("QMA", seeds=2, covers=_of_qma)
+ROLLING_CRITERION = replace(
+    CRITERION_TUNING, reseeded=other_folds("QMA", seeds=1, prefix="criterion_", covers=_of_qma, design=_on_criterion)
+)
+STOCK = (LEVELS, ROLLING_CRITERION)
 SIMULATION = (CRITERION_TUNING, HINDSIGHT, *BOUNDS)
-QMA_FOLDS = other_folds("QMA", seeds=2, covers=lambda cell: cell.method == "QMA" and cell.exhibit != "tests")

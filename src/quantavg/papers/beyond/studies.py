@@ -11,7 +11,7 @@ from quantavg.evaluation.protocols import RandomSplits
 from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import empirical as bao
-from quantavg.papers.bao.readings import CRITERION_TUNING, QMA_FOLDS
+from quantavg.papers.bao.readings import QMA_FOLDS, ROLLING_CRITERION
 from quantavg.papers.beyond import claims, readings
 from quantavg.papers.beyond.paper import PAPER
 from quantavg.papers.common import samples
@@ -118,7 +118,7 @@ STUDIES = (
         list_designs=_recent_macro,
         claims=claims.RECENT_MACRO,
         exhibits=(_CONTINUED, SEEDS, TESTS),
-        readings=(CRITERION_TUNING,),
+        readings=(ROLLING_CRITERION,),
         reseeded=QMA_FOLDS,
     ),
     Study(
