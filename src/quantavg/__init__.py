@@ -12,6 +12,7 @@ _PATHS = [
     *(method.estimator for method in _DECLARED if not method.library),
     "quantavg.analysis.api.compare",
     "quantavg.analysis.api.predict",
+    "quantavg.methods.calibration.Calibrated",
     "quantavg.methods.regression.leave_one_out_predictions",
 ]
 _MODULES = {name: module for module, _, name in (path.rpartition(".") for path in _PATHS)}
@@ -19,6 +20,7 @@ _MODULES = {name: module for module, _, name in (path.rpartition(".") for path i
 if TYPE_CHECKING:  # the same names for type checkers, which a test holds to those above
     from quantavg.analysis.api import compare as compare
     from quantavg.analysis.api import predict as predict
+    from quantavg.methods.calibration import Calibrated as Calibrated
     from quantavg.methods.complete_subset import CompleteSubsetAveraging as CompleteSubsetAveraging
     from quantavg.methods.forest import BaggedQuantileTrees as BaggedQuantileTrees
     from quantavg.methods.jackknife import JackknifeAveraging as JackknifeAveraging

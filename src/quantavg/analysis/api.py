@@ -11,17 +11,17 @@ import pandas as pd
 from quantavg.analysis.arranging import TableSource
 from quantavg.analysis.comparison import Comparison, compared
 from quantavg.analysis.features import Features, build_features
-from quantavg.analysis.limits import check_size
+from quantavg.analysis.limits import BEYOND, check_size
 from quantavg.analysis.losses import comparison_notes
 from quantavg.analysis.prediction import run_prediction
 from quantavg.analysis.reading import read_observations
 from quantavg.analysis.settings import OPTIONS, AnalysisSettings
 from quantavg.analysis.study import own_designs
 from quantavg.analysis.workers import fit_all
-from quantavg.evaluation.fitting import quantile_options
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Context, Outcome
 from quantavg.files import say
+from quantavg.regressors import quantile_options
 
 
 class Options(TypedDict, total=False):
@@ -30,6 +30,8 @@ class Options(TypedDict, total=False):
     quantiles: float | Sequence[float]
     methods: Any
     predictors: str | Sequence[str]
+    forecasts: Mapping[str, float | None] | str | Sequence[str]
+    calibrate: bool
     ignore: str | Sequence[str]
     transform: Mapping[str, str] | str | Sequence[str]
     shortfall: bool
@@ -47,6 +49,8 @@ class Options(TypedDict, total=False):
     volatility: bool
     expanding: bool
     step: int | None
+    refit: int | None
+    cores: int | None
     allow_gaps: bool
     encoding: str | None
     decimal: Literal[".", ","] | None
@@ -65,8 +69,9 @@ def _read(frame: TableSource, target: str, options: Mapping[str, Any]) -> Featur
 
 
 def _tell(features: Features, notes: Sequence[str], quiet: bool) -> None:
-    """That the target's values were changed is said in any case."""
-    if shown := features.observations.warnings if quiet else notes:
+    """That the target's values were changed, or that a quantile lies beyond the data, is said in any case."""
+    beyond = [note for note in notes if note.startswith(BEYOND)]
+    if shown := [*features.observations.warnings, *beyond] if quiet else notes:
         say("\n".join(shown))
 
 
@@ -82,7 +87,7 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
     ----------
     frame : DataFrame or path
     quiet : bool
-        Do not print the notes on what was skipped or assumed, apart from a warning that the target was changed.
+        Do not print the notes on what was skipped or assumed, apart from warnings that change the answer.
     """
     features = _read(frame, target, options)
     designs = list(own_designs(features))
@@ -91,7 +96,7 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
         n, p = design.shape
         check_size(features.settings, n=n, p=p, samples=len(design.protocol.tasks))
     context = Context("compare", StudySettings(seed=features.settings.seed), {})
-    return compared(features, Outcome(context, designs, fit_all(designs)))
+    return compared(features, Outcome(context, designs, fit_all(designs, features.settings.cores)))
 
 
 compare.__doc__ = "\n".join([inspect.getdoc(compare) or "", *(option.documentation for option in OPTIONS.values())])
@@ -100,8 +105,9 @@ compare.__doc__ = "\n".join([inspect.getdoc(compare) or "", *(option.documentati
 def predict(
     frame: TableSource, target: str, *, new: TableSource | None = None, quiet: bool = False, **options: Unpack[Options]
 ) -> pd.DataFrame:
-    """Fit one method, by default JMA, and predict `new` rows, the rows with an empty target, or the coming periods.
+    """Predict `new` rows, the rows with an empty target, or the coming periods.
 
+    It fits one method, by default JMA, or several and COMBINED.
     The keywords are those of `compare`. Without `window`, or with `expanding`, every row is used for training.
 
     Returns

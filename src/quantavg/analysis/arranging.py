@@ -77,7 +77,8 @@ def _one_row_a_period(table: Table, settings: AnalysisSettings) -> tuple[Table, 
             f"{table.name}: {keys[-1]!r} and {time!r} are the two parts of a date, not groups and their periods. "
             f"Leave out --group, and add {typed('time', keys[-1])}"
         )
-    table = reshaping.from_long(table, settings.target, keys, settings.named_predictors)
+    named = [*settings.named_predictors, *(name for name, _ in settings.given_forecasts)]
+    table = reshaping.from_long(table, settings.target, keys, named)
     time = time if time in table.columns else next(iter(table.columns))
     table = reshaping.dated_rows(table, time, table.find(settings.target))
     return reshaping.finest_frequency(table, time, table.find(settings.target)), time
@@ -86,6 +87,7 @@ def _one_row_a_period(table: Table, settings: AnalysisSettings) -> tuple[Table, 
 def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
     """A series is sorted by period and then group, and has no rows for closed days."""
     wanted = [settings.target, *settings.time, *settings.values("group"), *settings.predictors]
+    wanted += [name for name, _ in settings.given_forecasts]
     table = read_own_table(source, settings, [*wanted, *settings.dialect.filters], settings.target)
     table, time = _one_row_a_period(table, settings) if settings.time else (reshaping.keep_rows(table), "")
     target = table.find(settings.target)
@@ -99,7 +101,7 @@ def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
     if groups.min() < 0:
         raise table.error(group, int(groups.argmin()), "the group is missing. Fill it in or delete the row.")
     announced = np.zeros(len(table.rows), bool)
-    for name in settings.known:
+    for name in (*settings.known, *(name for name, _ in settings.given_forecasts)):
         announced |= [not table.is_missing(cell) for cell in table.columns[table.find(name)]]
     rows, calendar = open_periods(
         table,

@@ -28,6 +28,14 @@ class Features:
     def nearest(self) -> Candidates:
         return self.horizons[min(self.horizons)]
 
+    def given(self, horizon: int) -> Floats:
+        """The user's own forecasts of each observation's target, of shape (forecasts, observations)."""
+        observations = self.observations
+        if not self.settings.time or not observations.forecast_names:
+            return observations.forecasts.T
+        timeline = Timeline(observations.periods, observations.groups)
+        return np.array([timeline.shifted(values, horizon) for values in observations.forecasts.T])
+
 
 def with_dummies(values: Floats, variable: Variable) -> Columns:
     """Every category has a dummy here. Which is the baseline depends on those that a fit has seen."""

@@ -1,58 +1,41 @@
 """Every forecast of a comparison, with its date."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from quantavg.analysis.backtest import Backtest
 from quantavg.analysis.features import Features
-from quantavg.analysis.windows import OwnWindows, own_protocol, scored_rows
-from quantavg.arrays import Floats
-from quantavg.evaluation.designs import Design
-from quantavg.evaluation.protocols import RandomSplits
-from quantavg.evaluation.scores import Result
-from quantavg.evaluation.study import Outcome
+from quantavg.analysis.settings import BENCHMARK
+from quantavg.analysis.windows import OwnWindows
 from quantavg.results.cells import inert
 
 
-def per_forecast(result: Result, name: str) -> Floats:
-    """A measure that has one value for each new row, or the "actual" outcomes, task after task."""
-    protocol = own_protocol(result.design)
-    rows = [protocol.new_rows(task) for task in protocol.tasks]
-    if name == "actual":
-        return protocol.y[np.concatenate(rows)]
-    return np.concatenate([values[: len(own)] for values, own in zip(result[name], rows, strict=True)])
-
-
-def _keys(design: Design, features: Features) -> dict[str, object]:
+def _keys(backtest: Backtest, features: Features) -> dict[str, object]:
     """The columns that say what each forecast is of."""
-    observations = features.observations
-    protocol = own_protocol(design)
-    by_task = scored_rows(protocol)
-    rows = np.concatenate(by_task)
-    keys: dict[str, object] = {}
-    if isinstance(protocol, RandomSplits):
-        keys["split"] = np.repeat(np.arange(len(by_task)) + 1, list(map(len, by_task)))
-        keys["row"] = observations.rows[rows]
-    else:
+    observations, protocol, rows = features.observations, backtest.protocol, backtest.rows
+    keys: dict[str, object] = {"split": backtest.tasks + 1, "row": observations.rows[rows]}
+    if isinstance(protocol, OwnWindows):
         labels = dict(observations.labels)
-        keys["origin"] = [labels[period] for period in observations.periods[rows]]
-        keys["time"] = [labels[period + protocol.horizon] for period in observations.periods[rows]]
-    if protocol.groups is not None:
-        keys["group"] = np.array(observations.group_names, object)[observations.groups[rows]]
+        keys = {"origin": [labels[period] for period in observations.periods[rows]]}
+        keys["time"] = [labels[period] for period in backtest.tasks]
+    if backtest.groups is not None:
+        keys["group"] = np.array(observations.group_names, object)[backtest.groups]
     return keys | ({"horizon": protocol.horizon} if isinstance(protocol, OwnWindows) else {})
 
 
-def prediction_frame(outcome: Outcome, features: Features) -> pd.DataFrame:
-    """One row for each forecast of each method."""
-    parts = []
-    for design in outcome.designs:
-        keys = _keys(design, features)
-        for result in outcome.scores.each(design):
-            columns = keys | {"quantile": result.quantile, "method": result.method}
-            columns["prediction"] = per_forecast(result, "predictions")
-            if "shortfalls" in design.measures:
-                columns["shortfall"] = per_forecast(result, "shortfalls")
-            parts.append(pd.DataFrame(columns | {"actual": per_forecast(result, "actual")}))
-    return pd.concat(parts, ignore_index=True)
+def prediction_frame(backtests: Sequence[Backtest], features: Features) -> pd.DataFrame:
+    """One row for each forecast of each method, and then those of the benchmark."""
+    parts: dict[bool, list[pd.DataFrame]] = {False: [], True: []}
+    for backtest in backtests:
+        keys = _keys(backtest, features)
+        for method, predictions in backtest.predictions.items():
+            columns = keys | {"quantile": backtest.quantile, "method": method, "prediction": predictions}
+            if features.settings.shortfall:
+                columns["shortfall"] = backtest.shortfalls.get(method, np.nan)
+            parts[method == BENCHMARK].append(pd.DataFrame(columns | {"actual": backtest.actual}))
+    return pd.concat(parts[False] + parts[True], ignore_index=True)
 
 
 def frame_csv(frame: pd.DataFrame) -> str:

@@ -1,11 +1,17 @@
-"""The size beyond which an analysis is refused before it starts."""
+"""The size beyond which an analysis is refused before it starts, and the quantiles that its data cannot support."""
+
+from collections.abc import Iterator
 
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import InputError
 from quantavg.evaluation.fitting import TAIL_GRID
+from quantavg.methods.calibration import FOLDS
+from quantavg.results.cells import number
 
 MOST_COLUMNS = 200
 MOST_SECONDS = 3600
+BEYOND = "Warning: beyond the data."
+NARROW = 2  # expected outcomes in the tail for each coefficient, below which a fitted tail is much too narrow
 
 
 def check_size(settings: AnalysisSettings, *, n: int, p: int, samples: int) -> None:
@@ -17,12 +23,33 @@ def check_size(settings: AnalysisSettings, *, n: int, p: int, samples: int) -> N
         )
     samples *= len(settings.chosen_horizons)
     quantiles = len(settings.chosen_quantiles) * (1 + TAIL_GRID if settings.shortfall else 1)
+    if settings.adjusted and not settings.time:
+        quantiles += FOLDS * len(settings.chosen_quantiles)
     costs = {method.name: samples * method.seconds(n=n, p=p, quantiles=quantiles) for method in settings.chosen_methods}
+    if settings.adjusted and not settings.time and "QR" in costs:  # its refits are nearly free
+        costs["QR"] /= FOLDS / 4
     if (excess := sum(costs.values()) / MOST_SECONDS) > 1:
         slowest = sorted(costs, key=costs.__getitem__, reverse=True)[:3]
         raise InputError(
             f"{samples * quantiles} fit(s) a method on {n} rows and {p} predictors is {excess:.1f} times "
             "the size limit of about an hour. "
             f"Choose other methods (the slowest are {', '.join(slowest)}), fewer quantiles, splits or "
-            "predictors, a shorter window, or a larger step between forecasts (--step)."
+            "predictors, a shorter window, or fewer fits (--refit, --step)."
         )
+
+
+def tail_warnings(settings: AnalysisSettings, *, n: int, p: int, overlap: int = 1) -> Iterator[str]:
+    """For a fit on n rows and p columns, whose targets share periods with `overlap` − 1 neighbours."""
+    tails = {number(quantile): min(quantile, 1 - quantile) for quantile in settings.chosen_quantiles}
+    beyond = [name for name, tail in tails.items() if (n / overlap + 1) * tail < 1]
+    if beyond:
+        needed = round(overlap / min(tails.values()))
+        yield (
+            f"{BEYOND} {n:,} rows are too few for τ = {', '.join(beyond)}: less than one outcome is expected that far "
+            f"out, and it takes {needed:,} rows for one. The prediction is an extrapolation, and likely too mild."
+        )
+    narrow = [
+        name for name, tail in tails.items() if name not in beyond and tail < 0.25 and n * tail < NARROW * (p + 1)
+    ]
+    if narrow and not settings.calibrate:
+        yield f"With {n:,} rows, τ = {', '.join(narrow)} is likely to be crossed too often. --calibrate corrects that."

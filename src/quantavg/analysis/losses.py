@@ -10,7 +10,7 @@ import pandas as pd
 from quantavg.analysis.candidates import MOST_LOST, Candidates
 from quantavg.analysis.features import Features
 from quantavg.analysis.observations import Observations, Variable
-from quantavg.analysis.windows import own_protocol, scored_rows
+from quantavg.analysis.windows import OwnWindows, own_protocol, predicted_rows
 from quantavg.arrays import Ints, distinct
 from quantavg.errors import typed
 from quantavg.evaluation.designs import Design
@@ -93,18 +93,33 @@ def _left_behind(observations: Observations, rows: Ints, horizon: int, verb: str
             yield f"No {' or '.join(calendar.day_name[day] for day in absent)} is {verb}, though the data has them."
 
 
+def _forecast_notes(features: Features, design: Design) -> Iterator[str]:
+    """On the units of the user's own forecasts, and the rows that lack one."""
+    observations, protocol = features.observations, own_protocol(design)
+    if not observations.forecast_names:
+        return
+    if observations.target.transforms or features.settings.aggregate:
+        over = f", as a {features.settings.aggregate} up to its row" if features.settings.aggregate else ""
+        yield f"A --forecast column is scored as it stands, so it must forecast the {observations.target.name}{over}."
+    rows = distinct(np.concatenate(predicted_rows(protocol)))
+    if isinstance(protocol, OwnWindows):
+        rows = rows[np.isin(protocol.periods[rows], protocol.scored)]
+    if lacking := np.isnan(features.given(features.nearest.horizon or 1)[:, rows]).any(axis=0).sum():
+        yield f"{lacking:,} of {len(rows):,} rows lack a value in a --forecast column, and no method is scored on them."
+
+
 def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
     """All that reading the table and choosing the columns left out or assumed."""
     protocols = [own_protocol(design) for design in designs]
     left_out = {protocol.choice_of(task).left_out for protocol in protocols for task in protocol.tasks}
     notes = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
-    return [*features.observations.notes, *notes, *late_columns(features)]
+    return [*features.observations.notes, *notes, *late_columns(features), *_forecast_notes(features, designs[0])]
 
 
 def comparison_losses(features: Features, design: Design) -> list[str]:
     """For the conclusion: what much of the table plays no part in."""
     protocol, candidates = own_protocol(design), features.nearest
-    rows = np.concatenate(scored_rows(protocol)) if features.settings.time else protocol.choice_of(0).training
+    rows = np.concatenate(predicted_rows(protocol)) if features.settings.time else protocol.choice_of(0).training
     behind = _left_behind(features.observations, rows, candidates.horizon, "scored")
     return [*_share_lost(features, candidates, rows_to_predict=False), *behind]
 

@@ -37,6 +37,8 @@ class Observations:
     predictors: tuple[Variable, ...]
     y: Floats
     values: Floats  # a column for each predictor, with a category as its position
+    forecasts: Floats  # a column for each forecast that the settings give
+    forecast_names: tuple[str, ...] = ()
     rows: Ints  # in the file
     periods: Ints  # from 0 up, if there is no time column
     groups: Ints  # −1 for a row that has none
@@ -55,14 +57,14 @@ class Observations:
 
     def save(self, name: str) -> None:
         numbers = {"y": self.y, "rows": self.rows, "periods": self.periods, "groups": self.groups}
-        frame = pd.DataFrame(self.values).add_prefix("x").assign(**numbers)
-        write_derived(
-            name, frame, {key: value for key, value in asdict(self).items() if key not in (*numbers, "values")}
-        )
+        frame = pd.DataFrame(self.values).add_prefix("x").join(pd.DataFrame(self.forecasts).add_prefix("f"))
+        about = {key: value for key, value in asdict(self).items() if key not in (*numbers, "values", "forecasts")}
+        write_derived(name, frame.assign(**numbers), about)
 
     @classmethod
     def load(cls, name: str) -> Self:
         frame, record = read_derived(name)
         record |= {key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups")}
         record["y"] = frame.pop("y").to_numpy()
-        return from_record(cls, record | {"values": frame.to_numpy()})
+        record["forecasts"] = frame.filter(like="f").to_numpy(float)
+        return from_record(cls, record | {"values": frame.filter(like="x").to_numpy()})

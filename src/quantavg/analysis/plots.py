@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from quantavg.analysis.backtest import Backtest
 from quantavg.analysis.last_fits import LastFits
 from quantavg.analysis.observations import Observations
-from quantavg.analysis.windows import OwnWindows, own_protocol
+from quantavg.analysis.settings import BENCHMARK
+from quantavg.analysis.windows import OwnWindows
 from quantavg.arrays import Floats
-from quantavg.evaluation.designs import Design
-from quantavg.evaluation.study import Outcome
 from quantavg.results.exhibits import Layer, PlotPanel
 
 MOST_LINES, MOST_BARS = 4, 12
 
 
-def _over_tasks(design: Design, observations: Observations, title: str, layers: list[Layer]) -> PlotPanel:
+def _over_tasks(backtest: Backtest, observations: Observations, title: str, layers: list[Layer]) -> PlotPanel:
     if labels := dict(observations.labels):
-        return PlotPanel(title=title, layers=layers, ticks=[labels[task] for task in design.protocol.tasks])
+        return PlotPanel(title=title, layers=layers, ticks=[labels[task] for task in np.unique(backtest.tasks)])
     return PlotPanel(title=title, layers=layers, xlabel="Split")
 
 
@@ -34,21 +35,20 @@ def _fan(quantiles: Any, predictions: Floats, actual: Floats) -> list[Layer]:
     return layers
 
 
-def _fan_panel(outcome: Outcome, design: Design, observations: Observations) -> PlotPanel:
-    """Of the method with the least loss, summed over the quantiles."""
-    results = [outcome.scores.at(design, quantile) for quantile in design.quantiles]
-    best = min(results[0], key=lambda name: sum(result[name]["loss"].sum() for result in results))
-    title = best + (f", horizon {design.label['horizon']}" if len(outcome.designs) > 1 else "")
-    recorded = np.array([result[best]["predictions"] for result in results])
-    protocol = own_protocol(design)
-    if isinstance(protocol, OwnWindows) and protocol.groups is None:
-        actual = protocol.y[np.searchsorted(protocol.periods, protocol.tasks)]
-        return _over_tasks(design, observations, title, _fan(design.quantiles, recorded[:, :, 0], actual))
-    actual = protocol.y[protocol.new_rows(protocol.tasks[-1])]
-    order = np.argsort(recorded[:, -1, : len(actual)].mean(axis=0), kind="stable")
-    rows = "Groups in the last period" if isinstance(protocol, OwnWindows) else "Held-out rows of the last split"
-    layers = _fan(design.quantiles, recorded[:, -1, order], actual[order])
-    return PlotPanel(title=title, layers=layers, xlabel=f"{rows}, by prediction")
+def _fan_panel(backtests: list[Backtest], observations: Observations, suffix: str) -> PlotPanel:
+    """Of one horizon's method with the least loss, summed over the quantiles."""
+    first, quantiles = backtests[0], [backtest.quantile for backtest in backtests]
+    everywhere = [name for name in first.methods if all(name in backtest.losses for backtest in backtests)]
+    best = min(everywhere or [BENCHMARK], key=lambda name: sum(backtest.losses[name].sum() for backtest in backtests))
+    predictions = np.array([backtest.predictions[best] for backtest in backtests])
+    series = isinstance(first.protocol, OwnWindows)
+    if series and first.groups is None:
+        return _over_tasks(first, observations, best + suffix, _fan(quantiles, predictions, first.actual))
+    last = np.flatnonzero(first.tasks == first.tasks[-1])
+    order = last[np.argsort(predictions[:, last].mean(axis=0), kind="stable")]
+    rows = "Groups in the last period" if series else "Held-out rows of the last split"
+    layers = _fan(quantiles, predictions[:, order], first.actual[order])
+    return PlotPanel(title=best + suffix, layers=layers, xlabel=f"{rows}, by prediction")
 
 
 def _weight_panels(fits: LastFits, ranked: list[str]) -> Iterator[PlotPanel]:
@@ -66,16 +66,19 @@ def _weight_panels(fits: LastFits, ranked: list[str]) -> Iterator[PlotPanel]:
         yield PlotPanel(title=f"{method}, {fits.title}", xlabel=label, layers=[bars])
 
 
-def own_plots(outcome: Outcome, observations: Observations, last: list[LastFits]) -> dict[str, list[PlotPanel]]:
+def own_plots(
+    horizons: list[list[Backtest]], observations: Observations, last: list[LastFits]
+) -> dict[str, list[PlotPanel]]:
     """The panels of each plot."""
-    fans = [_fan_panel(outcome, design, observations) for design in outcome.designs]
-    plots = {"fan": [replace(fan, ylabel=observations.target.name) for fan in fans], "cumulative": [], "weights": []}
-    for fits in last:
-        results = outcome.scores.at(fits.design, fits.quantile)
-        saved = {name: np.cumsum(result["benchmark_loss"] - result["loss"]) for name, result in results.items()}
+    plots: dict[str, list[PlotPanel]] = {"fan": [], "cumulative": [], "weights": []}
+    for backtests in horizons:
+        suffix = f", horizon {backtests[0].design.label['horizon']}" if len(horizons) > 1 else ""
+        plots["fan"].append(replace(_fan_panel(backtests, observations, suffix), ylabel=observations.target.name))
+    for backtest, fits in zip(chain(*horizons), last, strict=True):
+        saved = {name: np.cumsum(backtest.losses[BENCHMARK] - backtest.losses[name]) for name in backtest.methods}
         ranked = sorted(saved, key=lambda name: (-saved[name][-1], name))
         lines = [Layer("line", np.arange(len(saved[name])), saved[name], name) for name in ranked[:MOST_LINES]]
         title = f"{fits.title}, the leading methods"
-        plots["cumulative"].append(_over_tasks(fits.design, observations, title, [Layer("levels", y=[0]), *lines]))
+        plots["cumulative"].append(_over_tasks(backtest, observations, title, [Layer("levels", y=[0]), *lines]))
         plots["weights"] += _weight_panels(fits, ranked)
     return plots

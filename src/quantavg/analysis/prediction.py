@@ -7,14 +7,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from quantavg.analysis.adjusting import Adjuster, Forecasts, with_given
 from quantavg.analysis.arranging import TableSource, read_own_table
 from quantavg.analysis.candidates import Candidates, Choice
 from quantavg.analysis.features import Features, with_dummies
-from quantavg.analysis.limits import check_size
+from quantavg.analysis.limits import check_size, tail_warnings
 from quantavg.analysis.losses import column_notes, late_columns, training_losses
-from quantavg.analysis.reading import transformed
+from quantavg.analysis.reading import given_forecasts, transformed
 from quantavg.analysis.series import Timeline
 from quantavg.analysis.settings import AnalysisSettings
+from quantavg.analysis.track_record import adjustment_notes, earlier_errors, held_out_errors
 from quantavg.analysis.windows import OwnWindows, known_periods, own_windows
 from quantavg.arrays import Floats, Ints, Mask
 from quantavg.errors import InputError, typed
@@ -33,16 +35,33 @@ class _Account:
     left_out: list[frozenset[str]] = field(default_factory=list)  # for each fit
 
 
-def _quantiles(settings: AnalysisSettings, sample: Sample, horizon: int = 1) -> pd.DataFrame:
-    (method,) = settings.methods_at(horizon)
+def _quantiles(
+    settings: AnalysisSettings, sample: Sample, *, given: Floats, errors: Floats | None, horizon: int = 1
+) -> pd.DataFrame:
+    """`given` are the user's own forecasts of the new rows, and `errors` what calibration and COMBINED go by."""
+    quantiles, methods = settings.chosen_quantiles, settings.methods_at(horizon)
+    values, shortfalls = np.full((2, len(methods), len(quantiles), len(sample.X_new)), np.nan)
+    for m, method in enumerate(methods):
+        fits = rearranged(fit_method(method, sample, quantiles=quantiles, seed=settings.seed))
+        if settings.shortfall:
+            fits = with_shortfall(method, fits, seed=settings.seed)
+            shortfalls[m] = [fit.shortfall + sample.effects for (fit,) in fits]
+        values[m] = [fit.predictions + sample.effects for (fit,) in fits]
+    made = with_given(Forecasts(values, shortfalls), given, settings)
+    if errors is not None:
+        made = Adjuster(settings)(made, errors)
+    own = -1 if settings.combined else 0
+    columns = {f"q{number(quantile)}": made.values[own, q] for q, quantile in enumerate(quantiles)}
+    if settings.shortfall:
+        columns |= {f"es{number(quantile)}": made.shortfalls[own, q] for q, quantile in enumerate(quantiles)}
+    return pd.DataFrame(columns)
+
+
+def _check_sample(settings: AnalysisSettings, sample: Sample, account: _Account, horizon: int = 1) -> None:
     n, p = sample.X.shape
     check_size(settings, n=n, p=p, samples=1)
-    fits = rearranged(fit_method(method, sample, quantiles=settings.chosen_quantiles, seed=settings.seed))
-    values = {f"q{number(fit.quantile or 0)}": fit.predictions + sample.effects for (fit,) in fits}
-    if settings.shortfall:
-        tails = with_shortfall(method, fits, seed=settings.seed)
-        values |= {f"es{number(fit.quantile or 0)}": np.asarray(fit.shortfall) + sample.effects for (fit,) in tails}
-    return pd.DataFrame(values)
+    warnings = tail_warnings(settings, n=n, p=p, overlap=horizon if settings.aggregate else 1)
+    account.notes += [warning for warning in warnings if warning not in account.notes]
 
 
 def _passes(
@@ -90,6 +109,13 @@ def _no_forecast(features: Features, horizon: int, origin: int, X_new: Floats) -
     return InputError("\n".join([f"{start}: {problem}. To do without, add {ignore}", *late_columns(features)]))
 
 
+def _check_given(features: Features, given: Floats, where: str) -> None:
+    """COMBINED needs the user's own forecasts of the rows that it predicts."""
+    names = [name for name, own in zip(features.observations.forecast_names, given, strict=True) if np.isnan(own).all()]
+    if features.settings.combined and names:
+        raise InputError(f"COMBINED needs the forecast {some(list(map(repr, names)))} in {where}. Fill it in.")
+
+
 def _coming_periods(features: Features, account: _Account) -> Iterator[pd.DataFrame]:
     """Forecast from the latest period that has the target. Later rows may hold what is known in advance."""
     observations, settings = features.observations, features.settings
@@ -101,10 +127,16 @@ def _coming_periods(features: Features, account: _Account) -> Iterator[pd.DataFr
     for horizon, candidates in features.horizons.items():
         windows = replace(own_windows(features, horizon), expanding=settings.expanding or not settings.window)
         choose = partial(_whole_window, windows, origin, file=observations.file)
+        given = features.given(horizon)
+        _check_given(features, given[:, rows], f"the row of {labels[origin + horizon]}, with an empty target")
+        errors = earlier_errors(features, windows, origin) if settings.adjusted else None
+        account.notes += adjustment_notes(features, errors, f"Horizon {horizon}: ")
         parts = []
         for choice, served in _passes(candidates, candidates.X[rows], choose):
             sample = windows.sample_at(choice, origin, rows[served])
-            parts.append(_quantiles(settings, sample, horizon).set_axis(rows[served]))
+            _check_sample(settings, sample, account, horizon)
+            part = _quantiles(settings, sample, given=given[:, rows[served]], errors=errors, horizon=horizon)
+            parts.append(part.set_axis(rows[served]))
             account.left_out.append(choice.left_out)
             span = " to ".join(
                 labels[period] for period in windows.periods[windows.training_rows(choice, origin)][[0, -1]]
@@ -131,8 +163,8 @@ def _joined(keys: pd.DataFrame, parts: list[pd.DataFrame], rows: Ints, account: 
     return pd.concat([keys, values], axis=1)
 
 
-def _read_new(features: Features, new: TableSource, account: _Account) -> tuple[Ints, Floats]:
-    """The rows' numbers and every candidate column. One that no fit uses need not be there."""
+def _read_new(features: Features, new: TableSource, account: _Account) -> tuple[Ints, Floats, Floats]:
+    """The rows' numbers, every candidate column, and the user's forecasts. Unused columns need not be there."""
     settings, candidates = features.settings, features.nearest
     used = {candidates.terms[j].variable.column for j in candidates.overall().columns}
     table = read_own_table(new, replace(settings, where=()), sorted(used))
@@ -149,7 +181,10 @@ def _read_new(features: Features, new: TableSource, account: _Account) -> tuple[
             cells = transformed(table, variable, Timeline(order, order))
         columns += [column for _, column in with_dummies(cells, variable)]
     account.notes += table.notes
-    return np.array(table.rows), np.column_stack(columns)
+    given = np.full((len(order), len(settings.given_forecasts)), np.nan)
+    if settings.combined:
+        given = given_forecasts(table, settings)
+    return np.array(table.rows), np.column_stack(columns), given.T
 
 
 def _no_prediction(features: Features, rows: Ints, X_new: Floats) -> InputError:
@@ -162,20 +197,29 @@ def _no_prediction(features: Features, rows: Ints, X_new: Floats) -> InputError:
 
 
 def _new_rows(features: Features, new: TableSource | None, account: _Account) -> pd.DataFrame:
-    observations, candidates = features.observations, features.nearest
+    observations, candidates, settings = features.observations, features.nearest, features.settings
     empty = np.isnan(observations.y)
-    rows, X_new = (observations.rows[empty], candidates.X[empty]) if new is None else _read_new(features, new, account)
+    rows, X_new, given = observations.rows[empty], candidates.X[empty], features.given(1)[:, empty]
+    if new is not None:
+        rows, X_new, given = _read_new(features, new, account)
     if not len(rows):
         raise InputError(
             f"There is nothing to predict. Give --new FILE, leave {observations.target.column!r} empty in the rows to "
             "predict, or name a --time column to forecast the next period."
         )
+    _check_given(features, given, "the rows to predict")
     X_new = candidates.without_unseen(X_new)
-    parts = []
+    parts: list[pd.DataFrame] = []
     for choice, served in _passes(candidates, X_new, partial(candidates.choose, len(empty), None)):
         X, y = candidates.X[np.ix_(choice.training, choice.columns)], observations.y[choice.training]
-        sample = Sample(X, y, X_new[np.ix_(served, choice.columns)], np.zeros(served.sum()))
-        parts.append(_quantiles(features.settings, sample).set_axis(np.flatnonzero(served)))
+        groups = observations.groups[choice.training] if settings.group else None
+        sample = Sample(X, y, X_new[np.ix_(served, choice.columns)], np.zeros(served.sum()), groups)
+        _check_sample(settings, sample, account)
+        errors = held_out_errors(features, sample, choice.training) if settings.adjusted else None
+        account.notes += [] if parts else adjustment_notes(features, errors)
+        parts.append(
+            _quantiles(settings, sample, given=given[:, served], errors=errors).set_axis(np.flatnonzero(served))
+        )
         account.left_out.append(choice.left_out)
         if len(parts) == 1:
             account.notes.append(f"Trained on all {len(y):,} complete rows.")
@@ -189,8 +233,10 @@ def _new_rows(features: Features, new: TableSource | None, account: _Account) ->
 
 def run_prediction(features: Features, new: TableSource | None) -> tuple[pd.DataFrame, list[str]]:
     """One row for each new row, or for each horizon and group, with a column for each quantile; and all the notes."""
-    if len(features.settings.chosen_methods) > 1:
-        raise InputError("predict uses one method. To choose among several, run `quantavg compare`.")
+    if len(features.settings.chosen_methods) > 1 and not features.settings.combined:
+        raise InputError(
+            "predict uses one method. To weight several, add --method COMBINED; to choose, run `quantavg compare`."
+        )
     if features.settings.time and new is not None:
         raise InputError("With --time the next period is forecast. Add the newest rows to the file, not to --new.")
     account = _Account()

@@ -75,6 +75,7 @@ def _usable(table: Table, settings: AnalysisSettings, target: str, keys: set[str
         if column in keys or (column == target and not settings.time):
             raise InputError(f"{column!r} is the target, time or group, so it cannot be a predictor.")
     unwanted = {target, *keys, *map(table.find, settings.ignore)}
+    unwanted |= {table.find(name) for name, _ in settings.given_forecasts} - set(asked)
     filtered = {column for name in settings.dialect.filters for column in table.matches(name)}
     unwanted |= {column for column in filtered - set(asked) if len(set(table.columns[column])) == 1}
     named = set(map(table.find, settings.named_predictors))

@@ -8,7 +8,7 @@ from quantavg.analysis.arranging import TableSource, arrange
 from quantavg.analysis.observations import Observations, Variable
 from quantavg.analysis.predictors import category_positions, choose_variables
 from quantavg.analysis.series import Timeline, series_advice
-from quantavg.analysis.settings import AnalysisSettings
+from quantavg.analysis.settings import BENCHMARK, COMBINED, AnalysisSettings
 from quantavg.arrays import Floats
 from quantavg.errors import InputError, typed
 from quantavg.extremes import extreme_problem, extremes, is_moderate
@@ -37,6 +37,29 @@ def transformed(table: Table, variable: Variable, timeline: Timeline) -> Floats:
     return values
 
 
+def given_forecasts(table: Table, settings: AnalysisSettings) -> Floats:
+    """A column for each, as it stands."""
+    columns = [table.numbers(table.find(name)) for name, _ in settings.given_forecasts]
+    return np.reshape(columns, (len(columns), len(table.rows))).T
+
+
+def _forecast_names(table: Table, settings: AnalysisSettings, keys: set[str]) -> tuple[str, ...]:
+    """Their columns' names, marked where a method has the same."""
+    taken = {BENCHMARK, COMBINED, *(method.name for method in settings.chosen_methods)}
+    names = []
+    for column in (table.find(name) for name, _ in settings.given_forecasts):
+        if column in keys:
+            raise InputError(f"{column!r} is the target, time or group, so it cannot be a forecast.")
+        if np.isnan(table.numbers(column)).all():
+            raise InputError(f"{table.name}: the forecast {column!r} has no value. Fill it in, or leave it out.")
+        names.append(f"{column} (column)" if column in taken else column)
+    if len(set(names)) < len(names):
+        raise InputError(
+            "A column is given twice as a forecast. Name it once, without =Q, to use it at every quantile."
+        )
+    return tuple(names)
+
+
 def _labels(calendar: Calendar, horizon: int) -> tuple[tuple[int, str], ...]:
     """Of the table's periods and of those that a forecast may be for."""
     labels = dict(zip(calendar.periods.tolist(), calendar.labels, strict=True))
@@ -62,6 +85,8 @@ def read_observations(source: TableSource, settings: AnalysisSettings) -> Observ
         predictors=tuple(predictors),
         y=y,
         values=np.reshape(columns, (-1, len(y))).T,
+        forecasts=given_forecasts(table, settings),
+        forecast_names=_forecast_names(table, settings, {column, time, group}),
         rows=np.array(table.rows),
         periods=periods,
         groups=groups,

@@ -5,13 +5,32 @@ from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any, Self
 
 from quantavg.analysis.options import READING, SERIES, declared, option
-from quantavg.errors import InputError, suggest
+from quantavg.errors import InputError, suggest, typed
 from quantavg.evaluation.catalogue import OFFERED
 from quantavg.evaluation.method import Method
 from quantavg.tables.options import Dialect
 
 TRANSFORMS = ("log", "diff", "growth", "log-growth")
-_METHODS = f"{', '.join(OFFERED)} (default: in compare a broad selection, in predict JMA)"
+BENCHMARK, COMBINED = "Benchmark", "COMBINED"
+_METHODS = (
+    f"{', '.join(OFFERED)}, or {COMBINED} to weight the others by their earlier loss (default: in compare a broad "
+    "selection, in predict JMA)"
+)
+
+
+def _is_combined(entry: Any) -> bool:
+    name = entry[1] if isinstance(entry, tuple) and len(entry) == 2 else entry
+    return isinstance(name, str) and name.upper() == COMBINED
+
+
+def _forecast(text: str) -> tuple[str, float | None]:
+    """A column, and its quantile if that is given."""
+    column, _, level = text.rpartition("=")
+    if not column or not re.fullmatch(r"None|[-+.\de]*\d%?", level):
+        return text, None
+    if level != "None" and not (re.fullmatch(r"0?\.\d+|\d(\.\d+)?e-\d+", level) and 0 < float(level) < 1):
+        raise InputError(f"A forecast is COLUMN or COLUMN=Q for a quantile, such as desk=0.05; got {text!r}.")
+    return column, None if level == "None" else float(level)
 
 
 def _method(entry: Any) -> Method:
@@ -19,7 +38,7 @@ def _method(entry: Any) -> Method:
     name, regressor = entry if isinstance(entry, tuple) and len(entry) == 2 else (None, entry)
     if isinstance(regressor, str):
         if regressor.upper() not in OFFERED:
-            raise InputError(f"There is no method {regressor.upper()!r}. {suggest(regressor, OFFERED)}")
+            raise InputError(f"There is no method {regressor.upper()!r}. {suggest(regressor, [*OFFERED, COMBINED])}")
         return OFFERED[regressor.upper()]
     if isinstance(regressor, type) or not all(hasattr(regressor, part) for part in ("fit", "predict", "get_params")):
         raise InputError(
@@ -39,6 +58,10 @@ class AnalysisSettings:
     predictors: tuple[str, ...] = option(
         (), "default: every usable column; the target alone means only its own past", "COLUMN", flag="predictor"
     )
+    forecasts: tuple[str, ...] = option(
+        (), "another's forecast of that row's target, for all quantiles or for Q", "COLUMN[=Q]", flag="forecast"
+    )
+    calibrate: bool = option(False, "correct each quantile by the fit's own out-of-sample errors")
     where: tuple[str, ...] = option((), "keep these rows", "COLUMN=VALUE")
     ignore: tuple[str, ...] = option((), "leave this column out", "COLUMN")
     transform: tuple[str, ...] = option((), "log, diff, or in percent growth or log-growth", "COLUMN=KIND")
@@ -56,9 +79,11 @@ class AnalysisSettings:
     volatility: bool = option(False, "add measures of the target's recent spread", None, SERIES)
     expanding: bool = option(False, "train on all earlier periods; the window is the first size", None, SERIES)
     step: int | None = option(None, "forecast only one period in N", "N", SERIES, only_compare=True)
+    refit: int | None = option(None, "fit every N periods, and forecast in all", "N", SERIES)
     allow_gaps: bool = option(False, "treat skipped periods as missing rows", None, SERIES)
     shortfall: bool = option(False, "also predict the mean outcome beyond each quantile")
     seed: int = option(0, "of all that is random (default: 0)", "N", least=0)
+    cores: int | None = option(None, "default: those that the process may use, up to 4", "N")
     encoding: str | None = option(None, "such as cp1252 or gb18030", None, READING)
     decimal: str | None = option(None, "the decimal mark: . or ,", "MARK", READING, choices=(".", ","))
     date_order: str | None = option(None, "of 01/02/2024", None, READING, choices=("day-first", "month-first"))
@@ -95,6 +120,12 @@ class AnalysisSettings:
             )
         if self.splits and self.time:
             raise InputError("The option splits does not apply to a time series. Use window and step.")
+        for column, quantile in self.given_forecasts:
+            if quantile is not None and quantile not in self.chosen_quantiles:
+                fix = f"Add {typed('quantile', f'{quantile:g}')}"
+                raise InputError(f"{column!r} is a forecast at τ = {quantile:g}, which is not compared. {fix}")
+        if self.combined and len(self.chosen_methods) + len(self.forecasts) < 2:
+            raise InputError(f"{COMBINED} weights at least two methods or forecasts. Name another with --method.")
         for text in self.where:
             if not text.partition("=")[0] or "=" not in text:
                 raise InputError(f"The option where takes COLUMN=VALUE, such as country=France; got {text!r}.")
@@ -135,19 +166,37 @@ class AnalysisSettings:
         return [*self.predictors, *self.known, *self.delays, *(column for column, _ in self.transforms)]
 
     @property
+    def given_forecasts(self) -> list[tuple[str, float | None]]:
+        """Pairs of a column and its quantile, which is None for all."""
+        return list(dict.fromkeys(map(_forecast, self.forecasts)))
+
+    @property
+    def combined(self) -> bool:
+        return any(map(_is_combined, self.methods))
+
+    @property
+    def adjusted(self) -> bool:
+        """Whether a forecast depends on out-of-sample errors."""
+        return self.combined or self.calibrate
+
+    @property
     def chosen_methods(self) -> tuple[Method, ...]:
-        """Each once. Regressors of one name are numbered."""
+        """Those that are fitted, each once. Regressors of one name are numbered."""
+        named = [entry for entry in self.methods if not _is_combined(entry)]
+        if not named and self.combined and len(self.forecasts) > 1:
+            return ()
         unasked = ("always",) if self.time else ("always", "splits")  # each period of a series is a refit
         chosen: dict[str, Method] = {}
-        for method in map(_method, self.methods or [name for name in OFFERED if OFFERED[name].default in unasked]):
-            if method.name == "Benchmark" or (method.name in chosen and chosen[method.name] is not method):
+        for method in map(_method, named or [name for name in OFFERED if OFFERED[name].default in unasked]):
+            if method.name in (BENCHMARK, COMBINED) or (method.name in chosen and chosen[method.name] is not method):
                 method = replace(method, name=f"{method.name} {len(chosen) + 1}")
             chosen[method.name] = method
         return tuple(chosen.values())
 
     @property
     def chosen_quantiles(self) -> tuple[float, ...]:
-        return tuple(sorted(set(map(float, self.quantiles)))) or (0.5,)
+        given = [quantile for _, quantile in self.given_forecasts if quantile is not None]
+        return tuple(sorted(set(map(float, self.quantiles or given)))) or (0.5,)
 
     @property
     def chosen_horizons(self) -> tuple[int, ...]:

@@ -1,25 +1,17 @@
 """A comparison of methods on the user's own file."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from quantavg.analysis.features import Features
-from quantavg.analysis.forecasts import per_forecast
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.analysis.windows import OwnSplits, OwnWindows, own_splits, own_windows
-from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import FORECAST_MEASURES, TESTS, significance_cells
-from quantavg.evaluation.protocols import RandomSplits
-from quantavg.evaluation.scores import Scores
+from quantavg.evaluation.forecasts import TESTS
 from quantavg.evaluation.study import Outcome, Study
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import Estimate, mean, ratio_terms, series_mean
 from quantavg.results.exhibits import CellTable, Exhibit, Paper, Plot, TextTable
 
 PAPER = Paper(
@@ -41,10 +33,10 @@ def _protocols(features: Features) -> Iterator[tuple[OwnWindows | OwnSplits, dic
     least = 2 if settings.group else 10
     for horizon, candidates in features.horizons.items():
         windows = own_windows(features, horizon)
-        if len(windows.tasks) < least:
+        if len(windows.scored) < least:
             raise InputError(
                 f"{features.observations.file} has too few rows for a window of {windows.window}: its "
-                f"{len(candidates.overall().distinct)} usable periods leave {len(windows.tasks)} forecasts, and at "
+                f"{len(candidates.overall().distinct)} usable periods leave {len(windows.scored)} forecasts, and at "
                 f"least {least} are needed. Choose a shorter window or a smaller step."
             )
         yield windows, {"first_window" if settings.expanding else "window": windows.window, "horizon": horizon}
@@ -53,9 +45,11 @@ def _protocols(features: Features) -> Iterator[tuple[OwnWindows | OwnSplits, dic
 def own_designs(features: Features) -> Iterator[Design]:
     """One for each horizon, or one of random splits."""
     settings = features.settings
-    measures = [*FORECAST_MEASURES, "benchmark_violation", "predictions"]
+    measures = ["predictions"]
     if settings.shortfall:
         measures.append("shortfalls")
+    if settings.adjusted and not settings.time:
+        measures.append("held_out")
     for protocol, label in _protocols(features):
         yield Design(
             label=label,
@@ -68,43 +62,6 @@ def own_designs(features: Features) -> Iterator[Design]:
         )
 
 
-def _comparison_cells(design: Design, scores: Scores, average: Callable[[Floats], Estimate]) -> Iterator[Cell]:
-    for quantile in design.quantiles:
-        results = list(scores.at(design, quantile).values())
-        naive = {"loss": results[0]["benchmark_loss"], "violation": results[0]["benchmark_violation"]}
-        results.append(replace(results[0], method="Benchmark", measures=naive))
-        results.sort(key=lambda result: round(result["loss"].sum() / (naive["loss"].sum() or 1), 9))
-        for result in results:
-            yield result.cell("comparison", "loss", average(result["loss"]))
-            yield result.cell("comparison", "r2", average(ratio_terms(result["loss"], naive["loss"])).scaled(-1, 1))
-            yield result.cell("comparison", "behind_best", average(result["loss"] - results[0]["loss"]))
-            yield result.cell("comparison", "violation_rate", average(result["violation"]))
-
-
-def _shortfall_cells(design: Design, scores: Scores) -> Iterator[Cell]:
-    """Over the outcomes that fell beyond the quantile."""
-    for result in scores.each(design):
-        predicted, shortfall, actual = (per_forecast(result, name) for name in ("predictions", "shortfalls", "actual"))
-        beyond = actual > predicted if (result.quantile or 0) > 0.5 else actual < predicted
-        for metric, values in (("predicted_shortfall", shortfall), ("realised_shortfall", actual)):
-            yield result.cell("shortfall", metric, mean(values[beyond]) if beyond.any() else np.nan)
-
-
-def own_cells(outcome: Outcome) -> Iterator[Cell]:
-    """Scores and tests. Each design and quantile begins with its best method."""
-    for design in outcome.designs:
-        protocol = design.protocol
-        if isinstance(protocol, OwnWindows):
-            overlap = -(-protocol.horizon // protocol.step)
-            yield from _comparison_cells(design, outcome.scores, partial(series_mean, horizon=overlap))
-            yield from significance_cells(design, outcome.scores, overlap, coverage=protocol.groups is None)
-        else:
-            assert isinstance(protocol, RandomSplits)
-            yield from _comparison_cells(design, outcome.scores, partial(mean, overlap=protocol.test_ratio))
-        if "shortfalls" in design.measures:
-            yield from _shortfall_cells(design, outcome.scores)
-
-
 def _exhibits(settings: AnalysisSettings) -> Iterator[Exhibit]:
     panels = ("horizon", "quantile") if len(settings.chosen_horizons) > 1 else ("quantile",)
     table = partial(CellTable, rows=("method",), columns=("metric",), panels=panels)
@@ -113,18 +70,29 @@ def _exhibits(settings: AnalysisSettings) -> Iterator[Exhibit]:
         errors = "serial correlation (Newey and West)"
     note = f"Standard errors allow for {errors}."
     yield table("comparison", "Out-of-sample comparison, best first", note=note, digits=4)
-    if settings.time:
-        note = TESTS.note.partition(" Kupiec")[0] if settings.group else TESTS.note
-        yield table("tests", TESTS.title, note=note)
+    note = TESTS.note if settings.time else "Kupiec: the violation rate is τ, allowing for rows that splits share."
+    if settings.time and settings.group:
+        note = note.partition(" Christoffersen")[0] + " Groups: it is the same in every group."
+    yield table("tests", TESTS.title, note=note)
+    if settings.time and settings.group:
+        note = "The groups whose rate under the best method departs most from the others'."
+        yield TextTable("groups", "Violation rates by group", note=note, parts=())
+    note = "The score is the width, plus each miss over the chance of its side. Lower is better."
+    yield table("interval", "Intervals between two quantiles", note=note, digits=4, panels=(*panels[:-1], "interval"))
     if settings.shortfall:
         note = "Both are means over the outcomes that fell beyond the predicted quantile, and should be close."
         yield table("shortfall", "Expected shortfall", note=note, digits=4)
     yield Plot("fan", "The best method's predictions and their violations", parts=())
     note = "A rising line beats the benchmark."
     yield Plot("cumulative", "Loss saved against the benchmark, cumulated", note=note, parts=())
-    note = "From a fit on the last training sample."
+    note = f"From a fit on the last training sample{', before calibration' if settings.calibrate else ''}."
     yield Plot("weights", "Weights of the averaging methods", note=note, across=2, parts=())
     yield TextTable("coefficients", "Coefficients of the linear methods, after averaging", note=note, parts=())
+
+
+def _no_cells(outcome: Outcome) -> Iterator[Cell]:
+    """A study's hash follows this function's module. `compared` makes the cells, since that takes the table too."""
+    return iter(())
 
 
 def own_study(name: str, settings: AnalysisSettings, features: Callable[[], Features] | None = None) -> Study:
@@ -134,6 +102,6 @@ def own_study(name: str, settings: AnalysisSettings, features: Callable[[], Feat
         paper=PAPER,
         title=f"Quantiles of {settings.target}",
         list_designs=lambda _: own_designs(features()) if features else (),
-        cells=own_cells,
+        cells=_no_cells,
         exhibits=tuple(_exhibits(settings)),
     )

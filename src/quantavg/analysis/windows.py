@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -43,12 +44,15 @@ def without_group_effects(sample: Sample, groups: Ints, new_groups: Ints) -> Sam
 class OwnWindows(RollingWindows):
     """Every observation has a row. `periods` hold the last period that its target needs, and repeat in a panel.
 
-    A window counts periods. `past` is the one-period target of a single series.
+    A window counts periods. `past` is the one-period target of a single series. A task is one fit, named by the
+    first period that it forecasts.
     """
 
     candidates: Candidates
     groups: Ints | None
     past: Floats
+    refit: int = 1
+    warm_up: bool = False  # also forecast from half a window on, so that the first scored forecast has errors to use
 
     def choice(self, origin: int, without: Collection[str] = ()) -> Choice:
         """The columns of a fit at `origin`."""
@@ -58,25 +62,52 @@ class OwnWindows(RollingWindows):
     @cached_property
     def _choices(self) -> dict[int, Choice]:
         """For each period that can be forecast."""
+        least = (
+            min(max(self.window // 2, 10 if self.groups is None else 2), self.window) if self.warm_up else self.window
+        )
+        wanted = ~np.isnan(self.y) & (self.periods % self.step == 0)
         choices = {}
-        for task in distinct(self.periods[~np.isnan(self.y) & (self.periods % self.step == 0)]).tolist():
-            choice = self.choice(task - self.horizon)
-            has_a_row = known_periods(choice, task) > known_periods(choice, task - 1)
-            if has_a_row and known_periods(choice, task - self.horizon) >= self.window:
-                choices[task] = choice
+        for period in distinct(self.periods[wanted]).tolist():
+            choice = self.choice(period - self.horizon)
+            has_a_row = known_periods(choice, period) > known_periods(choice, period - 1)
+            if has_a_row and known_periods(choice, period - self.horizon) >= least:
+                choices[period] = choice
         return choices
 
     @cached_property
+    def scored(self) -> list[int]:
+        """The periods that are forecast from a whole window."""
+        choices = self._choices.items()
+        return [period for period, choice in choices if known_periods(choice, period - self.horizon) >= self.window]
+
+    @cached_property
+    def _served(self) -> dict[int, list[int]]:
+        """The periods that each fit forecasts. Other columns need a new fit, whatever `refit` says."""
+        start = self.scored[0] if self.scored else 0
+
+        def fit_of(period: int) -> object:
+            choice = self._choices[period]
+            return (period - start) // self.refit, choice.left_out, choice.columns.tobytes()
+
+        runs = (list(periods) for _, periods in groupby(self._choices, fit_of))
+        return {periods[0]: periods for periods in runs if self.first is None or periods[-1] >= self.first}
+
+    @cached_property
     def tasks(self) -> list[int]:
-        return list(self._choices)
+        return list(self._served)
 
     def choice_of(self, task: int) -> Choice:
         return self._choices[task]
 
     def new_rows(self, task: int) -> Ints:
         """The observations from which the task predicts."""
-        choice = self._choices[task]
-        return choice.training[slice(*np.searchsorted(choice.periods, [task, task + 1]))]
+        choice, periods = self._choices[task], self._served[task]
+        span = slice(*np.searchsorted(choice.periods, [task, periods[-1] + 1]))
+        return (
+            choice.training[span]
+            if len(periods) == 1
+            else choice.training[span][np.isin(choice.periods[span], periods)]
+        )
 
     def training_rows(self, choice: Choice, origin: int) -> Ints:
         """The window's rows, whose targets are fully known at `origin`."""
@@ -92,7 +123,9 @@ class OwnWindows(RollingWindows):
         if self.groups is not None:
             return without_group_effects(sample, self.groups[rows], self.groups[new])
         history = self.past[: new[0] + 1]
-        return replace(sample, history=history[~np.isnan(history)][-len(rows) :])
+        since = np.arange(new[0] + 1, new[-1] + 1)
+        later = np.where(since <= new[:, None], self.past[since], np.nan) if len(since) else None
+        return replace(sample, history=history[~np.isnan(history)][-len(rows) :], later=later)
 
     def sample(self, task: int) -> Sample:
         return self.sample_at(self._choices[task], task - self.horizon, self.new_rows(task))
@@ -109,6 +142,10 @@ class OwnSplits(RandomSplits):
 
     def choice_of(self, task: int) -> Choice:
         return self.choice
+
+    def training_rows(self, task: int) -> Ints:
+        """The observations on which the task trains."""
+        return self.choice.training[self._trains(task)]
 
     def identity(self, tasks: Sequence[int]) -> bytes:
         return digest(self.seed, self.X, self.y, self.size, self.groups, list(tasks))
@@ -135,6 +172,8 @@ def own_windows(features: Features, horizon: int) -> OwnWindows:
         horizon=horizon,
         expanding=settings.expanding,
         step=settings.step or 1,
+        refit=settings.refit or 1,
+        warm_up=settings.adjusted,
     )
 
 
@@ -159,7 +198,7 @@ def own_splits(features: Features) -> OwnSplits:
     )
 
 
-def scored_rows(protocol: OwnWindows | OwnSplits) -> list[Ints]:
+def predicted_rows(protocol: OwnWindows | OwnSplits) -> list[Ints]:
     """For each task, the observations from which it predicts."""
     rows = [protocol.new_rows(task) for task in protocol.tasks]
     return [protocol.choice.training[own] for own in rows] if isinstance(protocol, OwnSplits) else rows

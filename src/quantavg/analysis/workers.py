@@ -1,12 +1,11 @@
-"""Run the designs of an analysis on all cores."""
+"""Run the designs of an analysis on several cores."""
 
-import os
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from joblib import Parallel, delayed
+from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
@@ -17,7 +16,7 @@ from quantavg.evaluation.method import Method
 from quantavg.evaluation.scores import Scores
 from quantavg.solvers.compiled.interrupts import stop_when
 
-WORKERS = min(os.cpu_count() or 1, 4)
+MOST_CORES = 4  # by default
 WORTH_PROCESSES = 300  # fits of GARCH that repay starting them
 
 
@@ -26,31 +25,32 @@ def _start_thread(stop: threading.Event) -> None:
     threadpool_limits(1, user_api="openmp")  # that limit holds for one thread
 
 
-def _results(design: Design, method: Method, threads: ThreadPoolExecutor) -> Iterator[dict[str, Floats]]:
+def _results(design: Design, method: Method, threads: ThreadPoolExecutor, cores: int) -> Iterator[dict[str, Floats]]:
     """The compiled solvers release the interpreter, so threads suit them. `arch` holds it, and needs processes."""
     tasks = design.protocol.tasks
     if method.library != "arch":
         return (future.result() for future in [threads.submit(run_task, design, method, task) for task in tasks])
     alone = replace(design, methods=(method,))  # a user's own regressor may not be fit to pickle
-    processes = Parallel(WORKERS if len(tasks) > WORTH_PROCESSES else 1, return_as="generator", batch_size=20)
+    processes = Parallel(cores if len(tasks) > WORTH_PROCESSES else 1, return_as="generator", batch_size=20)
     return processes(delayed(run_task)(alone, method, task) for task in tasks)
 
 
-def fit_all(designs: list[Design]) -> Scores:
+def fit_all(designs: list[Design], cores: int | None) -> Scores:
     """Every method on every task, with a progress bar in a terminal."""
     import sklearn  # noqa: F401  (its OpenMP must be loaded before it can be limited)
 
+    cores = cores or min(cpu_count(), MOST_CORES)  # that count heeds the affinity and a container's quota
     scores = Scores()
     stop = threading.Event()
     runs = [(design, method) for design in designs for method in design.methods]
-    threads = ThreadPoolExecutor(WORKERS, initializer=_start_thread, initargs=(stop,))
+    threads = ThreadPoolExecutor(cores, initializer=_start_thread, initargs=(stop,))
     total = sum(len(design.protocol.tasks) for design, _ in runs)
     with threadpool_limits(1, user_api="blas"), tqdm(total=total, unit="fit", disable=None, leave=False) as bar:
         try:
             for design, method in runs:
                 bar.set_description(method.name)
                 results = []
-                for result in _results(design, method, threads):
+                for result in _results(design, method, threads, cores):
                     results.append(result)
                     bar.update()
                 scores.add(design, method, {name: stacked([result[name] for result in results]) for name in results[0]})

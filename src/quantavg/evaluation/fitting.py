@@ -10,10 +10,12 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.errors import InputError, SolverError, suggest
+from quantavg.evaluation.catalogue import QR
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.measures import Fit, measure
 from quantavg.evaluation.method import Method, Quantiles
 from quantavg.evaluation.protocols import Sample, derive_seed
+from quantavg.regressors import quantile_options
 from quantavg.solvers.interface import Solver
 
 
@@ -33,7 +35,7 @@ def _load(path: str) -> tuple[type, frozenset[str], tuple[str, ...]]:
     """The class, its options, and the further parts of a sample that its `fit` takes."""
     module, name = path.rsplit(".", 1)
     kind = getattr(import_module(module), name)
-    parts = tuple(part for part in ("groups", "history") if part in signature(kind.fit).parameters)
+    parts = tuple(part for part in ("groups", "history", "later") if part in signature(kind.fit).parameters)
     return kind, frozenset(signature(kind).parameters), parts
 
 
@@ -45,20 +47,6 @@ def _build(path: str, offered: Mapping[str, Any], options: Mapping[str, Any]) ->
     if not path.startswith("quantavg."):
         offered = {"quantile": offered["quantile"], "random_state": offered["random_state"] % 2**32}
     return kind(**{name: value for name, value in offered.items() if name in accepted} | dict(options))
-
-
-def quantile_options(regressor: Any) -> list[str]:
-    """The options that set a scikit-learn regressor's quantile, also inside a pipeline or a search."""
-    options = regressor.get_params()
-    found = []
-    for path in options:
-        name = path.rpartition("__")[2]
-        loss = options.get(path.removesuffix(name) + "loss") or options.get(path.removesuffix(name) + "objective")
-        on_check_loss = isinstance(loss, str) and "quantile" in loss
-        names = ("quantile", "alpha", "quantile_alpha") if on_check_loss else ("quantile",)
-        if name in names and (loss is None or on_check_loss):
-            found.append(path)
-    return found
 
 
 def _fitted(method: Method, X: Floats, sample: Sample, offered: Mapping[str, Any]) -> Any:
@@ -114,16 +102,40 @@ def _fits(method: Method, sample: Sample, quantiles: Quantiles, seed: int, solve
 
 
 def with_shortfall(method: Method, fits: list[list[Fit]], *, seed: int, solvers: Solvers = COMPILED) -> list[list[Fit]]:
-    """Add the mean of the quantiles at the midpoints of each tail: the lower one, or above the median the upper."""
+    """Add the mean of the quantiles in each tail: the lower one, or above the median the upper.
+
+    The grid is even in the square root of the level, so that it is fine where a heavy tail is steep.
+    """
     completed = []
+    roots = (np.arange(TAIL_GRID) + 0.5) / TAIL_GRID
     for (fit,) in fits:
         assert fit.quantile is not None
-        upper, shares = fit.quantile > 0.5, (np.arange(TAIL_GRID) + 0.5) / TAIL_GRID
-        levels = 1 - (1 - fit.quantile) * shares if upper else fit.quantile * shares
+        upper = fit.quantile > 0.5
+        levels = 1 - (1 - fit.quantile) * roots**2 if upper else fit.quantile * roots**2
         tail = fit_method(method, fit.sample, quantiles=tuple(levels.tolist()), seed=seed, solvers=solvers)
         beyond = (np.maximum if upper else np.minimum)([row[0].predictions for row in tail], fit.predictions)
-        completed.append([fit._replace(shortfall=beyond.mean(axis=0))])
+        completed.append([fit._replace(shortfall=np.average(beyond, axis=0, weights=roots))])
     return completed
+
+
+def with_held_out(method: Method, fits: list[list[Fit]], *, seed: int, solvers: Solvers = COMPILED) -> list[list[Fit]]:
+    """Add each training row's prediction from a fit that has not seen it, nor its group."""
+    from quantavg.methods.calibration import held_out_folds
+    from quantavg.methods.regression import leave_one_out_predictions
+
+    sample = fits[0][0].sample
+    quantiles = tuple(fit.quantile or 0.5 for (fit,) in fits)
+    if (method.estimator, method.options) == (QR.estimator, {}) and sample.groups is None:
+        held_out = np.array(
+            [leave_one_out_predictions(sample.X, sample.y, q, solver=solvers.solver) for q in quantiles]
+        )
+    else:
+        held_out = np.empty((len(quantiles), len(sample.y)))
+        for out in held_out_folds(len(sample.y), sample.groups):
+            part = Sample(sample.X[~out], sample.y[~out], sample.X[out], sample.y[out])
+            refits = fit_method(method, part, quantiles=quantiles, seed=seed, solvers=Solvers(solvers.solver))
+            held_out[:, out] = [fit.predictions for (fit,) in refits]
+    return [[fit._replace(held_out=row)] for (fit,), row in zip(fits, held_out, strict=True)]
 
 
 def rearranged(fits: list[list[Fit]]) -> list[list[Fit]]:
@@ -143,6 +155,8 @@ def run_task(design: Design, method: Method, task: int, solvers: Solvers = COMPI
         fits = rearranged(fits)
     if "shortfalls" in design.measures:
         fits = with_shortfall(method, fits, seed=seed, solvers=solvers)
+    if "held_out" in design.measures:
+        fits = with_held_out(method, fits, seed=seed, solvers=solvers)
     return {
         name: np.array([measure(name, row) for row in fits], dtype=float) for name in design.measures + method.measures
     }

@@ -18,9 +18,9 @@ TESTS = CellTable(
     key="tests",
     extra=True,
     title="Tests of the forecasts: p-values",
-    note="Diebold-Mariano: equal loss with the benchmark, two-sided, with a HAC variance. Confidence set: a method "
-    "belongs to the 90% model confidence set if its value exceeds 0.10. Kupiec: the violation rate is τ. "
-    "Christoffersen: it is τ, and violations do not cluster.",
+    note="Diebold-Mariano: equal loss with the benchmark, two-sided, with a cosine-series variance. "
+    "Confidence set: a method belongs to the 90% model confidence set if its value exceeds 0.10. "
+    "Kupiec: the violation rate is τ. Christoffersen: it is τ, and violations do not cluster.",
     rows=("quantile", "window"),
     panels=("metric",),
 )
@@ -36,8 +36,10 @@ def split_r2(result: Result, overlap: float = 0.0) -> Estimate:
     return mean(1 - result["loss"] / result["benchmark_loss"], overlap)
 
 
-def significance_cells(design: Design, scores: Scores, horizon: int = 1, coverage: bool = True) -> Iterator[Cell]:
-    """The cells of the exhibit `TESTS`. The `coverage` tests need one forecast a period."""
+def significance_cells(design: Design, scores: Scores) -> Iterator[Cell]:
+    """The cells of the exhibit `TESTS`, from one forecast a period."""
+    from quantavg.evaluation import coverage  # planning a run needs no SciPy
+
     for quantile in design.quantiles:
         results = list(scores.at(design, quantile).values())
         if not any(scores.covers(result.cell("tests", "dm_p", np.nan)) for result in results):
@@ -46,13 +48,11 @@ def significance_cells(design: Design, scores: Scores, horizon: int = 1, coverag
         losses = np.column_stack([*(result["loss"] for result in results), benchmark])
         confidence = significance.model_confidence_set(losses, design.protocol.seed)
         for result, level in zip(results, confidence[:-1], strict=True):
-            yield result.cell("tests", "dm_p", significance.diebold_mariano(result["loss"], benchmark, horizon))
+            yield result.cell("tests", "dm_p", significance.diebold_mariano(result["loss"], benchmark))
             yield result.cell("tests", "mcs_p", level)
-            if quantile is not None and coverage:
-                # Forecasts several periods ahead overlap, so their violations cluster even when all is well.
-                hits = result["violation"][::horizon]
-                yield result.cell("tests", "kupiec_p", significance.kupiec(hits, quantile))
-                yield result.cell("tests", "christoffersen_p", significance.christoffersen(hits, quantile))
+            if quantile is not None:
+                yield result.cell("tests", "kupiec_p", coverage.kupiec(result["violation"], quantile))
+                yield result.cell("tests", "christoffersen_p", coverage.christoffersen(result["violation"], quantile))
         yield replace(results[0], method="Benchmark").cell("tests", "mcs_p", confidence[-1])
 
 

@@ -15,6 +15,7 @@ class Fit(NamedTuple):
     quantile: float | None  # None for a forecast of the mean
     predictions: Floats
     shortfall: Floats | float = np.nan
+    held_out: Floats | float = np.nan  # the training rows' predictions from fits without them
 
     def loss(self, residuals: Floats) -> Floats:
         """Mean check loss, or mean squared error, over the first axis."""
@@ -30,15 +31,10 @@ class Fit(NamedTuple):
         return self.sample.y - self.estimator.fitted_values_
 
     @property
-    def constant(self) -> Floats | float:
-        """The training rows' quantile, in a panel the group's own; for the mean, the last value."""
-        y, groups, new_groups = self.sample.y, self.sample.groups, self.sample.new_groups
-        if self.quantile is None:
-            return float(y[-1])
-        if new_groups is None:
-            return sample_quantile(y, self.quantile)
-        own = (y[groups == group] for group in new_groups)
-        return np.array([sample_quantile(values if len(values) else y, self.quantile) for values in own])
+    def constant(self) -> float:
+        """The training rows' quantile; for the mean, the last value."""
+        y = self.sample.y
+        return float(y[-1]) if self.quantile is None else sample_quantile(y, self.quantile)
 
     def estimation_error(self, new: bool) -> float:
         assert self.sample.truth is not None
@@ -51,11 +47,11 @@ class Fit(NamedTuple):
 MEASURES: dict[str, Callable[[Fit], Any]] = {
     "loss": lambda fit: fit.loss(fit.errors),
     "benchmark_loss": lambda fit: fit.loss(fit.sample.y_new - fit.constant),
-    "benchmark_violation": lambda fit: np.mean(fit.sample.y_new < fit.constant),
     "violation": lambda fit: np.mean(fit.errors < 0),
     "prediction": lambda fit: fit.predictions[0],
     "predictions": lambda fit: fit.predictions + fit.sample.effects,
     "shortfalls": lambda fit: fit.shortfall + fit.sample.effects,
+    "held_out": lambda fit: fit.held_out,
     "reversed_loss": lambda fit: fit.loss(-fit.errors),
     "in_sample_loss": lambda fit: fit.loss(fit.residuals),
     "in_sample_reversed_loss": lambda fit: fit.loss(-fit.residuals),

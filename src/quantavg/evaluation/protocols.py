@@ -35,6 +35,7 @@ class Sample:
     # In a simulation: the true quantile (or, for None, the mean) of the training rows, then the new rows.
     truth: Callable[[Any], Floats] | None = None
     history: Floats | None = None  # the one-period target up to the origin
+    later: Floats | None = None  # for each new row, its further values up to that row's own origin, and then NaN
     # In a panel over time: the new rows' groups, and those groups' effects, which are taken out of y and y_new.
     new_groups: Ints | None = None
     effects: Floats | float = 0.0

@@ -1,4 +1,4 @@
-"""Tests of forecasts: equal accuracy, the set of best methods, and coverage. Each returns p-values."""
+"""Tests of forecasts: equal accuracy, and the set of best methods. Each returns p-values."""
 
 import math
 import warnings
@@ -6,17 +6,28 @@ import warnings
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.results.estimates import series_mean
+from quantavg.results.estimates import cosine_variance
 
 FEWEST_FORECASTS = 10
 
 
-def diebold_mariano(loss: Floats, reference: Floats, horizon: int = 1) -> float:
-    """Two-sided test of equal expected loss (Diebold and Mariano 1995), with a HAC variance."""
-    difference = series_mean(loss - reference, horizon)
-    if len(loss) < FEWEST_FORECASTS or not difference.std_error > 0:
+def lead_chance(leads: Floats, overlap: int = 1) -> float:
+    """The one-sided p-value of a series' mean lead, by a cosine-series variance and Student's t.
+
+    Forecasts that `overlap` so many periods leave only the slower waves to tell the variance.
+    """
+    from scipy.special import stdtr
+
+    if len(leads) < FEWEST_FORECASTS:
         return np.nan
-    return math.erfc(abs(difference.value / difference.std_error) / math.sqrt(2))
+    variance, freedom = cosine_variance(leads, most=len(leads) / (2 * overlap))
+    return float(stdtr(freedom, -leads.sum() / math.sqrt(variance))) if variance > 0 else np.nan
+
+
+def diebold_mariano(loss: Floats, reference: Floats, overlap: int = 1) -> float:
+    """Two-sided test of equal expected loss (Diebold and Mariano 1995)."""
+    chance = lead_chance(reference - loss, overlap)
+    return 2 * min(chance, 1 - chance)
 
 
 def model_confidence_set(losses: Floats, seed: int) -> Floats:
@@ -36,31 +47,6 @@ def model_confidence_set(losses: Floats, seed: int) -> Floats:
         warnings.simplefilter("ignore", RuntimeWarning)
         confidence_set.compute()
     return confidence_set.pvalues.sort_index().to_numpy()[back, 0]
-
-
-def _log_likelihood(hits: Floats, rate: float | None = None) -> float:
-    """Of independent trials with that rate, or with the best-fitting one."""
-    ones = hits.sum()
-    zeros = len(hits) - hits.sum()
-    rate = ones / max(len(hits), 1) if rate is None else rate
-    return (ones * math.log(rate) if ones else 0.0) + (zeros * math.log1p(-rate) if zeros else 0.0)
-
-
-def _coverage_statistic(hits: Floats, quantile: float) -> float:
-    return max(2 * (_log_likelihood(hits) - _log_likelihood(hits, quantile)), 0.0)
-
-
-def kupiec(hits: Floats, quantile: float) -> float:
-    """Likelihood-ratio test that outcomes fall below the forecast at the rate τ (Kupiec 1995)."""
-    return math.erfc(math.sqrt(_coverage_statistic(hits, quantile) / 2))
-
-
-def christoffersen(hits: Floats, quantile: float) -> float:
-    """Joint test of that rate and of independence from the previous period (Christoffersen 1998)."""
-    after_hit, following = hits[:-1] > 0, hits[1:]
-    chain = _log_likelihood(following[after_hit]) + _log_likelihood(following[~after_hit])
-    clustering = max(2 * (chain - _log_likelihood(following)), 0.0)
-    return math.exp(-(_coverage_statistic(hits, quantile) + clustering) / 2)
 
 
 def dickey_fuller(

@@ -11,7 +11,7 @@ from quantavg.files import read_record
 from quantavg.papers.registry import STUDIES
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, read_csv, read_results
-from quantavg.results.drift import drift
+from quantavg.results.drift import CORRECTED_TESTS, drift
 from quantavg.results.judgements import CLAIM_COLUMNS, Judgement
 
 RECORD = "run.json"  # beside the results
@@ -64,12 +64,15 @@ class Reference:
         for row in rows:
             self.claims[row["study"]].append(Judgement(**{name: row[name] for name in CLAIM_COLUMNS[1:]}))
         self.earlier_rules = any("strength" not in row for row in rows)  # then only its values can be compared
+        self._recorded = self.rows + self.reading_rows
+        if self.earlier_rules:
+            self._recorded = [cell for cell in self._recorded if cell.metric not in CORRECTED_TESTS]
 
     def _compared(self, summary: Summary) -> list[Cell]:
         rows = summary.rows + summary.reading_rows
         if not self.earlier_rules:
             return rows
-        recorded = {(cell.study, cell.reading, cell.exhibit, cell.metric) for cell in self.rows + self.reading_rows}
+        recorded = {(cell.study, cell.reading, cell.exhibit, cell.metric) for cell in self._recorded}
         return [cell for cell in rows if (cell.study, cell.reading, cell.exhibit, cell.metric) in recorded]
 
     def _had_another_main_reading(self, study: str) -> bool:
@@ -80,8 +83,8 @@ class Reference:
     def _problems(self, summary: Summary, tolerance: float) -> list[str]:
         rows = self._compared(summary)
         if self.earlier_rules:
-            return drift(self.rows + self.reading_rows, rows, tolerance)
-        problems = drift(self.rows + self.reading_rows, rows, tolerance, labels=("data", "verdict"))
+            return drift(self._recorded, rows, tolerance)
+        problems = drift(self._recorded, rows, tolerance, labels=("data", "verdict"))
         before = {judgement.claim: judgement.outcome for judgement in self.claims[summary.study]}
         after = {judgement.claim: judgement.outcome for judgement in summary.claims}
         for claim in before | after:

@@ -1,0 +1,75 @@
+"""The out-of-sample errors by which `predict` calibrates and combines, of shape (members, quantiles, rows)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from quantavg.analysis.adjusting import MEMORY, Adjuster, at_their_quantiles
+from quantavg.analysis.backtest import memory_of, unadjusted
+from quantavg.analysis.features import Features
+from quantavg.analysis.limits import check_size
+from quantavg.analysis.windows import OwnWindows
+from quantavg.analysis.workers import fit_all
+from quantavg.arrays import Floats, Ints
+from quantavg.errors import InputError
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.fitting import fit_method, with_held_out
+from quantavg.evaluation.protocols import Sample
+from quantavg.methods.calibration import FEWEST_ERRORS
+from quantavg.results.cells import number
+
+
+def earlier_errors(features: Features, windows: OwnWindows, origin: int) -> Floats:
+    """Those of the forecasts that a backtest makes up to `origin`."""
+    settings = features.settings
+    if len(windows.scored) > MEMORY:
+        windows = replace(windows, first=windows.scored[-MEMORY])
+    design = Design(
+        label={"horizon": windows.horizon},
+        protocol=windows,
+        quantiles=settings.chosen_quantiles,
+        methods=settings.methods_at(windows.horizon),
+        measures=("predictions",),
+        data="user",
+        rearrange=True,
+    )
+    if windows.tasks:
+        check_size(replace(settings, shortfall=False), n=design.shape[0], p=design.shape[1], samples=len(windows.tasks))
+        by_task, made = unadjusted(features, design, fit_all([design], settings.cores))
+        rows = np.concatenate(by_task)
+        errors = (windows.y[rows] - made.values)[..., memory_of(windows, rows).known_at(origin)]
+        if errors.shape[2] >= FEWEST_ERRORS:
+            return errors
+    raise InputError(
+        f"{features.observations.file} is too short for --calibrate or COMBINED, which need {FEWEST_ERRORS} earlier "
+        "forecasts. Add rows, or choose a shorter window."
+    )
+
+
+def held_out_errors(features: Features, sample: Sample, rows: Ints) -> Floats:
+    """Those on folds of the training sample, whose observations are `rows`."""
+    settings = features.settings
+    held_out = np.empty((len(settings.chosen_methods), len(settings.chosen_quantiles), len(rows)))
+    for m, method in enumerate(settings.chosen_methods):
+        fits = fit_method(method, sample, quantiles=settings.chosen_quantiles, seed=settings.seed)
+        held_out[m] = [fit.held_out for (fit,) in with_held_out(method, fits, seed=settings.seed)]
+    return sample.y - np.concatenate([held_out, at_their_quantiles(features.given(1)[:, rows], settings)])
+
+
+def adjustment_notes(features: Features, errors: Floats | None, start: str = "") -> list[str]:
+    """How many errors there are, and the weights or shifts that they give."""
+    if errors is None:
+        return []
+    settings = features.settings
+    adjust = Adjuster(settings)
+    names = [*(method.name for method in settings.chosen_methods), *features.observations.forecast_names]
+    parts = []
+    for q, quantile in enumerate(settings.chosen_quantiles):
+        shifts = adjust.shifts(errors[:, q], q)
+        text = f"{shifts[0, 0]:+.3g}"
+        if settings.combined:
+            weights = zip(names, adjust.weights(errors[:, q] - shifts, q), strict=True)
+            text = ", ".join(f"{name} {weight:.2f}" for name, weight in weights if weight >= 0.005)
+        parts.append(f"at τ = {number(quantile)}, {text}")
+    what = "COMBINED's weights" if settings.combined else "Calibration's shifts"
+    return [f"{start}{what}, from {errors.shape[2]:,} out-of-sample errors: {'; '.join(parts)}."]

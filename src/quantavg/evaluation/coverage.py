@@ -1,0 +1,151 @@
+"""Tests that outcomes fall below a quantile forecast as often as they should. `hits` marks those that do."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft, special
+
+from quantavg.arrays import Floats, Ints
+
+PATHS, LONGEST = 2000, 3000  # of the simulated hits; a longer series has the same null distribution
+MANY = 5  # expected hits, from which the chi-squared distribution serves Kupiec's test
+Correlations = tuple[float, ...]  # of the errors of forecasts that overlap, from lag 1 on
+
+
+def hits_with_ties(actual: Floats, forecast: Floats, quantile: float) -> Floats:
+    """An outcome that equals its forecast may count either way, so as many do as bring the rate nearest to τ.
+
+    Among counts, a forecast stands for the whole number nearest to it.
+    """
+    counts = (actual == actual.round()).all() and 2 * len(np.unique(actual)) <= len(actual)
+    tied = np.abs(actual - forecast) <= (0.5 if counts else 1e-9 * np.abs(actual).max())
+    hits = (actual < forecast) & ~tied
+    wanted = max(round(quantile * len(actual)) - hits.sum(), 0)
+    hits[np.random.default_rng(0).permutation(np.flatnonzero(tied))[:wanted]] = True
+    return 1.0 * hits
+
+
+def normal_scores(errors: Floats) -> Floats:
+    return special.ndtri((errors.argsort(kind="stable").argsort() + 0.5) / len(errors))
+
+
+def overlap_correlations(scores: Floats, overlap: int) -> Correlations:
+    """From the errors' normal scores, with a row for each period, a column for each group, and NaN for none.
+
+    Errors say far more of the dependence than a few hits do.
+    """
+    lags = np.arange(1, min(overlap, len(scores) // 2))
+    products = [scores[lag:] * scores[:-lag] for lag in lags]
+    raw = np.array([np.nansum(own) / max(np.isfinite(own).sum(), 1) for own in products]) / np.nanmean(scores**2)
+    correlations = raw
+    for _ in range(10):  # scores have a mean of zero, which takes its variance out of every product
+        lost = np.clip((1 + 2 * correlations.sum()) / np.isfinite(scores).sum(), 0, 0.5)
+        correlations = raw + (1 - raw) * lost
+    return tuple(correlations.clip(-0.99, 0.99).round(2).tolist())
+
+
+def _hit_correlation(correlation: Floats | float, quantile: float) -> Floats:
+    """That of two hits, if their errors are normal with this correlation."""
+    slope = np.sqrt((1 - np.asarray(correlation)) / (1 + np.asarray(correlation)))
+    return 1 - 2 * special.owens_t(special.ndtri(quantile), slope) / (quantile * (1 - quantile))
+
+
+def serial_inflation(correlations: Correlations, quantile: float) -> float:
+    """The factor by which overlap raises the variance of a count of hits."""
+    return max(1 + 2 * float(_hit_correlation(np.array(correlations), quantile).sum()), 1.0)
+
+
+def cluster_inflation(scores: Floats, clusters: Ints, quantile: float) -> float:
+    """The same for shocks that the rows of a cluster (0, 1, ...) share, by an analysis of variance."""
+    sizes = np.bincount(clusters)
+    if not 1 < len(sizes) < len(scores):
+        return 1.0
+    means = np.bincount(clusters, scores) / sizes
+    within = ((scores - means[clusters]) ** 2).sum() / (len(scores) - len(sizes))
+    between = sizes @ (means - scores.mean()) ** 2 / (len(sizes) - 1)
+    shared = max(between - within, 0) / sizes.mean()
+    return 1 + (sizes @ sizes / len(scores) - 1) * float(_hit_correlation(shared / (shared + within), quantile))
+
+
+def _deviance(ones: Floats | float, count: Floats | float, rate: Floats | float) -> Floats:
+    """Twice the log likelihood ratio of the best-fitting rate to this one."""
+    return 2 * (special.rel_entr(ones, count * rate) + special.rel_entr(count - ones, count * (1 - rate))).clip(0)
+
+
+def _statistics(hits: Floats, quantile: float, lag: int) -> tuple[Floats, Floats]:
+    """Kupiec's and Christoffersen's, along the last axis. Independence is of the hit `lag` periods before."""
+    coverage = _deviance(hits.sum(axis=-1), hits.shape[-1], quantile)
+    earlier, later = hits[..., :-lag], hits[..., lag:]
+    pairs, before, after = max(later.shape[-1], 1), earlier.sum(axis=-1), later.sum(axis=-1)
+    both = (earlier * later).sum(axis=-1)
+    clustering = _deviance(both, before, after / pairs) + _deviance(after - both, pairs - before, after / pairs)
+    return coverage, coverage + clustering
+
+
+@lru_cache(maxsize=64)
+def _null_statistics(length: int, quantile: float, correlations: Correlations) -> tuple[Floats, Floats]:
+    """Those of right forecasts whose normal errors have these correlations, drawn by circulant embedding."""
+    size = fft.next_fast_len(length + 2 * len(correlations), real=True)
+    errors = np.random.default_rng(0).standard_normal((PATHS, size), np.float32)
+    if correlations:
+        circle = np.concatenate([[1], correlations, np.zeros(size - 1 - 2 * len(correlations)), correlations[::-1]])
+        spectrum = fft.rfft(circle).real.clip(0)
+        errors = fft.irfft(fft.rfft(errors) * np.sqrt(spectrum / fft.irfft(spectrum, size)[0]).astype(np.float32), size)
+    return _statistics(errors[:, :length] < special.ndtri(quantile), quantile, len(correlations) + 1)
+
+
+def _mid_p(statistic: float, null: Floats) -> float:
+    """Half of the ties count, which keeps the size of a discrete test near its level. Never below one draw's share."""
+    equal = np.isclose(null, statistic)
+    return float((np.sum((null > statistic) & ~equal) + equal.sum() / 2 + 0.5) / (len(null) + 1))
+
+
+def rate_test(rate: float, count: float, quantile: float, freedom: float = math.inf) -> float:
+    """Of a rate among `count` independent trials. If that count is an estimate, it has `freedom` degrees."""
+    if count * min(quantile, 1 - quantile) >= MANY or math.isfinite(freedom):
+        return float(2 * special.stdtr(freedom, -np.sqrt(_deviance(rate * count, count, quantile))))
+    from scipy.stats import binom
+
+    chances = binom.pmf(np.arange(round(count) + 1), round(count), quantile)
+    own = chances[round(rate * round(count))]
+    equal = np.isclose(chances, own, atol=0)
+    return float(chances[(chances < own) & ~equal].sum() + chances[equal].sum() / 2)
+
+
+def kupiec(hits: Floats, quantile: float, correlations: Correlations = ()) -> float:
+    """That the rate is τ (Kupiec 1995), from every forecast. With few expected hits the test is exact."""
+    if not correlations:
+        return rate_test(float(hits.mean()), len(hits), quantile)
+    null = _null_statistics(min(len(hits), LONGEST), quantile, correlations)[0]
+    return _mid_p(float(_deviance(hits.sum(), len(hits), quantile)), null)
+
+
+def christoffersen(hits: Floats, quantile: float, correlations: Correlations = ()) -> float:
+    """That the rate is τ, whatever the last hit known when the forecast was made (Christoffersen 1998)."""
+    statistic = float(_statistics(hits, quantile, len(correlations) + 1)[1])
+    return _mid_p(statistic, _null_statistics(min(len(hits), LONGEST), quantile, correlations)[1])
+
+
+def panel_test(hits: Floats, scores: Floats, periods: Ints, quantile: float, correlations: Correlations) -> float:
+    """That the rate over all groups is τ, allowing for the shocks that they share in a period."""
+    shared, serial = cluster_inflation(scores, periods, quantile), serial_inflation(correlations, quantile)
+    freedom = max(periods.max() / serial, 1) / (1 - 1 / shared) ** 2 if shared > 1 else math.inf
+    return rate_test(float(hits.mean()), len(hits) / (shared * serial), quantile, freedom)
+
+
+def groups_test(hits: Floats, periods: Ints, groups: Ints, inflation: float) -> float:
+    """That every group has the same rate: Pearson's statistic, against simulated counts."""
+
+    def dispersion(counts: Floats) -> Floats:
+        rate = counts.sum(axis=-1, keepdims=True) / len(hits)
+        return ((counts - sizes * rate) ** 2 / np.maximum(sizes * rate * (1 - rate), 1e-12)).sum(axis=-1)
+
+    sizes = np.bincount(groups)
+    rates = (np.bincount(periods, hits) / np.bincount(periods))[periods]
+    within = (rates * (1 - rates)).mean()  # shocks that all groups share do not tell them apart
+    if within == 0:
+        return 1.0
+    room = within * len(sizes) / (len(sizes) - 1) / (hits.mean() * (1 - hits.mean()))
+    null = dispersion(1.0 * np.random.default_rng(0).binomial(sizes, hits.mean(), (PATHS // 2, len(sizes))))
+    return _mid_p(float(dispersion(np.bincount(groups, hits).astype(float))) / (min(room, 1) * inflation), null)
