@@ -69,6 +69,9 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/claims.py
+	$(BIN)/python benchmarks/sizes.py
+	$(BIN)/python benchmarks/noise.py
+	$(BIN)/python benchmarks/calibration.py
 	$(BIN)/python benchmarks/pipeline.py empirical
 
 $(READY): requirements.lock pyproject.toml

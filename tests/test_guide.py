@@ -1,4 +1,4 @@
-"""The examples in the documentation run as they are written, but for one forecast in 40 of the long backtest."""
+"""The examples in the documentation run as they are written, but with fewer fits in the long backtests."""
 
 import re
 import shlex
@@ -21,7 +21,7 @@ def test_examples(page, folder):
             exec(code, names)
         elif page == "docs/guide.md":
             for arguments in map(shlex.split, code.replace("\\\n", " ").splitlines()):
-                thinned = ["--step", "40"] if arguments[1:3] == ["compare", "prices.csv"] else []
+                thinned = ["--refit", "250"] if arguments[2] == "prices.csv" else []
                 assert main(arguments[1:] + thinned) == 0
                 output = Path(arguments[arguments.index("--output") + 1])
                 assert (output / "report.html" if arguments[1] == "compare" else output).stat().st_size

@@ -49,6 +49,8 @@ def levels(periods=90, groups=1, seed=0):
             "aggregate": st.sampled_from([None, "sum", "mean"]),
             "expanding": st.booleans(),
             "shortfall": st.booleans(),
+            "calibrate": st.booleans(),
+            "refit": st.sampled_from([None, 3]),
         }
     ),
 )
@@ -68,12 +70,12 @@ def test_data_after_an_origin_never_moves_its_forecast(method, groups, options):
         for data in (frame, later)
     )
     early = [
-        part[part["origin"] <= origin].sort_values(list(part.columns[:4]), ignore_index=True)
+        part[part["origin"] <= origin].sort_values(["method", *part.columns[:4]], ignore_index=True)
         for part in (before, after)
     ]
     assert len(early[0]) > 3
     pd.testing.assert_frame_equal(*early, check_exact=True)
-    assert before["prediction"].iloc[-1] != after["prediction"].iloc[-1]
+    assert before["prediction"].tolist() != after["prediction"].tolist()
 
 
 def test_a_backtest_equals_one_written_with_pandas_and_scikit_learn():
@@ -89,7 +91,7 @@ def test_a_backtest_equals_one_written_with_pandas_and_scikit_learn():
         windows = [slice(origin - horizon - 40, origin - horizon + 1) for origin in origins]
         models = [QuantileRegressor(quantile=0.3, alpha=0).fit(X[rows], target[rows]) for rows in windows]
         expected = [model.predict(X[[origin]])[0] for model, origin in zip(models, origins, strict=True)]
-        for _, ours in result.predictions.query(f"horizon == {horizon}").groupby("method"):
+        for _, ours in result.predictions.query(f"horizon == {horizon} and method != 'Benchmark'").groupby("method"):
             assert ours["origin"].tolist() == frame["t"][origins].tolist()
             assert ours["time"].tolist() == frame["t"].shift(-horizon)[origins].tolist()
             assert_allclose(ours[["prediction", "actual"]].T, [expected, target[origins]], atol=1e-7)
@@ -132,7 +134,7 @@ def test_a_panel_has_lags_within_groups_and_group_effects():
     options = {"time": "year", "group": "firm", "window": 15}
     result = quantavg.compare(frame.drop((2015, "firm 3")), "y", methods="JMA", **options)
     assert result.table["r2"][0] > 0.9
-    assert len(result.predictions) == 14 * 12 - 2
+    assert len(result.predictions) == 2 * (14 * 12 - 2)
     coming = (
         quantavg.predict(frame, "y", **options)
         .set_index("firm")
@@ -152,7 +154,10 @@ def test_expected_shortfall_of_normal_outcomes():
     assert_allclose(row[["es0.05", "es0.9"]].iloc[0], expected, atol=0.07)
 
 
-@pytest.mark.parametrize("protocol", ["--window 30", "--window 30 --expanding", ""])
+@pytest.mark.parametrize(
+    "protocol",
+    ["--window 30", "--window 30 --expanding", "", "--window 30 --calibrate", "--window 30 --expanding --calibrate"],
+)
 def test_the_printed_command_repeats_the_winners_last_forecast(protocol, folder, capsys):
     frame = samples.returns(80)
     frame.to_csv("my data.csv", index=False)
@@ -162,7 +167,7 @@ def test_the_printed_command_repeats_the_winners_last_forecast(protocol, folder,
     frame[:-1].to_csv("my data.csv", index=False)
     assert main(command[1:]) == 0
     output = capsys.readouterr()
-    last = pd.read_csv("quantavg-comparison/predictions.csv").iloc[-1]
+    last = pd.read_csv("quantavg-comparison/predictions.csv").query("method != 'Benchmark'").iloc[-1]
     assert pd.read_csv(io.StringIO(output.out)).iloc[0].tolist() == [last["time"], pytest.approx(last["prediction"])]
     assert "to 1956-07 (" in output.err
 

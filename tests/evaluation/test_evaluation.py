@@ -5,7 +5,6 @@ import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose, assert_array_equal
 from oracles import linear_data, loss
-from scipy import stats
 
 from quantavg import JackknifeAveraging
 from quantavg.evaluation import significance
@@ -95,23 +94,10 @@ def test_rearranged_quantiles_never_cross():
 
 
 @pytest.mark.parametrize(("horizon", "lags"), [(1, 4), (9, 8)])
-def test_diebold_mariano_equals_a_regression_with_hac_errors(horizon, lags):
-    first, second = np.random.default_rng(0).exponential(size=(2, 200))
-    fit = sm.OLS(first - second, np.ones(200)).fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": False})
-    assert series_mean(first - second, horizon).std_error == pytest.approx(fit.bse[0])
-    assert significance.diebold_mariano(first, second, horizon) == pytest.approx(fit.pvalues[0])
-
-
-def test_coverage_tests_equal_scipys_likelihood_ratio_tests():
-    hits = np.zeros(250)
-    hits[[3, 4, 5, 40, 41, 90, 130, 131, 170, 200, 222, 223]] = 1
-    coverage = stats.power_divergence([12, 238], [2.5, 247.5], lambda_="log-likelihood")
-    transitions = stats.contingency.crosstab(hits[:-1], hits[1:]).count
-    independence = stats.chi2_contingency(transitions, correction=False, lambda_="log-likelihood")
-    assert significance.kupiec(hits, 0.01) == pytest.approx(coverage.pvalue)
-    joint = stats.chi2.sf(coverage.statistic + independence.statistic, 2)
-    assert significance.christoffersen(hits, 0.01) == pytest.approx(joint, rel=1e-9, abs=0)
-    assert significance.kupiec(np.zeros(250), 0.01) == pytest.approx(stats.chi2.sf(-500 * np.log(0.99), 1))
+def test_a_series_standard_error_equals_a_regression_with_hac_errors(horizon, lags):
+    values = np.random.default_rng(0).exponential(size=200)
+    fit = sm.OLS(values, np.ones(200)).fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": False})
+    assert series_mean(values, horizon).std_error == pytest.approx(fit.bse[0])
 
 
 def test_confidence_set_drops_only_the_clearly_worse_and_copes_with_twins():

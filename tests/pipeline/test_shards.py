@@ -8,7 +8,7 @@ import samples
 from running import FAST, plan, run
 
 import quantavg
-from quantavg.analysis.forecasts import prediction_frame
+from quantavg.analysis.comparison import compared
 from quantavg.analysis.reading import read_observations
 from quantavg.errors import QuantavgError
 from quantavg.files import write_record
@@ -119,9 +119,10 @@ def test_the_audit_fits_nothing_twice_and_its_record_outlives_a_new_shard(folder
 
 def test_a_study_in_the_configuration_takes_the_options_of_compare(folder):
     frame = pd.concat([samples.returns(40)[3 * g :].assign(firm=g, y=lambda f, g=g: 50 + g + f["y"]) for g in range(3)])
-    frame.to_csv("panel.csv", index=False)
+    frame.assign(desk=0.1).to_csv("panel.csv", index=False)
     options = {"time": "date", "group": "firm", "horizons": [1, 2], "aggregate": "sum", "lags": 2, "window": 12}
-    options |= {"transform": {"y": "growth"}, "methods": ["JMA"], "shortfall": True, "seed": 3}
+    options |= {"transform": {"y": "growth"}, "methods": ["JMA", "COMBINED"], "shortfall": True, "seed": 3}
+    options |= {"forecasts": {"desk": 0.5}, "calibrate": True, "refit": 2, "cores": 1}
     study = {"file": "panel.csv", "target": "y", "shard": 2, **options}
     request = resolve(FAST, {"own_studies": {"mine": study}}).studies["mine"]
     request = from_record(StudyRequest, json.loads(request.to_json()))
@@ -129,7 +130,7 @@ def test_a_study_in_the_configuration_takes_the_options_of_compare(folder):
     planned = Plan(request)
     run(planned)
     pd.testing.assert_frame_equal(
-        prediction_frame(planned.main, request.features), quantavg.compare("panel.csv", "y", **options).predictions
+        compared(request.features, planned.main).predictions, quantavg.compare("panel.csv", "y", **options).predictions
     )
 
 

@@ -106,7 +106,7 @@ def test_nearness_to_the_nominal_rate(ours, rival, outcome):
     ]
     judgement = judged(items, metric="violation_rate")
     assert judgement.outcome == outcome
-    assert judgement.effect.value == pytest.approx(100 * (items[1].value - items[0].value))
+    assert judgement.effect.value == pytest.approx(100 * (abs(items[1].value - 0.05) - abs(items[0].value - 0.05)))
 
 
 def test_one_setting_gives_the_paired_t_test():
@@ -134,7 +134,7 @@ def test_settings_on_the_same_draws_or_months_add_no_evidence(rolling):
 
 
 def test_the_effect_is_that_against_the_hardest_rival():
-    items = settings([1, 1], seed=1)
+    items = settings([1, 1])
     close = [replace(cell, method="C", terms=cell.terms - 1, value=cell.value - 1) for cell in items[1::2]]
     effect = judged(items + close).effect
     assert (effect.rival, effect.strength) == ("C", "no clear difference")

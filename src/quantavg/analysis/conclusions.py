@@ -99,6 +99,15 @@ def _interval(best: str, every: Sequence[Standing]) -> Iterator[str]:
         )
 
 
+def _side(standing: Standing) -> str:
+    return "above" if standing.backtest.quantile > 0.5 else "below"
+
+
+def _in_tail(below: float, standing: Standing) -> float:
+    """The share on that side, from the share below."""
+    return 1 - below if standing.backtest.quantile > 0.5 else below
+
+
 def _coverage(best: str, every: Sequence[Standing], features: Features) -> Iterator[str]:
     def failing(metric: str) -> list[Standing]:
         tested = [standing for standing in every if metric in standing.methods.get(best, {})]
@@ -107,18 +116,20 @@ def _coverage(best: str, every: Sequence[Standing], features: Features) -> Itera
     if uneven := failing("groups_p"):
         names = features.observations.group_names
         rates = islice(group_rates(uneven[0].backtest, best).items(), NAMED_GROUPS)
-        examples = ", ".join(f"{rate:.0%} in {names[group]!r}" for group, rate in rates)
+        examples = ", ".join(f"{_in_tail(rate, uneven[0]):.0%} in {names[group]!r}" for group, rate in rates)
         first = f" at {_where(uneven[:1], every)}" if len(uneven) > 1 else ""
-        yield f"At {_where(uneven, every)}, {best}'s coverage differs by group: the rate{first} is {examples}."
+        shares = f"the share of outcomes {_side(uneven[0])} its forecast{first} is {examples}"
+        yield f"At {_where(uneven, every)}, {best}'s coverage differs by group: {shares}."
     if wrong := failing("kupiec_p"):
         worst = min(wrong, key=lambda standing: standing.methods[best]["kupiec_p"].value)
         cells = worst.methods[best]
+        rate, right = (_in_tail(below, worst) for below in (cells["violation_rate"].value, worst.backtest.quantile))
         place = f"at {_where([worst], every)}, " if len(wrong) > 1 else ""
         fixable = not features.settings.calibrate and best not in features.observations.forecast_names
         yield (
-            f"At {_where(wrong, every)}, {best} fails its coverage test: {place}{cells['violation_rate'].value:.1%} of "
-            f"the outcomes fell below its forecast (Kupiec's p = {cells['kupiec_p'].value:.2g})."
-            + (" Add --calibrate to correct that." if fixable else "")
+            f"At {_where(wrong, every)}, {best} fails its coverage test: {place}{rate:.1%} of the outcomes fell "
+            f"{_side(worst)} its forecast, where {100 * right:.4g}% should "
+            f"(Kupiec's p = {cells['kupiec_p'].value:.2g})." + (" Add --calibrate to correct that." if fixable else "")
         )
     elif clustered := failing("christoffersen_p"):
         level = min(standing.methods[best]["christoffersen_p"].value for standing in clustered)

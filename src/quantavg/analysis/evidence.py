@@ -94,7 +94,7 @@ def coverage_tests(backtest: Backtest, method: str) -> dict[str, float]:
         }
     return {
         "kupiec_p": coverage.panel_test(hits, scores, periods, quantile, correlations),
-        "groups_p": coverage.groups_test(hits, periods, groups, coverage.serial_inflation(correlations, quantile)),
+        "groups_p": coverage.groups_test(hits, scores, periods, groups, correlations),
     }
 
 

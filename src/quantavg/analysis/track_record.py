@@ -71,5 +71,6 @@ def adjustment_notes(features: Features, errors: Floats | None, start: str = "")
             weights = zip(names, adjust.weights(errors[:, q] - shifts, q), strict=True)
             text = ", ".join(f"{name} {weight:.2f}" for name, weight in weights if weight >= 0.005)
         parts.append(f"at τ = {number(quantile)}, {text}")
-    what = "COMBINED's weights" if settings.combined else "Calibration's shifts"
-    return [f"{start}{what}, from {errors.shape[2]:,} out-of-sample errors: {'; '.join(parts)}."]
+    what = "COMBINED's weights" if settings.combined else "calibration's shifts"
+    what = start + what if start else what[0].upper() + what[1:]
+    return [f"{what}, from {errors.shape[2]:,} out-of-sample errors: {'; '.join(parts)}."]

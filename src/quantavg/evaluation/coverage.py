@@ -33,16 +33,20 @@ def normal_scores(errors: Floats) -> Floats:
 def overlap_correlations(scores: Floats, overlap: int) -> Correlations:
     """From the errors' normal scores, with a row for each period, a column for each group, and NaN for none.
 
-    Errors say far more of the dependence than a few hits do.
+    Errors say far more of the dependence than a few hits do. The correlations are those of the forecast errors of
+    an autoregression seen through noise, fitted to the mean squared changes. Sums over periods are its limit.
     """
     lags = np.arange(1, min(overlap, len(scores) // 2))
-    products = [scores[lag:] * scores[:-lag] for lag in lags]
-    raw = np.array([np.nansum(own) / max(np.isfinite(own).sum(), 1) for own in products]) / np.nanmean(scores**2)
-    correlations = raw
-    for _ in range(10):  # scores have a mean of zero, which takes its variance out of every product
-        lost = np.clip((1 + 2 * correlations.sum()) / np.isfinite(scores).sum(), 0, 0.5)
-        correlations = raw + (1 - raw) * lost
-    return tuple(correlations.clip(-0.99, 0.99).round(2).tolist())
+    if not len(lags):
+        return ()
+    squares = [(scores[lag:] - scores[:-lag]) ** 2 for lag in lags]
+    steps = np.array([np.nansum(own) / max(np.isfinite(own).sum(), 1) for own in squares])
+    persistence = np.linspace(0, 0.999, 50)[:, None]
+    shapes = persistence**lags * (1 - persistence ** (2 * (overlap - lags))) / (1 - persistence ** (2 * overlap))
+    models = (np.linspace(0.1, 1, 10)[:, None, None] * shapes).reshape(-1, len(lags))
+    variances = np.nanvar(scores) / (1 - np.minimum((1 + 2 * models.sum(axis=1)) / len(scores), 0.5) / scores.shape[1])
+    misfit = (np.log((steps + 1e-9) / (2 * variances[:, None] * (1 - models))) ** 2 / lags).sum(axis=1)
+    return tuple(models[misfit.argmin()].round(2).tolist())
 
 
 def _hit_correlation(correlation: Floats | float, quantile: float) -> Floats:
@@ -51,21 +55,29 @@ def _hit_correlation(correlation: Floats | float, quantile: float) -> Floats:
     return 1 - 2 * special.owens_t(special.ndtri(quantile), slope) / (quantile * (1 - quantile))
 
 
-def serial_inflation(correlations: Correlations, quantile: float) -> float:
-    """The factor by which overlap raises the variance of a count of hits."""
-    return max(1 + 2 * float(_hit_correlation(np.array(correlations), quantile).sum()), 1.0)
+def _long_run(share: float, correlations: Correlations, quantile: float) -> float:
+    """The correlation of two hits whose errors have this share in common, summed over all leads and lags."""
+    lagged = _hit_correlation(share * np.array(correlations), quantile).sum()
+    return float(_hit_correlation(share, quantile) + 2 * lagged)
 
 
-def cluster_inflation(scores: Floats, clusters: Ints, quantile: float) -> float:
-    """The same for shocks that the rows of a cluster (0, 1, ...) share, by an analysis of variance."""
+def _common_share(scores: Floats, clusters: Ints) -> float:
+    """The share of the variance that the rows of a cluster (0, 1, ...) have in common, by an analysis of variance."""
     sizes = np.bincount(clusters)
     if not 1 < len(sizes) < len(scores):
-        return 1.0
+        return 0.0
     means = np.bincount(clusters, scores) / sizes
     within = ((scores - means[clusters]) ** 2).sum() / (len(scores) - len(sizes))
     between = sizes @ (means - scores.mean()) ** 2 / (len(sizes) - 1)
-    shared = max(between - within, 0) / sizes.mean()
-    return 1 + (sizes @ sizes / len(scores) - 1) * float(_hit_correlation(shared / (shared + within), quantile))
+    common = max(between - within, 0) / sizes.mean()
+    return float(common / (common + within))
+
+
+def cluster_inflation(scores: Floats, clusters: Ints, quantile: float, correlations: Correlations = ()) -> float:
+    """The factor by which overlap, and shocks that a cluster shares, raise the variance of a count of hits."""
+    sizes = np.bincount(clusters)
+    across = (sizes @ sizes / len(scores) - 1) * _long_run(_common_share(scores, clusters), correlations, quantile)
+    return _long_run(1.0, correlations, quantile) + max(across, 0.0)
 
 
 def _deviance(ones: Floats | float, count: Floats | float, rate: Floats | float) -> Floats:
@@ -129,23 +141,24 @@ def christoffersen(hits: Floats, quantile: float, correlations: Correlations = (
 
 def panel_test(hits: Floats, scores: Floats, periods: Ints, quantile: float, correlations: Correlations) -> float:
     """That the rate over all groups is τ, allowing for the shocks that they share in a period."""
-    shared, serial = cluster_inflation(scores, periods, quantile), serial_inflation(correlations, quantile)
-    freedom = max(periods.max() / serial, 1) / (1 - 1 / shared) ** 2 if shared > 1 else math.inf
-    return rate_test(float(hits.mean()), len(hits) / (shared * serial), quantile, freedom)
+    inflation = cluster_inflation(scores, periods, quantile, correlations)
+    estimated = 1 - _long_run(1.0, correlations, quantile) / inflation  # that share rests on the periods alone
+    freedom = max(periods.max() / (1 + sum(correlations)), 1) / estimated**2 if estimated > 1e-6 else math.inf
+    return rate_test(float(hits.mean()), len(hits) / inflation, quantile, freedom)
 
 
-def groups_test(hits: Floats, periods: Ints, groups: Ints, inflation: float) -> float:
+def groups_test(hits: Floats, scores: Floats, periods: Ints, groups: Ints, correlations: Correlations) -> float:
     """That every group has the same rate: Pearson's statistic, against simulated counts."""
 
     def dispersion(counts: Floats) -> Floats:
-        rate = counts.sum(axis=-1, keepdims=True) / len(hits)
-        return ((counts - sizes * rate) ** 2 / np.maximum(sizes * rate * (1 - rate), 1e-12)).sum(axis=-1)
+        own = counts.sum(axis=-1, keepdims=True) / len(hits)
+        return ((counts - sizes * own) ** 2 / np.maximum(sizes * own * (1 - own), 1e-12)).sum(axis=-1)
 
     sizes = np.bincount(groups)
-    rates = (np.bincount(periods, hits) / np.bincount(periods))[periods]
-    within = (rates * (1 - rates)).mean()  # shocks that all groups share do not tell them apart
-    if within == 0:
+    rate = float(hits.mean())
+    if rate in (0, 1):
         return 1.0
-    room = within * len(sizes) / (len(sizes) - 1) / (hits.mean() * (1 - hits.mean()))
-    null = dispersion(1.0 * np.random.default_rng(0).binomial(sizes, hits.mean(), (PATHS // 2, len(sizes))))
-    return _mid_p(float(dispersion(np.bincount(groups, hits).astype(float))) / (min(room, 1) * inflation), null)
+    # Shocks that all groups share do not tell them apart.
+    inflation = _long_run(1.0, correlations, rate) - _long_run(_common_share(scores, periods), correlations, rate)
+    null = dispersion(1.0 * np.random.default_rng(0).binomial(sizes, rate, (PATHS // 2, len(sizes))))
+    return _mid_p(float(dispersion(np.bincount(groups, hits).astype(float))) / max(inflation, 0.01), null)

@@ -20,7 +20,7 @@ def lead_chance(leads: Floats, overlap: int = 1) -> float:
 
     if len(leads) < FEWEST_FORECASTS:
         return np.nan
-    variance, freedom = cosine_variance(leads, most=len(leads) / (2 * overlap))
+    variance, freedom = cosine_variance(leads, most=len(leads) / (1.5 * overlap))
     return float(stdtr(freedom, -leads.sum() / math.sqrt(variance))) if variance > 0 else np.nan
 
 

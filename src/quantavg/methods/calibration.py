@@ -55,7 +55,7 @@ class Calibrated(MetaEstimatorMixin, RegressorMixin, Estimator):
 
     Parameters
     ----------
-    estimator : regressor
+    estimator : regressor, by default `QuantileRegression`
         Any of this package's quantile estimators, or a scikit-learn regressor or pipeline. It is copied.
     quantile : float, optional
         τ. By default the estimator's own, which it replaces if both are given.
@@ -69,15 +69,18 @@ class Calibrated(MetaEstimatorMixin, RegressorMixin, Estimator):
         Those of a linear estimator, with the shift added to the intercept.
     """
 
-    def __init__(self, estimator: Any, *, quantile: float | None = None) -> None:
+    def __init__(self, estimator: Any = None, *, quantile: float | None = None) -> None:
         self.estimator = estimator
         self.quantile = quantile
+
+    def _inner(self) -> Any:
+        return QuantileRegression() if self.estimator is None else self.estimator
 
     def _level(self) -> float:
         if self.quantile is not None:
             return check_quantile(self.quantile)
-        given = self.estimator.get_params()
-        own = [given[name] for name in quantile_options(self.estimator) if name in given]
+        given = self._inner().get_params()
+        own = [given[name] for name in quantile_options(self._inner()) if name in given]
         if not own:
             raise InputError(
                 f"{type(self.estimator).__name__} names no quantile. Give Calibrated one, as quantile=0.1."
@@ -98,7 +101,7 @@ class Calibrated(MetaEstimatorMixin, RegressorMixin, Estimator):
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """With `groups`, the errors are those on whole groups left out."""
         quantile = self._level()
-        model = clone(self.estimator).set_params(**dict.fromkeys(quantile_options(self.estimator), quantile))
+        model = clone(self._inner()).set_params(**dict.fromkeys(quantile_options(self._inner()), quantile))
         self.estimator_ = clone(model).fit(X, y)
         (rows,) = indexable(X)
         target = response(y, rows)

@@ -71,7 +71,7 @@ def _headline(claims: Sequence[Judgement]) -> str:
     if not met:
         return "not decided by this run" if not against else "does not replicate" + ON_REBUILT * only_rebuilt
     if not against and not decided:
-        return "replicates where this run decides"
+        return "replicates, with some claims left open"
     if not against:
         return "replicates" if all(claim.outcome == HOLDS for claim in claims) else "largely replicates"
     if decided and only_rebuilt and not all(claim.rebuilt for claim in met):
@@ -84,7 +84,8 @@ def _figures(sections: Sequence[Section]) -> str:
     for section in sections:
         if not section.rebuilt and (judged := section.tally.passed + section.tally.differs):
             parts.append(f"{_amount(section.tally.passed, judged)} of its {_kind(section)} figures")
-    return f"On the same data, we match {_listed(parts)}." if parts else ""
+    same = "designs" if all(part.endswith("simulated figures") for part in parts) else "data"
+    return f"On the same {same}, we match {_listed(parts)}." if parts else ""
 
 
 def _fate(claims: Sequence[Judgement]) -> str:

@@ -19,7 +19,7 @@ LOOKS = {LEAD: (GOOD, ">"), UNCLEAR: (GREY, "o"), DEFICIT: (BAD, "<")}
 OUTCOME_COLOURS = {HOLDS: GOOD, IN_PART: GOOD, FAILS: BAD}
 TICKS = (-100, -10, -1, 0, 1, 10, 100)
 EDGE = 130
-LINE = 0.148  # inches
+LINE = 0.158  # inches
 NARROW = 3.7  # the width for a phone, where each claim's words stand above its mark
 
 

@@ -124,7 +124,8 @@ def _grid(table: CellTable, title: str, cells: list[Cell]) -> Grid:
     for key, row in _grouped(cells, table.rows).items():
         placed = {tuple(map(cell.text, table.columns)): cell for cell in row}
         body.append((list(map(value_name, table.rows, key)), _lines(table, list(map(placed.get, columns)), losses)))
-    if len(columns) == 1:  # a single figure a row reads better with the paper's beside it than below it
+    if len(columns) == 1 and any(len(lines) > 1 for _, lines in body):
+        # A single figure a row reads better with the paper's beside it than below it
         kinds = [kind for kind in KINDS if any(line.kind == kind for _, lines in body for line in lines)]
         stacks = [(stubs, {line.kind: line.entries[0] for line in lines}) for stubs, lines in body]
         body = [(stubs, [Line("ours", [stack.get(kind, Entry("")) for kind in kinds])]) for stubs, stack in stacks]

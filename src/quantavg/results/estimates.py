@@ -6,6 +6,8 @@ import numpy as np
 
 from quantavg.arrays import Floats
 
+FEWEST_WAVES = 6  # with fewer, one wave that happens to be flat makes any mean look certain
+
 
 class Estimate(NamedTuple):
     value: float
@@ -45,7 +47,7 @@ def cosine_variance(values: Floats, most: float = np.inf) -> tuple[float, int]:
     """
     from scipy.fft import dct
 
-    waves = max(1, int(min(0.4 * len(values) ** (2 / 3), most)))
+    waves = max(1, int(min(max(0.4 * len(values) ** (2 / 3), FEWEST_WAVES), most, len(values) - 1)))
     return float(np.mean(dct(values)[1 : waves + 1] ** 2) / 2), waves
 
 
