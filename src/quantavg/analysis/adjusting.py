@@ -10,7 +10,7 @@ from quantavg.methods.calibration import FEWEST_ERRORS, tail_shift
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.weights import simplex_weights
 
-MEMORY = 1000  # periods whose errors count
+MEMORY = 5000  # periods whose errors count: enough for fifty violations at τ = 0.01
 MOST_ERRORS = 20_000  # in a panel, fewer periods count if they hold more rows than this
 
 
