@@ -26,7 +26,7 @@ def series(rng: np.random.Generator, length: int, horizon: int, quantile: float,
     """The true quantile for the coverage tests, and two forecasts that are equally far from it for the other."""
     y, first, second = sums(rng, length, horizon, 3, decay).T
     errors = y - ndtri(quantile)
-    correlations = coverage.overlap_correlations(coverage.normal_scores(errors)[:, None], horizon)
+    correlations = coverage.overlap_correlations(coverage.normal_scores(errors)[:, None], horizon, sums=decay == 1)
     losses = [check_loss(errors - 0.5 * noise, quantile) for noise in (first, second)]
     return {
         "Diebold-Mariano": diebold_mariano(losses[0], losses[1], horizon),
@@ -40,7 +40,7 @@ def panel(rng: np.random.Generator, length: int, size: int, shared: float, horiz
     y = shared**0.5 * sums(rng, length, horizon) + (1 - shared) ** 0.5 * sums(rng, length, horizon, size)
     periods, groups = np.indices(y.shape).reshape(2, -1)
     hits, scores = 1.0 * (y.ravel() < ndtri(0.05)), coverage.normal_scores(y.ravel())
-    correlations = coverage.overlap_correlations(scores.reshape(y.shape), horizon)
+    correlations = coverage.overlap_correlations(scores.reshape(y.shape), horizon, sums=True)
     return {
         "Kupiec": coverage.panel_test(hits, scores, periods, 0.05, correlations),
         "Groups": coverage.groups_test(hits, scores, periods, groups, correlations),
@@ -78,5 +78,5 @@ def sizes(case: str, runs: int) -> dict[str, float]:
 
 if __name__ == "__main__":
     for name in CASES:
-        found = sizes(name, int(sys.argv[1]) if sys.argv[1:] else 1000)
+        found = sizes(name, int(sys.argv[1]) if sys.argv[1:] else 4000)
         print(name, *(f"{test} {size:.1%}" for test, size in found.items()), sep=" | ", flush=True)

@@ -30,6 +30,7 @@ class Backtest:
     actual: Floats
     predictions: dict[str, Floats]  # by method, with the benchmark last
     shortfalls: dict[str, Floats]  # of the methods that have them
+    aggregated: bool  # whether the target is a sum or mean over the horizon
     naive: Floats  # a row for each forecast without predictors that a clear winner must beat
 
     @property
@@ -155,5 +156,6 @@ def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Ba
             actual=features.horizons[horizon].y[rows],
             predictions=present(made.values[:, q]) | {BENCHMARK: naive[0, q, kept]},
             shortfalls=present(made.shortfalls[:, q]),
+            aggregated=settings.aggregate is not None,
             naive=naive[:, q, kept],
         )

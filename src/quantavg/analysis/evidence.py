@@ -86,7 +86,7 @@ def coverage_tests(backtest: Backtest, method: str) -> dict[str, float]:
     scores = coverage.normal_scores(errors)
     grid = np.full((periods.max() + 1, groups.max() + 1), np.nan)
     grid[periods, groups] = scores
-    correlations = coverage.overlap_correlations(grid, backtest.overlap)
+    correlations = coverage.overlap_correlations(grid, backtest.overlap, sums=backtest.aggregated)
     if not groups.any():
         return {
             "kupiec_p": coverage.kupiec(hits, quantile, correlations),

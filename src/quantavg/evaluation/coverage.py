@@ -8,7 +8,7 @@ from scipy import fft, special
 
 from quantavg.arrays import Floats, Ints
 
-PATHS, LONGEST = 2000, 3000  # of the simulated hits; a longer series has the same null distribution
+PATHS, LONGEST = 4000, 2000  # of the simulated hits; a longer series has the same null distribution
 MANY = 5  # expected hits, from which the chi-squared distribution serves Kupiec's test
 Correlations = tuple[float, ...]  # of the errors of forecasts that overlap, from lag 1 on
 
@@ -30,15 +30,15 @@ def normal_scores(errors: Floats) -> Floats:
     return special.ndtri((errors.argsort(kind="stable").argsort() + 0.5) / len(errors))
 
 
-def overlap_correlations(scores: Floats, overlap: int) -> Correlations:
+def overlap_correlations(scores: Floats, overlap: int, *, sums: bool) -> Correlations:
     """From the errors' normal scores, with a row for each period, a column for each group, and NaN for none.
 
     Errors say far more of the dependence than a few hits do. The correlations are those of the forecast errors of
-    an autoregression seen through noise, fitted to the mean squared changes. Sums over periods are its limit.
+    an autoregression seen through noise, fitted to the mean squared changes. `sums` over periods are its limit.
     """
     lags = np.arange(1, min(overlap, len(scores) // 2))
-    if not len(lags):
-        return ()
+    if sums or not len(lags):
+        return tuple((1 - lags / overlap).tolist())
     squares = [(scores[lag:] - scores[:-lag]) ** 2 for lag in lags]
     steps = np.array([np.nansum(own) / max(np.isfinite(own).sum(), 1) for own in squares])
     persistence = np.linspace(0, 0.999, 50)[:, None]
@@ -160,5 +160,5 @@ def groups_test(hits: Floats, scores: Floats, periods: Ints, groups: Ints, corre
         return 1.0
     # Shocks that all groups share do not tell them apart.
     inflation = _long_run(1.0, correlations, rate) - _long_run(_common_share(scores, periods), correlations, rate)
-    null = dispersion(1.0 * np.random.default_rng(0).binomial(sizes, rate, (PATHS // 2, len(sizes))))
+    null = dispersion(1.0 * np.random.default_rng(0).binomial(sizes, rate, (PATHS // 4, len(sizes))))
     return _mid_p(float(dispersion(np.bincount(groups, hits).astype(float))) / max(inflation, 0.01), null)
