@@ -19,6 +19,10 @@ SEEDS = range(12)
 QR = {"time": "t", "methods": "QR", "quiet": True}
 
 
+def backtest_of(frame, **options):
+    return quantavg.compare(frame, "y", **options).predictions.query("method != 'Benchmark'")
+
+
 def monthly(seed, n=100):
     rng = np.random.default_rng(seed)
     frame = pd.DataFrame(np.exp(rng.normal(0, 0.1, (n, 3))), columns=["y", "x", "z"])
@@ -64,7 +68,7 @@ def test_the_last_price_of_oil_counts():
 def test_a_hole_in_monthly_data_stays_a_hole():
     frame = monthly(0)[1]
     frame.loc[60, "y"] = np.nan
-    times = quantavg.compare(frame, "y", window=30, **QR).predictions["time"].tolist()
+    times = backtest_of(frame, window=30, **QR)["time"].tolist()
     assert times == [t for t in frame["t"][31:] if t not in ("2005-01", "2005-02")]
 
 
@@ -107,7 +111,7 @@ def test_a_column_that_was_not_named_costs_little_and_blocks_nothing(seed):
     (note,) = [note for note in forecast.attrs["notes"] if note.startswith("Left out")]
     assert all(f"'{name}'" in note for name in ("flag", "dead", "ragged"))
     assert int(re.search(r"trained on (\d+)", " ".join(forecast.attrs["notes"]))[1]) >= (options["window"] or 178)
-    scored = [len(quantavg.compare(f, "y", **QR, window=60).predictions) for f in (holed, frame)]
+    scored = [len(backtest_of(f, **QR, window=60)) for f in (holed, frame)]
     assert scored[0] >= scored[1] - 20
     rows = holed.drop(columns="t")
     assert quantavg.predict(rows, "y", new=rows[-30:], methods="QR")["q0.5"].notna().all()
@@ -120,8 +124,8 @@ def test_later_rows_change_no_earlier_forecast_and_a_backtest_is_the_forecast_of
     frame = with_holes(rng, frame)
     options = random_options(rng) | {"methods": ["JMA", "CSA"][seed % 4 == 0], "expanding": bool(seed % 2), "lags": 1}
     options |= {"delay": {"x": 2}} if seed % 3 else {}
-    whole = quantavg.compare(frame, "y", **options).predictions.set_index("origin")
-    early = quantavg.compare(frame[: rng.integers(70, 110)], "y", **options).predictions.set_index("origin")
+    whole = backtest_of(frame, **options).set_index("origin")
+    early = backtest_of(frame[: rng.integers(70, 110)], **options).set_index("origin")
     pd.testing.assert_frame_equal(early, whole[: len(early)], check_exact=True)
     if options["methods"] == "JMA":  # CSA's folds are seeded by the period
         for origin in rng.choice(whole.index, 4):
@@ -171,7 +175,7 @@ def test_known_and_delayed_predictors_are_timed_as_a_regression_by_hand(horizon)
         frame["t"][96 + horizon],
         pytest.approx(by_hand(96)),
     ]
-    backtest = quantavg.compare(frame, "y", **options).predictions["prediction"]
+    backtest = backtest_of(frame, **options)["prediction"]
     assert_allclose(backtest[-5:], [by_hand(96 - horizon - back) for back in range(5)][::-1])
     with pytest.raises(InputError, match=f"needs a value up to {frame['t'][96 + horizon]}"):
         quantavg.predict(frame[: 96 + horizon], "y", **options)

@@ -28,7 +28,8 @@ def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(fold
     for reading, method in {"raw_ridge": "L2QR", "raw_lasso": "L1QR", "ten_folds": "CSA"}.items():
         ((key, value),) = values(both.reading_rows, metric="r2", reading=reading).items()
         assert key[3] == method
-        assert value == values(both.reading_rows, reading="account")[key] != values(both.rows)[key]
+        assert value == values(both.reading_rows, reading="account")[key]
+        assert value != values(both.rows)[key] or method == "CSA"  # other folds may choose the same k
     with pytest.raises(InputError, match="Did you mean 'raw_ridge'"):
         plan("lee_shin_wage", {"readings": ["raw_rige"]})
 
