@@ -65,6 +65,8 @@ lint: $(DEV)
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/large.py
+	$(BIN)/python benchmarks/intervals.py
 	$(BIN)/python benchmarks/interrupts.py
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/reading.py

@@ -11,7 +11,10 @@ __version__ = "0.1.0"
 _PATHS = [
     *(method.estimator for method in _DECLARED if not method.library),
     "quantavg.analysis.api.compare",
+    "quantavg.analysis.api.fit",
     "quantavg.analysis.api.predict",
+    "quantavg.methods.regression.quantile_process",
+    "quantavg.methods.resampling.bootstrap",
     "quantavg.methods.calibration.Calibrated",
     "quantavg.methods.regression.leave_one_out_predictions",
 ]
@@ -19,6 +22,7 @@ _MODULES = {name: module for module, _, name in (path.rpartition(".") for path i
 
 if TYPE_CHECKING:  # the same names for type checkers, which a test holds to those above
     from quantavg.analysis.api import compare as compare
+    from quantavg.analysis.api import fit as fit
     from quantavg.analysis.api import predict as predict
     from quantavg.methods.calibration import Calibrated as Calibrated
     from quantavg.methods.complete_subset import CompleteSubsetAveraging as CompleteSubsetAveraging
@@ -30,6 +34,8 @@ if TYPE_CHECKING:  # the same names for type checkers, which a test holds to tho
     from quantavg.methods.qric import QRICAveraging as QRICAveraging
     from quantavg.methods.regression import QuantileRegression as QuantileRegression
     from quantavg.methods.regression import leave_one_out_predictions as leave_one_out_predictions
+    from quantavg.methods.regression import quantile_process as quantile_process
+    from quantavg.methods.resampling import bootstrap as bootstrap
     from quantavg.methods.ridge import RidgeQuantileRegression as RidgeQuantileRegression
     from quantavg.methods.selection import ModelSelection as ModelSelection
     from quantavg.methods.semiparametric import SemiparametricAveraging as SemiparametricAveraging

@@ -1,4 +1,4 @@
-"""`quantavg.compare` and `quantavg.predict`. The command line is a thin layer on them."""
+"""`quantavg.compare`, `quantavg.fit` and `quantavg.predict`. The command line is a thin layer on them."""
 
 import inspect
 import os
@@ -12,12 +12,15 @@ from quantavg.analysis.arranging import TableSource
 from quantavg.analysis.comparison import Comparison, compared
 from quantavg.analysis.features import Features, build_features
 from quantavg.analysis.limits import BEYOND, check_size
-from quantavg.analysis.losses import comparison_notes
+from quantavg.analysis.losses import comparison_notes, training_notes
+from quantavg.analysis.model import Model
 from quantavg.analysis.prediction import run_prediction
 from quantavg.analysis.reading import read_observations
 from quantavg.analysis.settings import OPTIONS, AnalysisSettings
 from quantavg.analysis.study import own_designs
+from quantavg.analysis.training import Training
 from quantavg.analysis.workers import fit_all
+from quantavg.errors import InputError
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Context, Outcome
 from quantavg.files import say
@@ -102,6 +105,29 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
 compare.__doc__ = "\n".join([inspect.getdoc(compare) or "", *(option.documentation for option in OPTIONS.values())])
 
 
+def _training(frame: TableSource, target: str, options: Mapping[str, Any]) -> Training:
+    features = _read(frame, target, options)
+    return Training(
+        replace(features, settings=replace(features.settings, methods=features.settings.methods or ("JMA",)))
+    )
+
+
+def fit(frame: TableSource, target: str, *, quiet: bool = False, **options: Unpack[Options]) -> Model:
+    """Fit the model that `predict` uses, to keep it. The keywords are those of `predict`.
+
+    Returns
+    -------
+    Model
+        It pickles, and has `predict(new=None)`, `summary()` and `plot()`.
+    """
+    training = _training(frame, target, options)
+    model = Model(training, frame.index if isinstance(frame, pd.DataFrame) else None)
+    left_out = [training.choice(horizon).left_out for horizon in training.features.horizons]
+    fitted = dict.fromkeys(note for own in training.main_fits() for note in own.notes)
+    _tell(training.features, [*training_notes(training.features, left_out), *fitted], quiet)
+    return model
+
+
 def predict(
     frame: TableSource, target: str, *, new: TableSource | None = None, quiet: bool = False, **options: Unpack[Options]
 ) -> pd.DataFrame:
@@ -116,9 +142,10 @@ def predict(
         The period or row predicted, and a column such as `q0.05` for each quantile (and `es0.05` for its shortfall).
         `attrs["notes"]` states the training span.
     """
-    features = _read(frame, target, options)
-    settings = replace(features.settings, methods=features.settings.methods or ("JMA",))
-    predictions, notes = run_prediction(replace(features, settings=settings), new)
-    _tell(features, notes, quiet)
+    training = _training(frame, target, options)
+    if training.features.settings.time and new is not None:
+        raise InputError("With --time the next period is forecast. Add the newest rows to the file, not to --new.")
+    predictions, notes = run_prediction(training, new)
+    _tell(training.features, notes, quiet)
     predictions.attrs["notes"] = notes
     return predictions

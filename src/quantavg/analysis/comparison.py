@@ -91,9 +91,12 @@ class Comparison:
         return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
-        shown = self.table.loc[:, ~self.table.columns.str.endswith("_se")]
+        from quantavg.report.figures import panel_image
+
+        shown = self.table.filter(["horizon", "quantile", "method", "loss", "r2", "violation_rate", "beats_benchmark"])
         lines = "".join(f"<p>{escape(line)}</p>" for line in self.conclusions)
-        return lines + shown.to_html(index=False, float_format="{:.4g}".format, na_rep="")
+        table = shown.to_html(index=False, float_format="{:.4g}".format, na_rep="", max_rows=30)
+        return lines + table + panel_image(self._summary.series["fan"][:1], across=1)
 
 
 def _table(every: list[Standing]) -> pd.DataFrame:

@@ -42,7 +42,7 @@ def column_notes(observations: Observations, always: Collection[str], sometimes:
 def late_columns(features: Features) -> Iterator[str]:
     """Advice on the columns that end shortly before the target does, as one that is published late would."""
     observations = features.observations
-    origin = observations.periods[observations.reported][-1]
+    origin = observations.origin
     delays = {}
     for values, variable in zip(observations.values.T, observations.predictors, strict=True):
         late = origin - observations.periods[~np.isnan(values)].max(initial=0)
@@ -124,9 +124,15 @@ def comparison_losses(features: Features, design: Design) -> list[str]:
     return [*_share_lost(features, candidates, rows_to_predict=False), *behind]
 
 
-def training_losses(features: Features) -> list[str]:
+def _training_losses(features: Features) -> list[str]:
     """The same for a prediction."""
     candidates = features.nearest
     rows = np.flatnonzero(candidates.required & ~np.isnan(candidates.y))
     behind = _left_behind(features.observations, rows, candidates.horizon, "trained on")
     return [f"Warning: {text}" for text in (*_share_lost(features, candidates, rows_to_predict=True), *behind)]
+
+
+def training_notes(features: Features, left_out: list[frozenset[str]]) -> list[str]:
+    """All that reading the table left out or assumed, for a prediction whose fits go without those columns."""
+    columns = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
+    return [*features.observations.notes, *columns, *late_columns(features), *_training_losses(features)]

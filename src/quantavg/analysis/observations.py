@@ -36,6 +36,7 @@ class Observations:
     target: Variable
     predictors: tuple[Variable, ...]
     y: Floats
+    levels: Floats  # the target before its transforms
     values: Floats  # a column for each predictor, with a category as its position
     forecasts: Floats  # a column for each forecast that the settings give
     forecast_names: tuple[str, ...] = ()
@@ -55,8 +56,19 @@ class Observations:
         """Where the file has the target, whatever its transform then lacks."""
         return ~np.isin(np.arange(len(self.y)), self.target.holes)
 
+    @property
+    def origin(self) -> int:
+        """The latest period that has the target."""
+        return int(self.periods[self.reported][-1])
+
     def save(self, name: str) -> None:
-        numbers = {"y": self.y, "rows": self.rows, "periods": self.periods, "groups": self.groups}
+        numbers = {
+            "y": self.y,
+            "levels": self.levels,
+            "rows": self.rows,
+            "periods": self.periods,
+            "groups": self.groups,
+        }
         frame = pd.DataFrame(self.values).add_prefix("x").join(pd.DataFrame(self.forecasts).add_prefix("f"))
         about = {key: value for key, value in asdict(self).items() if key not in (*numbers, "values", "forecasts")}
         write_derived(name, frame.assign(**numbers), about)
@@ -66,5 +78,6 @@ class Observations:
         frame, record = read_derived(name)
         record |= {key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups")}
         record["y"] = frame.pop("y").to_numpy()
+        record["levels"] = np.asarray(frame.get("levels", record["y"]))  # earlier releases did not keep them
         record["forecasts"] = frame.filter(like="f").to_numpy(float)
         return from_record(cls, record | {"values": frame.filter(like="x").to_numpy()})

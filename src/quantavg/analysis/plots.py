@@ -56,6 +56,19 @@ def _weight_panels(fits: LastFits, ranked: list[str]) -> Iterator[PlotPanel]:
     averages = {method.name for method in fits.design.methods if method.kind in ("average", "program")}
     for method in [name for name in ranked if name in averages][:2]:
         estimator = fits.estimators[method]
+        if hasattr(estimator, "subset_size_"):  # its weights are all equal
+            sizes, chosen = np.arange(1, len(estimator.cv_loss_) + 1), estimator.subset_size_
+            layers = [
+                Layer("line", sizes, estimator.cv_loss_),
+                Layer("marks", [chosen], [estimator.cv_loss_[chosen - 1]]),
+            ]
+            yield PlotPanel(
+                title=f"{method}, {fits.title}",
+                xlabel="Predictors in a model, k",
+                ylabel="Held-out loss",
+                layers=layers,
+            )
+            continue
         names, shares, label = fits.names, estimator.weights_, "Weight of its curve"
         if hasattr(estimator, "candidates_"):  # each column gets the weight of the candidates that hold it
             names, shares, label = ["No predictor", *names], np.zeros(len(names) + 1), "Weight of models with it"

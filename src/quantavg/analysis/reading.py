@@ -68,10 +68,12 @@ def _labels(calendar: Calendar, horizon: int) -> tuple[tuple[int, str], ...]:
     return tuple(labels.items())
 
 
-def read_observations(source: TableSource, settings: AnalysisSettings) -> Observations:
-    """The target, the predictors, the groups and the periods that the settings name."""
+def read_observations(
+    source: TableSource, settings: AnalysisSettings, like: Observations | None = None
+) -> Observations:
+    """The target, the predictors, the groups and the periods that the settings name, or the variables of `like`."""
     table, column, time, group, groups, group_names, calendar = arrange(source, settings)
-    variables = choose_variables(table, settings, column, {time, group})
+    variables = [like.target, *like.predictors] if like else choose_variables(table, settings, column, {time, group})
     if len(variables) == 1 and not time:
         raise InputError(f"{table.name} has no column to predict {column!r} from. {' '.join(table.notes)}")
     periods = calendar.periods if calendar else np.arange(len(table.rows))
@@ -84,6 +86,7 @@ def read_observations(source: TableSource, settings: AnalysisSettings) -> Observ
         target=target,
         predictors=tuple(predictors),
         y=y,
+        levels=_raw(table, target),
         values=np.reshape(columns, (-1, len(y))).T,
         forecasts=given_forecasts(table, settings),
         forecast_names=_forecast_names(table, settings, {column, time, group}),

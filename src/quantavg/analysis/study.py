@@ -86,7 +86,7 @@ def _exhibits(settings: AnalysisSettings) -> Iterator[Exhibit]:
     note = "A rising line beats the benchmark."
     yield Plot("cumulative", "Loss saved against the benchmark, cumulated", note=note, parts=())
     note = f"From a fit on the last training sample{', before calibration' if settings.calibrate else ''}."
-    yield Plot("weights", "Weights of the averaging methods", note=note, across=2, parts=())
+    yield Plot("weights", "Weights of the averaging methods, or CSA's choice of k", note=note, across=2, parts=())
     yield TextTable("coefficients", "Coefficients of the linear methods, after averaging", note=note, parts=())
 
 

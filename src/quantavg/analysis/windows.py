@@ -127,6 +127,16 @@ class OwnWindows(RollingWindows):
         later = np.where(since <= new[:, None], self.past[since], np.nan) if len(since) else None
         return replace(sample, history=history[~np.isnan(history)][-len(rows) :], later=later)
 
+    def training_sample(self, choice: Choice, origin: int) -> Sample:
+        """For forecasts whose rows are not yet known. In a panel it has the effect of every group."""
+        rows = self.training_rows(choice, origin)
+        X = self.X[np.ix_(rows, choice.columns)]
+        sample = Sample(X, self.y[rows], X[:1], np.zeros(1))
+        if self.groups is not None:
+            return without_group_effects(sample, self.groups[rows], np.arange(self.groups.max() + 1))
+        history = self.past[self.periods - self.horizon <= origin]
+        return replace(sample, history=history[~np.isnan(history)][-len(rows) :])
+
     def sample(self, task: int) -> Sample:
         return self.sample_at(self._choices[task], task - self.horizon, self.new_rows(task))
 

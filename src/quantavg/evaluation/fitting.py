@@ -28,6 +28,7 @@ class Solvers(NamedTuple):
 
 COMPILED = Solvers()
 TAIL_GRID = 10  # quantiles behind an expected shortfall
+_ROOTS = (np.arange(TAIL_GRID) + 0.5) / TAIL_GRID
 
 
 @cache
@@ -101,20 +102,27 @@ def _fits(method: Method, sample: Sample, quantiles: Quantiles, seed: int, solve
     return fits
 
 
-def with_shortfall(method: Method, fits: list[list[Fit]], *, seed: int, solvers: Solvers = COMPILED) -> list[list[Fit]]:
-    """Add the mean of the quantiles in each tail: the lower one, or above the median the upper.
+def tail_levels(quantile: float) -> tuple[float, ...]:
+    """The quantiles behind a shortfall: in the lower tail or, above the median, the upper.
 
-    The grid is even in the square root of the level, so that it is fine where a heavy tail is steep.
+    They are even in the square root of the level, so that the grid is fine where a heavy tail is steep.
     """
+    return tuple((1 - (1 - quantile) * _ROOTS**2 if quantile > 0.5 else quantile * _ROOTS**2).tolist())
+
+
+def tail_mean(quantile: float, predictions: Floats, tail: Floats) -> Floats:
+    """The shortfall, from the predictions at the quantile and at each of its `tail_levels`."""
+    return np.average((np.maximum if quantile > 0.5 else np.minimum)(tail, predictions), axis=0, weights=_ROOTS)
+
+
+def with_shortfall(method: Method, fits: list[list[Fit]], *, seed: int, solvers: Solvers = COMPILED) -> list[list[Fit]]:
+    """Add the mean outcome beyond each quantile."""
     completed = []
-    roots = (np.arange(TAIL_GRID) + 0.5) / TAIL_GRID
     for (fit,) in fits:
         assert fit.quantile is not None
-        upper = fit.quantile > 0.5
-        levels = 1 - (1 - fit.quantile) * roots**2 if upper else fit.quantile * roots**2
-        tail = fit_method(method, fit.sample, quantiles=tuple(levels.tolist()), seed=seed, solvers=solvers)
-        beyond = (np.maximum if upper else np.minimum)([row[0].predictions for row in tail], fit.predictions)
-        completed.append([fit._replace(shortfall=np.average(beyond, axis=0, weights=roots))])
+        tail = fit_method(method, fit.sample, quantiles=tail_levels(fit.quantile), seed=seed, solvers=solvers)
+        shortfall = tail_mean(fit.quantile, fit.predictions, np.array([own.predictions for (own,) in tail]))
+        completed.append([fit._replace(shortfall=shortfall)])
     return completed
 
 

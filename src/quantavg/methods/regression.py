@@ -1,4 +1,4 @@
-"""Linear quantile regression and its leave-one-out predictions."""
+"""Linear quantile regression at one quantile or many, and its leave-one-out predictions."""
 
 from typing import Any, Self
 
@@ -12,6 +12,8 @@ from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import check_extremes, check_finite, check_quantile, check_rows, check_weights
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import IndexSets, Program, Solver
+from quantavg.solvers.simplex.backend import SimplexSolver, pivot, regression_rows
+from quantavg.solvers.simplex.merging import is_long, solve_rows
 
 
 class QuantileRegression(LinearQuantileEstimator):
@@ -48,7 +50,7 @@ class QuantileRegression(LinearQuantileEstimator):
             coef = solver.fit_models(design.X, design.y, quantile, design.all_columns()).coef
         else:
             weights = check_weights(sample_weight, len(y))
-            used = weights > 0
+            used = slice(None) if weights.all() else weights > 0
             design = RegressionData(X[used], y[used], self.fit_intercept)
             coef = solver.solve(
                 Program.regression(design.X, design.y, quantile, weights[None, used] / weights.max())
@@ -56,6 +58,48 @@ class QuantileRegression(LinearQuantileEstimator):
         self.coef_, intercept = design.original(coef[0])
         self.intercept_ = float(intercept)
         return self
+
+
+def checked_design(X: ArrayLike, y: ArrayLike, fit_intercept: bool) -> RegressionData:
+    """With the checks of `QuantileRegression`, for the functions that stand in for many of its fits."""
+    matrix: Any = X
+    if not is_plain(X, 2):
+        reject_text(X)
+        least = 0 if fit_intercept else 1
+        matrix = check_array(X, dtype=np.float64, ensure_all_finite=False, ensure_min_features=least)
+    check_finite(matrix, "X", getattr(X, "columns", None))
+    target = response(y, matrix)
+    check_extremes(matrix, target, columns=getattr(X, "columns", None), allowed=QuantileRegression._extremes_per_row)
+    return RegressionData(matrix, target, fit_intercept)
+
+
+def quantile_process(X: ArrayLike, y: ArrayLike, quantiles: ArrayLike) -> Floats:
+    """The coefficients of `QuantileRegression` at many quantiles. On long data each starts from its neighbour's.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_features)
+    y : array-like of shape (n_samples,)
+    quantiles : array-like of shape (n_quantiles,)
+
+    Returns
+    -------
+    ndarray of shape (n_quantiles, 1 + n_features)
+        A row for each quantile, in the order given, with the intercept first.
+    """
+    levels = np.array([check_quantile(quantile) for quantile in np.ravel(quantiles).tolist()])
+    design = checked_design(X, y, fit_intercept=True)
+    rows = regression_rows(design.X, design.y, 0.5)
+    coef = np.empty((len(levels), design.X.shape[1]))
+    guess = None
+    for at in levels.argsort():
+        above, below = (np.broadcast_to(cost, len(design.y)) for cost in (levels[at], 1 - levels[at]))
+        if is_long(*design.X.shape):
+            coef[at] = guess = solve_rows(rows._replace(above=above, below=below), pivot, guess).coef[0]
+        else:
+            coef[at] = SimplexSolver().fit_models(design.X, design.y, levels[at], design.all_columns()).coef[0]
+    slopes, intercepts = design.original(coef)
+    return np.column_stack([intercepts, slopes])
 
 
 def leave_one_out_predictions(
@@ -78,16 +122,8 @@ def leave_one_out_predictions(
     ndarray of shape (n_samples,)
     """
     quantile = check_quantile(quantile)
-    matrix: Any = X
-    if not is_plain(X, 2):
-        reject_text(X)
-        least = 0 if fit_intercept else 1
-        matrix = check_array(X, dtype=np.float64, ensure_all_finite=False, ensure_min_features=least)
-    check_finite(matrix, "X", getattr(X, "columns", None))
-    check_rows(len(matrix), 2, "Leaving one row out")
-    target = response(y, matrix)
-    check_extremes(matrix, target, columns=getattr(X, "columns", None), allowed=QuantileRegression._extremes_per_row)
-    design = RegressionData(matrix, target, fit_intercept)
-    rows = IndexSets.singletons(len(matrix))
+    design = checked_design(X, y, fit_intercept)
+    check_rows(len(design.y), 2, "Leaving one row out")
+    rows = IndexSets.singletons(len(design.y))
     fits = get_solver(solver).fit_models(design.X, design.y, quantile, design.all_columns(), rows)
     return fits.held_out[0] + design.level

@@ -1,9 +1,11 @@
 """Figures as SVG and PDF. Lines differ in dash and marker as well as colour."""
 
+import base64
 import io
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from html import escape
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
@@ -80,9 +83,9 @@ def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
             axes.axhline(level, color="0.4", linestyle="--", linewidth=0.7)
 
 
-def _draw(panels: list[PlotPanel], across: int, shared_legend: bool) -> Figure:
+def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Callable[..., Figure] = Figure) -> Figure:
     down = max(1, -(-len(panels) // across))
-    figure = Figure((WIDTH, 0.4 + down * (1.75 if shared_legend or across > 2 else 2.3)), layout="constrained")
+    figure = make(figsize=(WIDTH, 0.4 + down * (1.75 if shared_legend or across > 2 else 2.3)), layout="constrained")
     if not panels:
         figure.text(0.5, 0.5, "None of the chosen methods has anything to show here.", ha="center")
     for at, panel in enumerate(panels):
@@ -92,6 +95,8 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool) -> Figure:
             _draw_layer(axes, layer, lines)
             lines += layer.kind in ("line", "estimates")
         axes.set(title=panel.title, xlabel=panel.xlabel, ylabel=_short(panel.ylabel, 30))
+        if panel.layers and np.asarray(panel.layers[0].x).dtype.kind == "i":
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
         if ticks := panel.ticks:
             places = np.linspace(0, len(ticks) - 1, 6 if len(ticks[0]) <= 10 else 3).astype(int)
             axes.set_xticks(places, [ticks[place] for place in places])
@@ -112,6 +117,20 @@ def _save(figure: Figure, stem: Path) -> None:
     for kind in ("svg", "pdf"):
         write(stem.with_name(f"{stem.name}.{kind}"), _content(figure, kind))
         figure.set_layout_engine("none")  # the second format keeps the first one's layout
+
+
+def panel_figure(panels: list[PlotPanel], across: int, make: Callable[..., Figure] = Figure) -> Figure:
+    """Some panels, outside a report."""
+    with mpl.rc_context(STYLE):
+        return _draw(panels, across, shared_legend=False, make=make)
+
+
+def panel_image(panels: list[PlotPanel], across: int) -> str:
+    """The same as an HTML element, for a notebook."""
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        svg = base64.b64encode(_content(panel_figure(panels, across), "svg")).decode()
+    return f'<img alt="{escape(panels[0].title)}" style="background: white" src="data:image/svg+xml;base64,{svg}">'
 
 
 def write_figures(folder: Path, study: Study, summary: Summary) -> None:

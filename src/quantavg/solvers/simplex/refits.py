@@ -78,6 +78,7 @@ def fit_models(
     model_starts: Ints,
     rows: Ints,
     fold_starts: Ints,
+    bases: Ints,
     widest: int,
     memory: Floats,
     coef: Floats,
@@ -85,13 +86,14 @@ def fit_models(
 ) -> bool:
     """Fit each model, of at most `widest` columns, and then refit it without each fold.
 
-    `coef` is (models + 1, columns), its last row scratch; `held_out` is (models, rows).
+    `coef` is (models + 1, columns), its last row scratch; `held_out` is (models, rows). `bases` is empty, or has
+    for each model the rows of a vertex to start from, if any is known.
     """
     n = len(y)
     length = padded(len(y))
     models = len(model_starts) - 1
     folds = len(fold_starts) - 1
-    check_sizes(len(X) == n)
+    check_sizes(len(X) == n and (len(bases) == 0 or (len(bases) == models and bases.shape[1] <= widest)))
     check_sets(columns, model_starts, X.shape[1], 0, widest)
     check_sets(rows, fold_starts, n, 1, n)
     data = aligned(memory)
@@ -110,7 +112,11 @@ def fit_models(
         blank = lay_out(buffer, data, length, size, size)
         blank.work[0] = work
         v = _begin(blank, matrix, chosen, always)
-        if m > 0 and _extends(address(columns), address(model_starts), m):
+        if len(bases) and 0 < v.rank == size <= bases.shape[1] and bases[m, 0] != EMPTY:
+            for j in range(size):
+                check_sizes(0 <= bases[m, j] < n)
+                v.basis[j] = bases[m, j]
+        elif m > 0 and _extends(address(columns), address(model_starts), m):
             for j in range(last_rank):
                 v.basis[j] = last_basis[j]
         if not _optimise(v, always, tolerance, long_step):
