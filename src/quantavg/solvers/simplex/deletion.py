@@ -7,7 +7,17 @@ from quantavg.solvers.compiled.buffers import add_multiple, copy, dot, fill, pad
 from quantavg.solvers.compiled.jit import helper, inlined
 from quantavg.solvers.compiled.vectors import LANES, Pointer, advance, lane_numbers, load, splat, store, tag_of
 from quantavg.solvers.simplex.band import OUTSIDE, crossed, gather, measure_distances
-from quantavg.solvers.simplex.known import NO_OFFER, OLDEST, known_size, lay_out_known, offer, remember, stays_optimal
+from quantavg.solvers.simplex.known import (
+    NO_OFFER,
+    OLDEST,
+    STRETCH,
+    band_loss,
+    known_size,
+    lay_out_known,
+    offer,
+    remember,
+    stays_optimal,
+)
 from quantavg.solvers.simplex.pivoting import add_to_gradient, descend, subgradient
 from quantavg.solvers.simplex.vertex import (
     NEVER,
@@ -96,11 +106,9 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
     origin = advance(known.records, size)
     copy(band.outside, outside, v.width)
     locate(band, band.y)
-    remember(known.records, band, 0.0)
-    _residuals(v, origin, residuals)
-    fill(known.least, v.length, NO_OFFER)
-    baseline = offer(known, 0, v, residuals, 0, 0.0)
-    count = 1
+    remember(known.records, band, 0.0, 0.0)
+    baseline = band_loss(band)
+    count, start, stop = 1, 0, 0
     for f in range(job.folds):
         fold = advance(job.rows, job.starts[f])
         rows = job.starts[f + 1] - job.starts[f]
@@ -108,6 +116,12 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
         if not math.isnan(job.predictions[i]):
             continue
         spend(v, (rows + v.rank) * v.width + 200)
+        if rows == 1 and not start <= i < stop:
+            start = i // LANES * LANES
+            stop = min(start + padded(STRETCH // (v.rank + 1) + 1), v.length)
+            fill(advance(known.least, start), stop - start, NO_OFFER)
+            for number in range(count):
+                offer(known, number, v, size, (start, stop), False)
         at = int(place[i])
         row = advance(v.rows, i * v.width)
         record = advance(known.records, tag_of(known.least[i]) * known.stride if rows == 1 else 0)
@@ -132,14 +146,10 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
             keep = keep and _distance(band.direction, advance(record, size), v.rank) > 0.0
             # A pass over all rows also proves an optimum beyond the radius. Only a bounded number may take one.
             safe = whole or _distance(band.direction, origin, v.rank) < radius
-            if keep and whole:  # the state has every residual but the deleted row's
-                for r in range(0, v.length, LANES):
-                    store(residuals, r, load(v.gap, r) * load(v.side, r))
-                residuals[i] = v.target[i] - dot(row, v.direction, v.width)
-            elif keep or (not safe and (rows > 1 or v.length <= 8 * band.length)):
+            if not safe and (keep or rows > 1 or v.length <= 8 * band.length):
                 spend(v, v.length * v.rank)
                 _residuals(v, band.direction, residuals)
-                safe = safe or not crossed(v, residuals, place)
+                safe = not crossed(v, residuals, place)
             solved = safe
         if not solved:
             done = False
@@ -147,9 +157,10 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
         for r in range(rows):
             job.predictions[fold[r]] = dot(advance(v.rows, fold[r] * v.width), band.direction, v.width)
         if keep:
-            _put_back(v, band, i, at, residuals[i])
-            remember(advance(known.records, count * known.stride), band, age)
-            offer(known, count, v, residuals, i, baseline)
+            _put_back(v, band, i, at, v.target[i] - dot(row, band.direction, v.width))
+            excess = band_loss(band) - baseline
+            remember(advance(known.records, count * known.stride), band, age, excess)
+            offer(known, count, v, size, (i, stop), whole)
             count += 1
     return done
 

@@ -4,9 +4,9 @@ Many refits end at the same vertex or at neighbouring ones. Each therefore start
 the least loss without its row, which is often its optimum already. The tie rule makes the end independent of that.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from quantavg.solvers.compiled.buffers import copy, padded
+from quantavg.solvers.compiled.buffers import combination, copy, dot, padded
 from quantavg.solvers.compiled.jit import inlined
 from quantavg.solvers.compiled.vectors import (
     LANES,
@@ -25,12 +25,13 @@ from quantavg.solvers.simplex.vertex import Vertex, state_size
 
 MOST_KNOWN = 200
 ROOM = 100_000  # doubles for all but the first, so that they stay in the processor's cache
+STRETCH = 24_000  # cells of Q whose rows get their offers at one time, so that they stay in the cache too
 NO_OFFER = 2.0**1023  # a loss beyond all others, whose tag is that of the first record
 OLDEST = 12.0  # refits in a row that may build on one another, since rounding adds up
 
 
 class Known(NamedTuple):
-    """Each record holds a vertex's state, then its coordinates, then its age."""
+    """Each record holds a vertex's state, and then its coordinates, its age and its loss."""
 
     records: Pointer
     stride: int
@@ -50,33 +51,49 @@ def lay_out_known(buffer: Pointer, length: int, band: Vertex) -> Known:
 
 
 @inlined
-def remember(record: Pointer, band: Vertex, age: float) -> None:
-    """Store the band's vertex, whose coordinates are in its `direction`."""
+def remember(record: Pointer, band: Vertex, age: float, excess: float) -> None:
+    """Store the band's vertex, whose coordinates are in its `direction`.
+
+    Its loss is kept as the `excess` over the first record's, so that the tags cover none of the digits that differ.
+    """
     size = state_size(band)
     copy(band.gap, record, size)
     copy(band.direction, advance(record, size), band.width)
-    record[size + band.width] = age
+    record[size + band.width], record[size + band.width + 1] = age, excess
 
 
 @inlined
-def offer(known: Known, number: int, v: Vertex, residuals: Pointer, first_row: int, baseline: float) -> float:
-    """Let the rows from `first_row` on start from record `number`, where it is better than their best so far.
+def _losses(v: Vertex, residuals: Any, i: int) -> Any:
+    """Those of the vector of rows that begins at i."""
+    zero = splat(0.0)
+    return residuals * if_greater(residuals, zero, load(v.above, i), zero - load(v.below, i))
 
-    Returns its loss. Losses are kept less `baseline`, so that the tags cover none of the digits that differ.
+
+@inlined
+def band_loss(band: Vertex) -> float:
+    """The loss of all rows at its vertex, less a constant, as long as none outside the band has changed side."""
+    losses = splat(0.0)
+    for i in range(0, band.length, LANES):
+        losses = losses + _losses(band, load(band.gap, i) * load(band.side, i), i)
+    return total(losses) - dot(band.outside, band.direction, band.width)
+
+
+@inlined
+def offer(known: Known, number: int, v: Vertex, size: int, rows: tuple[int, int], current: bool) -> None:
+    """Let a range of rows start from record `number`, where it is better than their best so far.
+
+    `size` is that of a state. If the record is the `current` state of `v`, its residuals are at hand.
     """
-    zero, losses = splat(0.0), splat(0.0)
-    for i in range(0, v.length, LANES):
-        residual = load(residuals, i)
-        own = residual * if_greater(residual, zero, load(v.above, i), zero - load(v.below, i))
-        store(residuals, i, own)
-        losses = losses + own
-    loss = total(losses)
-    excess, tag = splat(loss - baseline if number else 0.0), splat(TAG_ZERO + number)
-    for i in range(first_row // LANES * LANES, v.length, LANES):
-        without = tagged(excess - load(residuals, i), tag)
-        least = load(known.least, i)
-        store(known.least, i, if_greater(least, without, without, least) + zero)  # adding averts a slow masked store
-    return loss
+    coordinates = advance(known.records, number * known.stride + size)
+    excess, tag = splat(coordinates[v.width + 1]), splat(TAG_ZERO + number)
+    for i in range(rows[0] // LANES * LANES, rows[1], LANES):
+        if current:
+            residuals = load(v.gap, i) * load(v.side, i)
+        else:
+            residuals = load(v.target, i) - combination(v.q, v.rank, v.length, coordinates, i)
+        without, least = tagged(excess - _losses(v, residuals, i), tag), load(known.least, i)
+        # Adding zero averts a slow masked store.
+        store(known.least, i, if_greater(least, without, without, least) + splat(0.0))
 
 
 @inlined
