@@ -86,14 +86,14 @@ scales:
     recent_cpi: {step: 1, shard: 120}
     stock_timing: {step: 1, shard: 240}
   quick:
-    lu_su_stock: {stand_in_step: 23}
+    lu_su_stock: {stand_in_step: 23, readings: [same_month_ratios]}
     lu_su_simulation: {count: 60, few_designs: true, shard: 0}
     lee_shin_stock: {stand_in_step: 53, readings: []}
-    lee_shin_simulation: {count: 50, few_designs: true, shard: 25, pool_methods: true, readings: []}
+    lee_shin_simulation: {count: 30, few_designs: true, shard: 0, pool_methods: true, readings: []}
     bao_stock: {stand_in_step: 17}
     bao_simulation: {count: 30, published_count: 1000, few_designs: true, shard: 0}
-    tu_simulation: {count: 60, few_designs: true, shard: 0, pool_methods: true, readings: [reversed_loss]}
-    gao_simulation: {count: 800, few_designs: true, shard: 0}
+    tu_simulation: {count: 40, few_designs: true, shard: 0, pool_methods: true, readings: [reversed_loss]}
+    gao_simulation: {count: 400, few_designs: true, shard: 0}
     all_methods: {count: 3, step: 37, pool_methods: true}
     recent_stock: {step: 23, shard: 0, pool_methods: true}
     recent_macro: {shard: 0}

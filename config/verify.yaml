@@ -3,6 +3,6 @@ scale: verify
 studies: [lu_su_stock, lu_su_wage, lee_shin_stock, lee_shin_wage, bao_stock, tu_bodyfat, gao_cpi]
 scales:
   verify:
-    lu_su_stock: {stand_in_step: 23}
+    lu_su_stock: {stand_in_step: 23, readings: [same_month_ratios]}
     lee_shin_stock: {stand_in_step: 53, readings: []}
     bao_stock: {stand_in_step: 17}

@@ -101,11 +101,12 @@ def test_qma_is_tuned_on_loss_and_judged_under_both_tunings_with_the_spread_over
     design = {"bao_stock": {"windows": [48], "quantiles": [0.5]}}
     planned = plan("bao_stock", {"step": 29, "readings": ["loss_tuning"]}, designs=design)
     summary, _ = run(planned)
-    tunings = {name: design.methods[0].options.get("tuning") for _, design, _, name in planned.fits()}
-    assert [tunings[name] for name in ("folds_1", "criterion_tuning", "criterion_folds_1")] == [
-        None,
-        *["criterion"] * 2,
-    ]
+    assert summary.skipped == {"levels": "this scale leaves it out"}
+    literal = {"bao_stock": design["bao_stock"] | {"options": {"QMA": {"tuning": "criterion"}}}}
+    alone, _ = run(plan("bao_stock", {"step": 29, "readings": []}, designs=literal))
+    wanted = {"method": "QMA", "metric": "r2"}
+    assert values(summary.reading_rows, **wanted) == pytest.approx(values(alone.rows, **wanted))
+    assert values(summary.reading_rows, **wanted) != values(summary.rows, **wanted)
     runs = [outcome.scores for outcome in (planned.main, planned.others["folds_1"], planned.others["folds_2"])]
     results = [scores.at(planned.main.designs[0], 0.5)["QMA"] for scores in runs]
     losses, total = np.array([result["loss"] for result in results]), results[0]["benchmark_loss"].sum()

@@ -63,7 +63,7 @@ MEASURES: dict[str, Callable[[Fit], Any]] = {
     "grid_loss": lambda fit: fit.loss(fit.sample.y_new[:, None] - fit.estimator.predict_grid(fit.sample.X_new)),
     "least_candidate_loss": lambda fit: MEASURES["candidate_loss"](fit).min(keepdims=True),
 }
-SHARED = ("candidate_loss", "benchmark_loss")  # the first variant's stands for all
+SHARED = ("candidate_loss", "grid_loss", "benchmark_loss")  # the first variant's stands for all
 
 
 def measure(name: str, fits: list[Fit]) -> list[Any]:

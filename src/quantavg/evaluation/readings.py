@@ -85,7 +85,6 @@ def other_folds(
     name: str,
     *,
     seeds: int,
-    prefix: str = "",
     covers: Callable[[Cell], bool],
     design: Callable[[Design], Design | None] = lambda design: design,
 ) -> tuple[Reading, ...]:
@@ -94,7 +93,7 @@ def other_folds(
     def reading(seed: int) -> Reading:
         reseeded = replacing(name, lambda method: replace(method, reseed=seed))
         return Reading(
-            name=f"{prefix}folds_{seed}",
+            name=f"folds_{seed}",
             title="Other folds",
             change="",
             source="",

@@ -27,10 +27,11 @@ class LocalConstantCurve(MarginalCurve):
         """Σ K and Σ K·response around each point. The kernel is a quadratic in x, so running sums give both."""
         centre = self.x.mean()
         x, points = self.x - centre, points - centre
-        powers = x ** np.arange(3)[:, None]
+        powers = np.array([np.ones(len(x)), x, x * x])
         running = np.zeros((2, 3, len(x) + 1))
         running[..., 1:] = np.cumsum([powers, powers * response], axis=2)
-        inside = running[..., x.searchsorted(points + radii)] - running[..., x.searchsorted(points - radii)]
+        inside = running.take(x.searchsorted(points + radii), axis=2)
+        inside -= running.take(x.searchsorted(points - radii), axis=2)
         squares = inside[:, 2] - 2 * points * inside[:, 1] + points**2 * inside[:, 0]
         return inside[:, 0] - squares / radii**2
 

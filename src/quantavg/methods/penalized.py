@@ -27,6 +27,7 @@ from quantavg.solvers.compiled.columns import summed_check_loss
 from quantavg.solvers.interface import Solver
 
 PENALTIES = ("lasso", "adaptive_lasso", "scad")
+TUNINGS = ("loss", "criterion")
 # From none to well beyond AIC's (1) and BIC's (ln n / 2) price of a coefficient.
 SIZE_PENALTIES = (8.0, 4.0, 2.0, 1.0, 0.5, 0.0)
 # In standard deviations of the score of a standardised column, √(nτ(1 − τ)).
@@ -154,14 +155,16 @@ class PenalizedAveraging(LinearQuantileEstimator):
             criteria = [self._criterion(*sample, sets) for sample, sets in zip(samples, survivors, strict=True)]
             chosen = self._tune(grid, criteria[1:], X, y, folds)
 
-        final = criteria[0]
+        self._conclude(criteria[0], chosen)
+        return self
+
+    def _conclude(self, final: WeightCriterion, chosen: Floats) -> None:
         self.weights_ = self._minimise(final, chosen, self.weight_solver or self.solver)[0]
         self.size_penalty_, self.slope_penalty_ = chosen[0].tolist()
         self.scale_, self.candidates_ = final.sigma, final.column_sets
         self.candidate_coef_, self.candidate_intercept_ = final.slopes, final.intercepts
         self.coef_ = self.weights_ @ final.slopes
         self.intercept_ = float(self.weights_ @ final.intercepts)
-        return self
 
     def _grid(self, n: int) -> Floats:
         """Pairs (λ₁, λ₂), the strongest first so that they win ties."""
@@ -206,33 +209,26 @@ class PenalizedAveraging(LinearQuantileEstimator):
 
     def _tune(self, grid: Floats, criteria: list[WeightCriterion], X: Floats, y: Floats, folds: list[Ints]) -> Floats:
         """The row of `grid` with the least held-out loss or criterion, as a grid of one."""
+        tuning = check_choice("tuning", self.tuning, TUNINGS)
         loss = np.zeros(len(grid))
-        tuning = check_choice("tuning", self.tuning, ("loss", "criterion"))
         for criterion, rows in zip(criteria, folds, strict=True):
-            weights = self._minimise(criterion, grid, self.solver)
-            predictions = weights @ criterion.predict(X.take(rows, axis=0)).T
-            if tuning == "loss":
-                loss += summed_check_loss(y[rows], predictions, self.quantile)
-            else:
-                loss += criterion.misfit(y[rows], predictions) + criterion.penalty(weights, grid, self.penalty.lower())
+            loss += self._held_out(grid, criterion, X.take(rows, axis=0), y[rows], (tuning,))[0]
         return grid[first_minimum(loss), None]
+
+    def _held_out(
+        self, grid: Floats, fold: WeightCriterion, X: Floats, y: Floats, tunings: Sequence[str]
+    ) -> list[Floats]:
+        """What each of the tunings minimises on these rows, over the grid."""
+        weights = self._minimise(fold, grid, self.solver)
+        predictions = weights @ fold.predict(X).T
+        return [
+            summed_check_loss(y, predictions, self.quantile)
+            if tuning == "loss"
+            else fold.misfit(y, predictions) + fold.penalty(weights, grid, self.penalty.lower())
+            for tuning in tunings
+        ]
 
     def _survivors(self, criterion: WeightCriterion, penalties: Floats) -> list[Ints]:
         weights = self._minimise(criterion, penalties, self.solver)[0]
         cut = min(check_penalties("threshold", self.threshold)[0], weights.max())
         return [columns for columns, weight in zip(criterion.column_sets, weights, strict=True) if weight >= cut]
-
-
-class PenalizedOverGrid(PenalizedAveraging):
-    """QMA that also keeps its fit at every pair of penalties, to bound what any tuning could gain."""
-
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        super().fit(X, y)
-        X, y = self._training_data(X, y)
-        self._grid_weights = self._minimise(self._criterion(X, y, self.candidates_), self._grid(len(y)), self.solver)
-        return self
-
-    def predict_grid(self, X: ArrayLike) -> Floats:
-        """One column for each pair of penalties."""
-        candidates = self._matrix(X, fitting=False) @ self.candidate_coef_.T + self.candidate_intercept_
-        return candidates @ self._grid_weights.T

@@ -16,7 +16,8 @@ from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
 
 MONTHS = ("1994-01", "2021-08")
-RIVALS = (QMA, JMA, SAIC, SBIC, QRIC)
+_QMA = replace(QMA, estimator="quantavg.methods.penalized_tunings.PenalizedTunings", variants={"QMA": {}})
+RIVALS = (_QMA, JMA, SAIC, SBIC, QRIC)
 _NESTED = [list(range(size)) for size in range(1, 13)]
 _ORDERING = "quantavg.methods.screening.UtilityOrdering"
 METHODS = tuple(replace(with_options(method, candidates=_NESTED), transformer=_ORDERING) for method in RIVALS)

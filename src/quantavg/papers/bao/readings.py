@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from quantavg.arrays import Floats
-from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.readings import DataSets, Reading, other_folds, replacing
+from quantavg.evaluation.readings import DataSets, Reading, other_folds
 from quantavg.results.cells import Cell
 from quantavg.tables.data import Data
 
@@ -50,7 +49,6 @@ LEVELS = Reading(
     data=_levels,
     design=_ordered_as_printed,
 )
-_on_criterion = replacing("QMA", lambda method: with_options(method, tuning="criterion"))
 CRITERION_TUNING = Reading(
     name="criterion_tuning",
     title="QMA tuned on its criterion",
@@ -60,7 +58,7 @@ CRITERION_TUNING = Reading(
     found_afterwards=False,
     in_the_text=True,
     formerly="loss_tuning",
-    design=_on_criterion,
+    revisions={"QMA": {"tuning": "criterion", "weight_solver": None}},
     covers=lambda cell: cell.exhibit == "text" or _of_qma(cell),
 )
 
@@ -107,8 +105,9 @@ HINDSIGHT = Reading(
     also_as=lambda cell: replace(cell, metric="relative_fpe_hindsight"),
 )
 QMA_FOLDS = other_folds("QMA", seeds=2, covers=_of_qma)
-ROLLING_CRITERION = replace(
-    CRITERION_TUNING, reseeded=other_folds("QMA", seeds=1, prefix="criterion_", covers=_of_qma, design=_on_criterion)
+_CRITERION_FOLDS = (
+    replace(own, name=f"criterion_{own.name}", revisions=CRITERION_TUNING.revisions) for own in QMA_FOLDS
 )
+ROLLING_CRITERION = replace(CRITERION_TUNING, reseeded=tuple(_CRITERION_FOLDS))
 STOCK = (LEVELS, ROLLING_CRITERION)
 SIMULATION = (CRITERION_TUNING, HINDSIGHT, *BOUNDS)

@@ -21,7 +21,6 @@ from quantavg.results.estimates import mean, ratio_terms, relative_to_best_candi
 from quantavg.results.exhibits import CellTable, Chart
 
 METHODS = with_candidate_loss(RIVALS, "SAIC", "least_candidate_loss")
-_OVER_GRID = "quantavg.methods.penalized.PenalizedOverGrid"
 FIGURES = {  # the homoskedastic one, the heteroskedastic one, and their subject
     "dgp_1": ("figure_1", "figure_2", "DGP 1"),
     "dgp_2": ("figure_3", "figure_4", "DGP 2"),
@@ -45,7 +44,7 @@ def _designs(context: Context) -> Iterator[Design]:
         if readings.is_quoted(design):
             count = max(context.settings.count, context.settings.published_count)
             design = replace(design, protocol=replace(cast(Replications, design.protocol), count=count))
-            design = replacing("QMA", lambda qma: replace(qma, estimator=_OVER_GRID, measures=("grid_loss",)))(design)
+            design = replacing("QMA", lambda qma: replace(qma, measures=("grid_loss",)))(design)
         yield design
 
 

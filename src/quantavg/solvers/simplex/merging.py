@@ -21,7 +21,7 @@ ROUNDING = 1e-13  # of a residual, relative to the sizes behind it
 
 def is_long(n: int, p: int) -> bool:
     """Whether merging rows is faster than pivoting over them all."""
-    return n >= max(2000, 6 * p) and n * p * p >= 1.5e6
+    return n >= max(2000, 6 * p) and n * (p + 4) ** 2 >= 5e6
 
 
 def _whole(rows: Rows, simplex: Simplex) -> Solution:
