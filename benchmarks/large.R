@@ -13,7 +13,7 @@ tasks <- list(
   process = function(method) {
     if (method == "pfnb") rq.fit.pfnb(X, y, levels) else lapply(levels, function(tau) rq.fit(X, y, tau, method = method))
   },
-  boot = function(method) boot.rq(X, y, 0.5, R = 1000, bsmethod = method)
+  boot = function(method) boot.rq(X, y, 0.5, R = 1000, bsmethod = method, coef = rq.fit.fnb(X, y)$coefficients)
 )
 for (method in arguments[-(1:3)]) {
   seconds <- function() system.time(tasks[[arguments[1]]](method))[["elapsed"]]

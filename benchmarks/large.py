@@ -1,6 +1,6 @@
 """Large fits, the quantile process and the bootstrap beside R's quantreg, on one core. Run it on an idle machine.
 
-quantreg's `br`, and its methods that fit each quantile anew, are left out where they take minutes.
+quantreg's `br`, and its methods that fit each quantile or draw anew, are left out where they take ten times as long.
 """
 
 import os
@@ -31,8 +31,8 @@ CASES = [  # rows of zero stand for the wage data
     ("fit", 20_000, 300, "fn pfn pfnb"),
     ("process", 50_000, 10, "pfn pfnb"),
     ("process", 50_000, 50, "pfnb"),
-    ("boot", 0, 10, "xy pxy"),
-    ("boot", 10_000, 10, "xy pxy"),
+    ("boot", 0, 10, "xy pwy pxy pwxy"),
+    ("boot", 10_000, 10, "pxy pwxy"),
 ]
 
 

@@ -73,6 +73,12 @@ def test_a_longer_history_is_forecast_as_between_a_backtests_refits(prices, meth
         assert (month, value) == (prices["month"][stop], pytest.approx(backtest["prediction"][method, month]))
 
 
+def test_a_history_of_another_frequency_is_refused(prices):
+    model = quantavg.fit(prices, "p", time="month")
+    with pytest.raises(ValueError, match="periods such as 2020-05-29"):
+        model.predict(prices.assign(month=pd.date_range("2020-01-01", periods=150)))
+
+
 def test_a_panels_groups_keep_their_effects_in_another_order_and_a_new_one_has_none(prices):
     panel = pd.concat(
         [prices[:40].assign(g=name, p=prices["x"].shift()[:40] + level) for name, level in (("a", 0), ("b", 9))]
@@ -98,7 +104,7 @@ def test_the_summary_has_the_bootstraps_table_and_the_weights(wages):
 
 def test_coefficients_are_drawn_against_the_quantile(wages):
     axes = quantavg.fit(wages, "wage", methods="QR", predictors="educ").plot().axes[1]
-    quantiles, slopes = axes.lines[0].get_data()
+    quantiles, slopes = axes.lines[-1].get_data()
     assert axes.get_title() == "educ"
     assert_allclose(slopes, quantavg.quantile_process(wages[["educ"]], wages["wage"], quantiles)[:, 1])
 

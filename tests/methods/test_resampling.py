@@ -24,12 +24,9 @@ def test_errors_agree_with_summary_rq():
 
 
 @pytest.mark.parametrize("options", [{}, {"block": 7}, {"groups": np.arange(60) ** 2 % 13}])
-@pytest.mark.parametrize("long", [False, True])
-def test_weighted_draws_equal_refits_on_copied_rows(options, long, monkeypatch):
+def test_weighted_draws_equal_refits_on_copied_rows(options):
     X, y = linear_data(0)
     copied = bootstrap(Refitted(0.3), X, y, draws=20, random_state=1, **options).table
-    if long:
-        monkeypatch.setattr("quantavg.methods.resampling.is_long", lambda n, p: True)
     weighted = bootstrap(QuantileRegression(0.3), X, y, draws=20, random_state=1, **options).table
     assert_allclose(weighted.iloc[:, 1:], copied.iloc[:, 1:], rtol=1e-7)
 

@@ -8,6 +8,7 @@ from oracles import highs, loss, with_intercept
 import quantavg
 from quantavg.solvers.interface import Program
 from quantavg.solvers.simplex import backend, merging
+from quantavg.solvers.simplex.reweighting import Reweighted
 
 KINDS = ("smooth", "ties", "counts", "rare dummies", "leverage", "dependent", "sorted", "badly scaled")
 
@@ -36,7 +37,12 @@ def long_problem(kind, seed, n=1500):
 def pivoted(monkeypatch):
     """Makes a program long from 300 rows on, and lists the rows of those that reach the simplex."""
     sizes, pivot = [], backend.pivot
-    for module in ("solvers.simplex.merging", "solvers.simplex.backend", "methods.regression", "methods.resampling"):
+    for module in (
+        "solvers.simplex.merging",
+        "solvers.simplex.backend",
+        "methods.regression",
+        "solvers.simplex.reweighting",
+    ):
         monkeypatch.setattr(f"quantavg.{module}.is_long", lambda n, p: n >= 300)
     monkeypatch.setattr(backend, "pivot", lambda program: sizes.append(len(program.y)) or pivot(program))
     return sizes
@@ -69,6 +75,18 @@ def test_estimators_fit_the_same_by_either_path(name, kind, request):
     pivoted = request.getfixturevalue("pivoted")
     assert_allclose(model.fit(X, y).predict(X), whole, atol=1e-7)
     assert min(pivoted) < 750
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_reweighted_fits_are_those_of_each_draw_alone(kind):
+    for seed in range(4):
+        X, y, quantile, _ = long_problem(kind, seed)
+        X, weights = with_intercept(X), 1.0 * np.random.default_rng(seed).poisson(1, (15, len(y)))
+        weights[0] *= 1 + 9 * (y > X @ highs(X[:99], y[:99], 0.5)[0] if kind == "smooth" else 0)  # far from the band
+        for own, coef in zip(weights, Reweighted(X, y, quantile)(weights), strict=True):
+            used = own > 0
+            alone = backend.pivot(Program.regression(X[used], y[used], quantile, own[None, used])).coef[0]
+            assert_allclose(X @ coef, X @ alone, rtol=1e-7, atol=1e-7)
 
 
 def test_a_really_long_fit_meets_the_conditions_of_an_optimum():

@@ -125,15 +125,15 @@ def _check_rows(features: Features) -> None:
 
 
 def unchecked_features(observations: Observations, settings: AnalysisSettings) -> Features:
-    """For rows that are only predicted from."""
+    """However few rows are complete, as in a history that is only predicted from."""
+    if settings.time:
+        _check_length(observations, settings)
     horizons = {horizon: _candidates(observations, settings, horizon) for horizon in settings.chosen_horizons}
     return Features(observations=observations, settings=settings, horizons=horizons)
 
 
 def build_features(observations: Observations, settings: AnalysisSettings) -> Features:
     """Refuses data that leaves too little to fit."""
-    if settings.time:
-        _check_length(observations, settings)
     features = unchecked_features(observations, settings)
     _check_rows(features)
     return features

@@ -102,7 +102,9 @@ class Model:
 
     @property
     def _across(self) -> int:
-        return 1 if self._training.features.settings.time else min(len(self._panels), 3)
+        if self._training.features.settings.time:
+            return 1
+        return 2 if len(self._panels) == 4 else min(len(self._panels), 3)
 
     def plot(self) -> "Figure":
         """A Matplotlib figure.

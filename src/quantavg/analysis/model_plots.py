@@ -83,7 +83,7 @@ def coefficient_panels(fitted: Fitted) -> list[PlotPanel]:
     for j, term in enumerate(tables[0]["term"][:MOST_TERMS]):
         estimates, lower, upper = ([table[column][j] for table in tables] for column in ("estimate", "lower", "upper"))
         layers = [Layer("band", grid, lower, top=upper), Layer("line", grid, estimates)]
-        panels.append(PlotPanel(title=term, xlabel="τ", layers=[*layers, Layer("levels", y=[0])] if j else layers))
+        panels.append(PlotPanel(title=term, xlabel="τ", layers=[Layer("levels", y=[0]), *layers] if j else layers))
     return panels
 
 

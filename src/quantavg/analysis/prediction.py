@@ -1,5 +1,6 @@
 """A fitted model's quantiles for new rows or the coming periods."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -68,6 +69,15 @@ def _check_given(features: Features, given: Floats, where: str) -> None:
     names = [name for name, own in zip(features.observations.forecast_names, given, strict=True) if np.isnan(own).all()]
     if features.settings.combined and names:
         raise InputError(f"COMBINED needs the forecast {some(list(map(repr, names)))} in {where}. Fill it in.")
+
+
+def _history(fitted_on: Features, new: TableSource) -> Features:
+    """Another table of the same series."""
+    observations = read_observations(new, fitted_on.settings, like=fitted_on.observations)
+    dates = [dict(own.labels)[own.origin] for own in (observations, fitted_on.observations)]
+    if len({re.sub(r"\d+", "0", date) for date in dates}) > 1:
+        raise InputError(f"This history has periods such as {dates[0]}, and the model {dates[1]}. Give the same kind.")
+    return unchecked_features(observations, fitted_on.settings)
 
 
 def _since_the_fit(training: Training, history: Observations) -> Floats:
@@ -187,9 +197,8 @@ def run_prediction(training: Training, new: TableSource | None) -> tuple[pd.Data
     if features.settings.time:
         history = features
         if new is not None:
-            observations = read_observations(new, features.settings, like=features.observations)
-            history = unchecked_features(observations, features.settings)
-            account.notes += observations.warnings
+            history = _history(features, new)
+            account.notes += history.observations.warnings
         frame = pd.concat(list(_coming_periods(training, history, account)), ignore_index=True)
     else:
         frame = _new_rows(training, new, account)

@@ -19,9 +19,7 @@ from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
 from quantavg.methods.regression import QuantileRegression, checked_design
 from quantavg.methods.validation import Seed, check_count, generator
-from quantavg.solvers.interface import Program
-from quantavg.solvers.simplex.backend import pivot, regression_rows
-from quantavg.solvers.simplex.merging import is_long, solve_rows
+from quantavg.solvers.simplex.reweighting import Reweighted
 
 CELLS = 500_000  # draws times rows in one batch
 
@@ -111,18 +109,10 @@ def _fitted_coefficients(estimator: Any, X: Any, y: Any, groups: Any) -> Floats:
 def _regression_draws(model: QuantileRegression, X: Any, y: Any, samples: Iterator[Ints]) -> Floats:
     """A draw is the same rows under other weights."""
     design = checked_design(X, y, model.fit_intercept)
-    n, p = design.X.shape
-    rows = regression_rows(design.X, design.y, float(model.quantile))
-    whole = solve_rows(rows, pivot).coef[0]
+    n, solve = len(design.y), Reweighted(design.X, design.y, float(model.quantile))
     parts = []
     while batch := [np.bincount(sample, minlength=n) for sample in islice(samples, max(CELLS // n, 1))]:
-        if is_long(n, p):
-            drawn = (rows._replace(above=rows.above * times, below=rows.below * times) for times in batch)
-            parts += [solve_rows(own, pivot, whole).coef for own in drawn]
-        else:
-            parts.append(
-                pivot(Program.regression(design.X, design.y, float(model.quantile), 1.0 * np.array(batch))).coef
-            )
+        parts.append(solve(np.array(batch, float)))
     slopes, intercepts = design.original(np.concatenate(parts))
     return np.column_stack([intercepts, slopes])
 
