@@ -13,7 +13,11 @@ tasks <- list(
   process = function(method) {
     if (method == "pfnb") rq.fit.pfnb(X, y, levels) else lapply(levels, function(tau) rq.fit(X, y, tau, method = method))
   },
-  boot = function(method) boot.rq(X, y, 0.5, R = 1000, bsmethod = method, coef = rq.fit.fnb(X, y)$coefficients)
+  boot = function(method) {
+    coef <- rq.fit.fnb(X, y)$coefficients
+    # boot.rq does not pass its number of draws on to this one.
+    if (method == "pwxy") boot.rq.pwxy(X, y, 0.5, coef, R = 1000) else boot.rq(X, y, 0.5, 1000, method, coef = coef)
+  }
 )
 for (method in arguments[-(1:3)]) {
   seconds <- function() system.time(tasks[[arguments[1]]](method))[["elapsed"]]

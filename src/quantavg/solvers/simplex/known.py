@@ -6,7 +6,7 @@ the least loss without its row, which is often its optimum already. The tie rule
 
 from typing import Any, NamedTuple
 
-from quantavg.solvers.compiled.buffers import combination, copy, dot, padded
+from quantavg.solvers.compiled.buffers import combination, copy, padded
 from quantavg.solvers.compiled.jit import inlined
 from quantavg.solvers.compiled.vectors import (
     LANES,
@@ -75,7 +75,10 @@ def band_loss(band: Vertex) -> float:
     losses = splat(0.0)
     for i in range(0, band.length, LANES):
         losses = losses + _losses(band, load(band.gap, i) * load(band.side, i), i)
-    return total(losses) - dot(band.outside, band.direction, band.width)
+    loss = total(losses)
+    for a in range(band.rank):  # the padding of neither is zero
+        loss -= band.outside[a] * band.direction[a]
+    return loss
 
 
 @inlined
