@@ -94,6 +94,15 @@ def _distance(a: Pointer, b: Pointer, count: int) -> float:
     return squares
 
 
+@inlined
+def _stretch(v: Vertex, job: Refits) -> int:
+    """How many rows get their offers at one time: one vector of them, if few folds are still open."""
+    still_open = 0
+    for f in range(job.folds):
+        still_open += math.isnan(job.predictions[job.rows[job.starts[f]]])
+    return padded(STRETCH // (v.rank + 1) + 1) if 4 * LANES * still_open > v.length else LANES
+
+
 @helper
 def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: Refits, scratch: Pointer) -> bool:
     """Solve the open folds whose optimum the band can prove. Returns whether none is left."""
@@ -108,7 +117,7 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
     locate(band, band.y)
     remember(known.records, band, 0.0, 0.0)
     baseline = band_loss(band)
-    count, start, stop = 1, 0, 0
+    count, start, stop, stretch = 1, 0, 0, _stretch(v, job)
     for f in range(job.folds):
         fold = advance(job.rows, job.starts[f])
         rows = job.starts[f + 1] - job.starts[f]
@@ -118,7 +127,7 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
         spend(v, (rows + v.rank) * v.width + 200)
         if rows == 1 and not start <= i < stop:
             start = i // LANES * LANES
-            stop = min(start + padded(STRETCH // (v.rank + 1) + 1), v.length)
+            stop = min(start + stretch, v.length)
             fill(advance(known.least, start), stop - start, NO_OFFER)
             for number in range(count):
                 offer(known, number, v, size, (start, stop), False)
@@ -144,9 +153,9 @@ def _refit_in_band(v: Vertex, band: Vertex, radius: float, place: Pointer, job: 
         if solved:
             locate(band, band.y)
             keep = keep and _distance(band.direction, advance(record, size), v.rank) > 0.0
-            # A pass over all rows also proves an optimum beyond the radius. Only a bounded number may take one.
+            # A pass over all rows also proves an optimum beyond the radius. On long data a wider band is cheaper.
             safe = whole or _distance(band.direction, origin, v.rank) < radius
-            if not safe and (keep or rows > 1 or v.length <= 8 * band.length):
+            if not safe and (rows > 1 or v.length <= (64 if keep else 8) * band.length):
                 spend(v, v.length * v.rank)
                 _residuals(v, band.direction, residuals)
                 safe = not crossed(v, residuals, place)

@@ -82,6 +82,12 @@ def band_loss(band: Vertex) -> float:
 
 
 @inlined
+def _propose(known: Known, v: Vertex, i: int, residuals: Any, excess: Any, tag: Any) -> None:
+    without, least = tagged(excess - _losses(v, residuals, i), tag), load(known.least, i)
+    store(known.least, i, if_greater(least, without, without, least) + splat(0.0))  # adding averts a slow masked store
+
+
+@inlined
 def offer(known: Known, number: int, v: Vertex, size: int, rows: tuple[int, int], current: bool) -> None:
     """Let a range of rows start from record `number`, where it is better than their best so far.
 
@@ -89,14 +95,25 @@ def offer(known: Known, number: int, v: Vertex, size: int, rows: tuple[int, int]
     """
     coordinates = advance(known.records, number * known.stride + size)
     excess, tag = splat(coordinates[v.width + 1]), splat(TAG_ZERO + number)
-    for i in range(rows[0] // LANES * LANES, rows[1], LANES):
+    start, stop = rows[0] // LANES * LANES, rows[1]
+    while not current and start + 4 * LANES <= stop:  # four sums at once keep the multipliers busy
+        a, b = load(v.target, start), load(v.target, start + LANES)
+        c, d = load(v.target, start + 2 * LANES), load(v.target, start + 3 * LANES)
+        for j in range(v.rank):
+            factor, column = splat(-coordinates[j]), advance(v.q, j * v.length + start)
+            a, b = fma(factor, load(column, 0), a), fma(factor, load(column, LANES), b)
+            c, d = fma(factor, load(column, 2 * LANES), c), fma(factor, load(column, 3 * LANES), d)
+        _propose(known, v, start, a, excess, tag)
+        _propose(known, v, start + LANES, b, excess, tag)
+        _propose(known, v, start + 2 * LANES, c, excess, tag)
+        _propose(known, v, start + 3 * LANES, d, excess, tag)
+        start += 4 * LANES
+    for i in range(start, stop, LANES):
         if current:
             residuals = load(v.gap, i) * load(v.side, i)
         else:
             residuals = load(v.target, i) - combination(v.q, v.rank, v.length, coordinates, i)
-        without, least = tagged(excess - _losses(v, residuals, i), tag), load(known.least, i)
-        # Adding zero averts a slow masked store.
-        store(known.least, i, if_greater(least, without, without, least) + splat(0.0))
+        _propose(known, v, i, residuals, excess, tag)
 
 
 @inlined
