@@ -11,6 +11,7 @@ from quantavg.solvers.backends import get_solver
 from quantavg.solvers.weights import simplex_weights
 
 MEMORY = 5000  # periods whose errors count: enough for fifty violations at τ = 0.01
+ENOUGH_ERRORS = 1000  # to do without the warm-up's, which are larger since their fits had fewer rows
 MOST_ERRORS = 20_000  # in a panel, fewer periods count if they hold more rows than this
 
 
@@ -110,6 +111,7 @@ class Memory:
     def known_at(self, origin: int) -> slice:
         """The latest rows whose outcomes are known. Those of the warm-up count only until others replace them."""
         stop = int(np.searchsorted(self._periods, origin, "right"))
-        start = max(min(self._warm_up, stop - self._window), stop - MEMORY, 0)
+        enough = int(np.searchsorted(self._starts, self._starts[stop] - ENOUGH_ERRORS, "right")) - 1
+        start = max(min(self._warm_up, max(stop - self._window, enough)), stop - MEMORY, 0)
         affordable = int(np.searchsorted(self._starts, self._starts[stop] - MOST_ERRORS))
         return slice(self._starts[max(start, min(affordable, stop - 1))], self._starts[stop])
