@@ -44,7 +44,6 @@ if __name__ == "__main__":
     large = {
         "CSA with 10 folds, 500 rows and 40 columns": cost(quantavg.CompleteSubsetAveraging(cv=10), 500, 40),
         "LsoMA with a spline, 5,000 subjects of 10 rows": cost(panel, 50_000, 4, groups=np.arange(50_000) // 10),
-        "One regression, 50,000 rows and 10 columns": cost(quantavg.QuantileRegression(), 50_000, 10),
     }
     for screening in ("ordering", "path", "threshold"):
         wide = cost(quantavg.PenalizedAveraging(screening=screening), 100, 1000)
