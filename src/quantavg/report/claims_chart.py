@@ -33,6 +33,9 @@ def _mark(axes: Axes, claim: Judgement, y: float) -> None:
     value = min(max(effect.value, -EDGE), EDGE)
     if effect.margin is not None:
         axes.plot([effect.value - effect.margin, effect.value + effect.margin], [y, y], color=colour, linewidth=1)
+    else:
+        side: dict[str, Any] = {"x": 0.3, "ha": "left"} if value < 0 else {"x": -0.3, "ha": "right"}
+        axes.text(y=y, s="too little to test", va="center", color=GREY, size=6.5, **side)
     axes.plot(value, y, marker, color=colour, markersize=4.2, clip_on=False)
     if effect.published is not None:
         published = min(max(effect.published, -EDGE), EDGE)
