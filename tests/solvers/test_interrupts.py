@@ -25,6 +25,7 @@ def test_a_long_kernel_is_interrupted_and_the_next_fit_works(name, options, rows
     def interrupt():
         raise KeyboardInterrupt
 
+    monkeypatch.setattr("quantavg.solvers.simplex.backend.is_long", lambda n, p: False)  # or the kernels are short
     model = getattr(quantavg, name)(**options)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(interrupts, "poll", interrupt)  # only compiled code looks the name up at each call

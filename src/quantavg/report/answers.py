@@ -79,9 +79,14 @@ def _headline(claims: Sequence[Judgement]) -> str:
     return "mostly does not replicate" if len(against) > 2 * len(met) else "replicates in part"
 
 
+def _telling(sections: Sequence[Section]) -> list[Section]:
+    """Without the studies on real data that ran too few splits for their figures to say anything."""
+    return [part for part in sections if not (part.study.datasets and any(own.reduced for own in part.summary.claims))]
+
+
 def _figures(sections: Sequence[Section]) -> str:
     parts = []
-    for section in sections:
+    for section in _telling(sections):
         if not section.rebuilt and (judged := section.tally.passed + section.tally.differs):
             parts.append(f"{_amount(section.tally.passed, judged)} of its {_kind(section)} figures")
     same = "designs" if all(part.endswith("simulated figures") for part in parts) else "data"
@@ -135,7 +140,9 @@ def _gaps_on_the_same_data(section: Section) -> str:
 
 def _cause(sections: Sequence[Section]) -> str:
     """Of the largest gap on the same data, and of any on other data."""
-    gaps = [part for part in sections if part.tally.differs > NOTABLE * (part.tally.passed + part.tally.differs)]
+    gaps = [
+        part for part in _telling(sections) if part.tally.differs > NOTABLE * (part.tally.passed + part.tally.differs)
+    ]
     gaps.sort(key=lambda part: -part.tally.differs)
     parts = [_gaps_on_the_same_data(part) for part in gaps if not part.rebuilt][:1]
     for part in filter(lambda part: part.rebuilt, gaps):
