@@ -71,7 +71,7 @@ class Backtest:
 def _recorded(design: Design, scores: Scores, measure: str, lengths: list[int]) -> Floats:
     """A measure with one value a row, task after task, in the shape (methods, quantiles, rows)."""
     values = np.full((len(design.methods), len(design.quantiles), sum(lengths)), np.nan)
-    if measure in design.measures and lengths:
+    if measure in design.measures:
         used = np.arange(max(lengths)) < np.array(lengths)[:, None]
         for m, q in np.ndindex(values.shape[:2]):
             values[m, q] = scores.at(design, design.quantiles[q])[design.methods[m].name][measure][used]
@@ -83,7 +83,7 @@ def unadjusted(features: Features, design: Design, scores: Scores) -> tuple[list
     by_task = predicted_rows(own_protocol(design))
     lengths = list(map(len, by_task))
     fitted = Forecasts(*(_recorded(design, scores, name, lengths) for name in ("predictions", "shortfalls")))
-    rows = np.concatenate([np.arange(0), *by_task])
+    rows = np.concatenate(by_task)
     return by_task, with_given(fitted, features.given(design.label.get("horizon", 1))[:, rows], features.settings)
 
 

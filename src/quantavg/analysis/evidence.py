@@ -62,9 +62,9 @@ def _chance(backtest: Backtest, leads: Floats) -> float:
     return float(stdtr(len(leads) - 1, -lead.value / lead.std_error)) if lead.std_error > 0 else math.nan
 
 
-def clear_winners(backtest: Backtest, settings: int) -> list[str]:
+def clear_winners(backtest: Backtest, own_support: Support, settings: int) -> list[str]:
     """The methods that clearly beat every forecast without predictors. A comparison has so many `settings`."""
-    if not support(backtest).enough or not backtest.methods:
+    if not own_support.enough or not backtest.methods:
         return []
     level = LEVEL / max(settings, 2) / len(backtest.methods)
     naive = [backtest.loss_of(forecasts) for forecasts in backtest.naive]

@@ -48,6 +48,7 @@ def standings(backtests: Sequence[Backtest], cells: Sequence[Cell]) -> list[Stan
         for cell in cells:
             if _concerns(cell, backtest):
                 methods[cell.method][cell.metric] = cell
-        clear = clear_winners(backtest, settings=len(backtests))
-        found.append(Standing(backtest=backtest, methods=methods, clear=clear, support=support(backtest)))
+        own_support = support(backtest)
+        clear = clear_winners(backtest, own_support, settings=len(backtests))
+        found.append(Standing(backtest=backtest, methods=methods, clear=clear, support=own_support))
     return found

@@ -13,7 +13,7 @@ from quantavg.analysis.workers import fit_all
 from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.fitting import fit_method, with_held_out
+from quantavg.evaluation.fitting import held_out_predictions
 from quantavg.evaluation.protocols import Sample
 from quantavg.methods.calibration import FEWEST_ERRORS
 from quantavg.results.cells import number
@@ -51,8 +51,7 @@ def held_out_errors(features: Features, sample: Sample, rows: Ints) -> Floats:
     settings = features.settings
     held_out = np.empty((len(settings.chosen_methods), len(settings.chosen_quantiles), len(rows)))
     for m, method in enumerate(settings.chosen_methods):
-        fits = fit_method(method, sample, quantiles=settings.chosen_quantiles, seed=settings.seed)
-        held_out[m] = [fit.held_out for (fit,) in with_held_out(method, fits, seed=settings.seed)]
+        held_out[m] = held_out_predictions(method, sample, quantiles=settings.chosen_quantiles, seed=settings.seed)
     return sample.y - np.concatenate([held_out, at_their_quantiles(features.given(1)[:, rows], settings)])
 
 

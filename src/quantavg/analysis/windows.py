@@ -114,9 +114,9 @@ class OwnWindows(RollingWindows):
         first = choice.distinct[0 if self.expanding else max(known_periods(choice, origin) - self.window, 0)]
         return choice.training[slice(*np.searchsorted(choice.periods, [first, origin + 1]))]
 
-    def sample_at(self, choice: Choice, origin: int, new: Ints) -> Sample:
-        """For some of that origin's rows."""
-        rows = self.training_rows(choice, origin)
+    def sample(self, task: int) -> Sample:
+        choice, new = self._choices[task], self.new_rows(task)
+        rows = self.training_rows(choice, task - self.horizon)
         sample = Sample(
             self.X[np.ix_(rows, choice.columns)], self.y[rows], self.X[np.ix_(new, choice.columns)], self.y[new]
         )
@@ -136,9 +136,6 @@ class OwnWindows(RollingWindows):
             return without_group_effects(sample, self.groups[rows], np.arange(self.groups.max() + 1))
         history = self.past[self.periods - self.horizon <= origin]
         return replace(sample, history=history[~np.isnan(history)][-len(rows) :])
-
-    def sample(self, task: int) -> Sample:
-        return self.sample_at(self._choices[task], task - self.horizon, self.new_rows(task))
 
     def identity(self, tasks: Sequence[int]) -> bytes:
         return digest(self.seed, list(tasks), [digest(*vars(self.sample(task)).values()) for task in tasks])

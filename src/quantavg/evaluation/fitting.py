@@ -126,24 +126,21 @@ def with_shortfall(method: Method, fits: list[list[Fit]], *, seed: int, solvers:
     return completed
 
 
-def with_held_out(method: Method, fits: list[list[Fit]], *, seed: int, solvers: Solvers = COMPILED) -> list[list[Fit]]:
-    """Add each training row's prediction from a fit that has not seen it, nor its group."""
+def held_out_predictions(
+    method: Method, sample: Sample, *, quantiles: tuple[float, ...], seed: int, solver: str | Solver = "simplex"
+) -> Floats:
+    """For each quantile, each training row's prediction from a fit that has not seen it, nor its group."""
     from quantavg.methods.calibration import held_out_folds
     from quantavg.methods.regression import leave_one_out_predictions
 
-    sample = fits[0][0].sample
-    quantiles = tuple(fit.quantile or 0.5 for (fit,) in fits)
     if (method.estimator, method.options) == (QR.estimator, {}) and sample.groups is None:
-        held_out = np.array(
-            [leave_one_out_predictions(sample.X, sample.y, q, solver=solvers.solver) for q in quantiles]
-        )
-    else:
-        held_out = np.empty((len(quantiles), len(sample.y)))
-        for out in held_out_folds(len(sample.y), sample.groups):
-            part = Sample(sample.X[~out], sample.y[~out], sample.X[out], sample.y[out])
-            refits = fit_method(method, part, quantiles=quantiles, seed=seed, solvers=Solvers(solvers.solver))
-            held_out[:, out] = [fit.predictions for (fit,) in refits]
-    return [[fit._replace(held_out=row)] for (fit,), row in zip(fits, held_out, strict=True)]
+        return np.array([leave_one_out_predictions(sample.X, sample.y, q, solver=solver) for q in quantiles])
+    held_out = np.empty((len(quantiles), len(sample.y)))
+    for out in held_out_folds(len(sample.y), sample.groups):
+        part = Sample(sample.X[~out], sample.y[~out], sample.X[out], sample.y[out])
+        refits = fit_method(method, part, quantiles=quantiles, seed=seed, solvers=Solvers(solver))
+        held_out[:, out] = [fit.predictions for (fit,) in refits]
+    return held_out
 
 
 def rearranged(fits: list[list[Fit]]) -> list[list[Fit]]:
@@ -164,7 +161,9 @@ def run_task(design: Design, method: Method, task: int, solvers: Solvers = COMPI
     if "shortfalls" in design.measures:
         fits = with_shortfall(method, fits, seed=seed, solvers=solvers)
     if "held_out" in design.measures:
-        fits = with_held_out(method, fits, seed=seed, solvers=solvers)
+        quantiles = tuple(fit.quantile or 0.5 for (fit,) in fits)
+        held_out = held_out_predictions(method, sample, quantiles=quantiles, seed=seed, solver=solvers.solver)
+        fits = [[fit._replace(held_out=row)] for (fit,), row in zip(fits, held_out, strict=True)]
     return {
         name: np.array([measure(name, row) for row in fits], dtype=float) for name in design.measures + method.measures
     }
