@@ -31,9 +31,8 @@ verify: $(READY)
 	$(BIN)/python -m quantavg run --config-file config/verify.yaml --tolerance 5e-4 \
 		--check-against reports/reference/results.csv $(ARGS)
 
-# Replace reports/reference with a full run of this commit, and then the pages that quote it.
+# Replace reports/reference with a full run of this commit in build/reference, and then the pages that quote it.
 reference: $(READY)
-	$(BIN)/python -m quantavg run --scale paper
 	$(BIN)/python tools/record_reference.py
 	$(BIN)/python tools/findings/write.py
 

@@ -18,16 +18,28 @@ RECORD = "run.json"  # beside the results
 
 
 @dataclass(frozen=True, kw_only=True)
+class Sitting:
+    """One unbroken part of a recorded run."""
+
+    commit: str
+    date: str
+    seconds: int
+    shards: int  # how many of the recorded run's shards it fitted
+
+
+@dataclass(frozen=True, kw_only=True)
 class Provenance:
     """How a recorded run was made: the contents of its run.json."""
 
     command: str
-    commit: str
+    commit: str  # of the sitting that fitted most
     date: str
     processor: str
     cores: int
     software: str
-    seconds: int  # from the first shard written to the last
+    seconds: int  # of running time, over all sittings
+    resumed: bool = False
+    sittings: tuple[Sitting, ...] = ()  # earlier releases recorded none
     fitting_seconds: dict[str, int]  # for each study, summed over the cores
     checksums: dict[str, str]  # the SHA-256 of each source
 

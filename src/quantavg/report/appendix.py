@@ -133,8 +133,11 @@ def _outputs(sections: list[Section]) -> Listing:
             table = ["report", f"tables/{shown.id}.tex"]
             figure = [f"figures_{part.study.name}", f"figures/{shown.id}.pdf"]
             rows.append([part.study.name, shown.exhibit.heading, *(table if shown.grids else figure)])
-    text = "Every exhibit passes through the rules plan, estimate and summarise, and is then written by the rule below."
-    columns = {"Study": 0.2, "Exhibit": 0.33, "Rule": 0.17, "File": 0.3}
+    text = (
+        "Every exhibit passes through the rules plan, estimate and summarise. The rule below then writes it to a "
+        "working file in the run's report folder, from which the PDF is typeset."
+    )
+    columns = {"Study": 0.2, "Exhibit": 0.33, "Rule": 0.17, "Working file": 0.3}
     return Listing("Where each exhibit comes from", text, columns, rows)
 
 

@@ -28,6 +28,7 @@ class Shown:
     grids: list[Grid]  # none for a figure
     finding: Finding
     csv: str
+    where: str  # which rows of results.csv hold its numbers, if any do
     pictured: bool  # whether figures/ has a file of its name
 
     @property
@@ -146,6 +147,13 @@ def _content(exhibit: Exhibit, study: Study, summary: Summary) -> tuple[list[Gri
     return grids(exhibit, cells) + _by_reading(exhibit, study, summary), results_csv(cells)
 
 
+def _where(exhibit: Exhibit, summary: Summary) -> str:
+    if isinstance(exhibit, Plot | TextTable):
+        return ""
+    names = dict.fromkeys(cell.exhibit for cell in summary.rows if cell.exhibit in exhibit.sources)
+    return f"In results.csv: study {summary.study}, exhibit {' and '.join(names)}." if names else ""
+
+
 def section(study: Study, summary: Summary) -> Section:
     """A study's exhibits, laid out."""
     shown = []
@@ -157,9 +165,18 @@ def section(study: Study, summary: Summary) -> Section:
             continue
         laid_out, csv = _content(exhibit, study, summary)
         finding = findings.get(exhibit.key, Finding(exhibit=exhibit.key))
-        caption = _caption(exhibit, study, summary)
-        name = f"{study.name}_{exhibit.key}"
-        shown.append(Shown(exhibit, name, caption, laid_out, finding, csv, pictured=exhibit in study.pictured))
+        shown.append(
+            Shown(
+                exhibit=exhibit,
+                id=f"{study.name}_{exhibit.key}",
+                caption=_caption(exhibit, study, summary),
+                grids=laid_out,
+                finding=finding,
+                csv=csv,
+                where=_where(exhibit, summary),
+                pictured=exhibit in study.pictured,
+            )
+        )
     return Section(study, summary, shown)
 
 
