@@ -15,7 +15,7 @@ LOAD := $(BIN)/python -P -c "import sys, quantavg.pipeline.preload as p; p.load_
 AVX512 := X86_V4 AVX512_ICL AVX512_SPR
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: report smoke paper verify reference findings test test-processors test-oldest lint benchmarks lock clean
+.PHONY: report smoke paper verify reference findings picture test test-processors test-oldest lint benchmarks lock clean
 
 report: $(READY)
 	$(BIN)/python -m quantavg run $(ARGS)
@@ -38,6 +38,9 @@ reference: $(READY)
 
 findings: $(READY)
 	$(BIN)/python tools/findings/write.py
+
+picture: $(READY)
+	$(BIN)/python tools/draw_workflow.py
 
 # The solvers are compiled first, side by side, or every test process would compile its own.
 test: $(DEV)
