@@ -1,4 +1,4 @@
-"""A study's share of the configuration. docs/configuration.md explains each key."""
+"""A study's share of the configuration. config/README.md explains each key."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
