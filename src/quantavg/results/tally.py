@@ -8,7 +8,7 @@ import numpy as np
 
 from quantavg.errors import plural
 from quantavg.results.cells import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED, Cell, to_csv
-from quantavg.results.verdicts import verdict
+from quantavg.results.verdicts import SHARES, verdict
 
 TALLY_COLUMNS = ("study", "exhibit", "reproduced", "consistent", "explained", "other_data", "unexplained", "not_judged")
 WORDS = ("reproduced", "consistent", "explained", "differ on other data", "unexplained", "not judged")
@@ -99,7 +99,10 @@ def _placebo_gain(groups: Iterable[Sequence[tuple[Cell, Cell]]], rng: np.random.
     for pairs in groups:
         shifts = rng.permutation([other.value - main.value for main, other in pairs]) * rng.choice([-1, 1], len(pairs))
         for (main, other), shift in zip(pairs, shifts, strict=True):
-            gain += _gain(main, verdict(replace(other, value=main.value + shift)))
+            value = main.value + shift
+            if main.metric in SHARES:
+                value = min(max(value, 0), 1)
+            gain += _gain(main, verdict(replace(other, value=value)))
     return gain
 
 
