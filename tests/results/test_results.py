@@ -146,6 +146,14 @@ def test_a_placebo_gains_as_much_as_an_account_of_noise_and_less_than_a_true_one
     assert true.net > true.placebo + 10 * true.placebo_sd
 
 
+def test_a_placebo_leaves_a_share_between_zero_and_one():
+    shares = {"metric": "winning_ratio", "draws": 1000, "paper_count": 1000, "std_error": 0.01}
+    figures = ["0.000", "1.000"]
+    credited = account(judged([0.0, 0.5], figures, **shares), judged([0.0, 1.0], figures, **shares))
+    assert credited.net == 1
+    assert -1 < credited.placebo < 1
+
+
 def test_other_data_is_a_class_of_its_own_and_a_repeat_counts_once():
     cells = judged([0.1, 0.0, 0.0], ["0.100", "0.200", "0.300"], data="rebuilt")
     repeats = [replace(cell, repeat=True) for cell in cells]
