@@ -27,6 +27,8 @@ def test_two_splits_give_no_answer(folder):
         ({}, "replicates", "JMA, holds on wages."),
         ({"outcome": "does not hold"}, "does not replicate", "fails on wages"),
         ({"outcome": "does not hold", "rebuilt": True}, "does not replicate on rebuilt data", "fails on wages"),
+        ({"outcome": "holds in part", "met": 48, "settings": 50}, "largely replicates", "largely holds on wages"),
+        ({"outcome": "holds in part", "met": 28, "settings": 50}, "replicates in part", "holds only in part on wages"),
         ({"effect": Effect(std_error=1.0)}, "replicates", "may be chance"),
     ],
 )

@@ -28,9 +28,10 @@ TOPICS = {
 }
 AMOUNTS = {1: "all", 0.9: "nearly all", 0.6: "most", 0.4: "about half", 0.28: "about a third", 0.2: "about a quarter"}
 FATES = (
-    "holds", "largely holds", "holds on average", "holds within noise", "is not clear", "is mixed", "is reversed",
-    "mostly fails", "fails", "could not be checked",
+    "holds", "largely holds", "holds on average", "holds within noise", "holds only in part", "is not clear",
+    "is mixed", "is reversed", "mostly fails", "fails", "could not be checked",
 )  # fmt: skip
+LARGELY = 0.75  # the share of its settings in which a claim that holds in part must be met, to hold largely
 NOTABLE = 0.2  # the share of a study's figures that must differ, or of its gaps that must close, to be told
 
 
@@ -62,6 +63,10 @@ def _is_against(claim: Judgement) -> bool:
     return claim.outcome == FAILS or (claim.outcome == TOO_CLOSE and behind)
 
 
+def _is_weak(claim: Judgement) -> bool:
+    return claim.outcome == IN_PART and claim.met < LARGELY * claim.settings
+
+
 def _headline(claims: Sequence[Judgement]) -> str:
     """Claims on rebuilt data cannot show that a paper is wrong, so their failure is named apart."""
     met = [claim for claim in claims if claim.outcome in (HOLDS, IN_PART)]
@@ -70,11 +75,12 @@ def _headline(claims: Sequence[Judgement]) -> str:
     only_rebuilt = all(claim.rebuilt for claim in against)
     if not met:
         return "not decided by this run" if not against else "does not replicate" + ON_REBUILT * only_rebuilt
-    if not against and not decided:
-        return "replicates, with some claims left open"
-    if not against:
+    weak = any(map(_is_weak, met))
+    if not against and not weak:
+        if not decided:
+            return "replicates, with some claims left open"
         return "replicates" if all(claim.outcome == HOLDS for claim in claims) else "largely replicates"
-    if decided and only_rebuilt and not all(claim.rebuilt for claim in met):
+    if decided and only_rebuilt and not weak and not all(claim.rebuilt for claim in met):
         return "replicates, except on rebuilt data"
     return "mostly does not replicate" if len(against) > 2 * len(met) else "replicates in part"
 
@@ -101,6 +107,8 @@ def _fate(claims: Sequence[Judgement]) -> str:
     met, failed = outcomes.count(HOLDS) + outcomes.count(IN_PART), outcomes.count(FAILS)
     if failed:
         return "fails" if failed == len(claims) else "mostly fails" if failed > len(claims) / 2 else "is mixed"
+    if any(map(_is_weak, claims)):
+        return "holds only in part"
     if met and LEAD not in strengths:
         return "holds within noise"
     if met:
