@@ -28,7 +28,8 @@ def _panel(axes: Axes, metric: str, main: list[Cell], others: dict[str, list[Cel
     published, ours, errors = _points(main, metric)
     style: dict[str, Any] = {"color": COLOURS[0], "markersize": 3, "elinewidth": 0.4, "alpha": 0.8}
     axes.errorbar(published, ours, errors, fmt="o", label="Main reading", **style)
-    for (title, cells), colour, marker in zip(others.items(), cycle(COLOURS[1:]), cycle(MARKERS[1:])):
+    # There is one more marker than colours, so that a colour comes again under another marker.
+    for (title, cells), colour, marker in zip(others.items(), cycle(COLOURS[1:]), cycle(MARKERS[1:] + "P")):
         x, y, _ = _points(cells, metric)
         axes.plot(x, y, marker, color=colour, markersize=3.5, fillstyle="none", markeredgewidth=0.7, label=title)
     if min(published.min(), np.nanmin(ours)) > 0 and published.max() > 50 * published.min():

@@ -112,8 +112,8 @@ def _computation(sections: list[Section]) -> Listing:
             f"largest relative gap in the objective was {max(run.largest_gap for run in runs):.1e}."
         )
     text += (
-        f" Every answer of CBC is checked for feasibility and its duality gap; {sum(run.rejected for run in runs):,} "
-        "failed, and the simplex's answer was used instead."
+        " Every answer of CBC is checked for feasibility and its duality gap, and the simplex replaces any that fails: "
+        f"{sum(run.rejected for run in runs):,} in this run."
     )
     rows = []
     for part, run in zip(sections, runs, strict=True):

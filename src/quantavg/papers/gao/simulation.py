@@ -56,7 +56,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         yield result.cell("figure_3" if result.design.label["rho_root_T"] else "figure_2", "msfe", mean(result["loss"]))
 
 
-_NOTE = "As in the paper, only the averages are drawn; the CSV also has the three selection methods."
+_NOTE = "As in the paper, only the averages are drawn; results.csv also has the three selection methods."
 _over_phi = partial(Chart, x="phi", down="rho_root_T", across="T", metric="msfe")
 _series = partial(_over_phi, note=_NOTE, methods=AVERAGES, parts=("time_series",))
 STUDIES = (

@@ -96,7 +96,7 @@ STUDIES = (
                 gap="Single weights of strongly correlated curves move with the bandwidths and the penalty grid, "
                 "which the paper leaves open.",
             ),
-            replace(SEEDS, rows=("term",), parts=()),
+            replace(SEEDS, note="The full sample, fitted again with other folds.", rows=("term",), parts=()),
         ),
         claims=claims.BODYFAT,
         readings=readings.BODYFAT,
