@@ -11,6 +11,8 @@ import running
 from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
+from quantavg.results.judgements import REDUCED
+from quantavg.results.tally import WORDS
 
 ROOT = project_root()
 FOLDER = ROOT / "reports/reference"
@@ -26,35 +28,47 @@ def check(root):
     return subprocess.run(command, capture_output=True, text=True)
 
 
-def test_the_pages_and_the_picture_are_current():
+def test_the_pages_are_current():
     done = check(ROOT)
     assert done.returncode == 0, done.stderr
 
 
-def test_another_verdict_in_the_reference_outdates_them(tmp_path):
+@pytest.mark.parametrize(
+    ("name", "old", "new", "page"),
+    [
+        ("results.csv", ",reproduced,", ",differs,", "docs/findings.md"),
+        ("scorecard.md", "holds on wages", "fails on wages", "README.md"),
+    ],
+)
+def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new, page):
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     shutil.copy(ROOT / "README.md", tmp_path)
-    results = shutil.copytree(FOLDER, tmp_path / "reports/reference") / "results.csv"
-    results.write_text(results.read_text().replace(",reproduced,", ",differs,", 1))
-    assert "Out of date: docs/findings.md, docs/scorecard.svg, README.md." in check(tmp_path).stderr
+    changed = shutil.copytree(FOLDER, tmp_path / "reports/reference") / name
+    changed.write_text(changed.read_text().replace(old, new, 1))
+    assert f"Out of date: {page}." in check(tmp_path).stderr
 
 
-def test_the_readmes_totals_are_those_of_the_reports_own_scorecard():
+def test_the_findings_totals_are_those_of_the_reports_own_scorecard():
     lines = " ".join(re.findall(r"Published cells: (.*)\.", (FOLDER / "scorecard.md").read_text()))
-    readme = " ".join((ROOT / "README.md").read_text().split())
-    for word in ("reproduced", "consistent"):
-        total = sum(int(count.replace(",", "")) for count in re.findall(rf"([\d,]*\d) {word},", lines))
-        assert f" {total:,} are {word}" in readme
+    counts = [re.findall(rf"([\d,]*\d) {words}", lines) for words in WORDS[:-1]]
+    totals = [f"{sum(int(count.replace(',', '')) for count in found):,}" for found in counts]
+    assert f" | {' | '.join(totals)} |\n" in (ROOT / "docs/findings.md").read_text()
 
 
-def test_the_reference_has_every_study_and_todays_published_figures(reference):
-    """Those that were transcribed at its commit."""
-    assert {row["study"] for row in reference.rows} == set(STUDIES)
-    assert "stand-in" not in {row["data"] for row in reference.rows}
+def test_the_reference_has_every_reading_and_todays_published_figures(reference):
+    declared = {(name, reading.name) for name, study in STUDIES.items() for reading in study.readings}
+    assert {(cell.study, cell.reading) for cell in reference.reading_rows} == declared
+    assert {cell.study for cell in reference.rows} == set(STUDIES)
+    assert "stand-in" not in {cell.data for cell in reference.rows}
     for study in STUDIES.values():
-        recorded = [cell for cell in study.printed(reference.rows) if cell.published is not None]
-        assert all(cell.published == study.published[cell.key] for cell in recorded)
-        assert bool(recorded) == bool(study.published)
+        recorded = {cell.key: cell.published for cell in study.printed(reference.rows) if cell.published is not None}
+        assert recorded == {key: figure for key, figure in study.published.items() if figure is not None}
+
+
+def test_the_reference_judges_todays_claims_at_the_published_counts(reference):
+    for name, study in STUDIES.items():
+        assert [judgement.claim for judgement in reference.claims[name]] == [claim.text for claim in study.claims]
+        assert not any(REDUCED in judgement.evidence for judgement in reference.claims[name])
 
 
 def test_the_reference_is_small():

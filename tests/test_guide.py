@@ -11,7 +11,7 @@ from quantavg.cli import main
 from quantavg.files import project_root
 
 
-@pytest.mark.parametrize("page", ["docs/guide.md", "docs/library.md", "README.md"])
+@pytest.mark.parametrize("page", ["docs/guide.md", "docs/library.md"])
 def test_examples(page, folder):
     mpl.use("agg")
     blocks, names = re.findall(r"```(python|sh)\n(.*?)```", (project_root() / page).read_text(), re.DOTALL), {}
@@ -25,3 +25,33 @@ def test_examples(page, folder):
                 assert main(arguments[1:] + thinned) == 0
                 output = Path(arguments[arguments.index("--output") + 1])
                 assert (output / "report.html" if arguments[1] == "compare" else output).stat().st_size
+
+
+def test_the_readme_shows_what_its_command_prints(folder, capsys):
+    readme = (project_root() / "README.md").read_text()
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    command, *shown = re.search(r"```console\n\$ (.*?)```", readme, re.DOTALL)[1].splitlines()
+    assert main(shlex.split(command)[1:]) == 0
+    number = re.compile(r"\d+\.\d+")
+    printed = {number.sub("#", line): line for line in capsys.readouterr().out.splitlines()}
+    for line in shown:
+        if line != "...":
+            ours, theirs = (list(map(float, number.findall(text))) for text in (printed[number.sub("#", line)], line))
+            assert ours == pytest.approx(theirs, abs=2e-3)
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    root = project_root()
+    pages = [
+        root / "README.md",
+        *root.glob("docs/*.md"),
+        root / "config/README.md",
+        *root.glob("reports/reference/*.md"),
+    ]
+    for page in pages:
+        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), (page.name, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings], page.name

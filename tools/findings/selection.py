@@ -55,13 +55,18 @@ class Selection:
 
     @property
     def tally(self) -> Tally:
-        """Cell by cell as printed, with no credit for any other reading."""
+        """With no credit for any other reading."""
         return Tally.sum(Tally.of(self(study=study).cells) for study in self.studies)
 
     @property
     def score(self) -> str:
         """How many are reproduced, as in "51 of 56"."""
         return f"{self.tally.reproduced:,} of {self.tally.total:,}"
+
+    @property
+    def passing(self) -> str:
+        """How many are reproduced or consistent."""
+        return f"{self.tally.passed:,} of {self.tally.total:,}"
 
     @property
     def ratios(self) -> list[float]:

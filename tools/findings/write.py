@@ -1,4 +1,4 @@
-"""Write the pages and the picture that quote reports/reference. With --check, only say whether they are current."""
+"""Write the pages that quote reports/reference. With --check, only say whether they are current."""
 
 import argparse
 import re
@@ -10,66 +10,53 @@ from selection import Selection
 
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
-from quantavg.results.judgements import Judgement
-from quantavg.results.tally import Tally
+from quantavg.results.cells import read_csv
+from quantavg.results.exhibits import Paper
+from quantavg.results.tally import TALLY_COLUMNS, Tally
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = {
-    "docs/findings.md": "findings.md.j2",
-    "docs/scorecard.svg": "scorecard.svg.j2",
-    "reports/reference/README.md": "reference.md.j2",
-}
+PAGES = {"docs/findings.md": "findings.md.j2", "reports/reference/README.md": "reference.md.j2"}
 README_PART = re.compile(
     r"(?<=<!-- findings: written by `make findings` -->\n).*(?=<!-- end of findings -->)", re.DOTALL
 )
 
 
-class ClaimCount(NamedTuple):
-    claim: str
-    met: str  # such as "6 of 7"
-    published: str
-
-
 class PaperResults(NamedTuple):
-    authors: str
+    paper: Paper
+    headline: str  # "replicates in part"
+    advantage: str  # of its method: "holds on wages and fails on stock returns"
     tallies: dict[str, Tally]  # for real data and for simulations, where the paper prints their figures
-    claims: list[ClaimCount]
 
 
-def claim_count(judgement: Judgement) -> ClaimCount:
-    met, published = (re.search(rf"{words} (\d+ of \d+)", judgement.evidence) for words in ("met in", "published"))
-    return ClaimCount(judgement.claim, met[1] if met else "", published[1] if published else "")
+def read_tallies(path: Path) -> list[tuple[str, Tally]]:
+    """The study and the counts of each row of tally.csv."""
+    rows = read_csv(path, TALLY_COLUMNS, dict)
+    fields = list(zip(vars(Tally()), TALLY_COLUMNS[2:], strict=True))
+    return [(row["study"], Tally(**{field: int(row[column]) for field, column in fields})) for row in rows]
 
 
-def results_by_paper(reference: Reference, cells: Selection) -> dict[str, PaperResults]:
-    printed = cells.studies
-    papers = {}
-    for paper in dict.fromkeys(study.paper for study in STUDIES.values()):
-        studies = [name for name, study in STUDIES.items() if study.paper == paper]
-        kinds = {
-            "Real data": [name for name in studies if name in printed and STUDIES[name].datasets],
-            "Simulations": [name for name in studies if name in printed and not STUDIES[name].datasets],
-        }
-        papers[paper.key] = PaperResults(
-            authors=paper.authors,
-            tallies={kind: cells(study=names).tally for kind, names in kinds.items() if names},
-            claims=[claim_count(claim) for name in studies for claim in reference.claims[name]],
-        )
-    return papers
+def results_of(paper: Paper, scorecard: str, tallies: list[tuple[str, Tally]]) -> PaperResults:
+    """The words are the recorded report's own, so that the README cannot say anything else."""
+    answer = re.search(rf"^\*\*{paper.authors}: (.+?)\.\*\* .*its method, {paper.method}, (.+?)\.", scorecard, re.M)
+    if answer is None:
+        raise SystemExit(f"scorecard.md has no answer for {paper.authors} in the form that {__file__} expects.")
+    own = [(STUDIES[study], tally) for study, tally in tallies if STUDIES[study].paper == paper]
+    kinds = {
+        "Real data": Tally.sum(tally for study, tally in own if study.datasets),
+        "Simulations": Tally.sum(tally for study, tally in own if not study.datasets),
+    }
+    return PaperResults(paper, *answer.groups(), {kind: tally for kind, tally in kinds.items() if tally.total})
 
 
-def environment(reference: Reference) -> Environment:
-    """What the templates may use."""
-    cells = Selection.of(reference)
+def decimal(value: Any, digits: int) -> str:
+    return f"{float(value):.{digits}f}".replace("-", "−")
 
-    def settings(words: str) -> str:
-        """In how many settings the one claim with these words is met, as in "6 of 7"."""
-        ((name, claim),) = ((name, claim) for name in STUDIES for claim in STUDIES[name].claims if words in claim.text)
-        return "{} of {}".format(*claim.count([cell for cell in reference.rows if cell.study == name]))
 
-    def decimal(value: Any, digits: int) -> str:
-        return f"{float(value):.{digits}f}".replace("-", "−")
-
+def environment(folder: Path) -> Environment:
+    """What the templates may use of the reference in this folder."""
+    reference = Reference(folder / "results.csv")
+    scorecard, tallies = (folder / "scorecard.md").read_text("utf-8"), read_tallies(folder / "tally.csv")
+    papers = dict.fromkeys(study.paper for study in STUDIES.values() if study.paper.citation)
     jinja = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         undefined=StrictUndefined,
@@ -80,16 +67,16 @@ def environment(reference: Reference) -> Environment:
     jinja.filters |= {"n": "{:,}".format, "percent": "{:.0%}".format, "decimal": decimal}
     jinja.globals |= {
         "run": reference.provenance,
-        "cells": cells,
-        "papers": results_by_paper(reference, cells),
-        "settings": settings,
+        "cells": Selection.of(reference),
+        "papers": [results_of(paper, scorecard, tallies) for paper in papers],
+        "total": Tally.sum(tally for _, tally in tallies),
     }
     return jinja
 
 
 def texts(root: Path) -> dict[Path, str]:
     """What each file should hold."""
-    jinja = environment(Reference(root / "reports/reference/results.csv"))
+    jinja = environment(root / "reports/reference")
     pages = {root / name: jinja.get_template(template).render() for name, template in PAGES.items()}
     before, after = README_PART.split((root / "README.md").read_text("utf-8"))
     return pages | {root / "README.md": before + jinja.get_template("readme.md.j2").render() + after}
