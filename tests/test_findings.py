@@ -44,7 +44,7 @@ def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new,
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     shutil.copy(ROOT / "README.md", tmp_path)
     changed = shutil.copytree(FOLDER, tmp_path / "reports/reference") / name
-    changed.write_text(changed.read_text().replace(old, new, 1))
+    changed.write_text(changed.read_text().replace(old, new))
     assert f"Out of date: {page}." in check(tmp_path).stderr
 
 
