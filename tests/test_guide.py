@@ -30,14 +30,17 @@ def test_examples(page, folder):
 def test_the_readme_shows_what_its_command_prints(folder, capsys):
     readme = (project_root() / "README.md").read_text()
     exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
-    command, *shown = re.search(r"```console\n\$ (.*?)```", readme, re.DOTALL)[1].splitlines()
+    session = re.search(r"```console\n\$ (.*?)```", readme, re.DOTALL)[1]
+    command, *shown = session.replace("\\\n", "").split("...\n")
     assert main(shlex.split(command)[1:]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
     number = re.compile(r"\d+\.\d+")
-    printed = {number.sub("#", line): line for line in capsys.readouterr().out.splitlines()}
-    for line in shown:
-        if line != "...":
-            ours, theirs = (list(map(float, number.findall(text))) for text in (printed[number.sub("#", line)], line))
-            assert ours == pytest.approx(theirs, abs=2e-3)
+    assert shown
+    for part in shown:
+        words = number.split(" ".join(part.split()))
+        found = re.search(f"({number.pattern})".join(map(re.escape, words)), printed)
+        assert found, part
+        assert list(map(float, found.groups())) == pytest.approx(list(map(float, number.findall(part))), abs=2e-3)
 
 
 def test_every_link_in_the_manual_leads_somewhere():
