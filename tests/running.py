@@ -29,6 +29,11 @@ def run(planned):
     return judged_summary(planned.study, planned.main, planned.others), sum(int(line.split()[2]) for line in lines)
 
 
+def script(path):
+    """The names that a script of the checkout defines."""
+    return SimpleNamespace(**runpy.run_path(str(project_root() / path)))
+
+
 def benchmark(name):
     """A script of benchmarks/, for a small version of its simulation."""
-    return SimpleNamespace(**runpy.run_path(str(project_root() / "benchmarks" / f"{name}.py")))
+    return script(f"benchmarks/{name}.py")

@@ -1,26 +1,19 @@
 """The scripts that record the reference and draw the workflow."""
 
-import importlib.util
 import re
 import sys
 import time
 
 import pytest
+from running import script
 
 from quantavg.files import project_root
 
 ROOT = project_root()
 
 
-def load(name):
-    specification = importlib.util.spec_from_file_location(name, ROOT / f"tools/{name}.py")
-    module = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
-    return module
-
-
 def test_a_resumed_run_counts_its_sittings_and_not_the_pause(folder, monkeypatch):
-    tool = load("record_reference")
+    tool = script("tools/record_reference.py")
     with pytest.raises(SystemExit, match="resumes it"):
         tool.timed_run([sys.executable, "-c", "raise SystemExit(1)"], "first")
     before = time.time()
@@ -33,7 +26,7 @@ def test_a_resumed_run_counts_its_sittings_and_not_the_pause(folder, monkeypatch
 
 
 def test_fits_that_were_not_timed_are_not_recorded(folder):
-    tool = load("record_reference")
+    tool = script("tools/record_reference.py")
     tool.RESULTS.mkdir(parents=True)
     with pytest.raises(SystemExit, match="Delete the folder"):
         tool.timed_run([sys.executable, "-c", ""], "first")
@@ -48,4 +41,4 @@ def test_the_picture_has_the_workflows_rules():
 
 def test_only_arrows_that_others_imply_are_left_out():
     chain = {("a", "b"), ("b", "c"), ("c", "d"), ("x", "d")}
-    assert load("draw_workflow").direct(chain | {("a", "c"), ("a", "d")}) == chain
+    assert script("tools/draw_workflow.py").direct(chain | {("a", "c"), ("a", "d")}) == chain
