@@ -36,7 +36,8 @@ def test_the_pages_are_current():
 @pytest.mark.parametrize(
     ("name", "old", "new", "page"),
     [
-        ("results.csv", ",reproduced,", ",differs,", "docs/findings.md"),
+        ("results.csv", ",0.442,reproduced,", ",0.442,differs,", "docs/findings.md"),
+        ("tally.csv", "lu_su_wage,table_4,10,", "lu_su_wage,table_4,9,", "docs/findings.md"),
         ("scorecard.md", "holds on wages", "fails on wages", "README.md"),
     ],
 )
@@ -44,7 +45,7 @@ def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new,
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     shutil.copy(ROOT / "README.md", tmp_path)
     changed = shutil.copytree(FOLDER, tmp_path / "reports/reference") / name
-    changed.write_text(changed.read_text().replace(old, new))
+    changed.write_text(changed.read_text().replace(old, new, 1))
     assert f"Out of date: {page}." in check(tmp_path).stderr
 
 
