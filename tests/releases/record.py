@@ -51,6 +51,7 @@ COMMANDS = [
     "predict own.csv --target y --time date --transform a=diff --lags 2 --volatility --horizon 1 --horizon 3 "
     "--aggregate sum --ignore firm --missing none --method L1QR",
     "predict panel.csv --target y --time year --group firm --quantile 0.25 --method SBIC",
+    "predict sectors.csv --target y --new new_sectors.csv --calibrate --method QR --method JMA --method COMBINED",
 ]
 # Of `quantavg.compare`: splits, a series and a panel.
 COMPARISONS = [
@@ -58,6 +59,15 @@ COMPARISONS = [
     {"frame": "own.csv", "methods": ["QR", "SAIC"], "time": "date", "window": 40, "horizons": [1, 2], "ignore": "firm"},
     {"frame": "panel.csv", "methods": "JMA", "time": "year", "group": "firm", "window": 3, "transform": {"c": "diff"}},
 ]
+# Of `quantavg.fit`: rows with a category, calibrated and combined ones, series, and a panel.
+MODELS = [
+    {"frame": "sectors.csv", "methods": "QR", "quantiles": [0.25, 0.75]},
+    {"frame": "sectors.csv", "methods": ["JMA", "CSA", "COMBINED"], "calibrate": True, "transform": {"size": "log"}},
+    {"frame": "own.csv", "time": "date", "ignore": "firm", "lags": 2, "volatility": True, "horizons": [1, 3]},
+    {"frame": "own.csv", "time": "date", "predictors": ["a", "b"], "delay": {"b": 1}, "methods": ["BAG", "PSMAQP"]
+     + ["COMBINED"], "window": 40, "quantiles": 0.2, "shortfall": True},
+    {"frame": "panel.csv", "methods": "SBIC", "time": "year", "group": "firm", "transform": {"c": "diff"}},
+]  # fmt: skip
 METHODS = (
     "fit", "predict", "score", "predict_candidates", "predict_quantiles", "revised", "marginal_curve", "plot_marginals",
 )  # fmt: skip
@@ -118,12 +128,27 @@ def comparisons(work):
     ]
 
 
+def pickled_results(work):
+    """Each model with new rows and its answer for them, and each comparison with its printed form."""
+    models = []
+    with contextlib.chdir(work):
+        for options in MODELS:
+            model = quantavg.fit(target="y", quiet=True, **options)
+            new = None if "time" in options else "new_sectors.csv"
+            models.append((options, pickle.dumps(model), new, model.predict(new).to_csv(index=False)))
+        results = [quantavg.compare(target="y", quiet=True, **options) for options in COMPARISONS]
+    return {"models": models, "comparisons": [(pickle.dumps(result), repr(result)) for result in results]}
+
+
 def record(folder):
     frame, work = made_up(), folder / "work"
     for name in ("config", "mirror/fred"):
         (work / name).mkdir(parents=True)
     frame.to_csv(work / "own.csv", index=False)
     frame.drop(columns="date").assign(year=2001 + frame.index // 10).to_csv(work / "panel.csv", index=False)
+    sectors = frame[["a", "b", "y"]].assign(size=np.exp(frame["c"]).round(3), sector=np.resize(list("NSW"), 70))
+    sectors[:60].to_csv(work / "sectors.csv", index=False)
+    sectors[60:].drop(columns="y").to_csv(work / "new_sectors.csv", index=False)
     frame[["date", "y"]].to_csv(work / "mirror/fred/CPALTT01CNM659N.csv", index=False)
     (work / "config/config.yaml").write_text(CONFIG)
     shutil.copy(project_root() / "config/config.yaml", folder / "defaults.yaml")
@@ -131,6 +156,7 @@ def record(folder):
     X = frame[list("abc")]
     fitted = [getattr(quantavg, name)(**options).fit(X, frame["y"]) for name, options in ESTIMATORS]
     (folder / "estimators.pickle").write_bytes(pickle.dumps([(model, model.predict(X)) for model in fitted]))
+    (folder / "results.pickle").write_bytes(pickle.dumps(pickled_results(work)))
     flags = {
         name: re.findall(r"^  (--[\w-]+)", command(f"{name} -h", work), re.M) for name in ("run", "compare", "predict")
     }

@@ -29,7 +29,7 @@ from quantavg.results.drift import CORRECTED_TESTS, drift
 BOOTSTRAP_TOLERANCE = 0.002  # for a bootstrap's p-value, where the last digits decide a tie in one draw of 1,000
 
 
-@pytest.fixture(params=["824da88", "5e2c565"])
+@pytest.fixture(params=["824da88", "5e2c565", "50a026d"])
 def release(request, folder):
     recorded = Path(__file__).with_name(request.param)
     shutil.copytree(recorded / "work", folder, dirs_exist_ok=True)
@@ -67,7 +67,7 @@ def test_flags_remain_and_commands_print_the_same_results(release, capsys):
             assert printed.startswith(output.partition("\n\nTests of")[0].partition("\nBest at")[0])
 
 
-@pytest.mark.parametrize("release", ["5e2c565"], indirect=True)
+@pytest.mark.parametrize("release", ["5e2c565", "50a026d"], indirect=True)
 def test_compare_keeps_its_keywords_and_its_frames(release):
     assert set(interface(release, "keywords")) <= set(Options.__annotations__)
     assert len(interface(release, "comparisons")) == 3
@@ -94,12 +94,37 @@ def test_pickled_estimators_predict_as_they_did_and_fit_again_to_the_same(releas
         assert {name for name in vars(model) if name.endswith("_")} <= set(vars(again))
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("release", ["50a026d"], indirect=True)
+def test_pickled_models_predict_as_they_did_and_fit_again_to_the_same(release):
+    models = pickle.loads((release / "results.pickle").read_bytes())["models"]
+    assert len(models) == 5
+    for options, content, new, text in models:
+        stored, then = pickle.loads(content), pd.read_csv(io.StringIO(text))
+        for model in (stored, quantavg.fit(target="y", quiet=True, **options)):
+            now = pd.read_csv(io.StringIO(model.predict(new).to_csv(index=False)))
+            pd.testing.assert_frame_equal(now, then, rtol=1e-6, atol=1e-9)
+        assert "τ = 0." in stored.summary()
+        assert "<img" in stored._repr_html_()
+
+
+@pytest.mark.parametrize("release", ["50a026d"], indirect=True)
+def test_pickled_comparisons_print_as_they_did_and_write_their_report(release):
+    comparisons = pickle.loads((release / "results.pickle").read_bytes())["comparisons"]
+    assert len(comparisons) == 3
+    for (content, text), recorded in zip(comparisons, interface(release, "comparisons"), strict=True):
+        comparison = pickle.loads(content)
+        assert repr(comparison) == text
+        assert comparison.table.to_csv(index=False) == recorded["table"]
+        assert comparison.table["method"][0] in comparison.report("again").read_text()
+
+
 def test_the_whole_default_configuration_is_still_accepted(release):
     Path("config/config.yaml").unlink()
     config = resolve(read_yaml(release / "defaults.yaml"))
-    assert len(config.studies) >= 17
+    assert set(read_yaml(release / "defaults.yaml")["scales"]["paper"]) <= set(config.studies)
     stored = read_yaml(release / "defaults.yaml")["scales"]["quick"]["lu_su_stock"]
-    assert stored.items() <= vars(config.studies["lu_su_stock"].settings).items()
+    assert stored.items() <= json.loads(config.studies["lu_su_stock"].to_json())["settings"].items()
 
 
 def test_stored_results_open(release):
@@ -110,6 +135,7 @@ def test_stored_results_open(release):
         study, summary = read_summary(path)
         shown = {part.exhibit.key for part in section(study, summary).shown}
         assert shown == {cell.exhibit for cell in summary.rows} | set(read_record(path)["series"])
+    assert {summary.study for summary in summaries} == set(read_yaml(Path("config/config.yaml"))["studies"])
     assert sum(len(summary.rows) for summary in summaries) == len(read_results(release / "results.csv"))
 
 
@@ -121,5 +147,6 @@ def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
         [row for row in read_results(path) if row["metric"] not in ("mcs_p", "groups_p", *CORRECTED_TESTS)]
         for path in (release / "results.csv", Path("reports/mine/results.csv"))
     )
+    assert {row.study for row in now} == {row.study for row in then}  # `drift` passes over a study that was not run
     assert drift(then, now, 1e-6) == []
     assert {path: path.read_bytes() for path in raw} == raw
