@@ -16,6 +16,8 @@ class SourceRecord:
     origin: str
     retrieved: str
     sha256: str
+    obtained: str = ""  # the copy's origin, in words
+    vintage: str = ""  # the months that it covers, or its package's version
     ends: str = ""  # the last month of a source that has yearly editions
     newer: str = ""  # where to look for the next
 
