@@ -1,6 +1,5 @@
 """The committed reference, and the pages that quote it."""
 
-import re
 import shutil
 import subprocess
 import sys
@@ -12,7 +11,6 @@ from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
 from quantavg.results.judgements import REDUCED
-from quantavg.results.tally import WORDS
 
 ROOT = project_root()
 FOLDER = ROOT / "reports/reference"
@@ -36,9 +34,8 @@ def test_the_pages_are_current():
 @pytest.mark.parametrize(
     ("name", "old", "new", "page"),
     [
-        ("results.csv", ",0.442,reproduced,", ",0.442,differs,", "docs/findings.md"),
-        ("tally.csv", "lu_su_wage,table_4,10,", "lu_su_wage,table_4,9,", "docs/findings.md"),
-        ("scorecard.md", "holds on wages", "fails on wages", "README.md"),
+        ("results.csv", ",0.177,reproduced,", ",0.177,differs,", "docs/findings.md"),
+        ("tally.csv", "lu_su_wage,table_4,10,", "lu_su_wage,table_4,9,", "README.md, reports/reference/overview.csv"),
     ],
 )
 def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new, page):
@@ -49,16 +46,10 @@ def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new,
     assert f"Out of date: {page}." in check(tmp_path).stderr
 
 
-def test_the_findings_totals_are_those_of_the_reports_own_scorecard():
-    lines = " ".join(re.findall(r"Published cells: (.*)\.", (FOLDER / "scorecard.md").read_text()))
-    counts = [re.findall(rf"([\d,]*\d) {words}", lines) for words in WORDS[:-1]]
-    totals = [f"{sum(int(count.replace(',', '')) for count in found):,}" for found in counts]
-    assert f" | {' | '.join(totals)} |\n" in (ROOT / "docs/findings.md").read_text()
-
-
 def test_the_reference_has_every_reading_and_todays_published_figures(reference):
     declared = {(name, reading.name) for name, study in STUDIES.items() for reading in study.readings}
-    assert {(cell.study, cell.reading) for cell in reference.reading_rows} == declared
+    recorded = {(cell.study, cell.reading) for cell in reference.reading_rows}
+    assert recorded <= declared if reference.earlier_rules else recorded == declared
     assert {cell.study for cell in reference.rows} == set(STUDIES)
     assert "stand-in" not in {cell.data for cell in reference.rows}
     for study in STUDIES.values():
@@ -67,9 +58,10 @@ def test_the_reference_has_every_reading_and_todays_published_figures(reference)
 
 
 def test_the_reference_judges_todays_claims_at_the_published_counts(reference):
+    assert REDUCED not in (FOLDER / "claims.csv").read_text()
     for name, study in STUDIES.items():
-        assert [judgement.claim for judgement in reference.claims[name]] == [claim.text for claim in study.claims]
-        assert not any(REDUCED in judgement.evidence for judgement in reference.claims[name])
+        declared = [f"{claim.text} ({claim.source})" for claim in study.claims]
+        assert list(reference.outcomes[name]) == declared or reference.earlier_rules
 
 
 def test_the_reference_is_small():

@@ -112,11 +112,16 @@ def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
     done = run(tmp_path, "--study", "gao_cpi")
     assert "STAND-IN" in done.stderr
     assert done.stderr.startswith("The real data could not be had, so a stand-in will be used for: cpi.\n")
-    assert "| not judged | stand-in data" in (tmp_path / "reports/quick/scorecard.md").read_text().replace("– ", "")
+    (row,) = pd.read_csv(tmp_path / "reports/quick/overview.csv").to_dict("records")
+    recorded = pd.read_csv(project_root() / "reports/reference/overview.csv").set_index("study")["finding"]["gao_cpi"]
+    assert row["finding"] == f"Ran on stand-in data, so no finding of its own. The recorded full run found: {recorded}"
+    assert pd.isna([row["best"], row["reproduced"]]).all()
+    scorecard = (tmp_path / "reports/quick/scorecard.md").read_text()
+    assert row["finding"] in scorecard
+    assert "| Not judged: stand-in data. |" in scorecard
     page = (tmp_path / "reports/quick/report.html").read_text()
     assert "STAND-IN" in page
     assert page.count('class="exhibit"') == 6
-    assert all('class="headline"' in exhibit for exhibit in page.split('class="exhibit"')[1:])
     assert results(tmp_path).count(b"not comparable,stand-in\n") == results(tmp_path).count(b"\n") - 1
 
     (tmp_path / "mirror/fred").mkdir(parents=True)

@@ -1,5 +1,7 @@
 """Readings other than the main one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,7 +26,8 @@ def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(fold
     alone, fitted = run(plan("lee_shin_wage", {"count": 3, "readings": []}, designs=design))
     assert (fitted, set(alone.skipped.values())) == (5 * 3, {"this scale leaves it out"})
     both, fitted = run(plan("lee_shin_wage", {"count": 3}, designs=design))
-    assert (fitted, results_csv(both.rows), both.claims) == (4 * 3, results_csv(alone.rows), alone.claims)
+    assert (fitted, results_csv(both.rows)) == (4 * 3, results_csv(alone.rows))
+    assert tuple(replace(claim, variations=()) for claim in both.claims) == alone.claims
     for reading, method in {"raw_ridge": "L2QR", "raw_lasso": "L1QR", "ten_folds": "CSA"}.items():
         ((key, value),) = values(both.reading_rows, metric="r2", reading=reading).items()
         assert key[3] == method
@@ -36,7 +39,7 @@ def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(fold
 
 def test_the_released_rows_of_a_reading_stay_in_the_results_and_are_not_counted(folder):
     summary, fitted = run(plan("tu_bodyfat", {"count": 2}, designs={"tu_bodyfat": {"sizes": [150]}}))
-    assert fitted == 3 * (2 + 3) + 4  # with the other smoother, and four other seeds
+    assert fitted == 3 * (2 + 3) + 2 * 2 + 4  # with the other smoother, the continued curves, and four other seeds
     key = ("table_7", "n=150", "0.25")
     for reading, method, metric in (
         ("reversed_loss", "PSMAQP", "mpe_out_reversed"),
@@ -45,7 +48,7 @@ def test_the_released_rows_of_a_reading_stay_in_the_results_and_are_not_counted(
     ):
         value = values(summary.reading_rows, reading=reading)[*key, "PSMAQP", "mpe_out"]
         assert value == values(summary.rows)[*key, method, metric] != values(summary.rows)[*key, "PSMAQP", "mpe_out"]
-    assert summary.findings[1].tally.total == 32
+    assert summary.tallies["table_7"].total == 32
 
 
 def test_without_shillers_file_only_its_readings_are_skipped(folder):
@@ -76,8 +79,7 @@ def test_only_the_four_ratios_see_their_own_month():
 def test_the_same_month_reading_comes_nearer_to_lu_and_sus_table_1(folder, mirror, monkeypatch):
     monkeypatch.setenv("QUANTAVG_MIRROR", str(mirror))
     summary, _ = run(plan("lu_su_stock", {"step": 199}))
-    assert "no forecast" in summary.findings[0].gaps[0]
-    assert "closed" in summary.findings[0].gaps[0]
+    assert summary.gaps["same_month_ratios"].closed > 0.5
     assert Data.load("stock_same_month").between("1950-01", "2005-12").arrays()[0].shape == (672, 12)
 
 
@@ -97,7 +99,7 @@ def test_separate_draws_refit_nothing_and_pair_bag_with_the_next_replication(fol
     assert rows != values(summary.rows, exhibit="table_1", metric="loss_to_csa", method="BAG")
 
 
-def test_qma_is_tuned_on_loss_and_judged_under_both_tunings_with_the_spread_over_its_folds(folder):
+def test_qma_is_tuned_on_loss_and_on_its_criterion_with_the_spread_over_its_folds(folder):
     design = {"bao_stock": {"windows": [48], "quantiles": [0.5]}}
     planned = plan("bao_stock", {"step": 29, "readings": ["loss_tuning"]}, designs=design)
     summary, _ = run(planned)
@@ -122,7 +124,16 @@ def test_hindsight_bounds_every_tuning_and_the_normalised_error_gets_no_verdict(
     gains = {cell.reading: cell.value for cell in cells if cell.method == "JMA"}
     assert gains["best_penalty_each_draw"] >= max(gains.values()) > gains[""] != gains["criterion_tuning"]
     assert not any(cell.comparable for cell in cells if cell.method == "QMA")
-    assert "with QMA tuned on its criterion, met in" in summary.claims[0].evidence
+    assert [other.reading for other in summary.claims[0].variations] == ["criterion_tuning"]
+
+
+def test_standard_errors_over_the_window_refit_nothing(folder):
+    planned = plan("gao_cpi", {"step": 7}, designs={"gao_cpi": {"windows": [72]}})
+    summary, fitted = run(planned)
+    (design,) = planned.main.designs
+    assert fitted == 2 * len(design.protocol.tasks)
+    (error,) = values(summary.reading_rows, method="LsoMA", metric="mean_squared_error_se").values()
+    assert error == pytest.approx(planned.main.scores.at(design, None)["LsoMA"]["loss"].std(ddof=1) / 72**0.5)
 
 
 def test_a_released_thin_grids_setting_overrules_the_default_few_designs(folder):

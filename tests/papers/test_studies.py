@@ -11,6 +11,10 @@ from quantavg.report.sections import section
 from quantavg.results.published import published_figures
 
 
+def study_prints(study, shown):
+    return shown.exhibit.key in {key.exhibit for key in study.published}
+
+
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_study_fills_its_exhibits(name, folder):
     options = {"lee_shin_simulation": {"CSA": {"max_subsets": 3}, "BAG": {"n_estimators": 5}}}
@@ -25,10 +29,13 @@ def test_every_study_fills_its_exhibits(name, folder):
     assert all(math.isfinite(row.value) or row.exhibit == "tests" or row.metric.endswith("_sd") for row in rows)
     shown = section(planned.study, summary).shown
     assert all(part.csv.count("\n") > 1 for part in shown)
-    assert {row["exhibit"] for row in rows} <= {part.exhibit.key for part in shown}
+    assert {row["exhibit"] for row in rows} <= {"seeds", *(part.exhibit.key for part in shown)}
+    for part in shown:
+        assert not study_prints(planned.study, part) or [len(grid.pages) for grid in part.grids] == [1]
+    assert all(claim.reason != "no setting was run" for claim in summary.claims)
     if stand_in := [row for row in rows if row["data"] == "stand-in"]:
         assert {row["verdict"] for row in stand_in} == {"not comparable"}
-        assert all("STAND-IN" in part.caption for part in shown)
+        assert all("STAND-IN" in part.notes for part in shown)
     if name == "lee_shin_simulation":
         assert sum(row.repeat for row in rows) == 114
     missing = [key for key in published_figures(name) if key not in keys]

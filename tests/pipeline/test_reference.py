@@ -62,7 +62,7 @@ def test_the_same_run_agrees_also_without_its_readings(summary, check):
     for run in (summary, replace(summary, reading_rows=[])):
         status, text = check(run)
         assert status == 0
-        assert f"agrees in {len(run.rows) + len(run.reading_rows)} cells and 1 claim\nNo result drifted" in text
+        assert f"agrees in {len(run.rows) + len(run.reading_rows)} cells and 2 claims\nNo result drifted" in text
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_the_same_run_agrees_also_without_its_readings(summary, check):
         ("rows", {"value": 7}, "became 7"),
         ("rows", {"verdict": "other"}, "the verdict was"),
         ("reading_rows", {"value": 7}, "reversed_loss: "),
-        ("claims", {"outcome": "holds"}, "too close to call became holds"),
+        ("claims", {"outcome": "holds"}, "not judged became holds"),
     ],
 )
 def test_a_change_on_the_same_data_is_drift(summary, check, part, change, message):
@@ -89,7 +89,7 @@ def test_a_change_on_other_data_is_put_down_to_the_data(summary, check):
 
 
 def test_other_data_that_gives_the_same_results_agrees(summary, check):
-    assert "claim, though the data's checksums differ" in check(on_other_data(summary))[1]
+    assert "claims, though the data's checksums differ" in check(on_other_data(summary))[1]
 
 
 def test_a_record_judged_by_earlier_rules_is_checked_by_its_values(summary, check, reference):

@@ -64,8 +64,8 @@ MODELS = [
     {"frame": "sectors.csv", "methods": "QR", "quantiles": [0.25, 0.75]},
     {"frame": "sectors.csv", "methods": ["JMA", "CSA", "COMBINED"], "calibrate": True, "transform": {"size": "log"}},
     {"frame": "own.csv", "time": "date", "ignore": "firm", "lags": 2, "volatility": True, "horizons": [1, 3]},
-    {"frame": "own.csv", "time": "date", "predictors": ["a", "b"], "delay": {"b": 1}, "methods": ["BAG", "PSMAQP"]
-     + ["COMBINED"], "window": 40, "quantiles": 0.2, "shortfall": True},
+    {"frame": "own.csv", "time": "date", "predictors": ["a", "b"], "delay": {"b": 1},
+     "methods": ["BAG", "PSMAQP", "COMBINED"], "window": 40, "quantiles": 0.2, "shortfall": True},
     {"frame": "panel.csv", "methods": "SBIC", "time": "year", "group": "firm", "transform": {"c": "diff"}},
 ]  # fmt: skip
 METHODS = (

@@ -7,8 +7,9 @@ import pytest
 from running import benchmark
 from scipy import stats
 
+from quantavg.evaluation.judging import judged_claim
 from quantavg.results.cells import Cell
-from quantavg.results.claims import Claim, under_both
+from quantavg.results.claims import Claim
 from quantavg.results.judgements import claims_csv
 
 
@@ -32,7 +33,7 @@ def settings(leads, *, draws=200, seed=0, published=None, rolling=False, data="s
 
 def judged(items, metric="m", method="A", thinned=False, **options):
     cells = [replace(cell, metric=metric) for cell in items]
-    return Claim("", ("t",), metric, method, **options).judge(cells, ("B", "C"), thinned=thinned)
+    return Claim("", ("t",), metric, method, **options).judge(cells, thinned=thinned)
 
 
 @pytest.mark.parametrize(
@@ -40,16 +41,17 @@ def judged(items, metric="m", method="A", thinned=False, **options):
     [
         ([1, 1, 1], {}, "holds"),
         ([1, 1, -1], {}, "holds in part"),
-        ([1, 1, -1], {"most": True}, "holds"),
+        ([1, 1, -1], {"needs": "most"}, "holds"),
         ([1, -1, -1], {}, "does not hold"),
         ([1, 1, -1, -1], {}, "does not hold"),
-        ([1, -1, -1], {"most": True}, "does not hold"),
-        ([1, -1, -1], {"alternatives": True}, "holds in part"),
-        ([1, -1, -0.01], {"most": True}, "too close to call"),
+        ([1, -1, -1], {"needs": "most"}, "does not hold"),
+        ([1, -1, -1], {"needs": "one"}, "holds"),
+        ([-1, -1, 1], {"worst": True}, "holds in part"),
+        ([1, -1, -0.01], {"needs": "most"}, "too close to call"),
         ([1, -1, -1], {"where": {"n": (0,)}}, "holds"),
         ([0.01, 0.01, 0.01], {}, "too close to call"),
-        ([-0.07] * 100, {"most": True}, "does not hold"),
-        ([-0.07] * 100, {"most": True, "thinned": True}, "too close to call"),
+        ([-0.07] * 100, {"needs": "most"}, "does not hold"),
+        ([-0.07] * 100, {"needs": "most", "thinned": True}, "not judged"),
         ([-1, -1, -1], {"metric": "r2"}, "holds"),
         ([1, 1, 1], {"metric": "r2"}, "does not hold"),
     ],
@@ -62,16 +64,16 @@ def test_outcomes_follow_the_count(leads, options, outcome):
 def test_five_draws_decide_nothing():
     for lead in (-1, 1):
         judgement = judged(settings([lead] * 3, draws=5))
-        assert (judgement.outcome, judgement.effect.strength) == ("too close to call", "no clear difference")
-        assert "make paper" in judgement.evidence
+        assert (judgement.outcome, judgement.effect.strength) == ("not judged", "no clear difference")
+        assert "a reduced run" in judgement.evidence
 
 
 def test_where_nothing_is_random_the_count_decides_however_weak_the_lead():
     items = settings([-0.001] * 21, published=[True] * 19 + [False] * 2, rolling=True, data="rebuilt")
-    judgement = judged(items, most=True)
-    assert (judgement.words, judgement.effect.strength) == ("does not hold on rebuilt data", "no clear difference")
+    judgement = judged(items, needs="most")
+    assert judgement.effect.strength == "no clear difference"
     (row,) = csv.DictReader(claims_csv({"study": [judgement]}).splitlines())
-    assert list(row)[2:] == ["outcome", "evidence", "met", "settings", "effect", "effect_se", "strength"]
+    assert list(row)[2:] == ["outcome", "evidence", "met", "settings", "effect", "effect_se", "strength", "depends_on"]
     assert (row["outcome"], row["met"], row["settings"]) == ("does not hold", "0", "21")
     assert row["evidence"].startswith("met in 0 of 21 settings on rebuilt data; published 19 of 21")
 
@@ -91,10 +93,46 @@ def test_a_claim_is_held_to_the_papers_own_table():
     assert judged(items).outcome == "holds"
 
 
-def test_a_claim_fails_only_under_both_readings():
-    fails, holds = judged(settings([-1])), judged(settings([1]))
-    pairs = ((fails, fails), (fails, holds), (holds, fails))
-    assert [under_both(*pair, "").outcome for pair in pairs] == ["does not hold", "holds in part", "holds"]
+def test_the_outcome_is_the_main_readings_and_the_readings_that_would_change_it_stand_beside_it():
+    readings = {"wins": settings([1, 1]), "loses": settings([-2, -2]), "elsewhere": []}
+    readings = {name: [replace(cell, reading=name) for cell in cells] for name, cells in readings.items()}
+    judgement = judged_claim(Claim("", ("t",), "m", "A"), settings([-1, -1]), readings, thinned=False)
+    (row,) = csv.DictReader(claims_csv({"study": [judgement]}).splitlines())
+    assert (row["outcome"], row["depends_on"]) == ("does not hold", "wins")
+    assert [(other.reading, other.lead > 0) for other in judgement.variations] == [("wins", True), ("loses", False)]
+
+
+@pytest.mark.parametrize(("months", "outcome"), [(14, "not judged"), (99, "not judged"), (100, "holds")])
+def test_forecasts_with_under_five_expected_violations_are_not_judged(months, outcome):
+    assert judged(settings([1] * 3, draws=months, rolling=True)).outcome == outcome
+
+
+def with_rival(items, name, lead, figures):
+    """One more method, whose loss is `lead` above A's, with a published figure for each setting."""
+    rivals = zip(items[0::2], figures, strict=True)
+    return items + [
+        replace(cell, method=name, terms=cell.terms + lead, value=cell.value + lead, published=figure)
+        for cell, figure in rivals
+    ]
+
+
+def test_second_place_and_pairs():
+    items = with_rival(settings([1, 1]), "C", -1, [None] * 2)
+    assert [judged(items, place=place).outcome for place in (1, 2)] == ["does not hold", "holds"]
+    assert judged(items, place=2).effect.rival == "B"
+    paired = judged(items, rivals=("B",), pairs={"B": "C"})
+    assert (paired.met, paired.settings) == (2, 4)
+
+
+def test_the_papers_lead_is_over_its_own_closest_rival_on_the_same_cells():
+    items = settings([0.5, 0.5, 50], published=[True] * 3)
+    items = with_rival(items, "C", 5, [Decimal("1.1")] * 3)
+    items = [*items, *with_rival(items[:6], "D", 5, [Decimal("1.01"), None, None])[6:]]  # damaged in the paper
+    items[4] = replace(items[4], published=None)  # so the third setting counts for neither lead
+    effect = judged(items).effect
+    assert (effect.rival, effect.published_rival) == ("B", "C")
+    assert effect.published == pytest.approx(100 * 0.1 / 1.05)
+    assert effect.value == pytest.approx(0.5, rel=0.1)
 
 
 @pytest.mark.parametrize(("ours", "rival", "outcome"), [(0.06, 0.2, "holds"), (0.2, 0.06, "does not hold")])

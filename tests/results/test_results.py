@@ -2,14 +2,12 @@ import csv
 from dataclasses import replace
 from decimal import Decimal
 
-import numpy as np
 import pytest
 
 from quantavg.files import project_root
 from quantavg.results.cells import READING_COLUMNS, Cell, CellKey, inert, read_results, results_csv
 from quantavg.results.drift import drift
-from quantavg.results.findings import ReadingNote, finding
-from quantavg.results.tally import Tally, account
+from quantavg.results.tally import Tally, explained, gap
 from quantavg.results.verdicts import TOLERANCES, judge, verdict
 
 SPLITS = Cell(
@@ -97,7 +95,6 @@ def test_every_fixed_tolerance_fails_a_wrong_answer(metric):
 def test_a_pass_is_only_consistent_where_no_skill_would_pass_most():
     weak = judged([0.01, 0.015, 0.3, 0.1], ["0.010", "0.012", "0.000", "0.100"])
     assert [item.verdict for item in weak] == ["consistent", "consistent", "differs", "consistent"]
-    assert finding("table_5", weak, {}).no_skill.startswith("A no-skill answer (an R² of zero) would pass 3 of 4.")
     assert [item.verdict for item in judged([0.01, 0.1], ["0.010", "0.100"])] == ["reproduced"] * 2
     last_month = judged([0.40, 0.36], ["0.43", "0.37"], metric="mean_squared_error", no_skill=0.39)
     assert [item.verdict for item in last_month] == ["consistent"] * 2
@@ -109,49 +106,31 @@ def test_another_methods_figure_is_the_no_skill_answer_in_a_simulation():
         for name, value in zip("ABC", (0.2, 0.21, 0.9), strict=True)
     ]
     items = judge(cells, {cell.key: Decimal(f"{cell.value:.3f}") for cell in cells})
-    assert [(item.chance, item.verdict) for item in items] == [(0.5, "reproduced")] * 2 + [(0, "reproduced")]
+    assert [item.verdict for item in items] == ["reproduced"] * 3
+    alike = judge(cells[:2], {cell.key: Decimal(f"{cell.value:.3f}") for cell in cells[:2]})
+    assert [item.verdict for item in alike] == ["consistent"] * 2
 
 
-def test_a_reading_is_described_without_changing_a_verdict():
+def test_the_gap_that_a_reading_closes():
     figures = ["0.100", "0.200", "0.300"]
-    note = ReadingNote(name="r", title="R", change="", source="", found_afterwards=True, among="9", looks_ahead=True)
-    main, other = judged([0.1, 0.0, 0.1], figures), judged([0.1, 0.2, 0.2], figures)
-    found = finding("table_5", main, {note: other})
-    assert found.tally == Tally(reproduced=1, unexplained=2)
-    assert found.gaps == (
-        "R (found afterwards, among 9; looks ahead, so it is no forecast): 2 of 3 cells pass, against 1; "
-        "R²: mean gap 0.0333 against 0.133 (75% closed).",
-    )
+    change = gap(judged([0.1, 0.0, 0.1], figures), judged([0.1, 0.2, 0.2], figures))
+    assert (change.cells, change.differ_before, change.differ_after) == (3, 2, 1)
+    assert change.closed == pytest.approx(0.75)
 
 
 def test_an_account_is_credited_with_its_net_gain_over_all_exhibits():
     figures = ["0.100", "0.200", "0.300"]
     main = judged([0, 0, 0], figures) + judged([0.1, 0.2, 0.3], figures, exhibit="table_6")
     other = judged([0.1, 0.2, 0.3], figures) + judged([0.1, 0.2, 0.9], figures, exhibit="table_6")
-    other[0] = replace(other[0], verdict="consistent")
-    credited = account(main, other)
-    assert (credited.gained, credited.lost, credited.credits) == (3, 1, {"table_5": 2})
-    assert account(other, main).credits == {"table_6": 0}
+    assert explained(main, other) == {"table_5": 2}
+    assert explained(other, main) == {"table_6": 0}
 
 
-def test_a_placebo_gains_as_much_as_an_account_of_noise_and_less_than_a_true_one():
-    rng = np.random.default_rng(0)
-    truth = rng.uniform(0.2, 0.8, 200).round(3)
-    figures, ours = [f"{value:.3f}" for value in truth], truth + rng.normal(0, 0.05, 200)
-    main = judged(ours, figures)
-    noise = account(main, judged(ours + rng.normal(0, 0.05, 200), figures))
-    assert noise.gained > 10
-    assert abs(noise.net - noise.placebo) < 3 * noise.placebo_sd
-    true = account(main, judged(truth, figures))
-    assert true.net > true.placebo + 10 * true.placebo_sd
-
-
-def test_a_placebo_leaves_a_share_between_zero_and_one():
-    shares = {"metric": "winning_ratio", "draws": 1000, "paper_count": 1000, "std_error": 0.01}
-    figures = ["0.000", "1.000"]
-    credited = account(judged([0.0, 0.5], figures, **shares), judged([0.0, 1.0], figures, **shares))
-    assert credited.net == 1
-    assert -1 < credited.placebo < 1
+def test_an_account_explains_nothing_in_a_table_whose_gap_it_widens():
+    figures = ["0.100", "0.200", "0.300"]
+    main = judged([0.15, 0.25, 0.35], figures)
+    assert explained(main, judged([0.1, 0.2, 0.44], figures)) == {"table_5": 2}
+    assert explained(main, judged([0.1, 0.2, 0.46], figures)) == {}
 
 
 def test_other_data_is_a_class_of_its_own_and_a_repeat_counts_once():

@@ -2,17 +2,23 @@
 
 import argparse
 import re
+from collections import defaultdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from selection import Selection
 
+from quantavg.evaluation.settings import StudySettings
+from quantavg.evaluation.study import Study
+from quantavg.evaluation.summary import Summary
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
+from quantavg.report.listings import first_screen
+from quantavg.report.sections import overview
 from quantavg.results.cells import read_csv
-from quantavg.results.exhibits import Paper
-from quantavg.results.tally import TALLY_COLUMNS, Tally
+from quantavg.results.overview import Row, overview_csv
+from quantavg.results.selection import Selection
+from quantavg.results.tally import TALLY_COLUMNS, Tally, gap
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {"docs/findings.md": "findings.md.j2", "reports/reference/README.md": "reference.md.j2"}
@@ -21,42 +27,59 @@ README_PART = re.compile(
 )
 
 
-class PaperResults(NamedTuple):
-    paper: Paper
-    headline: str  # "replicates in part"
-    advantage: str  # of its method: "holds on wages and fails on stock returns"
-    tallies: dict[str, Tally]  # for real data and for simulations, where the paper prints their figures
-
-
-def read_tallies(path: Path) -> list[tuple[str, Tally]]:
-    """The study and the counts of each row of tally.csv."""
-    rows = read_csv(path, TALLY_COLUMNS, dict)
+def read_tallies(path: Path) -> dict[str, dict[str, Tally]]:
+    """The counts of tally.csv, by study and exhibit."""
+    tallies: dict[str, dict[str, Tally]] = defaultdict(dict)
     fields = list(zip(vars(Tally()), TALLY_COLUMNS[2:], strict=True))
-    return [(row["study"], Tally(**{field: int(row[column]) for field, column in fields})) for row in rows]
+    for row in read_csv(path, TALLY_COLUMNS, dict):
+        tallies[row["study"]][row["exhibit"]] = Tally(**{field: int(row[column]) for field, column in fields})
+    return tallies
 
 
-def results_of(paper: Paper, scorecard: str, tallies: list[tuple[str, Tally]]) -> PaperResults:
-    """The words are the recorded report's own, so that the README cannot say anything else."""
-    answer = re.search(rf"^\*\*{paper.authors}: (.+?)\.\*\* .*its method, {paper.method}, (.+?)\.", scorecard, re.M)
-    if answer is None:
-        raise SystemExit(f"scorecard.md has no answer for {paper.authors} in the form that {__file__} expects.")
-    own = [(STUDIES[study], tally) for study, tally in tallies if STUDIES[study].paper == paper]
-    kinds = {
-        "Real data": Tally.sum(tally for study, tally in own if study.datasets),
-        "Simulations": Tally.sum(tally for study, tally in own if not study.datasets),
-    }
-    return PaperResults(paper, *answer.groups(), {kind: tally for kind, tally in kinds.items() if tally.total})
+def overview_rows(reference: Reference, folder: Path) -> list[tuple[Study, Row]]:
+    """The first screen, from the recorded numbers and the sentences that the papers' packages have now."""
+    rows, tallies = [], read_tallies(folder / "tally.csv")
+    for name, study in STUDIES.items():
+        summary = Summary(
+            study=name,
+            rows=[cell for cell in reference.rows if cell.study == name],
+            reading_rows=[cell for cell in reference.reading_rows if cell.study == name],
+            tallies=tallies[name],
+            counts={},
+            data={},
+            settings=StudySettings(seed=0),
+        )
+        rows += [(study, row) for row in overview(study, summary, recorded={})]
+    return rows
+
+
+def reproduced(some: Selection) -> str:
+    """As in "51 of 56"."""
+    return f"{Tally.of(some.cells).reproduced:,} of {len(some.cells):,}"
+
+
+def passing(some: Selection) -> str:
+    """How many are within the tolerance."""
+    return f"{len(some.cells) - some.differing:,} of {len(some.cells):,}"
+
+
+def closed(some: Selection, reading: str) -> str:
+    """The share of the gap to the published figures that a reading closes."""
+    change = gap(some.cells, some.under(reading).cells)
+    assert change is not None
+    return f"{change.closed:.0%}"
 
 
 def decimal(value: Any, digits: int) -> str:
     return f"{float(value):.{digits}f}".replace("-", "−")
 
 
-def environment(folder: Path) -> Environment:
-    """What the templates may use of the reference in this folder."""
+def texts(root: Path) -> dict[Path, str]:
+    """What each file should hold."""
+    folder = root / "reports/reference"
     reference = Reference(folder / "results.csv")
-    scorecard, tallies = (folder / "scorecard.md").read_text("utf-8"), read_tallies(folder / "tally.csv")
-    papers = dict.fromkeys(study.paper for study in STUDIES.values() if study.paper.citation)
+    rows = overview_rows(reference, folder)
+    printed = [cell for study in STUDIES.values() for cell in study.printed(reference.rows)]
     jinja = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         undefined=StrictUndefined,
@@ -64,22 +87,18 @@ def environment(folder: Path) -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    jinja.filters |= {"n": "{:,}".format, "percent": "{:.0%}".format, "decimal": decimal}
+    jinja.filters |= {"n": "{:,}".format, "decimal": decimal}
+    jinja.filters |= {"reproduced": reproduced, "passing": passing, "closed": closed}
     jinja.globals |= {
+        "reference": reference,
         "run": reference.provenance,
-        "cells": Selection.of(reference),
-        "papers": [results_of(paper, scorecard, tallies) for paper in papers],
-        "total": Tally.sum(tally for _, tally in tallies),
+        "cells": Selection(printed, reference.reading_rows),
+        "overview": first_screen(rows),
     }
-    return jinja
-
-
-def texts(root: Path) -> dict[Path, str]:
-    """What each file should hold."""
-    jinja = environment(root / "reports/reference")
     pages = {root / name: jinja.get_template(template).render() for name, template in PAGES.items()}
     before, after = README_PART.split((root / "README.md").read_text("utf-8"))
-    return pages | {root / "README.md": before + jinja.get_template("readme.md.j2").render() + after}
+    pages[root / "README.md"] = before + jinja.get_template("readme.md.j2").render() + after
+    return pages | {folder / "overview.csv": overview_csv(row for _, row in rows)}
 
 
 def main() -> None:

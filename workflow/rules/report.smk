@@ -29,6 +29,7 @@ rule report:
     output:
         multiext(f"{RUN.reports}/report", ".html", ".tex"),
         f"{RUN.reports}/scorecard.md",
+        f"{RUN.reports}/overview.csv",
         RUN.claims_chart(),
         directory(f"{RUN.reports}/tables"),
     log:
@@ -38,6 +39,7 @@ rule report:
         ENVIRONMENT
     params:
         code=files_hash(PACKAGE, "report/*.py", "report/templates/*", "results/*.py", "papers/**/*.py", "analysis/*.py"),
+        recorded=files_hash(project_root(), "reports/reference/overview.csv"),
     shell:
         "job {log} report {input.results} {input.summaries}"
 

@@ -84,7 +84,7 @@ class Comparison:
         parts = [self._heading]
         for shown in self._section().shown:
             if isinstance(shown.exhibit, CellTable):
-                parts += [shown.exhibit.title, *map(as_text, shown.grids)]
+                parts += [shown.exhibit.title, *as_text(shown.grids[0])]
         parts.append("\n".join(self.conclusions))
         if self._commands:
             parts.append("\n  ".join(self._commands))

@@ -8,7 +8,6 @@ from quantavg.arrays import Floats
 from quantavg.evaluation.designs import REVISION, Design
 from quantavg.evaluation.method import Method
 from quantavg.results.cells import Cell
-from quantavg.results.findings import ReadingNote
 from quantavg.tables.data import Data
 
 DataSets = Mapping[str, Data]
@@ -16,9 +15,16 @@ Measures = Mapping[str, Floats]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Reading(ReadingNote):
+class Reading:
     """A declared change to a study. Whatever it leaves alone is fitted once, under the main reading."""
 
+    name: str
+    title: str
+    change: str = ""
+    source: str = ""  # how it was found
+    found_afterwards: bool = False  # by comparing with the published results
+    among: str = ""  # how many alternatives were then tried
+    looks_ahead: bool = False
     datasets: tuple[str, ...] = ()  # further ones; without them the reading is skipped
     data: Callable[[DataSets], DataSets] | None = None  # the data sets to replace
     design: Callable[[Design], Design | None] | None = None  # another process or method; None leaves a design out
@@ -27,10 +33,14 @@ class Reading(ReadingNote):
     rescored: Callable[[Measures], Measures] = lambda measures: measures  # a method's measures over all its tasks
     unpaired: tuple[str, ...] = ()  # methods whose replications meet other ones of their rivals, as if drawn apart
     covers: Callable[[Cell], bool] = lambda cell: True  # the cells that it concerns
+    restated: Callable[[Cell], Cell] = lambda cell: cell  # another formula for those cells
     also_as: Callable[[Cell], Cell] | None = None  # the key under which results.csv shows them too
-    in_the_text: bool = False  # the paper's words allow it, so a claim fails only if it fails here too
-    reseeded: tuple["Reading", ...] = ()  # itself with other folds, for those claims
     formerly: str = ""  # a released name, of the reading with which this one has changed places
+
+    @property
+    def label(self) -> str:
+        """Its title, with a warning if it looks ahead."""
+        return self.title + " (no forecast)" * self.looks_ahead
 
     def changed(self, designs: Iterable[Design]) -> list[Design]:
         """The designs under this reading."""
@@ -70,9 +80,8 @@ def together(*parts: Reading) -> Reading:
 
     return Reading(
         name="account",
-        title="The alternative account",
-        change=f"These readings, run together: {'; '.join(part.title for part in parts)}.",
-        source="",
+        title="Several readings together",
+        change=f"{'; '.join(part.title for part in parts)}.",
         found_afterwards=True,
         design=design,
         revisions={label: options for part in parts for label, options in part.revisions.items()},
@@ -93,13 +102,7 @@ def other_folds(
     def reading(seed: int) -> Reading:
         reseeded = replacing(name, lambda method: replace(method, reseed=seed))
         return Reading(
-            name=f"folds_{seed}",
-            title="Other folds",
-            change="",
-            source="",
-            found_afterwards=False,
-            design=lambda whole: design(reseeded(whole)),
-            covers=covers,
+            name=f"folds_{seed}", title="Other folds", design=lambda whole: design(reseeded(whole)), covers=covers
         )
 
     return tuple(map(reading, range(1, seeds + 1)))

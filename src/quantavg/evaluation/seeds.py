@@ -8,17 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import CellTable
 
-SEEDS = CellTable(
-    "seeds",
-    "Spread over the seed of random folds",
-    extra=True,
-    note="The same samples, fitted again with other folds. Every month has folds of its own, so a few runs give the "
-    "variance of a mean over months. They may miss a rare, large error.",
-    rows=("quantile", "window"),
-    columns=("method", "metric"),
-)
+SEEDS = "seeds"  # the exhibit under which results.csv has the spreads
 
 
 def _seed_error(runs: Sequence[Cell]) -> float:
@@ -39,4 +30,4 @@ def with_seed_errors(main: Iterable[Cell], reseeded: Iterable[Cell]) -> Iterator
             continue
         error = _seed_error([cell, *runs[cell.key]])
         yield replace(cell, seed_error=error)
-        yield replace(cell, exhibit=SEEDS.key, metric=f"{cell.metric}_seed_sd", value=error, std_error=math.nan)
+        yield replace(cell, exhibit=SEEDS, metric=f"{cell.metric}_seed_sd", value=error, std_error=math.nan)

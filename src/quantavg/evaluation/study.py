@@ -15,8 +15,11 @@ from quantavg.evaluation.settings import StudySettings
 from quantavg.results.cells import Cell
 from quantavg.results.claims import Claim
 from quantavg.results.exhibits import Chart, Exhibit, Paper, Plot, PlotPanel
+from quantavg.results.overview import Part
 from quantavg.results.published import Figures, published_figures
 from quantavg.tables.data import UNAVAILABLE, Data
+
+AGREEMENT = "agreement"  # the picture of our figures against the published ones
 
 
 class Context(NamedTuple):
@@ -52,10 +55,11 @@ class Study:
     list_designs: Callable[[Context], Iterable[Design]]
     cells: Callable[[Outcome], Iterable[Cell]]
     exhibits: tuple[Exhibit, ...]
+    parts: tuple[Part, ...] = ()  # its rows on the first screen
     claims: tuple[Claim, ...] = ()
     readings: tuple[Reading, ...] = ()
     account: Reading | None = None  # the one among them that the tally credits
-    cause: str = ""  # the account in a clause, after "if"
+    gap: str = ""  # what is known about the cells that differ
     reseeded: tuple[Reading, ...] = ()  # from `other_folds`; every scale runs them
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
 
@@ -68,10 +72,10 @@ class Study:
         return [cell for cell in cells if cell.study == self.name and self.published.get(cell.key) is not None]
 
     @property
-    def pictured(self) -> list[Exhibit]:
-        """The exhibits that have a picture: the charts, the plots, and the tables with published figures."""
-        tables = {key.exhibit for key in self.published}
-        return [exhibit for exhibit in self.exhibits if isinstance(exhibit, Chart | Plot) or exhibit.key in tables]
+    def pictures(self) -> list[str]:
+        """The keys of its charts and plots, and `AGREEMENT` if its paper prints figures."""
+        keys = [exhibit.key for exhibit in self.exhibits if isinstance(exhibit, Chart | Plot)]
+        return [*keys, AGREEMENT] if self.published else keys
 
     def designs(self, context: Context) -> list[Design]:
         """The designs, with the configuration's estimator options applied."""
@@ -104,8 +108,7 @@ class Study:
             if name not in names:
                 hint = suggest(name, names) if names else "It has none."
                 raise InputError(f"{self.name} has no reading {name!r}. {hint}")
-        chosen = [reading for name, reading in names.items() if name in wanted]
-        return [*chosen, *self.reseeded, *(again for reading in chosen for again in reading.reseeded)]
+        return [*(reading for name, reading in names.items() if name in wanted), *self.reseeded]
 
     def all_datasets(self, settings: StudySettings) -> list[str]:
         """Its own and those of its readings."""

@@ -14,9 +14,8 @@ from quantavg.evaluation.study import Outcome
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, CellKey
 from quantavg.results.exhibits import PlotPanel, TablePanel
-from quantavg.results.findings import Finding
 from quantavg.results.judgements import Judgement
-from quantavg.results.tally import Account
+from quantavg.results.tally import Gap, Tally
 from quantavg.tables.about import About
 from quantavg.tables.dates import month_label
 from quantavg.tables.options import some
@@ -71,9 +70,9 @@ class Summary:
     warnings: tuple[str, ...] = ()  # of months that were dropped, and cells without a value
     conclusions: tuple[str, ...] = ()  # of a study on the user's file
     # Of a paper's study.
-    findings: tuple[Finding, ...] = ()
+    tallies: dict[str, Tally] = field(default_factory=dict)  # by exhibit
     claims: tuple[Judgement, ...] = ()
-    account: Account | None = None
+    gaps: dict[str, Gap] = field(default_factory=dict)  # by reading
     reading_rows: list[Cell] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
 
@@ -93,7 +92,8 @@ class Summary:
         cells = {name: list(map(Cell.from_row, record.get(name, ()))) for name in ("rows", "reading_rows")}
         series = dict(record["series"])  # earlier releases kept the table of coefficients among the plots
         tables = record.get("tables") or {"coefficients": series.pop("coefficients", [])}
-        return from_record(cls, {**record, **cells, "series": series, "tables": tables})
+        tallies = record.get("tallies") or {old["exhibit"]: old["tally"] for old in record.get("findings", ())}
+        return from_record(cls, {**record, **cells, "series": series, "tables": tables, "tallies": tallies})
 
 
 def summarise(outcome: Outcome, cells: Iterable[Cell]) -> Summary:

@@ -119,7 +119,7 @@ def results(folder: str, *summaries: str) -> str:
     write(Path(folder, "results.csv"), results_csv(cell for study in studies for cell in study.rows))
     write(Path(folder, "readings.csv"), results_csv(readings, READING_COLUMNS))
     write(Path(folder, "claims.csv"), claims_csv({study.study: study.claims for study in studies}))
-    tallies = {(study.study, finding.exhibit): finding.tally for study in studies for finding in study.findings}
+    tallies = {(study.study, key): tally for study in studies for key, tally in study.tallies.items()}
     write(Path(folder, "tally.csv"), tally_csv(tallies))
     return ""
 

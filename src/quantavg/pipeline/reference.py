@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from quantavg.papers.registry import STUDIES
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, read_csv, read_results
 from quantavg.results.drift import CORRECTED_TESTS, drift
-from quantavg.results.judgements import CLAIM_COLUMNS, Judgement
+from quantavg.results.judgements import CLAIM_COLUMNS
 
 RECORD = "run.json"  # beside the results
 
@@ -71,34 +72,35 @@ class Reference:
             raise InputError(f"{record} is damaged. Restore it, as with `git restore {record}`.") from None
         self.rows = read_results(results)
         self.reading_rows = read_results(results.with_name("readings.csv"), READING_COLUMNS)
-        self.claims: dict[str, list[Judgement]] = defaultdict(list)  # by study
-        rows = read_csv(results.with_name("claims.csv"), CLAIM_COLUMNS, dict)
-        for row in rows:
-            self.claims[row["study"]].append(Judgement(**{name: row[name] for name in CLAIM_COLUMNS[1:]}))
-        self.earlier_rules = any("strength" not in row for row in rows)  # then only its values can be compared
-        self._recorded = self.rows + self.reading_rows
-        if self.earlier_rules:
-            self._recorded = [cell for cell in self._recorded if cell.metric not in CORRECTED_TESTS]
+        claims = read_csv(results.with_name("claims.csv"), CLAIM_COLUMNS, dict)
+        self.outcomes: dict[str, dict[str, str]] = defaultdict(dict)  # by study and claim
+        for row in claims:
+            self.outcomes[row["study"]][row["claim"]] = row["outcome"]
+        self.earlier_rules = any("depends_on" not in row for row in claims)  # then only its values can be compared
+        self._earlier_tests = any("strength" not in row for row in claims)  # up to 5e2c565
 
-    def _compared(self, summary: Summary) -> list[Cell]:
-        rows = summary.rows + summary.reading_rows
+    def _compared(self, summary: Summary) -> tuple[list[Cell], list[Cell]]:
+        """The recorded cells and the run's. Under earlier rules, only the kinds of cell that both have."""
+        recorded, rows = self.rows + self.reading_rows, summary.rows + summary.reading_rows
         if not self.earlier_rules:
-            return rows
-        recorded = {(cell.study, cell.reading, cell.exhibit, cell.metric) for cell in self._recorded}
-        return [cell for cell in rows if (cell.study, cell.reading, cell.exhibit, cell.metric) in recorded]
+            return recorded, rows
+        kind = attrgetter("study", "reading", "exhibit", "method", "metric")
+        shared = set(map(kind, rows)) & {
+            kind(cell) for cell in recorded if not (self._earlier_tests and cell.metric in CORRECTED_TESTS)
+        }
+        return [cell for cell in recorded if kind(cell) in shared], [cell for cell in rows if kind(cell) in shared]
 
     def _had_another_main_reading(self, study: str) -> bool:
         """Whether it is from before one of the study's readings changed places with the main one."""
         swapped = study in STUDIES and any(reading.formerly for reading in STUDIES[study].readings)
-        return swapped and self.earlier_rules
+        return swapped and self._earlier_tests
 
     def _problems(self, summary: Summary, tolerance: float) -> list[str]:
-        rows = self._compared(summary)
         if self.earlier_rules:
-            return drift(self._recorded, rows, tolerance)
-        problems = drift(self._recorded, rows, tolerance, labels=("data", "verdict"))
-        before = {judgement.claim: judgement.outcome for judgement in self.claims[summary.study]}
-        after = {judgement.claim: judgement.outcome for judgement in summary.claims}
+            return drift(*self._compared(summary), tolerance)
+        problems = drift(*self._compared(summary), tolerance, labels=("data", "verdict"))
+        before = self.outcomes[summary.study]
+        after = {judgement.cited: judgement.outcome for judgement in summary.claims}
         for claim in before | after:
             old, new = before.get(claim, "absent"), after.get(claim, "absent")
             if old != new:
@@ -120,7 +122,7 @@ class Reference:
             return Check(study, f"not checked: {cause}", checked=False, problems=[])
         if problems:
             return Check(study, f"DRIFTED in {plural(len(problems), 'result')}", checked=True, problems=problems)
-        outcome = f"agrees in {plural(len(self._compared(summary)), 'cell')}"
+        outcome = f"agrees in {plural(len(self._compared(summary)[1]), 'cell')}"
         if self.earlier_rules:
             outcome += " (values only: the reference was judged by earlier rules)"
         else:

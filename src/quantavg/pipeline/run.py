@@ -35,7 +35,9 @@ class Run:
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
         self.report_files = [f"{self.reports}/{name}" for name in ("results.csv", "report.html", "report.tex")]
-        self.report_files += [f"{self.reports}/{name}" for name in ("readings.csv", "claims.csv", "tally.csv")]
+        self.report_files += [
+            f"{self.reports}/{name}" for name in ("readings.csv", "claims.csv", "tally.csv", "overview.csv")
+        ]
         if tex_engine():
             self.report_files.append(f"{self.reports}/report.pdf")
 
@@ -58,7 +60,7 @@ class Run:
         return [str(state_file(source)) for source in DATASETS[dataset].sources]
 
     def figures(self, study: str) -> list[str]:
-        names = [f"{self.reports}/figures/{study}_{exhibit.key}" for exhibit in self.studies[study].pictured]
+        names = [f"{self.reports}/figures/{study}_{key}" for key in self.studies[study].pictures]
         return [f"{name}.{kind}" for name in names for kind in ("svg", "pdf")]
 
     def claims_chart(self) -> list[str]:

@@ -5,9 +5,9 @@ import platform
 import textwrap
 from collections import defaultdict
 from importlib.metadata import version
-from typing import NamedTuple
 
 from quantavg import __version__
+from quantavg.report.listings import Listing
 from quantavg.report.sections import Section
 from quantavg.results.effects import LEVEL
 from quantavg.results.labels import setting_name, value_name
@@ -17,51 +17,32 @@ from quantavg.results.verdicts import STANDARD_ERRORS, TOLERANCES
 LIBRARIES = "snakemake numpy scipy pandas numba scikit-learn pulp statsmodels arch matplotlib"
 
 
-class Listing(NamedTuple):
-    title: str
-    text: str
-    columns: dict[str, float]  # each heading, and its share of the page's width
-    rows: list[list[str]]
-
-
-def _not_reproduced(sections: list[Section]) -> Listing:
-    rows = []
-    for part in sections:
-        for shown in filter(lambda shown: shown.remarks, part.shown):
-            tally, methods = shown.finding.tally, shown.finding.differing
-            count = f"{tally.differs} of {tally.total}" + (f" ({methods})" if methods else "")
-            rows.append([f"{part.study.paper.authors}, {shown.exhibit.heading}", count, " ".join(shown.remarks)])
-    text = "Each table with cells that differ, and what is known of the cause."
-    columns = {"Exhibit": 0.25, "Cells that differ": 0.2, "What is known": 0.55}
-    return Listing("What is not reproduced", text if rows else "No comparable cell differs.", columns, rows)
-
-
 def _rules() -> Listing:
     text = (
         f"With random splits or draws, a cell is reproduced if it lies within {STANDARD_ERRORS} standard errors of the "
         "difference, counting our Monte Carlo error and the paper's, plus the paper's rounding. Within that band on "
         "less than a quarter of the paper's splits, it is consistent. Other cells have the tolerances below, plus "
-        "rounding. Signs must agree, and whole numbers be equal. Where a no-skill answer would pass most cells of a "
-        "measure at one quantile, a pass there is only consistent. Not judged are simulations on less than a quarter "
-        "of the paper's draws, stand-in data, thinned forecast origins and other periods."
+        "rounding. Signs must agree, and whole numbers be equal. Where an answer without skill (an R² or a weight of "
+        "zero, a violation rate of τ, last month's value, half the columns as k, or else another method's printed "
+        "figure) would pass most cells of a measure at one quantile, a pass there is only consistent. Not judged are "
+        "simulations on less than a quarter of the paper's draws, stand-in data, thinned forecast origins and other "
+        "periods."
     )
-    rows = []
+    measures = defaultdict(list)
     for metric, (absolute, relative) in TOLERANCES.items():
-        tolerance = f"{relative:.0%} of the published figure" if relative else f"{absolute:g}"
-        rows.append([f"{value_name('metric', metric)} ({metric})", tolerance])
-    return Listing("How a cell is judged", text, {"Measure": 0.5, "Tolerance": 0.5}, rows)
+        measures[f"{relative:.0%} of the published figure" if relative else f"{absolute:g}"].append(metric)
+    rows = [[tolerance, ", ".join(metrics)] for tolerance, metrics in measures.items()]
+    return Listing("How a number is judged", text, {"Tolerance": 0.3, "Measures in results.csv": 0.7}, rows)
 
 
 def _claim_rules() -> Listing:
     text = (
-        "Does it replicate? A claim holds if it is met in as many settings as the paper's words require, or as its "
-        "own table shows. It holds in part if it is met in fewer, but in more than half; otherwise it does not hold. "
-        "It is too close to call only if other draws, splits or folds could move the count across that last line. "
-        "Where the text allows two readings, it fails only if it fails under both. Is the lead real? The effect is "
-        "the mean lead over the settings, against the hardest rival: in percent of the two methods' mean error, or "
-        "in points of R² or of a share. Its standard error allows for settings that share months or draws, and for "
-        f"serial correlation. Lead and deficit face the same two-sided test, at {LEVEL:.0%} over the number of "
-        "rivals. On random splits it speaks of the data set at hand."
+        "A claim holds if it is met in as many settings as the paper's words require, or as its own table shows. It "
+        "holds in part if it is met in fewer, but in more than half; otherwise it does not hold. It is too close to "
+        "call only if other draws, splits or folds could move the count across that last line. It is not judged on "
+        "stand-in data, in a reduced run, or with too few forecasts to test. The lead's standard error allows for "
+        "settings that share months or draws, and for serial correlation. Lead and deficit face the same two-sided "
+        f"test, at {LEVEL:.0%} over the number of rivals. On random splits it speaks of the data set at hand."
     )
     return Listing("How a claim is judged", text, {}, [])
 
@@ -85,13 +66,13 @@ def _data(sections: list[Section]) -> list[Listing]:
     sources = {record.source: record for about in datasets.values() for record in about.provenance}
     rows = []
     for record in sources.values():
-        obtained = f"{record.route.title()}: {record.origin}, {record.retrieved}"
-        rows.append([f"{record.citation}.", record.rights, obtained, " ".join(textwrap.wrap(record.sha256, 16))])
+        checksum = " ".join(textwrap.wrap(record.sha256, 16))
+        rows.append([f"{record.citation}. {record.rights}", record.obtained, record.vintage, checksum])
     variables = [[name, *pair] for name, about in datasets.items() for pair in about.variables.items()]
     stand_ins = " ".join(about.notes[0] for about in datasets.values() if about.status == "stand-in")
     timing = "Predictors in a time series are dated before the month they predict, unless said otherwise."
     return [
-        Listing("Data sources", stand_ins, {"Source": 0.3, "Rights": 0.24, "Obtained": 0.25, "SHA-256": 0.21}, rows),
+        Listing("Data sources", stand_ins, {"Source": 0.37, "Origin": 0.32, "Vintage": 0.14, "SHA-256": 0.17}, rows),
         Listing("Variables", timing, {"Data set": 0.18, "Variable": 0.3, "Definition": 0.52}, variables),
     ]
 
@@ -104,7 +85,9 @@ def _computation(sections: list[Section]) -> Listing:
     text = (
         f"quantavg {__version__}, Python {platform.python_version()}, {libraries}. Fitted on {processors}; report "
         f"built on {platform.system()} with {os.cpu_count()} cores. Each sample's seed derives from the seed below, "
-        "the study, the design and the sample's number. Times are the sum over all fits, each on one core. "
+        "the study, the design and the sample's number. Times are the sum over all fits, each on one core. Every "
+        "exhibit passes through the workflow's rules plan, estimate, summarise and report, and its numbers are in "
+        "tables/STUDY_EXHIBIT.csv of the run's report folder. "
     )
     if audited:
         text += (
@@ -126,23 +109,8 @@ def _computation(sections: list[Section]) -> Listing:
     return Listing("Software, time and the CBC audit", text, columns, rows)
 
 
-def _outputs(sections: list[Section]) -> Listing:
-    rows = []
-    for part in sections:
-        for shown in part.shown:
-            table = ["report", f"tables/{shown.id}.tex"]
-            figure = [f"figures_{part.study.name}", f"figures/{shown.id}.pdf"]
-            rows.append([part.study.name, shown.exhibit.heading, *(table if shown.grids else figure)])
-    text = (
-        "Every exhibit passes through the rules plan, estimate and summarise. The rule below then writes it to a "
-        "working file in the run's report folder, from which the PDF is typeset."
-    )
-    columns = {"Study": 0.2, "Exhibit": 0.33, "Rule": 0.17, "Working file": 0.3}
-    return Listing("Where each exhibit comes from", text, columns, rows)
-
-
 def appendix(sections: list[Section]) -> list[Listing]:
     published = any(part.study.paper.citation for part in sections)
-    verdicts = [_not_reproduced(sections), _rules(), _claim_rules()] if published else []
+    verdicts = [_rules(), _claim_rules()] if published else []
     sources = [listing for listing in (_unread(sections), *_data(sections)) if listing.rows]
-    return [*verdicts, *sources, _computation(sections), _outputs(sections)]
+    return [*verdicts, *sources, _computation(sections)]

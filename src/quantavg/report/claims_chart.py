@@ -1,4 +1,4 @@
-"""The chart that opens the report: every claim's pooled effect, ours beside the published one."""
+"""The chart of claims: our lead with its interval, the lead under each other reading, and the paper's own."""
 
 import textwrap
 from collections.abc import Sequence
@@ -10,14 +10,21 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import blended_transform_factory
 
 from quantavg.report.sections import Chapter
-from quantavg.report.style import OUTCOME_MARKS, WIDTH
+from quantavg.report.style import WIDTH
 from quantavg.results.effects import DEFICIT, LEAD, UNCLEAR
-from quantavg.results.judgements import FAILS, HOLDS, IN_PART, Judgement
+from quantavg.results.judgements import FAILS, HOLDS, IN_PART, OUR_QUESTION, Judgement
 
 GOOD, BAD, GREY = "#0b6b4a", "#a23b00", "#555e68"
 LOOKS = {LEAD: (GOOD, ">"), UNCLEAR: (GREY, "o"), DEFICIT: (BAD, "<")}
 OUTCOME_COLOURS = {HOLDS: GOOD, IN_PART: GOOD, FAILS: BAD}
+OTHER_READING: dict[str, Any] = {"marker": "|", "color": "#0072B2", "markersize": 5, "markeredgewidth": 0.8}
+PUBLISHED: dict[str, Any] = {"marker": "D", "color": "black", "fillstyle": "none", "markersize": 4.5, "mew": 0.7}
 TICKS = (-100, -10, -1, 0, 1, 10, 100)
+FOOTNOTES = (
+    "* On our data, rebuilt.",
+    "† Another reading gives another outcome.",
+    "‡ Our question, not the paper's claim.",
+)
 EDGE = 130
 LINE = 0.158  # inches
 NARROW = 3.7  # the width for a phone, where each claim's words stand above its mark
@@ -30,16 +37,13 @@ def _mark(axes: Axes, claim: Judgement, y: float) -> None:
         axes.text(0, y, reason, ha="center", va="center", color=GREY, size=6.5, bbox={"color": "white", "pad": 0})
         return
     colour, marker = LOOKS[effect.strength]
-    value = min(max(effect.value, -EDGE), EDGE)
     if effect.margin is not None:
         axes.plot([effect.value - effect.margin, effect.value + effect.margin], [y, y], color=colour, linewidth=1)
-    else:
-        side: dict[str, Any] = {"x": 0.3, "ha": "left"} if value < 0 else {"x": -0.3, "ha": "right"}
-        axes.text(y=y, s="too little to test", va="center", color=GREY, size=6.5, **side)
-    axes.plot(value, y, marker, color=colour, markersize=4.2, clip_on=False)
-    if effect.published is not None:
-        published = min(max(effect.published, -EDGE), EDGE)
-        axes.plot(published, y, "D", color="black", fillstyle="none", markersize=4.5, markeredgewidth=0.7)
+    marks = [(other.lead, OTHER_READING) for other in claim.variations]
+    marks += [(effect.value, {"marker": marker, "color": colour, "markersize": 4.2}), (effect.published, PUBLISHED)]
+    for value, look in marks:
+        if value is not None:
+            axes.plot(min(max(value, -EDGE), EDGE), y, clip_on=False, **look)
 
 
 def _frame(figure: Figure, axes: Axes, lines: float, *, narrow: bool) -> None:
@@ -49,15 +53,12 @@ def _frame(figure: Figure, axes: Axes, lines: float, *, narrow: bool) -> None:
     axes.minorticks_off()
     axes.spines["left"].set_visible(False)
     axes.axvline(0, color="0.45", linewidth=0.6, zorder=0)
-    axes.set_xlabel("Lead over the hardest rival, % (log scale)", size=7.5, labelpad=2)
+    axes.set_xlabel("Lead, % (log scale)", size=7.5, labelpad=2)
     keys = [Line2D([], [], color=colour, marker=marker, markersize=4, lw=1) for colour, marker in LOOKS.values()]
-    keys.append(Line2D([], [], color="black", marker="D", fillstyle="none", markersize=4.5, mew=0.7, linestyle=""))
-    place: dict[str, Any] = {
-        "loc": "upper left" if narrow else "upper right",
-        "ncols": 2 if narrow else 4,
-        "borderaxespad": 0,
-    }
-    figure.legend(keys, [*LOOKS, "published"], fontsize=7.5, columnspacing=1.2, handletextpad=0.4, **place)
+    keys += [Line2D([], [], linestyle="", **look) for look in (OTHER_READING, PUBLISHED)]
+    place: dict[str, Any] = {"loc": "upper left" if narrow else "upper right", "ncols": 2 if narrow else 5}
+    labels = [*LOOKS, "another reading", "the paper's"]
+    figure.legend(keys, labels, fontsize=7.5, columnspacing=1.2, handletextpad=0.4, borderaxespad=0, **place)
 
 
 def claims_figure(chapters: Sequence[Chapter], *, narrow: bool = False) -> Figure:
@@ -70,23 +71,22 @@ def claims_figure(chapters: Sequence[Chapter], *, narrow: bool = False) -> Figur
     for chapter in chapters:
         axes.text(0, y, chapter.paper.authors, weight="bold", **words)
         y += 1
-        for claim, _ in chapter.judgements:
+        for _, claim in chapter.claims:
             colour = OUTCOME_COLOURS.get(claim.outcome, GREY)
-            outcome = "needs the full run" if claim.needs_full_run else claim.outcome
-            outcome = f"{OUTCOME_MARKS[claim.outcome]} {outcome}{'*' * claim.rebuilt}"
-            for line in textwrap.wrap(claim.claim, 62) if narrow else [claim.claim]:
+            outcome = claim.outcome + "*" * claim.rebuilt + "†" * bool(claim.depends_on)
+            text = claim.claim + "‡" * (claim.source == OUR_QUESTION and bool(chapter.paper.citation))
+            for line in textwrap.wrap(text, 62) if narrow else [text]:
                 axes.text(0, y, line, **words)
                 y += narrow
-            axes.text(0 if narrow else 0.555, y, outcome, color=colour, **words)
+            axes.text(0 if narrow else 0.575, y, outcome, color=colour, **words)
             _mark(axes, claim, y)
             y += 1.25 if narrow else 1
         y += 0.25
-    top, bottom = 0.4 if narrow else 0.2, 0.5 if narrow else 0.34
+    top, bottom = 0.55 if narrow else 0.2, 0.8 if narrow else 0.5
     height = top + bottom + LINE * y
-    left = 0.33 if narrow else 0.715
+    left = 0.33 if narrow else 0.72
     figure.set_size_inches(NARROW if narrow else WIDTH + 0.4, height)
     axes.set_position((left, bottom / height, 0.985 - left, LINE * y / height))
     _frame(figure, axes, y, narrow=narrow)
-    if any(claim.rebuilt for chapter in chapters for claim, _ in chapter.judgements):
-        figure.text(0, 0.04 / height, "* On rebuilt data, which is not the authors'.", size=7.5, color=GREY)
+    figure.text(0, 0.04 / height, ("\n" if narrow else "  ").join(FOOTNOTES), size=7.5, color=GREY)
     return figure

@@ -7,33 +7,35 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from quantavg.files import write
-from quantavg.report.answers import answer
+from quantavg.files import project_root, write
 from quantavg.report.appendix import appendix
 from quantavg.report.latex import escape
-from quantavg.report.sections import Chapter
-from quantavg.report.style import OUTCOME_MARKS
-from quantavg.results.tally import WORDS, Tally
+from quantavg.report.listings import claims_listing, first_screen, readings_listing
+from quantavg.report.sections import Chapter, overview
+from quantavg.results.overview import overview_csv, recorded_findings
 
+RECORDED = "reports/reference/overview.csv"  # the full run's first screen, which a reduced run quotes
 _OPTIONS: dict[str, Any] = {
     "loader": PackageLoader("quantavg.report"),
     "undefined": StrictUndefined,
     "trim_blocks": True,
     "lstrip_blocks": True,
 }
-LEGEND = (
-    "A picture sets our figures against the published ones, with two standard errors each way; points on the line "
-    "agree. In a table, “ours” is this run, “s.e.” its standard error, “paper” the published figure and “diff.” ours "
-    "less the paper's. ✓ reproduced; ≈ consistent: within the tolerance, but on few splits or where a no-skill answer "
-    "is too; ≠ differs; no mark, not judged."
-)
-TALLY_KEY = (
-    "A cell is one figure of a published table. It is reproduced if ours is within the tolerance, and only consistent "
-    "if an answer without skill would be too. Of the cells that differ, a study's one alternative account, a bundle "
-    "of other readings of the paper, explains its net gain: the cells that it brings within the tolerance, less "
-    "those that it moves out. The placebo is the net gain when the same shifts go to other cells with random signs. "
-    "A design that two tables print counts once."
-)
+WORDS = {
+    "scope": "We implemented each method from its paper's text, without the authors' code. We do not test the "
+    "theorems, and do not compare results that a paper only plots.",
+    "claims": "Each claim's outcome under the main reading of its paper, and the method's mean lead over its closest "
+    "rival or the benchmark: in points of R² or of a share, or in percent of an error. A bar is the 95% interval, "
+    "widened for the number of rivals. The paper's lead is over its own closest rival, on the same cells. τ is the "
+    "level of the quantile. We put the same three questions to every study of stock returns, whether or not its paper "
+    "asks them: is the method best, does it beat the historical quantile, and is its violation rate nearest to τ?",
+    "tables": "In a table, the paper's line stands beneath ours. The best method of a setting is in bold, and a number "
+    "that differs from the published one is shaded. results.csv has every number, with its standard error (s.e.).",
+    "why": "A reading is one way to fill in what a paper leaves open. The main reading follows the text, and alone "
+    "gives the tables and outcomes. The others stand here and in readings.csv. One found afterwards shows what would "
+    "give the published numbers, not what the authors did, and the more were tried, the more of its fit may be chance. "
+    "The gap is each measure's mean distance to the published numbers. In the pictures, points on the line agree.",
+}
 
 
 def _embedded(svg: bytes) -> str:
@@ -45,33 +47,34 @@ def _latex_environment() -> Environment:
     environment = Environment(
         "<%", "%>", "<<", ">>", "<!--", "-->", finalize=lambda v: v[0] if isinstance(v, list) else escape(v), **_OPTIONS
     )
-    environment.filters |= {"raw": lambda text: [str(text)], "split_lines": str.splitlines}
+    environment.filters["raw"] = lambda text: [str(text)]
     return environment
 
 
-def write_report(folder: Path, scale: str, parts: Sequence[Chapter]) -> None:
-    """The studies' figures must be in `folder` already."""
-    sections = [section for chapter in parts for section in chapter.sections]
-    replication = any(chapter.paper.key != "own" for chapter in parts)
-    scored = [chapter for chapter in parts if chapter.judgements]
+def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
+    """The studies' figures must be in `folder` already. Without a `scale` it is the report of one comparison."""
+    sections = [section for chapter in chapters for section in chapter.sections]
+    papers = [chapter for chapter in chapters if chapter.paper.citation]
+    recorded = recorded_findings(project_root() / RECORDED) if papers else {}
+    rows = [(part.study, row) for part in sections for row in overview(part.study, part.summary, recorded)]
+    replication = any(chapter.paper.key != "own" for chapter in chapters)
     content: dict[str, Any] = {
-        "title": "Do five papers on model averaging replicate?" if replication else sections[0].study.title,
+        "title": "Five papers on model averaging, replicated" if replication else sections[0].study.title,
         "scale": scale,
-        "chapters": parts,
-        "scored": scored,
-        "answers": [(chapter.paper, answer(chapter)) for chapter in scored],
-        "tallied": [section for section in sections if section.tally.total],
-        "tally_words": WORDS,
-        "tally_key": TALLY_KEY,
-        "reduced": any(claim.reduced for chapter in scored for claim, _ in chapter.judgements),
-        "total": Tally.sum(chapter.tally for chapter in parts),
+        "words": WORDS,
+        "reduced": any(claim.reduced for section in sections for claim in section.summary.claims),
         "stand_in": any(section.summary.on_stand_in for section in sections),
+        "overview": first_screen(rows),
+        "chapters": chapters,
+        "papers": papers,
+        "others": [chapter for chapter in chapters if not chapter.paper.citation],
+        "further": [section for section in sections if section.exhibits(extra=True)],
+        "claims": claims_listing,
+        "readings": readings_listing,
         "appendix": appendix(sections) if scale else [],
-        "marks": OUTCOME_MARKS,
-        "legend": LEGEND,
+        "narrow_chart": "",
     }
-
-    if scored:
+    if scored := [chapter for chapter in chapters if chapter.claims]:
         from quantavg.report.figures import write_claims_chart
 
         content["narrow_chart"] = _embedded(write_claims_chart(folder, scored))
@@ -86,6 +89,7 @@ def write_report(folder: Path, scale: str, parts: Sequence[Chapter]) -> None:
             write(folder / "tables" / f"{shown.id}.tex", latex.get_template("table.tex.j2").render(shown=shown))
     write(folder / "report.tex", latex.get_template("report.tex.j2").render(content))
     if scale:
+        write(folder / "overview.csv", overview_csv(row for _, row in rows))
         write(folder / "scorecard.md", Environment(**_OPTIONS).get_template("scorecard.md.j2").render(content))
     html = Environment(autoescape=True, **_OPTIONS).get_template("report.html.j2")
     write(folder / "report.html", html.render(content, embedded=embedded))

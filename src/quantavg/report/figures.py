@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from quantavg.evaluation.study import Study
+from quantavg.evaluation.study import AGREEMENT, Study
 from quantavg.evaluation.summary import Summary
 from quantavg.files import write
 from quantavg.report.agreement import agreement_figure
@@ -85,7 +85,9 @@ def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
 
 def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Callable[..., Figure] = Figure) -> Figure:
     down = max(1, -(-len(panels) // across))
-    figure = make(figsize=(WIDTH, 0.4 + down * (1.75 if shared_legend or across > 2 else 2.3)), layout="constrained")
+    figure = make(
+        figsize=(WIDTH, 0.4 + down * (1.27 if shared_legend else 1.75 if across > 2 else 2.0)), layout="constrained"
+    )
     if not panels:
         figure.text(0.5, 0.5, "None of the chosen methods has anything to show here.", ha="center")
     for at, panel in enumerate(panels):
@@ -137,14 +139,14 @@ def write_figures(folder: Path, study: Study, summary: Summary) -> None:
     """Draw each chart and plot of the study into `folder`/figures."""
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font lacks a letter of a column's name
-        for exhibit in study.pictured:
+        for exhibit in study.exhibits:
+            stem = folder / "figures" / f"{study.name}_{exhibit.key}"
             if isinstance(exhibit, Chart):
-                figure = _draw(*_chart_panels(exhibit, summary.rows), shared_legend=True)
+                _save(_draw(*_chart_panels(exhibit, summary.rows), shared_legend=True), stem)
             elif isinstance(exhibit, Plot):
-                figure = _draw(summary.series[exhibit.key], exhibit.across, shared_legend=False)
-            else:
-                figure = agreement_figure(study, summary, exhibit.key)
-            _save(figure, folder / "figures" / f"{study.name}_{exhibit.key}")
+                _save(_draw(summary.series[exhibit.key], exhibit.across, shared_legend=False), stem)
+        if AGREEMENT in study.pictures:
+            _save(agreement_figure(study, summary), folder / "figures" / f"{study.name}_{AGREEMENT}")
 
 
 def write_claims_chart(folder: Path, chapters: Sequence[Chapter]) -> bytes:

@@ -2,161 +2,187 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
-from quantavg.results.cells import CONSISTENT, DIFFERS, REPRODUCED, Cell
-from quantavg.results.exhibits import CellTable, TablePanel
-from quantavg.results.labels import field_name, setting_name, value_name
+import numpy as np
 
-MARKS = {REPRODUCED: "✓", CONSISTENT: "≈", DIFFERS: "≠"}
-KINDS = ("ours", "s.e.", "paper", "diff.")
-PIECE_LINES = 16
+from quantavg.results.cells import DIFFERS, Cell, CellKey
+from quantavg.results.exhibits import CellTable, TablePanel
+from quantavg.results.labels import RANKED, field_name, merit, setting_name, value_name
+
+PAGE_LINES = 66  # a printed page holds so many, and so each of the papers' tables
 DIGITS = {"rank": 0, "lags": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
+PERCENTAGES = ("winning_ratio", "loss_to_csa")
+
+
+class Number(NamedTuple):
+    """One number as it is shown."""
+
+    text: str = ""
+    best: bool = False  # among the methods in its setting
+    differs: bool = False  # from the published figure
+    hint: str = ""  # its verdict and standard error, for a screen
 
 
 class Entry(NamedTuple):
-    text: str
-    verdict: str = ""
+    """A number, and the one in brackets beside it."""
 
-    @property
-    def mark(self) -> str:
-        return MARKS.get(self.verdict, "")
+    main: Number = Number()
+    bracket: Number = Number()
 
 
 class Line(NamedTuple):
-    kind: str
+    stubs: list[str]
     entries: list[Entry]
+    published: bool = False  # it has the paper's figures for the line above
 
 
 @dataclass(frozen=True)
 class Grid:
-    title: str
+    """A table: blocks of lines, each under its title, which share their columns."""
+
     stubs: list[str]  # headings of the row labels
     headers: list[list[tuple[str, int]]]  # for each level, the labels and their spans
-    rows: list[tuple[list[str], list[Line]]]
+    blocks: list[tuple[str, list[Line]]]
 
     @property
     def width(self) -> int:
-        return len(self.rows[0][1][0].entries)
+        return len(self.blocks[0][1][0].entries)
 
     @property
-    def brief_rows(self) -> list[tuple[list[str], list[Line]]]:
-        """For print: where the paper's figures are shown, ours and those alone."""
-        kinds = ("ours", "paper") if self.stacked else KINDS
-        return [(stubs, [line for line in lines if line.kind in kinds]) for stubs, lines in self.rows]
-
-    @property
-    def pieces(self) -> list["Grid"]:
-        """For print: short runs of rows, which stand side by side or break across pages."""
-        lines = sum(len(lines) for _, lines in self.brief_rows)
-        count = 1 if lines <= PIECE_LINES + 4 else math.ceil(lines / PIECE_LINES)
-        size = math.ceil(len(self.rows) / count)
-        further = ", ".join(filter(None, [self.title, "continued"]))
-        starts = range(0, len(self.rows), size)
-        return [replace(self, title=further if at else self.title, rows=self.rows[at : at + size]) for at in starts]
-
-    @cached_property
-    def marked(self) -> bool:
-        """Whether any of its cells has a verdict."""
-        return any(entry.mark for _, lines in self.rows for line in lines for entry in line.entries)
-
-    @property
-    def stacked(self) -> bool:
-        """Whether its lines need their kind as a label."""
-        return any(line.kind == "paper" for _, lines in self.rows for line in lines)
+    def pages(self) -> list["Grid"]:
+        """For print: itself or, if it is too long for a page, its blocks in runs of lines that fit."""
+        if sum(len(lines) + 1 for _, lines in self.blocks) <= PAGE_LINES:
+            return [self]
+        starts = ((title, lines, at) for title, lines in self.blocks for at in range(0, len(lines), PAGE_LINES))
+        return [replace(self, blocks=[(title, lines[at : at + PAGE_LINES])]) for title, lines, at in starts]
 
 
-def _format(value: float, digits: int, sign: str = "") -> str:
+def _format(value: float, digits: int) -> str:
     if math.isnan(value):
         return ""
     value = float(f"{value:.10g}")  # as results.csv has it, so that the last bits decide no half
-    text = f"{value:{sign}.{digits}f}" if abs(value) < 1e7 and digits < 9 else f"{value:{sign}.3g}"
-    return text.replace("-", "−") if float(text) else text.lstrip("+-")
+    text = f"{value:.{digits}f}" if abs(value) < 1e7 and digits < 9 else f"{value:.3g}"
+    return text.replace("-", "−") if float(text) else text.lstrip("-")
 
 
-def _digits(table: CellTable, cell: Cell, losses: float) -> int:
-    if cell.metric in ("loss", "behind_best"):  # in the user's units: four significant digits
-        return max(0, 3 - math.floor(math.log10(losses))) if losses > 0 else table.digits
-    return DIGITS.get(cell.metric, table.digits)
-
-
-def _entries(table: CellTable, cell: Cell, digits: int) -> list[Entry]:
-    """One for each of `KINDS`."""
-    error = _format(cell.std_error, digits)
-    dagger = "†" if table.daggers and cell.fits(table.daggers) else ""
-    return [
-        Entry(_format(cell.value, digits) or "–", cell.verdict),
-        Entry(error and f"({error})"),
-        Entry(dagger + cell.text("published").replace("-", "−")),
-        Entry(_format(cell.value - cell.figure, digits, "+")),
-    ]
-
-
-def _lines(table: CellTable, cells: list[Cell | None], losses: float) -> list[Line]:
-    stacks = [
-        _entries(table, cell, _digits(table, cell, losses)) if cell else [Entry("")] * len(KINDS) for cell in cells
-    ]
-    lines = [Line(kind, entries) for kind, *entries in zip(KINDS, *stacks, strict=True)]
-    return [line for line in lines if any(entry.text for entry in line.entries)]
-
-
-def _grouped(cells: Iterable[Cell], fields: tuple[str, ...]) -> dict[tuple[str, ...], list[Cell]]:
-    """By the labels of some fields, with each field's labels in the order of their first appearance."""
+def _grouped(table: CellTable, cells: Iterable[Cell], fields: tuple[str, ...]) -> dict[tuple[str, ...], list[Cell]]:
+    """By the labels of some fields, each in the order that the table asks for or else that of first appearance."""
     groups = defaultdict(list)
     for cell in cells:
         groups[tuple(map(cell.text, fields))].append(cell)
-    orders = [list(dict.fromkeys(labels)) for labels in zip(*groups, strict=True)]
+    found = zip(fields, zip(*groups, strict=True), strict=True)
+    orders = [list(dict.fromkeys([*table.only.get(name, ()), *labels])) for name, labels in found]
     return {key: groups[key] for key in sorted(groups, key=lambda key: list(map(list.index, orders, key)))}
 
 
-def _grid(table: CellTable, title: str, cells: list[Cell]) -> Grid:
-    columns = sorted(_grouped(cells, table.columns), key=lambda key: set(key).isdisjoint(table.first))
-    headers = []
-    for level, name in enumerate(table.columns):
-        runs = groupby(column[: level + 1] for column in columns)
-        headers.append([(setting_name(name, key[-1]), len(list(run))) for key, run in runs])
-    losses = min((cell.value for cell in cells if cell.metric == "loss"), default=0.0)
-    body = []
-    for key, row in _grouped(cells, table.rows).items():
-        placed = {tuple(map(cell.text, table.columns)): cell for cell in row}
-        body.append((list(map(value_name, table.rows, key)), _lines(table, list(map(placed.get, columns)), losses)))
-    if len(columns) == 1 and any(len(lines) > 1 for _, lines in body):
-        # A single figure a row reads better with the paper's beside it than below it
-        kinds = [kind for kind in KINDS if any(line.kind == kind for _, lines in body for line in lines)]
-        stacks = [(stubs, {line.kind: line.entries[0] for line in lines}) for stubs, lines in body]
-        body = [(stubs, [Line("ours", [stack.get(kind, Entry("")) for kind in kinds])]) for stubs, stack in stacks]
-        headers = [[(label, len(kinds)) for label, _ in level] for level in headers] + [[(kind, 1) for kind in kinds]]
-    return Grid(title, [field_name(name) for name in table.rows], headers, body)
+def _best(cells: Sequence[Cell], *, published: bool) -> set[CellKey]:
+    """The best method of each setting, by our values or by the paper's."""
+    settings: dict[CellKey, dict[CellKey, float]] = defaultdict(dict)
+    for cell in cells:
+        value = cell.figure if published else cell.value
+        if cell.metric in RANKED and math.isfinite(value):
+            settings[cell.key._replace(method="")][cell.key] = round(float(merit(cell, np.array(value))), 9)
+    return {key for own in settings.values() if len(own) > 1 for key in own if own[key] == max(own.values())}
 
 
-def grids(table: CellTable, cells: list[Cell]) -> list[Grid]:
-    """One grid for each panel, from the table's own cells."""
-    panels = _grouped(cells, table.panels)
-    return [_grid(table, ", ".join(map(setting_name, table.panels, key)), own) for key, own in panels.items()]
+class _Layout:
+    """The entries of one table."""
+
+    def __init__(self, table: CellTable, cells: list[Cell]) -> None:
+        self.table = table
+        self.cells = {cell.key: cell for cell in cells}
+        self.best = {published: _best(cells, published=published) for published in (False, True)}
+        self.errors = not any(cell.published is not None for cell in cells)  # there is room for standard errors
+
+    def digits(self, cell: Cell, block: list[Cell]) -> int:
+        if cell.metric in ("loss", "behind_best"):  # in the user's units: four significant digits
+            least = min((other.value for other in block if other.metric == "loss"), default=0.0)
+            return max(0, 3 - math.floor(math.log10(least))) if least > 0 else self.table.digits
+        return DIGITS.get(cell.metric, self.table.digits)
+
+    def number(self, cell: Cell, block: list[Cell], *, published: bool) -> Number:
+        if published:
+            text = cell.text("published").replace("-", "−")
+        else:
+            text = _format(cell.value, self.digits(cell, block)) or "–"
+        if cell.metric in PERCENTAGES and text:
+            text = f"{cell.figure if published else cell.value:.1%}"
+        if published:
+            dagger = "†" if self.table.daggers and cell.fits(self.table.daggers) else ""
+            return Number(dagger + text, best=cell.key in self.best[True])
+        error = _format(cell.std_error, self.digits(cell, block))
+        hint = "" if self.errors else cell.verdict + (error and f"; standard error {error}")
+        return Number(text, best=cell.key in self.best[False], differs=cell.verdict == DIFFERS, hint=hint)
+
+    def entry(self, cell: Cell | None, block: list[Cell], *, published: bool) -> Entry:
+        if cell is None:
+            return Entry()
+        main = self.number(cell, block, published=published)
+        if beside := self.cells.get(cell.key._replace(metric=self.table.brackets.get(cell.metric, ""))):
+            return Entry(main, self.number(beside, block, published=published))
+        return Entry(main, Number(_format(cell.std_error, self.digits(cell, block))) if self.errors else Number())
+
+    def lines(self, block: list[Cell], columns: list[tuple[str, ...]]) -> list[Line]:
+        """Our line for each row, and the paper's beneath it. In a table of one column they stand side by side."""
+        lines, table = [], self.table
+        for key, row in _grouped(table, block, table.rows).items():
+            placed = {tuple(map(cell.text, table.columns)): cell for cell in row}
+            stubs = list(map(value_name, table.rows, key))
+            ours, paper = ([self.entry(placed.get(c), block, published=p) for c in columns] for p in (False, True))
+            if len(columns) == 1 and not self.errors:
+                lines.append(Line(stubs, ours + paper))
+                continue
+            lines.append(Line(stubs, ours))
+            if any(number.text for entry in paper for number in entry):
+                lines.append(Line([*[""] * (len(stubs) - 1), "paper"], paper, published=True))
+        return lines
+
+
+def _runs(labels: Iterable[tuple[str, ...]]) -> list[tuple[str, int]]:
+    return [(key[-1], len(list(run))) for key, run in groupby(labels)]
+
+
+def grid(table: CellTable, cells: list[Cell]) -> Grid:
+    """The whole table, from its own cells."""
+    layout = _Layout(table, cells)
+    shown = [cell for cell in cells if cell.fits(table.only) and cell.metric not in table.brackets.values()]
+    columns = list(_grouped(table, shown, table.columns))
+    names = [tuple(map(setting_name, table.columns, column)) for column in columns]
+    headers = [_runs(name[: level + 1] for name in names) for level in range(len(table.columns))]
+    if table.spans:
+        headers.insert(0, _runs((table.spans[column[-1]],) for column in columns))
+    if len(columns) == 1 and not layout.errors:
+        headers = [*([(label, 2)] for ((label, _),) in headers), [("Ours", 1), ("Paper", 1)]]
+    blocks = [
+        (", ".join(map(setting_name, table.panels, key)), layout.lines(block, columns))
+        for key, block in _grouped(table, shown, table.panels).items()
+    ]
+    return Grid(list(map(field_name, table.rows)), headers, blocks)
 
 
 def text_grid(panel: TablePanel) -> Grid:
     stub, *names = panel.header
-    body = []
+    lines = []
     for label, *values in panel.rows:
-        entries = [Entry(f"{value + 0.0:.4g}".replace("-", "−")) for value in values]
-        body.append(([label], [Line("ours", entries)]))
-    return Grid(panel.title, [stub], [[(name, 1) for name in names]], body)
+        lines.append(Line([label], [Entry(Number(f"{value + 0.0:.4g}".replace("-", "−"))) for value in values]))
+    return Grid([stub], [[(name, 1) for name in names]], [(panel.title, lines)])
 
 
-def as_text(grid: Grid) -> str:
-    """For the console, with each standard error beside its value."""
-    table = [[*grid.stubs, *(label for label, _ in grid.headers[-1])]]
-    for stubs, lines in grid.rows:
-        stacks = zip(*(line.entries for line in lines), strict=True)
-        table.append([*stubs, *(" ".join(entry.text for entry in stack).strip() for stack in stacks)])
-    columns = []
-    for at, texts in enumerate(zip(*table, strict=True)):
-        align = str.ljust if at < len(grid.stubs) else str.rjust
-        columns.append([align(text, max(map(len, texts))) for text in texts])
-    rows = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-    return "\n".join([grid.title, *rows]).replace("−", "-")
+def as_text(table: Grid) -> list[str]:
+    """Each block for the console, without the columns that it leaves empty."""
+    texts = []
+    for title, lines in table.blocks:
+        rows = [[*table.stubs, *(label for label, _ in table.headers[-1])]]
+        for stubs, entries, _ in lines:
+            rows.append([*stubs, *(f"{a.text} ({b.text})" if b.text else a.text for a, b in entries)])
+        columns = []
+        for at, column in enumerate(zip(*rows, strict=True)):
+            align = str.ljust if at < len(table.stubs) else str.rjust
+            if any(column[1:]):
+                columns.append([align(text, max(map(len, column))) for text in column])
+        texts.append("\n".join([title, *("  ".join(row).rstrip() for row in zip(*columns, strict=True))]))
+    return [text.replace("−", "-") for text in texts]

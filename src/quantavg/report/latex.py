@@ -10,7 +10,7 @@ from pathlib import Path
 from quantavg.errors import QuantavgError
 from quantavg.files import write
 
-PACKAGES = ("amssymb", "booktabs", "color", "geometry", "hyperref", "lmodern", "longtable")
+PACKAGES = ("amssymb", "booktabs", "color", "geometry", "graphicx", "hyperref", "lmodern", "longtable")
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho - sigma tau"
 _SIGNS = {
     "²": "^2", "≈": r"\approx", "≠": r"\neq", "×": r"\times", "±": r"\pm", "√": r"\surd", "‖": r"\|", "−": "-",

@@ -17,4 +17,3 @@ STYLE: Any = {
     "svg.hashsalt": "quantavg",
     "svg.fonttype": "none",
 }
-OUTCOME_MARKS = {"holds": "✓", "holds in part": "≈", "does not hold": "≠", "too close to call": "?", "not judged": "–"}

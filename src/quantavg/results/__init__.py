@@ -1,1 +1,1 @@
-"""Cells, verdicts and claims, and the CSV files that hold them."""
+"""Cells, verdicts, claims and the overview, and the CSV files that hold them."""

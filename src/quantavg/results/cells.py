@@ -58,8 +58,6 @@ class Cell:
     seed_error: float = 0.0  # how random folds move it, where the standard error does not cover them
     repeat: bool = False  # an earlier exhibit has the same cell
     no_skill: float | None = None  # what an answer without skill gives here, where that takes the data to know
-    chance: float = 0.0  # the share of the no-skill answers that its rule lets pass
-    demoted: bool = False  # within its tolerance, but so would most no-skill answers be
 
     @property
     def key(self) -> CellKey:

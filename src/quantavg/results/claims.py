@@ -1,21 +1,21 @@
-"""A paper's headline claims, and how each is judged. docs/methods.md has the rules."""
+"""A paper's claims, and how each is judged. docs/methods.md has the rules."""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from statistics import fmean
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from quantavg.arrays import Floats, Mask
 from quantavg.errors import plural
 from quantavg.results.cells import Cell, CellKey
-from quantavg.results.effects import FEWEST_TASKS, LEAD, UNCLEAR, Effect, Lead, pooled_effect
+from quantavg.results.effects import LEAD, UNCLEAR, Effect, Lead, pooled_effect
 from quantavg.results.estimates import ratio_terms
-from quantavg.results.judgements import FAILS, HOLDS, IN_PART, NOT_JUDGED, ON_REBUILT, REDUCED, TOO_CLOSE, Judgement
-from quantavg.results.labels import HIGHER_IS_BETTER
+from quantavg.results.judgements import FAILS, HOLDS, IN_PART, NOT_JUDGED, OUR_QUESTION, REDUCED, TOO_CLOSE, Judgement
+from quantavg.results.labels import HIGHER_IS_BETTER, merit
 
 TIE = 1e-12
 RERUNS = 1000  # simulated from the cells' own terms
@@ -23,44 +23,50 @@ RARE = 0.01  # what happens in fewer of them is ruled out
 SHARES = (*HIGHER_IS_BETTER, "violation_rate")  # a lead in these is in points; in an error, in percent of it
 
 
-class Setting(NamedTuple):
-    """The method's cell and its rivals' in one design at one quantile."""
+class Count(NamedTuple):
+    """In how many settings a claim is met, and of how many."""
 
-    own: Cell
-    rivals: list[Cell]
+    met: int
+    of: int
 
     @property
-    def cells(self) -> list[Cell]:
-        return [self.own, *self.rivals]
+    def share(self) -> float:
+        return self.met / self.of
+
+    def __str__(self) -> str:
+        return f"{self.met:,} of {self.of:,}"
 
 
-def _reruns(cells: Sequence[Cell], rng: np.random.Generator, *, resample: bool) -> Floats:
-    """The values that other folds, and with `resample` other draws or months, might give. One row for each cell."""
+def _reruns(cells: Sequence[Cell], rng: np.random.Generator) -> Floats:
+    """The values that other folds, and other draws or splits, might give. One row for each cell."""
     values = np.array([cell.value + cell.seed_error * rng.standard_normal(RERUNS) for cell in cells])
-    if resample and cells[0].terms is not None:
+    if cells[0].terms is not None and not cells[0].serial:
         covariance = np.atleast_2d(np.cov(np.array([cell.terms for cell in cells]))) / len(cells[0].terms)
         sizes, axes = np.linalg.eigh(covariance)
         values += (axes * np.sqrt(sizes.clip(0))) @ axes.T @ rng.standard_normal(values.shape)
     return values
 
 
+Setting = list[Cell]  # the method's cell and then its rivals', in one design at one quantile
+
+
 @dataclass(frozen=True)
 class Claim:
-    """That `method` beats its rivals in every setting or, with `most`, in more than half of them.
-
-    With `alone` it has no rival: an R² must be positive, and a p-value below 0.05.
-    """
+    """That `method` beats its rivals. With `alone` it has none: an R² must be positive, and a p-value below 0.05."""
 
     text: str  # a topic, a colon, and the statement
     exhibits: tuple[str, ...]
     metric: str
     method: str
     _: KW_ONLY
+    source: str = OUR_QUESTION  # or where the paper makes it, such as "section 5.1"
     alone: bool = False
     rivals: tuple[str, ...] = ()  # by default, all the other methods
+    pairs: Mapping[str, str] = field(default_factory=dict)  # further methods, each with its one rival
     where: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
-    most: bool = False
-    alternatives: bool = False  # the settings are readings that the text allows, so it fails only if it fails in all
+    needs: Literal["all", "most", "one"] = "all"  # of the settings
+    place: int = 1  # 2 for "best or second"
+    worst: bool = False  # the claim is that the method comes last
 
     def _settings(self, cells: Sequence[Cell]) -> list[Setting]:
         """A setting that two exhibits show counts once."""
@@ -70,128 +76,114 @@ class Claim:
                 grouped[cell.key._replace(method="")][cell.method] = cell
         settings = {}
         for key, methods in grouped.items():
-            own = methods.pop(self.method, None)
-            rivals = [cell for name, cell in methods.items() if not self.alone and name in (self.rivals or methods)]
-            if own and (self.alone or rivals) and all(math.isfinite(cell.value) for cell in (own, *rivals)):
-                settings[key.design, key.quantile, own.stream, own.value] = Setting(own, rivals)
+            rivals = [name for name in self.rivals or methods if name in methods and name != self.method]
+            for names in ((self.method,) if self.alone else (self.method, *rivals), *self.pairs.items()):
+                setting = [methods[name] for name in names if name in methods]
+                complete = len(setting) == len(names) and (self.alone or len(setting) > 1)
+                if complete and all(math.isfinite(cell.value) for cell in setting):
+                    settings[key.design, key.quantile, names, setting[0].stream, setting[0].value] = setting
         return list(settings.values())
-
-    def count(self, cells: Sequence[Cell]) -> tuple[int, int]:
-        """In how many settings it is met, and of how many."""
-        settings = self._settings(cells)
-        met = (self._met(setting.own, np.array([cell.value for cell in setting.cells])) for setting in settings)
-        return int(sum(met)), len(settings)
-
-    def _merit(self, own: Cell, values: Floats) -> Floats:
-        """Values of the measure, turned so that more is better."""
-        if self.metric == "violation_rate":
-            assert own.quantile is not None
-            return -np.abs(values - own.quantile)
-        if self.metric.endswith("_p"):
-            return 0.05 - values
-        return values if self.metric in HIGHER_IS_BETTER else -values
 
     def _met(self, own: Cell, values: Floats, margin: float = -TIE) -> Mask:
         """The first axis of `values` is over the method and its rivals."""
-        merits = self._merit(own, values)
-        return merits[0] > 0 if self.alone else merits[0] >= merits[1:].max(axis=0) + margin
+        merits = merit(own, values) * (-1 if self.worst else 1)
+        return merits[0] > 0 if self.alone else (merits[1:] + margin > merits[0]).sum(axis=0) < self.place
 
-    def _shown(self, setting: Setting) -> bool | None:
-        """Whether the printed figures show the claim. A tie in them shows no lead."""
-        own, printed = setting.own, [cell.figure for cell in setting.rivals if cell.published is not None]
-        if not own.comparable or own.published is None or not (printed or self.alone):
-            return None
-        return bool(self._met(own, np.array([own.figure, *printed]), margin=TIE))
+    def count(self, cells: Sequence[Cell]) -> Count:
+        """By our values."""
+        met = [self._met(setting[0], np.array([cell.value for cell in setting])) for setting in self._settings(cells)]
+        return Count(int(sum(met)), len(met))
+
+    def published_count(self, cells: Sequence[Cell]) -> Count:
+        """By the printed figures, in those of our settings that have them. A tie for first place shows no lead."""
+        met = []
+        for own, *rivals in self._settings(cells):
+            printed = [cell.figure for cell in rivals if cell.published is not None]
+            if own.comparable and own.published is not None and (printed or self.alone):
+                met.append(self._met(own, np.array([own.figure, *printed]), margin=TIE if self.place == 1 else -TIE))
+        return Count(int(sum(met)), len(met))
+
+    def _pairs(self, settings: Sequence[Setting]) -> Iterator[tuple[str, list[Cell]]]:
+        """The method's cell with each rival's, under the rival's name."""
+        for own, *rivals in settings:
+            yield from [(rival.method, [own, rival]) for rival in rivals] or [("", [own])]
 
     def _lead(self, own: Cell, terms: Sequence[Floats]) -> Floats:
         """In percent, from the terms of the method and of one rival or none. Swapping the two changes the sign."""
+        unit = -100 if self.worst else 100
         if self.metric not in SHARES:
-            return 100 * np.nan_to_num(ratio_terms(terms[1] - terms[0], (terms[0] + terms[1]) / 2))
+            return unit * np.nan_to_num(ratio_terms(terms[1] - terms[0], (terms[0] + terms[1]) / 2))
         if self.metric == "violation_rate":
             assert own.quantile is not None
             terms = [(own.quantile - hits) * np.sign(hits.mean() - own.quantile) for hits in terms]
-        return 100 * (terms[0] if self.alone else terms[0] - terms[1])
+        return unit * (terms[0] if self.alone else terms[0] - terms[1])
 
-    def _effect(self, settings: Sequence[Setting], met: int) -> Effect:
-        if settings[0].own.terms is None:  # the cells are tests themselves
-            return Effect(strength=LEAD if met == len(settings) else UNCLEAR)
-        leads, printed = defaultdict(list), defaultdict(list)
-        for own, rivals in settings:
-            for pair in [[own, rival] for rival in rivals] or [[own]]:
-                name = "" if self.alone else pair[1].method
-                leads[name].append(Lead(own, self._lead(own, [np.asarray(cell.terms) for cell in pair])))
-                if all(cell.published is not None for cell in pair):
-                    printed[name].append(self._lead(own, [np.array([cell.figure]) for cell in pair])[0])
-        effect = pooled_effect(leads)
-        return replace(effect, published=fmean(printed[effect.rival]) if printed[effect.rival] else None)
+    def leads(self, cells: Sequence[Cell], *, published: bool = False) -> list[tuple[float, str]]:
+        """The mean lead over each rival, the closest first. Where the paper prints figures, on those settings alone.
 
-    def _count_range(self, settings: Sequence[Setting], reduced: bool) -> tuple[float, float]:
-        """The counts that our own randomness could give.
-
-        Few draws pull a count toward what chance gives, so in a reduced run every unsure setting may go either way.
+        With `published` it is the paper's own lead, over the rivals whose figures can be read in all of them.
         """
-        resample = reduced or not settings[0].own.serial
-        if resample and 0 < min(len(setting.own.tasks) for setting in settings) < FEWEST_TASKS:
-            return 0, len(settings)
-        rng = np.random.default_rng(0)
-        rows = []
-        for stream in dict.fromkeys(setting.own.stream for setting in settings):
-            sharing = [setting for setting in settings if setting.own.stream == stream]
-            values = iter(_reruns([cell for setting in sharing for cell in setting.cells], rng, resample=resample))
-            rows += [self._met(setting.own, np.array([next(values) for _ in setting.cells])) for setting in sharing]
-        met = np.array(rows)
-        if reduced:
-            chances = met.mean(axis=1)
-            return np.sum(chances > 1 - RARE), np.sum(chances >= RARE)
-        low, high = np.quantile(met.sum(axis=0), [RARE, 1 - RARE], method="nearest")
-        return low, high
+        leads = defaultdict(list)
+        for rival, pair in self._pairs(_printed(self._settings(cells))):
+            values = np.array([[cell.figure if published else cell.value] for cell in pair])
+            leads[rival].append(self._lead(pair[0], list(values))[0] if np.isfinite(values).all() else math.nan)
+        return sorted((fmean(each), rival) for rival, each in leads.items() if np.isfinite(each).all())
 
-    def _outcome(self, settings: Sequence[Setting], met: int, reduced: bool) -> str:
-        majority = len(settings) // 2 + 1
-        needed = len(settings) - sum(self._shown(setting) is False for setting in settings)
-        needed = max(1, min(needed, majority) if self.most else needed)
-        line = 1 if self.alternatives else min(needed, majority)
-        low, high = self._count_range(settings, reduced)
-        if min(low, met) < line <= max(high, met):
-            return NOT_JUDGED if reduced and settings[0].own.serial else TOO_CLOSE
-        return HOLDS if met >= needed else IN_PART if met >= line else FAILS
+    def _effect(self, cells: Sequence[Cell], settings: Sequence[Setting], count: Count) -> Effect:
+        if settings[0][0].terms is None:  # the cells are tests themselves
+            return Effect(strength=LEAD if count.share == 1 else UNCLEAR)
+        leads = defaultdict(list)
+        for rival, pair in self._pairs(_printed(settings)):
+            leads[rival].append(Lead(pair[0], self._lead(pair[0], [np.asarray(cell.terms) for cell in pair])))
+        effect = pooled_effect(leads, self.place)
+        if settings[0][0].comparable and (printed := self.leads(cells, published=True)[self.place - 1 :]):
+            return replace(effect, published=printed[0][0], published_rival=printed[0][1])
+        return effect
 
-    def judge(self, cells: Sequence[Cell], open_methods: Sequence[str] = (), *, thinned: bool = False) -> Judgement:
-        """`open_methods` are those whose settings the paper leaves to our reading."""
+    def _outcome(self, settings: Sequence[Setting], count: Count, published: Count) -> str:
+        majority = count.of // 2 + 1
+        asked = {"all": count.of, "most": majority, "one": 1}[self.needs]
+        needed = max(1, min(asked, count.of - (published.of - published.met)))
+        line = min(needed, majority)
+        rng, rows = np.random.default_rng(0), []
+        for stream in dict.fromkeys(setting[0].stream for setting in settings):
+            sharing = [setting for setting in settings if setting[0].stream == stream]
+            values = iter(_reruns([cell for setting in sharing for cell in setting], rng))
+            rows += [self._met(setting[0], np.array([next(values) for _ in setting])) for setting in sharing]
+        low, high = np.quantile(np.sum(rows, axis=0), [RARE, 1 - RARE], method="nearest")
+        if min(low, count.met) < line <= max(high, count.met):
+            return TOO_CLOSE
+        return HOLDS if count.met >= needed else IN_PART if count.met >= line else FAILS
+
+    def judge(self, cells: Sequence[Cell], *, thinned: bool = False) -> Judgement:
+        """`thinned` says that the run leaves out some of the paper's designs or months."""
         settings = self._settings(cells)
-        if not settings or any(setting.own.data == "stand-in" for setting in settings):
+        blank = Judgement(claim=self.text, source=self.source, exhibit=self.exhibits[0], outcome=NOT_JUDGED)
+        if not settings or settings[0][0].data == "stand-in":
             reason = "stand-in data" if settings else "no setting was run"
-            return Judgement(claim=self.text, outcome=NOT_JUDGED, evidence=reason, exhibit=self.exhibits[0])
-        met, count = self.count(cells)
-        rebuilt = settings[0].own.data == "rebuilt"
-        reduced = any(cell.few_draws or (thinned and cell.terms is not None) for cell, _ in settings)
-        notes = [f"met in {met} of {plural(count, 'setting')}" + (ON_REBUILT if rebuilt else "")]
-        if printed := [shown for shown in map(self._shown, settings) if shown is not None]:
-            notes.append(f"published {sum(printed)} of {len(printed)}")
-        if reduced:
-            notes.append(REDUCED)
-        involved = {cell.method for setting in settings for cell in setting.cells}
-        if read := [name for name in open_methods if name in involved]:
-            notes.append(f"rests on our reading of {', '.join(read)}")
-        return Judgement(
-            claim=self.text,
-            outcome=self._outcome(settings, met, reduced),
-            evidence="; ".join(notes),
-            exhibit=self.exhibits[0],
-            met=met,
-            settings=count,
-            effect=self._effect(settings, met),
+            return replace(blank, evidence=reason, reason=reason)
+        count, published = self.count(cells), self.published_count(cells)
+        effect = self._effect(cells, settings, count)
+        rebuilt = settings[0][0].data == "rebuilt"
+        reduced = any(own.few_draws or (thinned and own.terms is not None) for own, *_ in settings)
+        untested = effect.value is not None and effect.std_error is None
+        reason = REDUCED if reduced else "too few forecasts to test" if untested else ""
+        ours = f"met in {count.met} of {plural(count.of, 'setting')}" + " on rebuilt data" * rebuilt
+        return replace(
+            blank,
+            outcome=NOT_JUDGED if reason else self._outcome(settings, count, published),
+            evidence="; ".join(filter(None, [ours, f"published {published}" if published.of else "", reason])),
+            reason=reason,
+            met=count.met,
+            settings=count.of,
+            paper_met=published.met,
+            paper_settings=published.of,
+            effect=effect,
             rebuilt=rebuilt,
             reduced=reduced,
         )
 
 
-def under_both(main: Judgement, other: Judgement, title: str) -> Judgement:
-    """Where the text allows a second reading, a claim fails only if it fails under that one too."""
-    if main.effect is None or other.effect is None:
-        return main
-    outcome = main.outcome
-    if outcome == FAILS:
-        outcome = IN_PART if other.outcome == HOLDS else other.outcome
-    second = f"with {title}, met in {other.met} ({other.outcome}, {other.effect.strength})"
-    return replace(main, outcome=outcome, evidence=f"{main.evidence}; {second}")
+def _printed(settings: Sequence[Setting]) -> Sequence[Setting]:
+    """Those in which the paper prints the method's figure, if there are any."""
+    return [setting for setting in settings if setting[0].published is not None] or settings

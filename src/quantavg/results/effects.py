@@ -35,7 +35,8 @@ class Effect:
     margin: float | None = None  # how far from zero it must be to be clear
     strength: str = UNCLEAR
     rival: str = ""  # none where the method stands against a benchmark
-    published: float | None = None  # the same from the paper's figures
+    published: float | None = None  # the paper's own lead on the same cells
+    published_rival: str = ""  # its closest
 
 
 def _variance(leads: Sequence[Lead]) -> tuple[float, float]:
@@ -74,10 +75,10 @@ def _against(rival: str, leads: Sequence[Lead], rivals: int) -> Effect:
     return Effect(value=value, std_error=std_error, margin=margin, strength=strength, rival=rival)
 
 
-def pooled_effect(leads: Mapping[str, Sequence[Lead]]) -> Effect:
-    """From the leads over each rival: the effect against the hardest one.
+def pooled_effect(leads: Mapping[str, Sequence[Lead]], place: int = 1) -> Effect:
+    """From the leads over each rival: the effect against the closest one or, for a `place` of 2, the next.
 
     So a lead is clear only if it is clear over every rival, and a deficit if it is clear against one.
     """
     effects = [_against(rival, own, len(leads)) for rival, own in leads.items()]
-    return min(effects, key=lambda effect: (STRENGTHS.index(effect.strength), effect.value))
+    return sorted(effects, key=lambda effect: (STRENGTHS.index(effect.strength), effect.value))[place - 1]

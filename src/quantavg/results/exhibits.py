@@ -1,7 +1,7 @@
 """How a study lays out its results. Rows, columns and panels are named by fields of a `Cell`."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 Values = Any  # a list or an array
@@ -26,7 +26,6 @@ class PlotPanel:
     xlabel: str = ""
     ylabel: str = ""
     ticks: Values = ()  # a label for each x, where x counts
-    headline: str = ""  # in a plot's first panel, the sentence that opens the exhibit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +41,7 @@ class Paper:
     authors: str
     citation: str
     summary: str
-    method: str = ""  # the one that it proposes
-    open_methods: tuple[str, ...] = ()  # whose settings the text leaves open
+    method: str = ""  # the one that it proposes, spelled out and then abbreviated
     choices: tuple[str, ...] = ()  # how the main reading fills what the text leaves open
 
 
@@ -54,8 +52,7 @@ class Exhibit:
     _: KW_ONLY
     note: str = ""
     number: str = ""  # where the key does not give it
-    gap: str = ""  # what is known about cells that differ
-    extra: bool = False  # it is not in the paper, and folds away in the HTML report
+    extra: bool = False  # it is not in the paper, and stands among the results beyond the papers
     parts: tuple[str, ...] = ("",)  # the designs whose counts the caption states
 
     @property
@@ -77,13 +74,12 @@ class Exhibit:
 class CellTable(Exhibit):
     rows: tuple[str, ...] = ()
     columns: tuple[str, ...] = ("method",)
-    panels: tuple[str, ...] = ()
+    panels: tuple[str, ...] = ()  # blocks of rows, one below another, each under its own title
     digits: int = 3
-    first: tuple[str, ...] = ()  # columns that come first; otherwise the order is that of the results
-    by_reading: str = ""  # a measure that a further panel shows under every reading
-    daggers: Mapping[str, tuple[object, ...]] | None = (
-        None  # the fields of the published figures that the note concerns
-    )
+    only: Mapping[str, tuple[object, ...]] = field(default_factory=dict)  # the values of a field to show, in order
+    brackets: Mapping[str, str] = field(default_factory=dict)  # for a measure, the one in brackets beside it
+    spans: Mapping[str, str] = field(default_factory=dict)  # for a method, the heading above its column
+    daggers: Mapping[str, tuple[object, ...]] | None = None  # the published figures that the note concerns
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,17 +1,20 @@
-"""Readable names for the fields and values of `results.csv`."""
+"""Readable names for the fields and values of `results.csv`, and which way each measure is better."""
 
 from itertools import product
+
+from quantavg.arrays import Floats
+from quantavg.results.cells import Cell
 
 FIELDS = {
     "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
     "method": "Method", "metric": "Measure", "variable": "Variable", "variant": "Predictors", "term": "Weight",
-    "dataset": "Data", "form": "Form", "horizon": "Horizon", "reading": "Reading", "interval": "τ",
+    "dataset": "Data", "form": "Form", "horizon": "Horizon", "interval": "τ",
 }  # fmt: skip
 METRICS = {
     "r2": "R²",
     "violation_rate": "Violation rate",
-    "mean_k": "Mean of the chosen k",
-    "median_k": "Median of the chosen k",
+    "mean_k": "Mean k",
+    "median_k": "Median k",
     "std": "SD",
     "adf_p": "ADF p-value",
     "dm_p": "Diebold-Mariano",
@@ -23,30 +26,28 @@ METRICS = {
     "interval_width": "Width",
     "interval_score": "Score",
     "fpe": "Average FPE",
-    "fpe_sd": "SD of the FPE",
+    "fpe_sd": "SD",
     "loss_to_csa": "Loss to CSA",
     "relative_fpe": "Normalised FPE",
-    "relative_fpe_hindsight": "Normalised by each draw's best model",
     "gain_percent": "QMA's gain, percent",
     "relative_median_fpe": "Normalised median FPE",
     "adf_statistic": "ADF statistic",
     "lags": "Lags",
     "predicted_shortfall": "Predicted shortfall",
     "realised_shortfall": "Mean outcome",
-    "mean_squared_error_se": "S.e. of the mean",
-    "median_squared_error_se": "S.e. of the median",
-    "r2_seed_sd": "SD of R²",
-    "violation_rate_seed_sd": "SD of the violation rate",
-    "weight_seed_sd": "SD of the weight",
+    "mean_squared_error_se": "s.e.",
+    "median_squared_error_se": "s.e.",
     "msfe": "MSFE",
     "weight_sd": "SD",
     "loss": "Check loss",
     "behind_best": "Loss above the best",
 }
-for _error, _sample, _sign in product(("mpe", "mee"), ("in", "out"), ("", "_reversed")):
-    METRICS[f"{_error}_{_sample}{_sign}"] = f"{_error.upper()} {_sample}{_sign.replace('_', ', ')}"
-    METRICS[f"{_error}_{_sample}_sd{_sign}"] = f"SD {_sample}{_sign.replace('_', ', ')}"
-HIGHER_IS_BETTER = ("r2", "CF")
+for _error, _sample in product(("mpe", "mee"), ("in", "out")):
+    METRICS[f"{_error}_{_sample}"] = f"{_error.upper()} {'in' if _sample == 'in' else 'out of'} sample"
+    METRICS[f"{_error}_{_sample}_sd"] = "SD"
+HIGHER_IS_BETTER = ("r2", "CF", "winning_ratio")
+ERRORS = ("fpe", "mpe_in", "mpe_out", "mee_in", "mee_out", "mean_squared_error", "median_squared_error", "loss")
+RANKED = (*HIGHER_IS_BETTER, *ERRORS, "violation_rate")  # a table marks the best method by each of these
 VALUES = {
     "look_ahead": "Look-ahead (no forecast)",
     "cpi": "CPI",
@@ -65,7 +66,7 @@ def field_name(name: str) -> str:
 
 
 def value_name(name: str, value: str) -> str:
-    if name in ("method", "term", "reading"):
+    if name in ("method", "term"):
         return value
     plain = value.replace("_", " ")
     return (METRICS if name == "metric" else VALUES).get(value, plain[:1].upper() + plain[1:])
@@ -76,7 +77,11 @@ def setting_name(name: str, value: str) -> str:
     return f"{field_name(name)} = {value}" if value[:1].isdigit() else value_name(name, value)
 
 
-def in_a_sentence(metric: str) -> str:
-    """A measure's name, without the capital that a heading gives it."""
-    name = value_name("metric", metric)
-    return name[0].lower() + name[1:] if name[1:2].islower() else name
+def merit(cell: Cell, values: Floats) -> Floats:
+    """Values of the cell's measure, turned so that more is better. A p-value is positive if it rejects at 5%."""
+    if cell.metric == "violation_rate":
+        assert cell.quantile is not None
+        return -abs(values - cell.quantile)
+    if cell.metric.endswith("_p"):
+        return 0.05 - values
+    return values if cell.metric in HIGHER_IS_BETTER else -values

@@ -1,18 +1,13 @@
-"""The count of a study's published cells, and how many of those that differ its alternative account explains."""
+"""The count of a table's published cells, and what another reading does to those that differ."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
+from statistics import fmean
 
-import numpy as np
-
-from quantavg.errors import plural
 from quantavg.results.cells import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED, Cell, to_csv
-from quantavg.results.verdicts import SHARES, verdict
 
 TALLY_COLUMNS = ("study", "exhibit", "reproduced", "consistent", "explained", "other_data", "unexplained", "not_judged")
-WORDS = ("reproduced", "consistent", "explained", "differ on other data", "unexplained", "not judged")
-PLACEBOS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +30,7 @@ class Tally:
 
     @classmethod
     def of(cls, cells: Iterable[Cell], explained: int = 0) -> "Tally":
-        """Of the cells of one exhibit, which share their data."""
+        """Count the cells of one exhibit, which share their data."""
         counted = [cell for cell in cells if cell.published is not None and not cell.repeat]
         counts = Counter(cell.verdict for cell in counted)
         left = counts[DIFFERS] - explained
@@ -50,23 +45,16 @@ class Tally:
         )
 
     @property
-    def passed(self) -> int:
-        return self.reproduced + self.consistent
-
-    @property
     def differs(self) -> int:
         return self.explained + self.other_data + self.unexplained
 
     @property
-    def total(self) -> int:
-        return sum(astuple(self))
+    def compared(self) -> int:
+        return self.reproduced + self.consistent + self.differs
 
     @property
-    def sentence(self) -> str:
-        return f"Of {plural(self.total, 'published cell')}: {self}."
-
-    def __str__(self) -> str:
-        return ", ".join(f"{count:,} {word}" for count, word in zip(astuple(self), WORDS, strict=True) if count)
+    def total(self) -> int:
+        return self.compared + self.not_comparable
 
 
 def tally_csv(tallies: Mapping[tuple[str, str], Tally]) -> str:
@@ -75,67 +63,45 @@ def tally_csv(tallies: Mapping[tuple[str, str], Tally]) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Account:
-    """What a study's alternative account does to its published cells."""
+class Gap:
+    """What another reading does to the published cells that it covers."""
 
-    gained: int  # they differ under the main reading, and pass under the account
-    lost: int  # the reverse
-    placebo: float  # the net gain when the account's shifts go to other cells, with random signs
-    placebo_sd: float
-    credits: dict[str, int]  # the net gain by exhibit, if there is one
-
-    @property
-    def net(self) -> int:
-        return self.gained - self.lost
+    cells: int
+    differ_before: int
+    differ_after: int
+    closed: float  # the share of each measure's mean gap to the published figures, averaged over the cells
 
 
-def _gain(main: Cell, other: str) -> int:
-    """One if that other verdict is a pass where the main one is not, and minus one for the reverse."""
-    return (other in (REPRODUCED, CONSISTENT)) - (main.verdict != DIFFERS)
+def gap(main: Sequence[Cell], others: Iterable[Cell]) -> Gap | None:
+    """From judged cells under the main reading and under another. None if no cell has both verdicts."""
+    judged = {cell.key: cell for cell in main if cell.verdict != NOT_COMPARABLE and not cell.repeat}
+    pairs = [(judged[cell.key], cell) for cell in others if cell.key in judged and cell.verdict != NOT_COMPARABLE]
+    if not pairs:
+        return None
+    gaps = defaultdict(list)  # each measure has its own scale
+    for pair in pairs:
+        gaps[pair[0].exhibit, pair[0].metric].append([abs(cell.value - cell.figure) for cell in pair])
+    shares = []
+    for rows in gaps.values():
+        before, after = map(sum, zip(*rows, strict=True))
+        shares += [1 - after / before if before else 0.0] * len(rows)
+    before, after = (sum(cell.verdict == DIFFERS for cell in cells) for cells in zip(*pairs, strict=True))
+    return Gap(cells=len(pairs), differ_before=before, differ_after=after, closed=fmean(shares))
 
 
-def _placebo_gain(groups: Iterable[Sequence[tuple[Cell, Cell]]], rng: np.random.Generator) -> int:
-    gain = 0
-    for pairs in groups:
-        shifts = rng.permutation([other.value - main.value for main, other in pairs]) * rng.choice([-1, 1], len(pairs))
-        for (main, other), shift in zip(pairs, shifts, strict=True):
-            value = main.value + shift
-            if main.metric in SHARES:
-                value = min(max(value, 0), 1)
-            gain += _gain(main, verdict(replace(other, value=value)))
-    return gain
+def explained(main: Sequence[Cell], account: Sequence[Cell]) -> dict[str, int]:
+    """For each exhibit, the cells that the study's account brings within the tolerance, less those that it moves out.
 
-
-def _credits(gains: Counter[str]) -> dict[str, int]:
-    """What one exhibit loses is taken from those that gain most, so that the sum is the study's net gain."""
-    owed = -sum(gain for gain in gains.values() if gain < 0)
+    It explains nothing in an exhibit whose gap it widens. What one exhibit loses is taken from those that gain most.
+    """
+    gains: Counter[str] = Counter()
+    for exhibit in dict.fromkeys(cell.exhibit for cell in account):
+        if change := gap(main, (cell for cell in account if cell.exhibit == exhibit)):
+            gain = change.differ_before - change.differ_after
+            gains[exhibit] = gain if change.closed > 0 else min(gain, 0)
+    owed = (-gains).total()
     credits = {}
     for exhibit, gain in (+gains).most_common():
         credits[exhibit] = max(gain - owed, 0)
         owed -= gain - credits[exhibit]
     return credits
-
-
-def account(main: Sequence[Cell], others: Sequence[Cell]) -> Account | None:
-    """From a study's judged cells under the main reading and under its account. None if no cell has both verdicts."""
-    judged = {cell.key: cell for cell in main if cell.verdict != NOT_COMPARABLE and not cell.repeat}
-    groups = defaultdict(list)  # a shift has the size of its measure
-    for other in others:
-        if other.key in judged and other.verdict != NOT_COMPARABLE:
-            groups[other.exhibit, other.metric].append((judged[other.key], other))
-    if not groups:
-        return None
-    gains: Counter[str] = Counter()
-    changes: Counter[int] = Counter()
-    for cell, other in (pair for pairs in groups.values() for pair in pairs):
-        gains[cell.exhibit] += _gain(cell, other.verdict)
-        changes[_gain(cell, other.verdict)] += 1
-    rng = np.random.default_rng(0)
-    placebos = [_placebo_gain(groups.values(), rng) for _ in range(PLACEBOS)]
-    return Account(
-        gained=changes[1],
-        lost=changes[-1],
-        placebo=float(np.mean(placebos)),
-        placebo_sd=float(np.std(placebos, ddof=1)),
-        credits=_credits(gains),
-    )

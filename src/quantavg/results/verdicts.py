@@ -32,17 +32,8 @@ TOLERANCES = {
     "weight_sd": (0, 0.25),
 }
 WHOLE_NUMBERS = ("rank", "median_k")  # no rounding is allowed for
-# The no-skill answer, where it is not another method's published figure.
-NO_SKILL = {
-    "r2": "an R² of zero",
-    "violation_rate": "a violation rate of τ",
-    "mean_squared_error": "last month's value as the forecast",
-    "median_squared_error": "last month's value as the forecast",
-    "mean_k": "half the columns as k",
-    "median_k": "half the columns as k",
-    "weight": "all weights zero",
-    "relative_fpe": "the error of the best single model",
-}
+# Measures whose no-skill answer is zero, unless the cell has its own. For the others it is another method's figure.
+ZERO_IS_NO_SKILL = ("r2", "weight")
 READING_SUFFIX = re.compile("_(reversed|hindsight)$")  # such a row stands beside the same published figure
 SHARES = ("winning_ratio", "loss_to_csa", "CF")
 
@@ -74,17 +65,12 @@ def verdict(cell: Cell) -> str:
     return REPRODUCED if same_sign else DIFFERS
 
 
-def no_skill_name(cell: Cell) -> str:
-    """In words, what `_no_skill_answers` gives."""
-    return NO_SKILL.get(cell.metric, "another method's published figure" if cell.method else "zero")
-
-
 def _no_skill_answers(cell: Cell, others: list[float]) -> list[float]:
     if cell.no_skill is not None:
         return [cell.no_skill]
     if cell.metric == "violation_rate" and cell.quantile:
         return [cell.quantile]
-    return others if others and cell.metric not in NO_SKILL else [0.0]
+    return others if others and cell.metric not in ZERO_IS_NO_SKILL else [0.0]
 
 
 def judge(cells: Iterable[Cell], figures: Figures) -> list[Cell]:
@@ -101,10 +87,10 @@ def judge(cells: Iterable[Cell], figures: Figures) -> list[Cell]:
         if (outcome := verdict(cell)) != NOT_COMPARABLE:
             others = [figure for name, figure in settings[key._replace(method="")].items() if name != cell.method]
             passes = [verdict(replace(cell, value=answer)) != DIFFERS for answer in _no_skill_answers(cell, others)]
-            cell = replace(cell, verdict=outcome, chance=fmean(passes))
-            chances[cell.exhibit, cell.metric, cell.quantile].append(cell.chance)
+            cell = replace(cell, verdict=outcome)
+            chances[cell.exhibit, cell.metric, cell.quantile].append(fmean(passes))
         judged.append(cell)
     for at, cell in enumerate(judged):
         if cell.verdict == REPRODUCED and fmean(chances[cell.exhibit, cell.metric, cell.quantile]) > 0.5:
-            judged[at] = replace(cell, verdict=CONSISTENT, demoted=True)
+            judged[at] = replace(cell, verdict=CONSISTENT)
     return judged

@@ -6,10 +6,9 @@ from dataclasses import replace
 from quantavg.evaluation.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, rolling_cells
-from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.significance import dickey_fuller
 from quantavg.evaluation.study import Context, Outcome, Study
-from quantavg.papers.bao import claims, readings
+from quantavg.papers.bao import claims, findings, readings
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.common import samples
 from quantavg.results.cells import Cell
@@ -51,19 +50,19 @@ STUDIES = (
         list_designs=_designs,
         cells=_cells,
         exhibits=(
-            samples.data_table("table_2", "The predictors before differencing", digits=4, gap=SERIES_GAP),
+            samples.data_table("table_2", "The predictors before differencing", digits=4),
             CellTable(
                 "table_3",
                 "Evaluation of the stock return forecasts",
                 rows=("quantile", "window"),
-                panels=("metric",),
+                columns=("metric", "method"),
                 digits=4,
-                gap=f"{SERIES_GAP} The paper does not state the predictors' timing, or QMA's penalty and grid.",
             ),
-            SEEDS,
             TESTS,
         ),
+        parts=(findings.STOCK,),
         claims=claims.STOCK,
+        gap=f"{SERIES_GAP} The paper does not state the predictors' timing, or QMA's penalty and grid.",
         readings=readings.STOCK,
         account=readings.LEVELS,
         reseeded=readings.QMA_FOLDS,

@@ -5,16 +5,16 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="bao",
     authors="Bao, Cai, Sun and Wang",
-    method="QMA",
+    method="penalised quantile model averaging (QMA)",
     citation="Bao, H., Cai, Z., Sun, Y. and Wang, S. Penalized model averaging for high dimensional quantile "
     "regressions. Working paper.",
-    summary="Penalised averaging (QMA) chooses weights in [0, 1], which need not sum to one, by a quasi-likelihood "
-    "with one penalty on model size and one on the averaged slopes. The rivals are Lu and Su's four averages.",
-    open_methods=("QMA",),
+    summary="Penalised quantile model averaging (QMA) chooses weights in [0, 1], which need not sum to one, by a "
+    "quasi-likelihood with one penalty on model size and one on the averaged slopes. The paper leaves its penalty and "
+    "tuning open. The rivals are Lu and Su's four averages. ADF is the augmented Dickey-Fuller test of a unit root.",
     choices=(
         "QMA is tuned on the held-out check loss of five random folds, with the candidates refitted in each, as in the "
         "works that section 2.3 follows. That section also says to minimise the weight criterion there. We ran both, "
-        "and chose the first as the main reading after seeing both; a claim fails only if it fails under each.",
+        "and chose the first as the main reading after seeing both.",
         "The paper names no penalty, grid, fold count or σ. Here: the lasso, the estimator's default grids, and as σ "
         "the mean check loss of the sample quantile.",
         "Predictors are lagged one month and ordered within each window by marginal quantile utility, with an "

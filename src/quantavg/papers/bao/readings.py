@@ -55,8 +55,6 @@ CRITERION_TUNING = Reading(
     change="Cross-validation minimises the whole weight criterion on the validation rows, penalties included.",
     source="Section 2.3, taken literally. A penalty sized for the training rows then meets the misfit of a quarter as "
     "many, and in most stock windows every weight at the median is zero.",
-    found_afterwards=False,
-    in_the_text=True,
     formerly="loss_tuning",
     revisions={"QMA": {"tuning": "criterion", "weight_solver": None}},
     covers=lambda cell: cell.exhibit == "text" or _of_qma(cell),
@@ -69,10 +67,9 @@ def _bound(name: str, title: str, change: str, choose: Callable[[Floats], Floats
         name=name,
         title=title,
         change=change,
-        source="It bounds what tuning could gain.",
+        source="A control. It bounds what tuning could gain.",
         found_afterwards=True,
         looks_ahead=True,
-        control=True,
         design=_only_quoted,
         rescored=lambda own: {**own, "loss": choose(own["grid_loss"])} if "grid_loss" in own else own,
         covers=lambda cell: cell.metric == "gain_percent",
@@ -98,16 +95,11 @@ HINDSIGHT = Reading(
     title="Each draw's best model",
     change="The error is divided by that of the best candidate in each replication, not of the best on average.",
     source="Section 5 says only “the infeasible optimal single candidate model”.",
-    found_afterwards=False,
     design=_only_quoted,
     measures={"candidate_loss": "least_candidate_loss"},
     covers=lambda cell: (cell.exhibit, cell.metric) == ("text", "relative_fpe"),
     also_as=lambda cell: replace(cell, metric="relative_fpe_hindsight"),
 )
 QMA_FOLDS = other_folds("QMA", seeds=2, covers=_of_qma)
-_CRITERION_FOLDS = (
-    replace(own, name=f"criterion_{own.name}", revisions=CRITERION_TUNING.revisions) for own in QMA_FOLDS
-)
-ROLLING_CRITERION = replace(CRITERION_TUNING, reseeded=tuple(_CRITERION_FOLDS))
-STOCK = (LEVELS, ROLLING_CRITERION)
+STOCK = (LEVELS, CRITERION_TUNING)
 SIMULATION = (CRITERION_TUNING, HINDSIGHT, *BOUNDS)

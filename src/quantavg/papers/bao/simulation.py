@@ -11,7 +11,7 @@ from quantavg.evaluation.protocols import Replications
 from quantavg.evaluation.readings import replacing
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context, Outcome, Study
-from quantavg.papers.bao import claims, readings
+from quantavg.papers.bao import claims, findings, readings
 from quantavg.papers.bao.empirical import RIVALS
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.bao.processes import dgp_1, dgp_1_independent, dgp_2
@@ -87,15 +87,15 @@ STUDIES = (
                 columns=(),
                 digits=4,
                 parts=("dgp_1",),
-                note="QMA's normalised error gets no verdict. The printed gains imply errors of all four rivals well "
-                "above ours, so the paper seems to divide by something else, and a match would be an accident.",
-                gap="The paper does not state QMA's penalty or grid.",
-                by_reading="gain_percent",
+                only={"metric": ("relative_fpe", "gain_percent")},
+                note="QMA's normalised error is not compared, since the paper seems to divide by something else.",
             ),
         ),
+        parts=(findings.SIMULATION,),
         claims=claims.SIMULATION,
+        gap="The paper does not state QMA's penalty or grid. The printed gains imply normalised errors of all four "
+        "rivals well above ours, so it seems to divide by something else, and a match in QMA's would be an accident.",
         readings=readings.SIMULATION,
         account=readings.CRITERION_TUNING,
-        cause="QMA is tuned on its criterion",
     ),
 )

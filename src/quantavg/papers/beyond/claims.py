@@ -24,7 +24,7 @@ RECENT_STOCK = (
         "r2",
         "CSA",
         alone=True,
-        most=True,
+        needs="most",
     ),
 )
 RECENT_MACRO = (Claim("Later stock returns: QMA still dominates", ("continued",), "r2", "QMA"),)

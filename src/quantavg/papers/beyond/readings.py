@@ -18,7 +18,6 @@ def _timing(name: str, title: str, change: str, *, looks_ahead: bool = False) ->
         title=title,
         change=change,
         source=source,
-        found_afterwards=False,
         looks_ahead=looks_ahead,
         data=data,
         design=lambda design: replace(design, label={**design.label, "variant": name}),

@@ -8,10 +8,9 @@ from quantavg.evaluation.catalogue import CSA, GENERAL, JMA, L1QR, QRIC, SAIC, S
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, rolling_cells, rolling_r2, split_r2
 from quantavg.evaluation.protocols import RandomSplits
-from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import empirical as bao
-from quantavg.papers.bao.readings import QMA_FOLDS, ROLLING_CRITERION
+from quantavg.papers.bao.readings import CRITERION_TUNING, QMA_FOLDS
 from quantavg.papers.beyond import claims, readings
 from quantavg.papers.beyond.paper import PAPER
 from quantavg.papers.common import samples
@@ -117,8 +116,7 @@ STUDIES = (
         datasets=("macro",),
         list_designs=_recent_macro,
         claims=claims.RECENT_MACRO,
-        exhibits=(_CONTINUED, SEEDS, TESTS),
-        readings=(ROLLING_CRITERION,),
+        readings=(CRITERION_TUNING,),
         reseeded=QMA_FOLDS,
     ),
     Study(

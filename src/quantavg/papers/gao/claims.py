@@ -1,41 +1,46 @@
 """What the paper claims, by study."""
 
+from functools import partial
+
 from quantavg.results.claims import Claim
 
+_cpi = partial(Claim, exhibits=("table_1",), metric="mean_squared_error", method="LsoMA", source="section 5")
+CPI_BEST = _cpi("CPI: LsoMA has the lowest mean error")
+CPI_MEDIAN = _cpi("CPI: LsoMA has the lowest median error", metric="median_squared_error")
 CPI = (
-    Claim("CPI: the ADF test rejects a unit root at 5%", ("adf",), "adf_p", "", alone=True, alternatives=True),
-    Claim("CPI: LsoMA has the lowest median error", ("table_1",), "median_squared_error", "LsoMA"),
-    Claim(
-        "CPI: LsoMA has the lowest mean error at T = 72 and 108",
-        ("table_1",),
-        "mean_squared_error",
-        "LsoMA",
-        where={"window": (72, 108)},
+    _cpi("CPI: LsoMA has the lowest mean error at T = 72 and 108", where={"window": (72, 108)}),
+    CPI_MEDIAN,
+    _cpi(
+        "CPI: a usual form of the Dickey-Fuller test rejects a unit root",
+        exhibits=("adf",),
+        metric="adf_p",
+        method="",
+        alone=True,
+        needs="one",
     ),
 )
+
+_average = partial(Claim, method="LsoMA", rivals=("JMA", "S-AIC", "S-BIC"))
+_panel = partial(_average, exhibits=("figure_1",), metric="relative_risk", source="section 4.1")
+_series = partial(_average, exhibits=("figure_2", "figure_3"), metric="msfe", needs="most", source="section 4.2")
+PANEL_BEST = _panel("Panels: LsoMA is the best average")
+BEATS_JMA = _panel("Panels: LsoMA beats JMA when errors are correlated", rivals=("JMA",), where={"rho": (0.5, 0.8)})
+BEATS_CRITERIA = _panel("Panels: LsoMA mostly beats S-AIC and S-BIC", rivals=("S-AIC", "S-BIC"), needs="most")
+SERIES_BEST = _series("Time series: LsoMA is mostly the best average")
 SIMULATION = (
-    Claim(
-        "Panels: LsoMA beats JMA when errors are correlated",
-        ("figure_1",),
-        "relative_risk",
-        "LsoMA",
-        rivals=("JMA",),
-        where={"rho": (0.5, 0.8)},
+    BEATS_JMA,
+    BEATS_CRITERIA,
+    _panel(
+        "Panels: averaging always beats selection by the same criterion",
+        rivals=("LsoCV",),
+        pairs={"S-AIC": "AIC", "S-BIC": "BIC"},
     ),
-    Claim(
-        "Panels: LsoMA beats S-AIC and S-BIC in most designs",
-        ("figure_1",),
-        "relative_risk",
-        "LsoMA",
-        rivals=("S-AIC", "S-BIC"),
-        most=True,
-    ),
-    Claim(
-        "Time series: LsoMA is the best average in most designs",
-        ("figure_2", "figure_3"),
-        "msfe",
-        "LsoMA",
-        rivals=("JMA", "S-AIC", "S-BIC"),
-        most=True,
+    SERIES_BEST,
+    _series(
+        "Time series: S-AIC is almost always the worst average",
+        method="S-AIC",
+        rivals=("LsoMA", "JMA", "S-BIC"),
+        worst=True,
+        needs="all",
     ),
 )

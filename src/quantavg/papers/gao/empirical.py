@@ -11,7 +11,7 @@ from quantavg.evaluation.forecasts import TESTS, significance_cells
 from quantavg.evaluation.significance import dickey_fuller
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
-from quantavg.papers.gao import claims
+from quantavg.papers.gao import claims, findings, readings
 from quantavg.papers.gao.paper import PAPER
 from quantavg.papers.gao.plots import cpi_plots
 from quantavg.results.cells import Cell
@@ -97,15 +97,6 @@ STUDIES = (
         list_designs=designs,
         cells=_cells,
         exhibits=(
-            CellTable(
-                "table_1",
-                "Means and medians of the squared forecast errors",
-                rows=("window",),
-                panels=("metric",),
-                digits=4,
-                gap="The paper's vintage of the series, its splines and its block length are not given. A median "
-                "of so few squared errors is sensitive to each.",
-            ),
             Plot("figure_4", "Inflation against its lags", note="The curves are lowess fits.", across=3, parts=()),
             samples.data_table(
                 "adf",
@@ -115,6 +106,15 @@ STUDIES = (
                 rows=("form",),
             ),
             Plot("figure_5", "Partial autocorrelations", note="The dashed lines are ±1.96/√n.", parts=()),
+            CellTable(
+                "table_1",
+                "Means and medians of the squared forecast errors",
+                rows=("metric",),
+                panels=("window",),
+                digits=4,
+                brackets={metric: f"{metric}_se" for metric in ("mean_squared_error", "median_squared_error")},
+                note="Standard errors are in brackets.",
+            ),
             Plot(
                 "figure_6",
                 "Predictions by LsoMA and JMA",
@@ -123,7 +123,12 @@ STUDIES = (
             ),
             MEAN_TESTS,
         ),
+        parts=(findings.CPI,),
         claims=claims.CPI,
+        gap="The paper's vintage of the series, its splines and its block length are not given. A median of so few "
+        "squared errors is sensitive to each.",
+        readings=(readings.WINDOW_ERRORS,),
+        account=readings.WINDOW_ERRORS,
         series=cpi_plots,
     ),
 )

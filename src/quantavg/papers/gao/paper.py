@@ -5,13 +5,15 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="gao",
     authors="Gao, Zhang, Wang and Zou",
-    method="LsoMA",
+    method="leave-subject-out model averaging (LsoMA)",
     citation="Gao, Y., Zhang, X., Wang, S. and Zou, G. (2016). Model averaging based on leave-subject-out "
     "cross-validation. Journal of Econometrics.",
-    summary="Leave-subject-out averaging (LsoMA) weights partially linear mean regressions so as to minimise the "
+    summary="Leave-subject-out model averaging (LsoMA) weights partially linear mean regressions so as to minimise the "
     "squared error of predicting each subject from the others; in a time series, a subject is a block of "
-    "neighbouring periods. The rivals choose one model (AIC, BIC, LsoCV) or average otherwise (S-AIC, S-BIC, JMA).",
-    open_methods=("JMA", "S-AIC", "S-BIC"),
+    "neighbouring periods. LsoMA_L averages linear models only. The rivals choose one model by AIC, BIC or "
+    "leave-subject-out cross-validation (LsoCV), or average by smoothed criteria (S-AIC, S-BIC) or the jackknife "
+    "(JMA); the paper does not define them in full. CPI is the consumer price index, and MSFE the mean squared "
+    "forecast error.",
     choices=(
         "The series is year on year, and a window includes the thirteen months lost to lags.",
         "The application's splines are those of the paper's section 4.2. The block is set by the first lag at "

@@ -36,13 +36,7 @@ def _forecast_panel(outcome: Outcome, design: Design, actual: Layer) -> PlotPane
 
 def _forecast_panels(outcome: Outcome, series: pd.Series) -> list[PlotPanel]:
     actual = Layer("points", series.index.to_numpy() / 12, series.to_numpy(), "Actual")
-    panels = [_forecast_panel(outcome, design, actual) for design in outcome.designs]
-    results = [outcome.scores.at(design, None) for design in outcome.designs]
-    apart = np.concatenate([result["LsoMA"]["prediction"] - result["JMA"]["prediction"] for result in results])
-    errors = np.concatenate([result["LsoMA"]["loss"] for result in results]) ** 0.5
-    headline = f"On average the two forecasts differ by {np.abs(apart).mean():.2f} points, "
-    headline += f"and LsoMA's is {errors.mean():.2f} from the outcome."
-    return [replace(panels[0], headline=headline), *panels[1:]]
+    return [_forecast_panel(outcome, design, actual) for design in outcome.designs]
 
 
 def _lag_panels(y: Floats) -> list[PlotPanel]:
@@ -53,19 +47,15 @@ def _lag_panels(y: Floats) -> list[PlotPanel]:
         curve = lowess(y[lag:], y[:-lag])
         layers = [Layer("points", y[:-lag], y[lag:]), Layer("line", curve[:, 0], curve[:, 1])]
         panels.append(PlotPanel(xlabel=f"y(t − {lag})", ylabel="y(t)", layers=layers))
-    first, last = (np.corrcoef(y[lag:], y[:-lag])[0, 1] for lag in (1, 6))
-    headline = f"The correlation is {first:.2f} at one month and {last:.2f} at six."
-    return [replace(panels[0], headline=headline), *panels[1:]]
+    return panels
 
 
 def _autocorrelation_panel(y: Floats) -> PlotPanel:
     pacf = np.array(list(islice(partial_autocorrelations(y), 22)))
     band = 1.96 / len(y) ** 0.5
     lags = np.arange(len(pacf)) + 1
-    outside = ", ".join(map(str, lags[np.abs(pacf) > band]))
-    headline = f"Of {len(lags)} lags, these lie outside the band: {outside or 'none'}."
     layers = [Layer("bars", lags, pacf), Layer("levels", y=[-band, band])]
-    return PlotPanel(headline=headline, xlabel="Lag", ylabel="Partial autocorrelation", layers=layers)
+    return PlotPanel(xlabel="Lag", ylabel="Partial autocorrelation", layers=layers)
 
 
 def cpi_plots(outcome: Outcome) -> dict[str, list[PlotPanel]]:

@@ -9,7 +9,7 @@ from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import TENTHS, relative_cells, simulated
-from quantavg.papers.gao import claims
+from quantavg.papers.gao import claims, findings, readings
 from quantavg.papers.gao.empirical import FAMILY, SERIES_FAMILY
 from quantavg.papers.gao.paper import PAPER
 from quantavg.papers.gao.processes import longitudinal, time_series
@@ -56,9 +56,8 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         yield result.cell("figure_3" if result.design.label["rho_root_T"] else "figure_2", "msfe", mean(result["loss"]))
 
 
-_NOTE = "As in the paper, only the averages are drawn; results.csv also has the three selection methods."
 _over_phi = partial(Chart, x="phi", down="rho_root_T", across="T", metric="msfe")
-_series = partial(_over_phi, note=_NOTE, methods=AVERAGES, parts=("time_series",))
+_series = partial(_over_phi, methods=AVERAGES, parts=("time_series",))
 STUDIES = (
     Study(
         name="gao_simulation",
@@ -70,8 +69,8 @@ STUDIES = (
             Chart(
                 "figure_1",
                 "Longitudinal data",
-                note=f"{_NOTE} JMA-W is not in the paper. It gives JMA's weights to the fits under LsoMA's working "
-                "covariance, and so shows how much of LsoMA's gain comes from that covariance.",
+                note="JMA-W is not in the paper. It gives JMA's weights to the fits under LsoMA's working covariance, "
+                "and so shows how much of LsoMA's gain comes from that covariance.",
                 down="rho",
                 metric="relative_risk",
                 methods=(*AVERAGES, "JMA-W"),
@@ -80,6 +79,8 @@ STUDIES = (
             _series("figure_2", "Time series with independent errors"),
             _series("figure_3", "Time series with weakly correlated errors"),
         ),
+        parts=(findings.PANELS, findings.TIME_SERIES),
         claims=claims.SIMULATION,
+        readings=(readings.DIFFERENCE_SPLINES,),
     ),
 )

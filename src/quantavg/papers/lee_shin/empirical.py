@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,15 +10,14 @@ from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_option
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, rolling_r2, significance_cells, split_r2
 from quantavg.evaluation.scores import Result
-from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
-from quantavg.papers.lee_shin import claims, readings
+from quantavg.papers.lee_shin import claims, findings, readings
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lu_su import empirical as lu_su
 from quantavg.papers.lu_su.readings import SAME_MONTH
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import Estimate, mean
+from quantavg.results.estimates import Estimate, mean, series_mean
 from quantavg.results.exhibits import CellTable
 
 FOREST = with_options(BAG, min_samples_split=11)  # quantregForest's node size of 10
@@ -50,6 +50,8 @@ def _stock_designs(context: Context) -> Iterator[Design]:
 def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
     yield from _cells(outcome, "table_8", rolling_r2)
     for design in outcome.designs:
+        for result in outcome.scores.each(design):
+            yield result.cell("violations", "violation_rate", series_mean(result["violation"]))
         yield from significance_cells(design, outcome.scores)
 
 
@@ -57,6 +59,12 @@ def _wage_designs(context: Context) -> Iterator[Design]:
     return samples.split_designs(context, context.data["wage"], METHODS, paper_count=lu_su.SPLITS, log=True)
 
 
+_table = partial(
+    CellTable,
+    columns=("metric", "method"),
+    brackets={"r2": "rank"},
+    note="In brackets is the rank among the five methods. k is the size of subset that CSA chooses.",
+)
 STUDIES = (
     Study(
         name="lee_shin_stock",
@@ -66,17 +74,13 @@ STUDIES = (
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
-            CellTable(
-                "table_8",
-                "Out-of-sample R² for the stock returns",
-                rows=("quantile", "window"),
-                panels=("metric",),
-                gap=f"{lu_su.STOCK_GAP} {RIVALS_GAP}",
-            ),
-            SEEDS,
+            _table("table_8", "Out-of-sample R² for the stock returns", rows=("quantile", "window")),
+            CellTable("violations", "Out-of-sample violation rate", rows=("quantile", "window"), extra=True),
             TESTS,
         ),
+        parts=(findings.STOCK,),
         claims=claims.STOCK,
+        gap=f"{lu_su.STOCK_GAP} {RIVALS_GAP}",
         readings=readings.STOCK,
         account=SAME_MONTH,
         reseeded=readings.L2QR_FOLDS,
@@ -88,18 +92,11 @@ STUDIES = (
         datasets=("wage",),
         list_designs=_wage_designs,
         cells=lambda outcome: _cells(outcome, "table_9", split_r2),
-        exhibits=(
-            CellTable(
-                "table_9",
-                "Out-of-sample R² for the log wage",
-                rows=("quantile", "n"),
-                panels=("metric",),
-                gap=RIVALS_GAP,
-            ),
-        ),
+        exhibits=(_table("table_9", "Out-of-sample R² for the log wage", rows=("quantile", "n")),),
+        parts=(findings.WAGE,),
         claims=claims.WAGE,
+        gap=RIVALS_GAP,
         readings=readings.WAGE,
         account=readings.WAGE_ACCOUNT,
-        cause=readings.CAUSE,
     ),
 )

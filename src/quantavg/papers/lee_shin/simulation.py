@@ -16,7 +16,7 @@ from quantavg.evaluation.method import Method
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import TENTHS, simulated
-from quantavg.papers.lee_shin import claims, readings
+from quantavg.papers.lee_shin import claims, findings, readings
 from quantavg.papers.lee_shin.empirical import FOREST, RIVALS_GAP
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lee_shin.processes import correctly_specified, misspecified
@@ -96,12 +96,11 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
 
 
 _REPEATED_ROW = (
-    "† At n = 150, the paper's figures of CSA, JMA and L1QR for ρ = 0.5 repeat those for ρ = 0.9, and break the "
-    "column's trend. They are judged as printed."
+    "† These printed figures repeat those for ρ = 0.9, and break the column's trend. They are judged as printed."
 )
-_panels = partial(CellTable, panels=("metric",), gap=RIVALS_GAP)
-_table = partial(_panels, columns=("n", "method"), parts=("misspecified",))
-_signal = partial(_panels, rows=("n", "K"), parts=("correctly_specified",))
+_blocks = partial(CellTable, brackets={"fpe": "fpe_sd"})
+_table = partial(_blocks, panels=("metric",), columns=("n", "method"), parts=("misspecified",))
+_signal = partial(_blocks, panels=("n", "metric"), rows=("K",), parts=("correctly_specified",))
 _chart = partial(Chart, metric="fpe", parts=("misspecified",))
 STUDIES = (
     Study(
@@ -126,14 +125,15 @@ STUDIES = (
                     "n": (150,),
                     "rho": (0.5,),
                     "method": ("CSA", "JMA", "L1QR"),
-                    "metric": ("fpe", "fpe_sd", "loss_to_csa"),
+                    "metric": ("fpe", "loss_to_csa"),
                 },
             ),
             *(_signal(key, f"Correct specification: {signal} signal") for signal, key in SIGNALS.items()),
         ),
+        parts=(findings.SIMULATION,),
         claims=claims.SIMULATION,
+        gap=RIVALS_GAP,
         readings=readings.SIMULATION,
         account=readings.SIMULATION_ACCOUNT,
-        cause=readings.CAUSE,
     ),
 )

@@ -1,13 +1,14 @@
 """Lu and Su (2015), section 5: stock returns and wages."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from quantavg.evaluation.catalogue import AIC, BIC, CV, JMA, QRIC, SAIC, SBIC
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, rolling_cells, split_r2
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
-from quantavg.papers.lu_su import claims, readings
+from quantavg.papers.lu_su import claims, findings, readings
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
@@ -15,8 +16,11 @@ from quantavg.results.exhibits import CellTable
 METHODS = (JMA, SAIC, SBIC, QRIC, CV, AIC, BIC)
 MONTHS = ("1950-01", "2005-12")
 SPLITS = 200
-STOCK_GAP = "The authors' stock file is not available, and Lu and Su's Table 1 shows that ours is not the same."
-WAGE_GAP = "All methods share the same splits, so their Monte Carlo errors move together."
+STOCK_GAP = "We did not find the authors' stock file, and Lu and Su's Table 1 shows that ours is not the same."
+WAGE_GAP = "We found no cause. All methods share the same splits, so their Monte Carlo errors move together."
+_SPANS = {method.name: "Model selection" if method.kind == "single" else "Model averaging" for method in METHODS}
+_stock_table = partial(CellTable, rows=("quantile", "window"), spans=_SPANS)
+_wage_table = partial(CellTable, rows=("quantile", "n"), spans=_SPANS)
 
 
 def _stock_designs(context: Context) -> Iterator[Design]:
@@ -50,12 +54,14 @@ STUDIES = (
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
-            samples.data_table("table_1", "Regressors for the stock returns", gap=STOCK_GAP),
-            CellTable("table_2", "Out-of-sample R² for the stock returns", rows=("quantile", "window"), gap=STOCK_GAP),
-            CellTable("table_3", "Out-of-sample violation rate", rows=("quantile", "window"), gap=STOCK_GAP),
+            samples.data_table("table_1", "Regressors for the stock returns"),
+            _stock_table("table_2", "Out-of-sample R² for the stock returns"),
+            _stock_table("table_3", "Out-of-sample violation rate"),
             TESTS,
         ),
+        parts=(findings.STOCK,),
         claims=claims.STOCK,
+        gap=STOCK_GAP,
         readings=readings.STOCK,
         account=readings.SAME_MONTH,
     ),
@@ -67,16 +73,12 @@ STUDIES = (
         list_designs=_wage_designs,
         cells=_wage_cells,
         exhibits=(
-            CellTable("table_4", "Regressors for the wage data", rows=("variable",), columns=("metric",), parts=()),
-            CellTable("table_5", "Out-of-sample R² for the wage level", rows=("quantile", "n"), gap=WAGE_GAP),
-            CellTable(
-                key="table_5_log",
-                extra=True,
-                title="The same for the logarithm of the wage",
-                number="Table 5, variant",
-                rows=("quantile", "n"),
-            ),
+            samples.data_table("table_4", "Regressors for the wage data"),
+            _wage_table("table_5", "Out-of-sample R² for the wage level"),
+            _wage_table("table_5_log", "Out-of-sample R² for the log wage", number="Table 5, variant", extra=True),
         ),
+        parts=(findings.WAGE,),
         claims=claims.WAGE,
+        gap=WAGE_GAP,
     ),
 )

@@ -20,9 +20,8 @@ LAGGED_RATIOS = Reading(
     name="lagged_ratios",
     title="The same ratios, lagged",
     change="The data of the same-month reading, with every predictor dated the month before.",
-    source="It shows how much of that reading's fit comes from looking ahead.",
+    source="A control. It shows how much of that reading's fit comes from looking ahead.",
     found_afterwards=True,
-    control=True,
     datasets=("stock_same_month",),
     data=lambda data: {"stock": data["stock_same_month"].variant("lagged")},
 )

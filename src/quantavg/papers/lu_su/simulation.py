@@ -6,19 +6,20 @@ from itertools import product
 
 import numpy as np
 
-from quantavg.evaluation.catalogue import JMA, QRIC, SAIC, SBIC, with_options
+from quantavg.evaluation.catalogue import AIC, BIC, CV, JMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import ERRORS, TENTHS, relative_cells, simulated, with_candidate_loss
-from quantavg.papers.lu_su import claims
+from quantavg.papers.lu_su import claims, findings
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.papers.lu_su.processes import dgp_1, dgp_2, dgp_3, dgp_4
 from quantavg.results.cells import Cell
 from quantavg.results.estimates import mean, median_terms, ratio_terms
 from quantavg.results.exhibits import Chart
 
-METHODS = with_candidate_loss((JMA, SAIC, SBIC, QRIC), "SAIC")
+METHODS = with_candidate_loss((JMA, SAIC, SBIC, QRIC, CV, AIC, BIC), "SAIC")
+AVERAGES = ("JMA", "SAIC", "SBIC", "QRIC")  # the paper draws only these
 
 
 def _figure(dgp: object, heteroskedastic: bool) -> str:
@@ -62,9 +63,9 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
 def _charts() -> Iterator[Chart]:
     for errors, dgp in product((True, False), (1, 2, 3, 4)):
         title = f"Out-of-sample performance: DGP {dgp}, {ERRORS[errors]}"
-        yield Chart(_figure(dgp, errors), title, parts=(f"dgp_{dgp}",))
+        yield Chart(_figure(dgp, errors), title, methods=AVERAGES, parts=(f"dgp_{dgp}",))
     note = "Not in the paper. The losses of DGP 2 are heavy-tailed, so one replication can make most of a mean."
-    medians = partial(Chart, note=note, metric="relative_median_fpe", extra=True, parts=("dgp_2",))
+    medians = partial(Chart, note=note, metric="relative_median_fpe", methods=AVERAGES, extra=True, parts=("dgp_2",))
     yield medians("figure_2_median", "DGP 2, heteroskedastic", number="Figure 2, medians")
     yield medians("figure_s2_median", "DGP 2, homoskedastic", number="Figure S2, medians")
 
@@ -77,6 +78,7 @@ STUDIES = (
         list_designs=_designs,
         cells=_cells,
         exhibits=tuple(_charts()),
+        parts=(findings.SIMULATION,),
         claims=claims.SIMULATION,
     ),
 )

@@ -9,10 +9,9 @@ from quantavg.evaluation.catalogue import SMAQP, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import Bootstrap
 from quantavg.evaluation.scores import Result
-from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
-from quantavg.papers.tu import claims, readings
+from quantavg.papers.tu import claims, findings, readings
 from quantavg.papers.tu.paper import PAPER
 from quantavg.results.cells import Cell
 from quantavg.results.estimates import mean, standard_deviation
@@ -28,6 +27,7 @@ METHODS = (
     ),
     replace(SMAQP, variants={"SMAQP": {}, "PSMAQP": {"penalty": "scad"}}),
 )
+LABELS = ("SMAMP", "PSMAMP", "SMAQP", "PSMAQP")
 LOSSES = {"mpe_in": "in_sample_loss", "mpe_out": "loss"}
 RECORDED = (*LOSSES.values(), "in_sample_reversed_loss", "reversed_loss")
 GAP = "The paper leaves open the bandwidth rule, the treatment of sparse tails and the penalty grid."
@@ -82,26 +82,24 @@ STUDIES = (
                 "table_7",
                 "Mean prediction errors (× 100) and their standard deviations over splits",
                 rows=("quantile", "method"),
-                columns=("metric",),
-                panels=("n",),
-                gap=GAP,
+                columns=("n", "metric"),
+                only={"method": LABELS, "metric": ("mpe_in", "mpe_in_sd", "mpe_out", "mpe_out_sd")},
             ),
             CellTable(
                 "table_8",
-                "Weights at the median, with bootstrap standard deviations",
+                "Weights at the median, with bootstrap standard deviations in brackets",
                 note="w0 is the intercept; w1 to w13 follow the order of Table 6.",
                 rows=("term",),
-                columns=("method", "metric"),
+                only={"method": LABELS},
+                brackets={"weight": "weight_sd"},
                 parts=("bootstrap",),
-                gap="Single weights of strongly correlated curves move with the bandwidths and the penalty grid, "
-                "which the paper leaves open.",
             ),
-            replace(SEEDS, note="The full sample, fitted again with other folds.", rows=("term",), parts=()),
         ),
+        parts=(findings.BODYFAT,),
         claims=claims.BODYFAT,
+        gap=f"{GAP} Single weights of strongly correlated curves move with each of these.",
         readings=readings.BODYFAT,
         account=readings.BODYFAT_ACCOUNT,
-        cause="errors are scored with the sign reversed and two open settings are changed",
         reseeded=readings.PSMAMP_FOLDS,
     ),
 )

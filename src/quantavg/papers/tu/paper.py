@@ -5,12 +5,15 @@ from quantavg.results.exhibits import Paper
 PAPER = Paper(
     key="tu",
     authors="Tu, Yang and Guo",
-    method="PSMAQP",
+    method="penalised semiparametric model averaging for quantile prediction (PSMAQP)",
     citation="Tu, J., Yang, H. and Guo, C. Semiparametric model averaging for high dimensional conditional quantile "
     "prediction. Working paper.",
-    summary="A local linear quantile curve is fitted for each predictor alone, and the curves are combined by quantile "
-    "regression, without a penalty (SMAQP) or with SCAD (PSMAQP). SMAMP and PSMAMP do the same for the mean.",
-    open_methods=("SMAMP", "PSMAMP", "PSMAQP"),
+    summary="Semiparametric model averaging for quantile prediction (SMAQP) fits a local linear quantile curve to each "
+    "predictor alone, and combines the curves by quantile regression. PSMAQP adds the smoothly clipped absolute "
+    "deviation penalty, tuned by a modified Schwarz information criterion (MSIC). SMAMP and PSMAMP do the same for "
+    "the mean. MPE is the mean prediction error, a check loss, and MEE the mean error in estimating the true quantile. "
+    "C and IC count the weights correctly and incorrectly set to zero, and CF is the share of draws with a correct "
+    "fit: exactly the right ones are zero.",
     choices=(
         "The response is Siri's share of body fat, on all rows with their known typing errors.",
         "The bandwidth is Fan and Gijbels' rule of thumb times Yu and Jones' factor, in which the density is "

@@ -1,4 +1,4 @@
-"""Other readings of the loss, of MSIC's constant and of Example 2."""
+"""Other readings of the loss, of MSIC's constant, of the curves and of Example 2."""
 
 from dataclasses import replace
 
@@ -33,6 +33,12 @@ def _full_sample(design: Design) -> Design | None:
     if not isinstance(design.protocol, Bootstrap):
         return None
     return replace(design, protocol=replace(design.protocol, count=0), methods=design.methods[:1])
+
+
+def _end_lines(design: Design) -> Design | None:
+    """The bootstrap predicts nothing, so it is left out."""
+    methods = tuple(replace(m, estimator="quantavg.methods.end_lines.EndLineAveraging") for m in design.methods)
+    return None if isinstance(design.protocol, Bootstrap) else replace(design, methods=methods)
 
 
 def _with_reversed_loss(reading: Reading) -> Reading:
@@ -91,8 +97,19 @@ LOCAL_CONSTANT = Reading(
     design=with_estimator("SMAMP", "local_constant.LocalConstantAveraging"),
     covers=lambda cell: cell.method in ("SMAMP", "PSMAMP"),
 )
+END_LINES = Reading(
+    name="end_lines",
+    title="Curves continued",
+    change="Beyond the training range, each curve of all four methods follows the line fitted at its end. The main "
+    "reading holds it level there.",
+    source="The paper does not say. Suggested by how much the printed errors of SMAMP and PSMAMP vary over the splits.",
+    found_afterwards=True,
+    among="two",
+    design=_end_lines,
+    covers=lambda cell: cell.metric.startswith("mpe_out"),
+)
 BODYFAT_ACCOUNT = together(REVERSED, UNIT_CONSTANT, LOCAL_CONSTANT)
-BODYFAT = (REVERSED, UNIT_CONSTANT, _with_reversed_loss(UNIT_CONSTANT), LOCAL_CONSTANT, BODYFAT_ACCOUNT)
+BODYFAT = (REVERSED, UNIT_CONSTANT, _with_reversed_loss(UNIT_CONSTANT), LOCAL_CONSTANT, END_LINES, BODYFAT_ACCOUNT)
 SIMULATION_ACCOUNT = together(REVERSED, INDEPENDENT)
 SIMULATION = (REVERSED, INDEPENDENT, _with_reversed_loss(INDEPENDENT), SIMULATION_ACCOUNT)
 PSMAMP_FOLDS = other_folds(

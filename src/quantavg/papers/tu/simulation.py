@@ -7,7 +7,7 @@ from itertools import product
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common.monte_carlo import simulated
-from quantavg.papers.tu import claims, readings
+from quantavg.papers.tu import claims, findings, readings
 from quantavg.papers.tu.empirical import COUNT, GAP, LOSSES, METHODS, RECORDED, error_cells
 from quantavg.papers.tu.paper import PAPER
 from quantavg.papers.tu.processes import example_1, example_2, example_3
@@ -59,12 +59,14 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
             yield from error_cells(result, exhibit, errors)
 
 
-_NOTE = (
-    "C and IC count the weights rightly and wrongly set to zero. CF is the share of draws in which exactly the "
-    "right ones are."
+_ERRORS = (*LOSSES, *ESTIMATION_ERRORS)
+_table = partial(
+    CellTable,
+    rows=("n", "errors", "method"),
+    columns=("metric",),
+    only={"metric": ("C", "IC", "CF", *_ERRORS)},
+    brackets={metric: f"{metric}_sd" for metric in _ERRORS},
 )
-_layout = partial(CellTable, rows=("errors", "method"), columns=("metric",), panels=("n",), first=("C", "IC", "CF"))
-_table = partial(_layout, note=_NOTE, gap=GAP)
 STUDIES = (
     Study(
         name="tu_simulation",
@@ -77,11 +79,12 @@ STUDIES = (
             _table("table_2", "Example 1 at τ = 0.75", parts=("example_1",)),
             _table("table_3", "Example 2 at τ = 0.5", parts=("example_2",)),
             _table("table_4", "Example 2 at τ = 0.75", parts=("example_2",)),
-            _table("table_5", "Example 3", parts=("example_3",), rows=("quantile", "method")),
+            _table("table_5", "Example 3", parts=("example_3",), rows=("n", "quantile", "method")),
         ),
+        parts=(findings.SIMULATION,),
         claims=claims.SIMULATION,
+        gap=GAP,
         readings=readings.SIMULATION,
         account=readings.SIMULATION_ACCOUNT,
-        cause="errors are scored with the sign reversed and one example's regressors are independent",
     ),
 )

@@ -1,0 +1,59 @@
+"""What the first screen says of each study, and when that is true."""
+
+from dataclasses import replace
+
+from quantavg.papers.gao import claims
+from quantavg.papers.gao.readings import DIFFERENCE_SPLINES
+from quantavg.results.overview import Part, Sentence
+from quantavg.results.selection import Selection
+
+_SIX_RIVALS = replace(claims.CPI_BEST, rivals=("AIC", "BIC", "LsoCV", "S-AIC", "S-BIC", "JMA"))
+
+
+def _means(results: Selection) -> Sentence:
+    six = results.count(_SIX_RIVALS)
+    return Sentence(
+        f"On our data LsoMA's mean error is below those of all six rivals in all {six.of} windows, by small margins, "
+        "and only its own linear variant does better.",
+        true_if=six.share == 1 and results.lead(_SIX_RIVALS) < 5 and results.count(claims.CPI_BEST).met == 0,
+    )
+
+
+def _medians(results: Selection) -> Sentence:
+    ours, paper = results.count(claims.CPI_MEDIAN), results.count(claims.CPI_MEDIAN, published=True)
+    return Sentence(
+        "By the median error, LsoMA is best in no window; in the paper it is best in all.",
+        true_if=ours.met == 0 and paper.share == 1,
+    )
+
+
+def _panels(results: Selection) -> Sentence:
+    jma, criteria = results.count(claims.BEATS_JMA), results.count(claims.BEATS_CRITERIA)
+    return Sentence(
+        f"As the paper says, LsoMA beats JMA in all {jma.of} designs with correlated errors, and the smoothed "
+        f"criteria in most designs ({criteria}).",
+        true_if=jma.share == 1 and criteria.share > 0.5,
+    )
+
+
+def _series(results: Selection) -> Sentence:
+    best, behind = results.count(claims.SERIES_BEST), -results.lead(claims.SERIES_BEST)
+    return Sentence(
+        f"LsoMA is on average only {behind:.1f}% behind its closest rival, but is best in fewer than half of the "
+        "designs; the paper finds it best in most.",
+        true_if=0 < behind < 1 and best.share < 0.5,
+    )
+
+
+def _other_splines(results: Selection) -> Sentence:
+    best = results.under(DIFFERENCE_SPLINES.name).count(claims.SERIES_BEST)
+    return Sentence(
+        f"With other choices of splines and criteria, which the paper leaves partly open, it is best in {best} "
+        f"(found afterwards, among {DIFFERENCE_SPLINES.among}).",
+        true_if=best.met > results.count(claims.SERIES_BEST).met,
+    )
+
+
+CPI = Part("consumer prices", claims.CPI_BEST, (_means, _medians), data="rebuilt")
+PANELS = Part("simulated panels", claims.PANEL_BEST, (_panels,))
+TIME_SERIES = Part("simulated time series", claims.SERIES_BEST, (_series, _other_splines))

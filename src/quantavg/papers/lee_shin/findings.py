@@ -1,0 +1,70 @@
+"""What the first screen says of each study, and when that is true."""
+
+from dataclasses import replace
+from statistics import fmean
+
+from quantavg.papers.lee_shin import claims
+from quantavg.papers.lee_shin.readings import TEN_FOLDS
+from quantavg.papers.lu_su.readings import SAME_MONTH
+from quantavg.results.overview import Part, Sentence
+from quantavg.results.selection import Selection
+
+PENALISED = ("L1QR", "L2QR")
+
+
+def _stock(results: Selection) -> Sentence:
+    jma = results.count(claims.BEATS_JMA)
+    ours, paper = results.count(claims.BEATS_HISTORY), results.count(claims.BEATS_HISTORY, published=True)
+    return Sentence(
+        f"On our data CSA beats JMA in all {jma.of} windows at the 5% quantile, as published, but beats the historical "
+        f"quantile in only {ours} settings (published: {paper.met}).",
+        true_if=jma.share == results.count(claims.BEATS_JMA, published=True).share == 1 and ours.met < paper.met,
+    )
+
+
+def _same_month(results: Selection) -> Sentence:
+    changed = results.under(SAME_MONTH.name)
+    beats, jma = changed.count(claims.BEATS_HISTORY), changed.count(claims.BEATS_JMA)
+    return Sentence(
+        f"With prices of the month predicted (found afterwards; no forecast), CSA beats that quantile in {beats.met}, "
+        f"but JMA in only {jma} windows.",
+        true_if=beats.met > results.count(claims.BEATS_HISTORY).met and jma.share < 0.5,
+    )
+
+
+def _wages(results: Selection) -> Sentence:
+    three = results.count(claims.BEATS_THREE)
+    ours, paper = -results.lead(claims.WAGE_BEST), -results.lead(claims.WAGE_BEST, published=True)
+    return Sentence(
+        f"CSA beats JMA, the lasso and ridge in all {three.of} settings, as published. On average bagging is slightly "
+        f"ahead of it, by {ours:.1f} points of R² (published: {paper:.1f}).",
+        true_if=three.share == results.count(claims.BEATS_THREE, published=True).share == 1
+        and all(0 < points < 2 for points in (ours, paper)),
+    )
+
+
+def _simulations(results: Selection) -> Sentence:
+    errors = results(metric="fpe")
+    best = errors.count(claims.SIMULATION_BEST)
+    lost = sum(errors.count(replace(claims.SIMULATION_BEST, method=rival)).met for rival in PENALISED)
+    distance = fmean(abs(ratio - 1) for ratio in errors(method="CSA").ratios)
+    return Sentence(
+        f"CSA's errors are within {distance:.1%} of the printed ones on average, but in {lost} settings the lasso or "
+        "ridge is best: the paper leaves their scaling open, and ours do better than printed.",
+        true_if=distance < 0.02
+        and lost > (best.of - best.met) / 2
+        and all(fmean(errors(method=rival).ratios) < 1 for rival in PENALISED),
+    )
+
+
+def _ten_folds(results: Selection) -> Sentence:
+    best = results.under(TEN_FOLDS.name).count(claims.SIMULATION_BEST)
+    return Sentence(
+        f"With ten folds throughout (found afterwards), CSA is best in {best}.",
+        true_if=best.met > results.count(claims.SIMULATION_BEST).met,
+    )
+
+
+STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _same_month), data="rebuilt")
+WAGE = Part("wages", claims.WAGE_BEST, (_wages,), data="original")
+SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _ten_folds))

@@ -1,0 +1,49 @@
+"""What the first screen says of each study, and when that is true."""
+
+from quantavg.papers.lu_su import claims
+from quantavg.papers.lu_su.readings import SAME_MONTH
+from quantavg.results.overview import Part, Sentence
+from quantavg.results.selection import Selection
+
+
+def _stock(results: Selection) -> Sentence:
+    tail, median = results.count(claims.STOCK_TAIL), results.count(claims.STOCK_MEDIAN)
+    return Sentence(
+        f"On our data JMA is best in all {tail.of} windows at the 5% quantile, as published, but in none at the "
+        "median.",
+        true_if=tail.share == results.count(claims.STOCK_TAIL, published=True).share == 1 and median.met == 0,
+    )
+
+
+def _same_month(results: Selection) -> Sentence:
+    changed = results.under(SAME_MONTH.name)
+    best, beats = changed.count(claims.STOCK_BEST), changed.count(claims.BEATS_MEDIAN)
+    return Sentence(
+        f"If four ratios hold prices of the month predicted, it is best in all {best.of} settings and beats the "
+        f"historical median in {beats}, as published; that reading was found afterwards, and is no forecast.",
+        true_if=best.share == 1 and beats == results.count(claims.BEATS_MEDIAN, published=True),
+    )
+
+
+def _wages(results: Selection) -> Sentence:
+    tail = results.count(claims.WAGE_TAIL)
+    ours, paper = results.lead(claims.WAGE_TAIL), results.lead(claims.WAGE_TAIL, published=True)
+    return Sentence(
+        f"At the 5% quantile JMA is best at all {tail.of} sample sizes, and leads by about as much as published: "
+        f"{ours:.1f} points of R², against {paper:.1f}.",
+        true_if=tail.share == 1 and abs(ours - paper) < paper / 5,
+    )
+
+
+def _simulations(results: Selection) -> Sentence:
+    tail, median = results.count(claims.SIMULATION_TAIL), results(quantile=0.5).count(claims.SIMULATION_BEST)
+    return Sentence(
+        f"At the 5% quantile JMA is best in nearly every design ({tail}), which is the paper's main result. At the "
+        f"median, where the paper names no overall winner, it is best in {median}.",
+        true_if=0.95 <= tail.share < 1,
+    )
+
+
+STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _same_month), data="rebuilt")
+WAGE = Part("wages", claims.WAGE_BEST, (_wages,), data="original")
+SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations,))

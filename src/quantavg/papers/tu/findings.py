@@ -1,0 +1,50 @@
+"""What the first screen says of each study, and when that is true."""
+
+from quantavg.papers.tu import claims
+from quantavg.papers.tu.readings import END_LINES, REVERSED, SIMULATION_ACCOUNT
+from quantavg.results.overview import Part, Sentence
+from quantavg.results.selection import Selection
+
+
+def _bodyfat(results: Selection) -> Sentence:
+    median, quartiles = results(metric="mpe_out", quantile=0.5), results(metric="mpe_out", quantile=(0.25, 0.75))
+    reversed_distance = quartiles.under(REVERSED.name).distance
+    return Sentence(
+        "With our choices where the paper leaves room, the mean-based rivals do better than printed and beat PSMAQP; "
+        f"at the quartiles our errors are about half the printed ones, and within {reversed_distance:.0%} of them if "
+        "the residual's sign is reversed (found afterwards).",
+        true_if=median(method=("SMAMP", "PSMAMP")).ratios[-1] < 1
+        and median(method=("SMAMP", "PSMAMP", "PSMAQP")).count(claims.BODYFAT_MEDIAN).met == 0
+        and all(0.4 < ratio < 0.6 for ratio in quartiles.ratios)
+        and reversed_distance < 0.1,
+    )
+
+
+def _end_lines(results: Selection) -> Sentence:
+    best = results.under(END_LINES.name).count(claims.BODYFAT_BEST)
+    return Sentence(
+        f"If the curves continue beyond the training range (found afterwards), PSMAQP is best in {best}.",
+        true_if=best.met > results.count(claims.BODYFAT_BEST).met,
+    )
+
+
+def _simulations(results: Selection) -> Sentence:
+    best, finds = results.count(claims.SIMULATION_BEST), results.count(claims.SELECTION)
+    return Sentence(
+        f"As published, PSMAQP mostly predicts best, and finds the true components more often than its mean-based "
+        f"rival in all {finds.of} designs.",
+        true_if=best.share > 0.5 and finds.share == results.count(claims.SELECTION, published=True).share == 1,
+    )
+
+
+def _account(results: Selection) -> Sentence:
+    before, after = results.differing, results.under(SIMULATION_ACCOUNT.name).differing
+    return Sentence(
+        f"The numbers that differ fall from {before} to {after} if the residual's sign is reversed and Example 2 has "
+        "independent regressors (both found afterwards).",
+        true_if=after < before,
+    )
+
+
+BODYFAT = Part("body fat", claims.BODYFAT_BEST, (_bodyfat, _end_lines), data="original")
+SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _account))

@@ -1,0 +1,119 @@
+"""The report's tables of words: the first screen, a paper's claims, and a study's readings."""
+
+from collections.abc import Sequence
+from statistics import median
+from typing import NamedTuple
+
+from quantavg.evaluation.readings import Reading
+from quantavg.evaluation.seeds import SEEDS
+from quantavg.evaluation.study import Study
+from quantavg.report.sections import Chapter, Section
+from quantavg.results.judgements import NOT_JUDGED, Judgement
+from quantavg.results.overview import HEADER, Row
+
+
+class Listing(NamedTuple):
+    title: str
+    text: str
+    columns: dict[str, float]  # each heading, and its share of the page's width
+    rows: list[list[str]]
+    links: Sequence[str] = ()  # for each row, the id to which its first cell leads
+
+
+def first_screen(rows: Sequence[tuple[Study, Row]]) -> Listing:
+    texts = [row.texts(study.paper.authors, plotted=not study.published) for study, row in rows]
+    methods = "; ".join(dict.fromkeys(study.paper.method for study, _ in rows))
+    text = (
+        f"The papers' methods are {methods}. A printed number is reproduced if ours is within its tolerance, and only "
+        "consistent if an answer without skill would be too. Rebuilt data comes from public sources and is not the "
+        "authors' file. A reading found afterwards, by looking at the published results, changes no count here."
+    )
+    columns = dict(zip(HEADER, (0.135, 0.085, 0.125, 0.105, 0.55), strict=True))
+    return Listing("", text, columns, texts, [row.study for _, row in rows])
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.{2 if abs(value) < 1 else 1}f}".replace("-", "−")
+
+
+def _outcome(section: Section, claim: Judgement) -> str:
+    if claim.outcome == NOT_JUDGED:
+        return f"Not judged: {claim.reason}."
+    labels = {reading.name: reading.label + "*" * reading.found_afterwards for reading in section.study.readings}
+    others = (f" {labels[other.reading]}: {other.outcome}, met in {other.met}." for other in claim.depends_on)
+    return f"{claim.outcome.capitalize()}{' on our data' * claim.rebuilt}.{''.join(others)}"
+
+
+def _leads(claim: Judgement) -> list[str]:
+    """Ours and the paper's."""
+    effect = claim.effect
+    if effect is None or effect.value is None:
+        return ["", ""]
+    ours = _signed(effect.value) + (effect.rival and f" over {effect.rival}")
+    if effect.std_error is not None:
+        ours += f" (s.e. {_signed(effect.std_error)[1:]}): {effect.strength}"
+    if effect.published is None:
+        return [ours, ""]
+    return [ours, _signed(effect.published) + (effect.published_rival and f" over {effect.published_rival}")]
+
+
+def claims_listing(chapter: Chapter) -> Listing:
+    rows = []
+    for section, claim in chapter.claims:
+        ours = f"{claim.met} of {claim.settings}" if claim.settings else ""
+        paper = f"{claim.paper_met} of {claim.paper_settings}" if claim.paper_settings else ""
+        rows.append([claim.cited, _outcome(section, claim), ours, paper, *_leads(claim)])
+    columns = {"Claim": 0.27, "Outcome; under other readings, if it differs": 0.26, "Met: ours": 0.09}
+    columns |= {"Met: the paper's": 0.08, "Our lead, %": 0.19, "The paper's lead": 0.11}
+    notes = ["* A reading found afterwards."] if any("*" in outcome for _, outcome, *_ in rows) else []
+    if any(section.summary.skipped for section in chapter.sections):
+        notes.append("This run leaves out some readings, under which an outcome may differ too.")
+    return Listing(
+        "Claims",
+        " ".join(notes),
+        columns,
+        rows,
+        [f"{part.study.name}_{claim.exhibit}" for part, claim in chapter.claims],
+    )
+
+
+def _how_found(reading: Reading) -> str:
+    among = f", among {reading.among}" if reading.among else ""
+    when = f"Found afterwards{among}." if reading.found_afterwards else "Chosen beforehand."
+    return f"{when} {reading.source}".strip()
+
+
+def _what_moves(section: Section, reading: Reading) -> list[str]:
+    """The gap that the reading closes, and the claims whose outcome it changes."""
+    if reason := section.summary.skipped.get(reading.name):
+        return [f"Not run: {reason}.", ""]
+    closed = ""
+    if gap := section.summary.gaps.get(reading.name):
+        change = f"{gap.closed:.0%} closed" if gap.closed >= 0 else f"{-gap.closed:.0%} wider"
+        closed = f"{change}. Of {gap.cells:,} numbers, {gap.differ_after} differ, against {gap.differ_before}."
+    moved = [
+        f"{claim.claim.partition(': ')[2]}: {other.outcome}."
+        for claim in section.summary.claims
+        for other in claim.depends_on
+        if other.reading == reading.name
+    ]
+    return [closed, " ".join(moved) or "None"]
+
+
+def readings_listing(section: Section) -> Listing:
+    """What is known of the numbers that differ, with a row for each other reading."""
+    study, sentences = section.study, [section.study.gap]
+    if explained := sum(tally.explained for tally in section.summary.tallies.values()):
+        assert study.account is not None
+        sentences.append(
+            f"tally.csv counts {explained} of the numbers that differ as explained by “{study.account.title}”."
+        )
+    if spreads := [cell for cell in section.summary.rows if cell.exhibit == SEEDS]:
+        errors = [cell.value for cell in spreads if cell.metric == spreads[0].metric]
+        sentences.append(
+            f"{spreads[0].method} draws its folds at random. Over their seed, its results have a standard deviation of "
+            f"up to {max(errors):.3f} (median {median(errors):.3f}), which no tolerance allows for."
+        )
+    rows = [[f"{r.label}. {r.change}", _how_found(r), *_what_moves(section, r)] for r in study.readings]
+    columns = {"The change": 0.35, "How it was found": 0.24, "The gap": 0.15, "Claims that move": 0.26}
+    return Listing(study.title, " ".join(filter(None, sentences)), columns, rows)
