@@ -93,7 +93,7 @@ scales:
     bao_stock: {stand_in_step: 17}
     bao_simulation: {count: 30, published_count: 1000, few_designs: true, shard: 0}
     tu_simulation: {count: 40, few_designs: true, shard: 0, pool_methods: true, readings: [reversed_loss]}
-    gao_simulation: {count: 400, few_designs: true, shard: 0}
+    gao_simulation: {count: 400, few_designs: true, shard: 0, readings: []}
     all_methods: {count: 3, step: 37, pool_methods: true}
     recent_stock: {step: 23, shard: 0, pool_methods: true}
     recent_macro: {shard: 0}

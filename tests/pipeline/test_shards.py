@@ -66,8 +66,8 @@ def test_a_change_of_setting_or_code_leaves_other_methods_alone(folder, monkeypa
 
 
 def test_more_replications_fit_only_the_new_ones_whatever_the_shards(folder, monkeypatch):
-    assert run(plan("gao_simulation", {"count": 3, "thin_grids": True, "shard": 2}))[1] == 3 * 20
-    raised, fitted = run(plan("gao_simulation", {"count": 5, "thin_grids": True, "shard": 4}))
+    assert run(plan("gao_simulation", {"count": 3, "thin_grids": True, "shard": 2, "readings": []}))[1] == 3 * 20
+    raised, fitted = run(plan("gao_simulation", {"count": 5, "thin_grids": True, "shard": 4, "readings": []}))
     assert fitted == 2 * 20
     (folder / "clean").mkdir()
     monkeypatch.chdir("clean")
@@ -77,7 +77,7 @@ def test_more_replications_fit_only_the_new_ones_whatever_the_shards(folder, mon
 
 
 def test_a_damaged_shard_is_computed_again(folder, capsys):
-    planned = plan("gao_simulation", {"count": 2, "thin_grids": True})
+    planned = plan("gao_simulation", {"count": 2, "thin_grids": True, "readings": []})
     rows, (path,) = run(planned)[0].rows, paths(planned)
     whole = path.read_bytes()
     flips = [

@@ -132,9 +132,10 @@ def test_stored_results_open(release):
     assert all(read_shard(path) for path in Path("results/shards").rglob("*.npz"))
     summaries = [read_summary(path)[1] for path in Path("results/mine").glob("*/summary.json")]
     for path in Path("results/mine").glob("*/summary.json"):
-        study, summary = read_summary(path)
+        (study, summary), record = read_summary(path), read_record(path)
+        tables = [name for name, panels in record.get("tables", {}).items() if panels]
         shown = {part.exhibit.key for part in section(study, summary).shown}
-        assert shown == {cell.exhibit for cell in summary.rows} | set(read_record(path)["series"])
+        assert shown == {cell.exhibit for cell in summary.rows} | set(record["series"]) | set(tables)
     assert {summary.study for summary in summaries} == set(read_yaml(Path("config/config.yaml"))["studies"])
     assert sum(len(summary.rows) for summary in summaries) == len(read_results(release / "results.csv"))
 

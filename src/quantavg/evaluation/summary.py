@@ -76,6 +76,10 @@ class Summary:
     reading_rows: list[Cell] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
 
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """A comparison that an earlier release pickled has no tallies or gaps."""
+        vars(self).update({"tallies": {}, "gaps": {}, **state})
+
     @property
     def on_stand_in(self) -> bool:
         return any(about.status == "stand-in" for about in self.data.values())

@@ -137,7 +137,7 @@ class _Layout:
                 lines.append(Line(stubs, ours + paper))
                 continue
             lines.append(Line(stubs, ours))
-            if any(number.text for entry in paper for number in entry):
+            if not self.errors and any(number.text for entry in paper for number in entry):
                 lines.append(Line([*[""] * (len(stubs) - 1), "paper"], paper, published=True))
         return lines
 
