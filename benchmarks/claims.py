@@ -9,8 +9,8 @@ from scipy.signal import lfilter
 
 from quantavg.arrays import Floats
 from quantavg.results.cells import Cell
-from quantavg.results.claims import Claim
-from quantavg.results.effects import DEFICIT, LEAD
+from quantavg.verdicts.claims import Claim
+from quantavg.verdicts.effects import DEFICIT, LEAD
 
 Losses = Callable[[np.random.Generator], list[Floats]]  # for each setting, one row of losses for each method
 

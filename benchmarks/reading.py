@@ -12,13 +12,15 @@ import pandas as pd
 READ = """
 import pathlib, sys, timeit
 try:
-    from quantavg.tables.table import Table
+    from quantavg.readers.dates.periods import unbroken_calendar
+from quantavg.readers.table import Table
 except ImportError:
     from quantavg.datasets.table import Table
 
 def read():
     table = Table.read(pathlib.Path(sys.argv[1]), wanted=["x0", "time"])
-    return table.calendar("time"), [table.numbers(name) for name in list(table.columns)[1:] if table.kind(name)]
+    numbers = [table.numbers(name) for name in list(table.columns)[1:] if table.kind(name)]
+    return unbroken_calendar(table, "time"), numbers
 
 print(f"{timeit.timeit(read, number=1):.2f} s", end="")
 """

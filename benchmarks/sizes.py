@@ -9,8 +9,8 @@ from scipy.signal import lfilter
 from scipy.special import ndtri
 
 from quantavg.arrays import Floats, check_loss
-from quantavg.evaluation import coverage
-from quantavg.evaluation.significance import diebold_mariano
+from quantavg.stats import coverage
+from quantavg.stats.accuracy import diebold_mariano
 
 Test = Callable[[np.random.Generator], dict[str, float]]
 
@@ -73,7 +73,7 @@ CASES |= {
 def sizes(case: str, runs: int) -> dict[str, float]:
     rng = np.random.default_rng(1)
     levels = [CASES[case](rng) for _ in range(runs)]
-    return {test: float(np.mean([own[test] < 0.05 for own in levels])) for test in levels[0]}
+    return {test: float(np.mean([run[test] < 0.05 for run in levels])) for test in levels[0]}
 
 
 if __name__ == "__main__":

@@ -23,10 +23,10 @@ from statsmodels.regression.quantile_regression import QuantReg
 
 from quantavg import CompleteSubsetAveraging, QuantileRegression, leave_one_out_predictions
 from quantavg.arrays import Floats
+from quantavg.datasets.about import About
+from quantavg.datasets.data import Data
 from quantavg.sources import stand_ins
 from quantavg.sources.raw import WAGE_REGRESSORS
-from quantavg.tables.about import About
-from quantavg.tables.data import Data
 
 SIZES = {"stock": ((48, 7), (120, 7), (120, 13), (180, 13)), "wage": ((50, 5), (100, 7), (200, 11))}
 SLOW_REFITS = 12  # the other Python solvers are timed on this many of the refits

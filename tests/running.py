@@ -3,7 +3,7 @@
 import runpy
 from types import SimpleNamespace
 
-from quantavg.evaluation.judging import judged_summary
+from quantavg.evaluation.replication import judged_summary
 from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import shards

@@ -10,7 +10,7 @@ import running
 from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
-from quantavg.results.judgements import REDUCED
+from quantavg.verdicts.judgements import REDUCED
 
 ROOT = project_root()
 FOLDER = ROOT / "reports/reference"
@@ -26,6 +26,7 @@ def check(root):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_the_pages_are_current():
     done = check(ROOT)
     assert done.returncode == 0, done.stderr
@@ -38,6 +39,7 @@ def test_the_pages_are_current():
         ("tally.csv", "lu_su_wage,table_4,10,", "lu_su_wage,table_4,9,", "README.md, reports/reference/overview.csv"),
     ],
 )
+@pytest.mark.slow
 def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new, page):
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     shutil.copy(ROOT / "README.md", tmp_path)
@@ -68,6 +70,7 @@ def test_the_reference_is_small():
     assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 10_000_000
 
 
+@pytest.mark.slow
 def test_the_wage_table_still_gives_the_reference(reference, folder):
     summary, _ = running.run(running.plan("lu_su_wage", designs={"lu_su_wage": {"sizes": [50], "quantiles": [0.05]}}))
     ours = {row["method"]: float(row["value"]) for row in summary.rows if row["exhibit"] == "table_5"}

@@ -1,5 +1,6 @@
 """The examples in the documentation run as they are written, but with fewer fits in the long backtests."""
 
+import doctest
 import re
 import shlex
 from pathlib import Path
@@ -7,11 +8,13 @@ from pathlib import Path
 import matplotlib as mpl
 import pytest
 
+import quantavg
 from quantavg.cli import main
 from quantavg.files import project_root
 
 
 @pytest.mark.parametrize("page", ["docs/guide.md", "docs/library.md"])
+@pytest.mark.slow
 def test_examples(page, folder):
     mpl.use("agg")
     blocks, names = re.findall(r"```(python|sh)\n(.*?)```", (project_root() / page).read_text(), re.DOTALL), {}
@@ -25,6 +28,14 @@ def test_examples(page, folder):
                 assert main(arguments[1:] + thinned) == 0
                 output = Path(arguments[arguments.index("--output") + 1])
                 assert (output / "report.html" if arguments[1] == "compare" else output).stat().st_size
+
+
+@pytest.mark.parametrize("name", quantavg.__all__)
+def test_the_example_in_a_public_docstring(name):
+    example = doctest.DocTestParser().get_doctest(getattr(quantavg, name).__doc__, {}, name, None, None)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    assert attempted
+    assert not failed
 
 
 def test_the_readme_shows_what_its_command_prints(folder, capsys):

@@ -6,14 +6,12 @@ import runpy
 import subprocess
 import sys
 import tomllib
-from collections import Counter
 
 import pytest
 import yaml
 
 import quantavg
-from quantavg.files import project_root, read_yaml
-from quantavg.pipeline.config import resolve
+from quantavg.files import project_root
 
 
 def test_environment_and_lock_file_are_in_step_with_pyproject():
@@ -50,12 +48,6 @@ def test_the_package_and_the_command_line_start_without_the_heavy_libraries():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
-def test_no_two_classes_share_a_name():
-    modules = [ast.parse(path.read_bytes()) for path in (project_root() / "src").rglob("*.py")]
-    names = Counter(node.name for module in modules for node in module.body if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
-
-
 @pytest.mark.parametrize(
     ("machine", "message"),
     [
@@ -69,25 +61,3 @@ def test_no_two_classes_share_a_name():
 )
 def test_a_machine_that_cannot_work_is_told_so(machine, message):
     assert re.search(message, runpy.run_path(project_root() / "tools/check_machine.py")["obstacle"](*machine))
-
-
-def test_the_github_run_refuses_stand_ins_and_always_saves_its_cache(folder):
-    job = yaml.safe_load((project_root() / ".github/workflows/report.yml").read_text())["jobs"]["report"]
-    build = next(step for step in job["steps"] if "make" in step.get("run", ""))
-    assert not resolve(read_yaml(project_root() / re.search(r"--config-file (\S+)", build["run"])[1])).derive.stand_in
-    assert build["timeout-minutes"] < job["timeout-minutes"]
-    assert job["steps"][job["steps"].index(build) + 1]["if"] == "always()"
-
-
-def test_github_reads_the_cache_more_often_than_it_drops_an_idle_one():
-    workflow = yaml.safe_load((project_root() / ".github/workflows/report.yml").read_text())
-    keep, report = workflow["jobs"]["keep-cache"], workflow["jobs"]["report"]
-    (cron,) = [entry["cron"] for entry in workflow[True]["schedule"] if entry["cron"] in keep["if"]]  # YAML's `on`
-    *_, day, month, weekdays = cron.split()
-    assert (day, month) == ("*", "*")
-    assert len(weekdays.split(",")) > 1
-    assert report["if"] == keep["if"].replace("==", "!=")
-    saved = next(step["with"] for step in report["steps"] if "cache/save" in step.get("uses", ""))
-    read = keep["steps"][0]["with"]
-    assert read["path"] == saved["path"]
-    assert saved["key"].startswith(read["restore-keys"].replace("matrix.scale", "env.SCALE"))

@@ -4,8 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from quantavg.evaluation.catalogue import DECLARED as _DECLARED
+from quantavg.moved import install as _keep_old_pickles_opening
 
 __version__ = "0.1.0"
+_keep_old_pickles_opening()
 
 # Names load on first use: the command line and the workflow start without Numba and scikit-learn.
 _PATHS = [

@@ -42,6 +42,6 @@ def plain(values: Floats) -> Floats:
 
 
 def distinct(values: Ints) -> Ints:
-    """As `np.unique`, whose hashing takes ten times as long on a long run of periods."""
+    """The sorted distinct values. `np.unique` hashes, which takes ten times as long on a long run of periods."""
     ordered = np.sort(values)
     return ordered[np.append(True, ordered[1:] > ordered[:-1])[: len(ordered)]]

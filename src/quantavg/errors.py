@@ -29,7 +29,7 @@ def suggest(word: object, choices: Iterable[object]) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    """Such as "1 row" or "1,200 rows"."""
+    """A count with its noun, such as "1 row" or "1,200 rows"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 

@@ -26,6 +26,7 @@ def say(message: str) -> None:
 
 
 def sha256(content: bytes) -> str:
+    """The SHA-256 of some bytes, in hexadecimal."""
     return hashlib.sha256(content).hexdigest()
 
 
@@ -50,12 +51,13 @@ def write(path: Path, content: bytes | str) -> None:
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:
-    """As JSON, with arrays as lists."""
+    """Write a record as JSON, with its format number, and with arrays as lists."""
     text = json.dumps({"format": FORMAT, **record}, indent=1, ensure_ascii=False, default=lambda array: array.tolist())
     write(path, text + "\n")
 
 
 def check_format(path: Path, version: int) -> None:
+    """Refuse a file that a later quantavg wrote."""
     if version > FORMAT:
         raise InputError(
             f"{path} has format {version}, from a later quantavg; this one reads format {FORMAT}. "
@@ -64,6 +66,7 @@ def check_format(path: Path, version: int) -> None:
 
 
 def read_record(path: Path) -> dict[str, Any]:
+    """Read a JSON record that `write_record` wrote. One of a later format is refused."""
     try:
         record = json.loads(path.read_bytes())
         version = int(record.pop("format"))
@@ -91,6 +94,6 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 
 def files_hash(folder: Path, *patterns: str) -> str:
-    """Covers the exact bytes of the matching files."""
+    """A hash of the exact bytes of the files that match the patterns."""
     paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
     return sha256(b"".join(path.read_bytes() for path in paths))[:16]

@@ -1,8 +1,14 @@
-"""How a scikit-learn regressor is told its quantile."""
+"""Regressors, ours or anyone's, at one quantile or several."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self
 
-OWN_OPTIONS = ("quantile", "default_quantiles")  # the second is quantile-forest's
+import numpy as np
+
+from quantavg.arrays import Floats
+from quantavg.errors import SolverError
+
+QUANTILE_OPTIONS = ("quantile", "default_quantiles")  # the second is quantile-forest's
 LOSS_OPTIONS = ("alpha", "quantile_alpha")  # under a quantile loss; the second is XGBoost's
 
 
@@ -14,9 +20,43 @@ def quantile_options(regressor: Any) -> list[str]:
         loss = options.get(f"{prefix}loss") or options.get(f"{prefix}objective")
         on_check_loss = isinstance(loss, str) and "quantile" in loss
         if loss is None or on_check_loss:
-            names = OWN_OPTIONS + LOSS_OPTIONS if on_check_loss else OWN_OPTIONS
-            own = [prefix + name for name in names if prefix + name in options]
-            if on_check_loss and not own:  # LightGBM and XGBoost list that option only once it has been given
-                own = [prefix + ("quantile_alpha" if loss == "reg:quantileerror" else "alpha")]
-            found += own
+            names = QUANTILE_OPTIONS + LOSS_OPTIONS if on_check_loss else QUANTILE_OPTIONS
+            named = [prefix + name for name in names if prefix + name in options]
+            if on_check_loss and not named:  # LightGBM and XGBoost list that option only once it has been given
+                named = [prefix + ("quantile_alpha" if loss == "reg:quantileerror" else "alpha")]
+            found += named
     return found
+
+
+class QuantileFits(NamedTuple):
+    """One method, fitted at several quantiles."""
+
+    quantiles: tuple[Any, ...]  # None stands for the mean
+    each: list[Any]  # the fitted estimators
+    shared: bool  # one fit serves all the quantiles
+
+    @classmethod
+    def of(cls, fit: Callable[[Any], Any], quantiles: Sequence[Any], *, may_share: bool) -> Self:
+        """Call `fit` at each quantile. If they `may_share`, one estimator with `predict_quantiles` serves all."""
+        first = fit(quantiles[0])
+        shared = may_share and hasattr(first, "predict_quantiles")
+        return cls(tuple(quantiles), [first, *(first if shared else fit(q) for q in quantiles[1:])], shared)
+
+    def predict(self, X: Any, later: Floats | None = None) -> Floats:
+        """Predict X, with a row for each quantile. GARCH first takes in `later`, the series' values since its fit."""
+        if not self.shared:
+            return np.array([np.ravel(estimator.predict(X)) for estimator in self.each])
+        estimator = self.each[0]
+        if later is not None and hasattr(estimator, "after"):
+            estimator = estimator.after(later[None])
+        return estimator.predict_quantiles(X, list(self.quantiles))
+
+
+def check_predictions(predictions: Floats, *, method: str, quantile: float | None, rows: int) -> None:
+    """Refuse a prediction that is no finite number. `rows` is the size of the training sample."""
+    if not np.isfinite(predictions).all():
+        where = "" if quantile is None else f" at τ = {quantile:g}"
+        raise SolverError(
+            f"{method} predicted a value that is no finite number{where}, after a fit on {rows:,} rows. "
+            "Look for values of extreme size in the data, or leave that method out."
+        )

@@ -54,6 +54,7 @@ def levels(periods=90, groups=1, seed=0):
         }
     ),
 )
+@pytest.mark.slow
 def test_data_after_an_origin_never_moves_its_forecast(method, groups, options):
     frame, origin = levels(groups=1 if method == "GARCH" else groups), "1995-06"
     options |= {"group": "g" if "g" in frame else None, "window": 25, "step": 4, "quantiles": 0.2}
@@ -78,6 +79,7 @@ def test_data_after_an_origin_never_moves_its_forecast(method, groups, options):
     assert before["prediction"].tolist() != after["prediction"].tolist()
 
 
+@pytest.mark.slow
 def test_a_backtest_equals_one_written_with_pandas_and_scikit_learn():
     frame = levels()
     result = quantavg.compare(
@@ -158,6 +160,7 @@ def test_expected_shortfall_of_normal_outcomes():
     "protocol",
     ["--window 30", "--window 30 --expanding", "", "--window 30 --calibrate", "--window 30 --expanding --calibrate"],
 )
+@pytest.mark.slow
 def test_the_printed_command_repeats_the_winners_last_forecast(protocol, folder, capsys):
     frame = samples.returns(80)
     frame.to_csv("my data.csv", index=False)

@@ -171,6 +171,7 @@ def test_a_sheet_without_the_column_names_the_others(folder):
         quantavg.predict("book.xlsx", "z", time="d")
 
 
+@pytest.mark.slow
 def test_names_keep_their_letters_under_an_ascii_locale(folder):
     panel(["Север", "Île"])[0].rename(columns={"y": "größe"}).to_csv("größe.csv", index=False)
     environment = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}

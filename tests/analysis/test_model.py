@@ -11,14 +11,14 @@ from matplotlib import pyplot as plt
 from numpy.testing import assert_allclose
 
 import quantavg
-from quantavg.analysis import coefficients, fitted
+from quantavg.analysis.model import fitted, summary
 
 mpl.use("agg")
 
 
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
-    monkeypatch.setattr(coefficients, "MOST_DRAWS", 50)
+    monkeypatch.setattr(summary, "MOST_DRAWS", 50)
     yield
     plt.close("all")
 
@@ -39,7 +39,7 @@ def prices():
 
 
 def without_fits(monkeypatch):
-    monkeypatch.setattr(fitted, "fit_method", lambda *_, **__: pytest.fail("refitted"))
+    monkeypatch.setattr(fitted, "fit_quantiles", lambda *_, **__: pytest.fail("refitted"))
 
 
 @pytest.mark.parametrize("more", [{}, {"methods": ["QR", "BAG", "COMBINED"], "calibrate": True}, {"shortfall": True}])

@@ -40,6 +40,7 @@ def test_the_help_and_the_manual_name_every_option_and_method(capsys):
     assert [name for name in OPTIONS if f"\n{name} : " not in quantavg.compare.__doc__] == []
 
 
+@pytest.mark.slow
 def test_a_comparison_pickles_even_if_a_regressor_does_not(folder):
     mine = make_pipeline(FunctionTransformer(lambda X: X**2), LinearRegression())
     result = quantavg.compare(samples.returns(), "y", time="date", methods=["JMA", mine], quiet=True)

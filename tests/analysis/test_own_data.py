@@ -31,6 +31,7 @@ def scores(metric):
     return results[results["metric"] == metric].set_index("method")
 
 
+@pytest.mark.slow
 def test_defaults_compare_ten_methods_the_same_way_for_a_seed(call):
     frame = samples.workers()
     frame.loc[[3, 9], "hours"] = np.nan
@@ -45,6 +46,7 @@ def test_defaults_compare_ten_methods_the_same_way_for_a_seed(call):
     assert call("compare --target WAGE --splits 3", None).out == first.out
 
 
+@pytest.mark.slow
 def test_a_forecast_sees_the_past_but_not_its_own_period(call):
     frame = samples.returns()
     frame["leak"] = frame["y"]

@@ -44,6 +44,7 @@ def random_options(rng):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_an_empty_row_for_a_closed_day_is_the_same_as_no_row(seed):
     rng, frame = daily(seed, 145 + seed)
     options = random_options(rng) | {"aggregate": "sum"}
@@ -103,6 +104,7 @@ def with_holes(rng, frame):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_a_column_that_was_not_named_costs_little_and_blocks_nothing(seed):
     rng, frame = monthly(seed, 200)
     holed, options = with_holes(rng, frame), QR | {"window": [None, 60][seed % 2]}
@@ -119,6 +121,7 @@ def test_a_column_that_was_not_named_costs_little_and_blocks_nothing(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_later_rows_change_no_earlier_forecast_and_a_backtest_is_the_forecast_of_its_day(seed):
     rng, frame = monthly(seed, 120)
     frame = with_holes(rng, frame)

@@ -7,14 +7,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import linear_data, loss
 
 from quantavg import JackknifeAveraging
-from quantavg.evaluation import significance
 from quantavg.evaluation.catalogue import GENERAL, JMA, QR
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.fitting import run_task
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
 from quantavg.papers.bao import empirical as bao
 from quantavg.papers.gao import empirical as gao
-from quantavg.results.estimates import mean, median_terms, ratio_terms, series_mean, standard_deviation
+from quantavg.stats.accuracy import model_confidence_set
+from quantavg.stats.standard_errors import mean, median_terms, ratio_terms, series_mean, standard_deviation
 
 X, Y = linear_data(0, n=90, p=12)
 
@@ -102,7 +102,7 @@ def test_a_series_standard_error_equals_a_regression_with_hac_errors(horizon, la
 
 def test_confidence_set_drops_only_the_clearly_worse_and_copes_with_twins():
     losses = np.random.default_rng(1).exponential(size=(300, 3)) + np.array([0, 1, 0])
-    levels = significance.model_confidence_set(losses[:, [0, 1, 2, 0]], 0)
+    levels = model_confidence_set(losses[:, [0, 1, 2, 0]], 0)
     assert levels[1] < 0.01 < 0.1 < min(levels[0], levels[2])
     assert levels[0] == levels[3]
 

@@ -10,10 +10,10 @@ from scipy.interpolate import BSpline
 from statsmodels.tsa.stattools import pacf
 
 from quantavg import LeaveSubjectOutAveraging
-from quantavg.autocorrelation import partial_autocorrelations
 from quantavg.errors import InputError
 from quantavg.papers.gao import processes as gao
 from quantavg.solvers.weights import least_squares_weights
+from quantavg.stats.autocorrelation import partial_autocorrelations
 
 
 def simplex_qp(residuals):

@@ -13,6 +13,7 @@ from quantavg import BaggedQuantileTrees, CompleteSubsetAveraging, LassoQuantile
 
 
 @pytest.mark.parametrize(("quantile", "cv", "most"), [(0.3, None, 100), (0.13, 4, 100), (0.57, 5, 3)])
+@pytest.mark.slow
 def test_csa_equals_brute_force(quantile, cv, most):
     X, y = linear_data(1, n=22)
     model = CompleteSubsetAveraging(quantile, cv=cv, shuffle=False, max_subsets=most, random_state=0).fit(X, y)

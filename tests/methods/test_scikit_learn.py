@@ -26,6 +26,7 @@ def make(name):
     return estimator.set_params(**{key: value for key, value in small.items() if key in estimator.get_params()})
 
 
+@pytest.mark.slow
 def test_check_estimator_without_exemptions(name):
     results = check_estimator(getattr(quantavg, name)(), on_skip=None)
     assert sum(result["status"] == "passed" for result in results) > 40

@@ -42,6 +42,7 @@ REGRESSIONS = [
 
 
 @pytest.mark.parametrize(("process", "parameters", "columns"), REGRESSIONS)
+@pytest.mark.slow
 def test_population_r2_coverage_and_size(process, parameters, columns):
     X, y, truth = pooled(process, 600, **parameters)
     assert X.shape[1] == columns

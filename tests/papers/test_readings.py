@@ -8,11 +8,11 @@ import pytest
 import samples
 from running import plan, run
 
+from quantavg.datasets.data import Data
 from quantavg.errors import InputError
 from quantavg.pipeline.config import resolve
 from quantavg.results.cells import CellKey, results_csv
 from quantavg.sources import stock
-from quantavg.tables.data import Data
 
 
 def values(rows, **wanted):
@@ -21,6 +21,7 @@ def values(rows, **wanted):
     }
 
 
+@pytest.mark.slow
 def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(folder):
     design = {"lee_shin_wage": {"sizes": [50], "quantiles": [0.5]}}
     alone, fitted = run(plan("lee_shin_wage", {"count": 3, "readings": []}, designs=design))
@@ -76,6 +77,7 @@ def test_only_the_four_ratios_see_their_own_month():
     ]
 
 
+@pytest.mark.slow
 def test_the_same_month_reading_comes_nearer_to_lu_and_sus_table_1(folder, mirror, monkeypatch):
     monkeypatch.setenv("QUANTAVG_MIRROR", str(mirror))
     summary, _ = run(plan("lu_su_stock", {"step": 199}))
@@ -83,6 +85,7 @@ def test_the_same_month_reading_comes_nearer_to_lu_and_sus_table_1(folder, mirro
     assert Data.load("stock_same_month").between("1950-01", "2005-12").arrays()[0].shape == (672, 12)
 
 
+@pytest.mark.slow
 def test_separate_draws_refit_nothing_and_pair_bag_with_the_next_replication(folder):
     options = {"lee_shin_simulation": {"options": {"CSA": {"max_subsets": 2}, "BAG": {"n_estimators": 5}}}}
     counts = {"count": 4, "thin_grids": True, "pool_methods": True, "readings": ["separate_draws"]}

@@ -5,10 +5,10 @@ import math
 import pytest
 from running import plan, run
 
-from quantavg.evaluation.judging import judged_summary
+from quantavg.evaluation.replication import judged_summary
 from quantavg.papers.registry import STUDIES
 from quantavg.report.sections import section
-from quantavg.results.published import published_figures
+from quantavg.verdicts.published import published_figures
 
 
 def study_prints(study, shown):
@@ -16,6 +16,7 @@ def study_prints(study, shown):
 
 
 @pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.slow
 def test_every_study_fills_its_exhibits(name, folder):
     options = {"lee_shin_simulation": {"CSA": {"max_subsets": 3}, "BAG": {"n_estimators": 5}}}
     options["lee_shin_stock"] = options["lee_shin_wage"] = options["lee_shin_simulation"]
@@ -59,6 +60,7 @@ def test_losses_that_differ_by_rounding_are_a_win_for_neither_method(folder):
     assert shares("JMA", "winning_ratio") == {0.0}
 
 
+@pytest.mark.slow
 def test_table_5_and_table_4_of_lu_and_su_are_reproduced(folder):
     rows = run(plan("lu_su_wage", {"count": 50}))[0].rows
     verdicts = [[row["verdict"] for row in rows if row["exhibit"] == key] for key in ("table_4", "table_5")]
@@ -71,6 +73,7 @@ def test_table_6_of_tu_matches_to_four_decimals(folder):
     assert [row["verdict"] for row in rows if row["exhibit"] == "table_6"] == ["reproduced"] * 13
 
 
+@pytest.mark.slow
 def test_table_2_of_bao_matches_where_the_series_are_known(folder, mirror, monkeypatch):
     monkeypatch.setenv("QUANTAVG_MIRROR", str(mirror))
     rows = run(plan("bao_stock", {"step": 101}))[0].rows

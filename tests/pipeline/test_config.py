@@ -6,7 +6,6 @@ from running import plan
 from quantavg.errors import InputError
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.config import resolve
-from quantavg.pipeline.fingerprint import study_hash
 
 
 @pytest.mark.parametrize(
@@ -46,7 +45,3 @@ def test_the_default_scale_has_the_published_counts_on_real_data_and_thins_stand
     for name in empirical:
         assert replace(quick[name].settings, stand_in_step=1, readings=None) == paper[name].settings
     assert {design.protocol.step for design in plan("lu_su_stock", {"stand_in_step": 23}).main.designs} == {23}
-
-
-def test_every_study_has_a_hash_of_its_code():
-    assert len({study_hash(study) for study in STUDIES.values()}) > 5

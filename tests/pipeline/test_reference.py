@@ -6,6 +6,7 @@ import pytest
 import running
 
 from quantavg.cli.check import DriftCheck
+from quantavg.datasets.about import About
 from quantavg.errors import InputError
 from quantavg.files import project_root, read_yaml, write, write_record
 from quantavg.papers.registry import STUDIES
@@ -13,8 +14,7 @@ from quantavg.pipeline.config import resolve
 from quantavg.pipeline.reference import Provenance, source_checksums
 from quantavg.pipeline.run import Run
 from quantavg.results.cells import READING_COLUMNS, results_csv
-from quantavg.results.judgements import claims_csv
-from quantavg.tables.about import About
+from quantavg.verdicts.judgements import claims_csv
 
 
 @pytest.fixture(scope="module")

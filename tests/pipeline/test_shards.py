@@ -8,10 +8,11 @@ import samples
 from running import FAST, plan, run
 
 import quantavg
-from quantavg.analysis.comparison import compared
-from quantavg.analysis.reading import read_observations
+from quantavg.analysis.comparison.result import compared
+from quantavg.analysis.data.loading import read_observations
 from quantavg.errors import QuantavgError
 from quantavg.files import write_record
+from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import fingerprint, shards
 from quantavg.pipeline.closing import announce
 from quantavg.pipeline.config import resolve
@@ -32,6 +33,7 @@ def paths(planned):
     return {shard.path for shard in planned.shards()}
 
 
+@pytest.mark.slow
 def test_a_data_update_fits_only_what_it_touches_and_equals_a_clean_run(folder, monkeypatch):
     frame = samples.goyal_welch()
     old = stock_plan(frame[:-1])
@@ -47,6 +49,7 @@ def test_a_data_update_fits_only_what_it_touches_and_equals_a_clean_run(folder, 
     assert results_csv(run(stock_plan(frame))[0].rows) == results_csv(updated.rows)
 
 
+@pytest.mark.slow
 def test_a_change_of_setting_or_code_leaves_other_methods_alone(folder, monkeypatch):
     frame = samples.goyal_welch()
     before = paths(stock_plan(frame))
@@ -76,6 +79,7 @@ def test_more_replications_fit_only_the_new_ones_whatever_the_shards(folder, mon
     ) == results_csv(raised.rows)
 
 
+@pytest.mark.slow
 def test_a_damaged_shard_is_computed_again(folder, capsys):
     planned = plan("gao_simulation", {"count": 2, "thin_grids": True, "readings": []})
     rows, (path,) = run(planned)[0].rows, paths(planned)
@@ -166,3 +170,32 @@ def test_a_prediction_or_a_cell_that_is_no_number_never_passes_in_silence(folder
     monkeypatch.setattr("quantavg.methods.jackknife.simplex_weights", lambda errors, *_: np.full(len(errors), np.nan))
     with pytest.raises(QuantavgError, match="JMA predicted a value that is no finite number at τ"):
         run(stock_plan(frame))
+
+
+@pytest.mark.parametrize(
+    ("rule", "patterns"),
+    [
+        ("derive", ["sources/*.py", "datasets/*.py", "readers/*.py", "readers/[dfv]*/*.py"]),
+        ("derive_own", ["analysis/data/*.py", "analysis/settings.py", "readers/**/*.py"]),
+        ("summarise", ["analysis/comparison/*.py", "analysis/backtest/[bfs]*.py", "analysis/backtest/post*.py"]),
+        ("summarise", ["analysis/notes.py", "verdicts/*.py", "stats/accuracy.py", "stats/coverage.py"]),
+        ("figures", ["report/agreement.py", "results/exhibits.py", "results/labels.py"]),
+        ("plan", ["evaluation/fitting.py", "regressors.py", "stats/accuracy.py", "analysis/backtest/splitters.py"]),
+    ],
+)
+def test_a_change_to_a_module_reruns_the_rules_that_use_it(rule, patterns, monkeypatch):
+    def digest():
+        return fingerprint.study_hash(STUDIES["lu_su_stock"]) if rule == "plan" else fingerprint.rule_hash(rule)
+
+    monkeypatch.setattr(fingerprint, "code_hash", fingerprint.code_hash.__wrapped__)
+    inspect, before = fingerprint._inspect, digest()
+    for pattern in patterns:
+        paths = [path for path in fingerprint.PACKAGE.glob(pattern) if path.name != "__init__.py"]
+        assert paths, pattern
+        for module in (".".join(path.relative_to(fingerprint.PACKAGE.parent).with_suffix("").parts) for path in paths):
+
+            def edited(name, module=module):
+                return ("edited", inspect(name)[1]) if name == module else inspect(name)
+
+            monkeypatch.setattr(fingerprint, "_inspect", edited)
+            assert digest() != before, module

@@ -51,6 +51,7 @@ def test_every_argument_keeps_its_name_place_and_default(release):
         assert all(entry in released or "_empty" not in entry[2] for entry in now), name
 
 
+@pytest.mark.slow
 def test_flags_remain_and_commands_print_the_same_results(release, capsys):
     for command, flags in interface(release, "flags").items():
         with pytest.raises(SystemExit):
@@ -96,6 +97,7 @@ def test_pickled_estimators_predict_as_they_did_and_fit_again_to_the_same(releas
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize("release", ["50a026d"], indirect=True)
+@pytest.mark.slow
 def test_pickled_models_predict_as_they_did_and_fit_again_to_the_same(release):
     models = pickle.loads((release / "results.pickle").read_bytes())["models"]
     assert len(models) == 5
@@ -109,6 +111,7 @@ def test_pickled_models_predict_as_they_did_and_fit_again_to_the_same(release):
 
 
 @pytest.mark.parametrize("release", ["50a026d"], indirect=True)
+@pytest.mark.slow
 def test_pickled_comparisons_print_as_they_did_and_write_their_report(release):
     comparisons = pickle.loads((release / "results.pickle").read_bytes())["comparisons"]
     assert len(comparisons) == 3
@@ -140,6 +143,7 @@ def test_stored_results_open(release):
     assert sum(len(summary.rows) for summary in summaries) == len(read_results(release / "results.csv"))
 
 
+@pytest.mark.slow
 def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
     raw = {path: path.read_bytes() for path in Path("data/raw/cpi").iterdir() if path.name != "state.txt"}
     done = subprocess.run([sys.executable, "-m", "quantavg", "run", "--cores=2"], capture_output=True, text=True)

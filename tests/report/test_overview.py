@@ -9,9 +9,9 @@ from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
 from quantavg.report.sections import overview
-from quantavg.results.overview import overview_row
-from quantavg.results.selection import NotRun, Selection
-from quantavg.results.tally import Tally
+from quantavg.verdicts.overview import overview_row
+from quantavg.verdicts.selection import NotRun, Selection
+from quantavg.verdicts.tally import Tally
 
 PARTS = [(study, part) for study in STUDIES.values() for part in study.parts]
 each_part = pytest.mark.parametrize(("study", "part"), PARTS, ids=[f"{s.name}-{p.name}" for s, p in PARTS])

@@ -35,6 +35,7 @@ def long_problem(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("fold_rows", [1, 3])
+@pytest.mark.slow
 def test_every_refit_equals_a_cold_one(kind, fold_rows):
     solver = SimplexSolver()
     for seed in range(10):

@@ -49,6 +49,7 @@ def pivoted(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_optimum_and_the_tie_rule_are_those_of_all_rows(kind, pivoted):
     for seed in range(20):
         X, y, quantile, weights = long_problem(kind, seed)

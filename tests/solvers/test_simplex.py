@@ -17,6 +17,7 @@ def fitted_loss(X, y, quantile, **options):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_loss_equals_highs_on_300_problems_of_each_kind(kind):
     for seed in range(300):
         X, y, quantile, columns, response = hard_problem(kind, seed)
@@ -72,6 +73,7 @@ def assert_no_leak(X, y, quantile, rows):
 
 
 @pytest.mark.parametrize("kind", ["ties", "dummies", "rank deficient"])
+@pytest.mark.slow
 def test_own_response_never_reaches_a_prediction(kind):
     for seed in range(12):
         X, y, quantile, *_ = hard_problem(kind, seed)

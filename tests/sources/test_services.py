@@ -15,11 +15,11 @@ import pandas as pd
 import pytest
 import samples
 
+from quantavg.datasets.data import Data
 from quantavg.pipeline.closing import old_data_notes
 from quantavg.pipeline.config import resolve
 from quantavg.pipeline.session import update_sources
 from quantavg.sources import derived, download, store
-from quantavg.tables.data import Data
 
 CSV = samples.fred_reply(api=False)
 
@@ -38,6 +38,7 @@ def workbook(frame):
     return content.getvalue()
 
 
+@pytest.mark.slow
 def test_addresses_are_tried_in_order_and_an_older_sheet_replaces_no_newer_one(server):
     addresses = (f"{server.root}/new", f"{server.root}/old")
     settings = replace(server.settings, urls=replace(server.settings.urls, goyal_welch=addresses))
@@ -65,6 +66,7 @@ def test_one_address_in_a_configuration_replaces_the_list(folder):
 
 @pytest.mark.parametrize("key", ["", "secret"])
 @pytest.mark.parametrize(("header", "seconds"), [("7", 7), ("86400", 60), ("date", 30), ("soon", 0)])
+@pytest.mark.slow
 def test_retry_after_is_honoured_up_to_a_cap(server, monkeypatch, key, header, seconds):
     waits = []
     monkeypatch.setattr(time, "sleep", waits.append)

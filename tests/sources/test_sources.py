@@ -14,9 +14,9 @@ from samples import fred_reply as body
 
 from quantavg.errors import InputError
 from quantavg.pipeline.config import resolve
+from quantavg.readers.dates.forms import month_number
 from quantavg.sources import derived, stock, store
 from quantavg.sources.raw import MACRO_SERIES
-from quantavg.tables.dates import month_number
 
 KEY = "0123456789abcdef0123456789secret"
 
@@ -36,7 +36,7 @@ def test_success_with_missing_values_after_429(server, api):
     checksum = store.acquire("AAA", server.settings)
     record, frame = store.load("AAA")
     assert_array_equal(frame["AAA"], [1.5, np.nan, 2.5])
-    assert (record["route"], record["sha256"], len(server.requests)) == ("download", checksum, 2)
+    assert (record.route, record.sha256, len(server.requests)) == ("download", checksum, 2)
     assert (KEY in server.requests[0]) == api
     assert not any(KEY.encode() in content for content in files().values())
     store.acquire("AAA", server.settings)
@@ -56,6 +56,7 @@ def test_success_with_missing_values_after_429(server, api):
     ],
     ids=["no rows", "empty", "400", "500", "html", "cut", "hang"],
 )
+@pytest.mark.slow
 def test_a_failure_is_explained_and_leaves_the_earlier_copy(server, api, capsys, reply, message, requests):
     server.replies = [(200, body(api)), (200, body(api, ())) if reply == "no rows" else reply]
     checksum, before = store.acquire("AAA", server.settings), files()
@@ -87,6 +88,7 @@ def build(name, settings, **options):
     return derived.Data.load(name)
 
 
+@pytest.mark.slow
 def test_order_of_sources_from_stand_in_to_the_users_file(server, monkeypatch, folder):
     frame, server.replies = samples.goyal_welch(), [(404, "")]
     assert build("stock", server.settings).status == "stand-in"
@@ -145,6 +147,7 @@ def test_cpi_as_percent_or_index(folder):
         build("cpi", settings)
 
 
+@pytest.mark.slow
 def test_the_real_data_covers_the_papers_periods(mirror, monkeypatch, folder):
     monkeypatch.setenv("QUANTAVG_MIRROR", str(mirror))
     settings = resolve().fetch

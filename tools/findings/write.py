@@ -16,9 +16,9 @@ from quantavg.pipeline.reference import Reference
 from quantavg.report.listings import first_screen
 from quantavg.report.sections import overview
 from quantavg.results.cells import read_csv
-from quantavg.results.overview import Row, overview_csv
-from quantavg.results.selection import Selection
-from quantavg.results.tally import TALLY_COLUMNS, Tally, gap
+from quantavg.verdicts.overview import Row, overview_csv
+from quantavg.verdicts.selection import Selection
+from quantavg.verdicts.tally import TALLY_COLUMNS, Tally, gap
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {"docs/findings.md": "findings.md.j2", "reports/reference/README.md": "reference.md.j2"}

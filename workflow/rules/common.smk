@@ -12,7 +12,7 @@ from quantavg.errors import QuantavgError
 from quantavg.files import files_hash, project_root, say, sha256
 from quantavg.pipeline.closing import EXPLAINED, announce
 from quantavg.pipeline.config import resolve
-from quantavg.pipeline.fingerprint import PACKAGE, code_hash
+from quantavg.pipeline.fingerprint import PACKAGE, rule_hash
 from quantavg.pipeline.preload import KERNEL_GROUPS
 from quantavg.pipeline.server import start_server
 from quantavg.pipeline.run import Run

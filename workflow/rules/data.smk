@@ -30,7 +30,7 @@ rule derive:
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("quantavg.sources.derived"),
+        code=rule_hash("derive"),
         settings=RUN.derive_settings(),
     shell:
         "job {log} derive {wildcards.dataset} {params.settings:q} {input}"
@@ -47,8 +47,8 @@ rule derive_own:
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("quantavg.analysis.reading", "quantavg.analysis.features"),
-        content=lambda wildcards: RUN.own_files[wildcards.study],
+        code=rule_hash("derive_own"),
+        content=lambda wildcards: RUN.user_files[wildcards.study],
         settings=lambda wildcards: RUN.analysis_settings(wildcards.study),
     shell:
         "job {log} derive_own {wildcards.study} {params.settings:q}"

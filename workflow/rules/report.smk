@@ -14,7 +14,7 @@ for name in RUN.studies:
             conda:
                 ENVIRONMENT
             params:
-                code=code_hash("quantavg.report.figures"),
+                code=rule_hash("figures"),
                 exhibits=sha256(repr(RUN.studies[name].exhibits).encode()),
             shell:
                 "job {log} figures {input} {output}"
@@ -38,7 +38,7 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        code=files_hash(PACKAGE, "report/*.py", "report/templates/*", "results/*.py", "papers/**/*.py", "analysis/*.py"),
+        code=rule_hash("report"),
         recorded=files_hash(project_root(), "reports/reference/overview.csv"),
     shell:
         "job {log} report {input.results} {input.summaries}"

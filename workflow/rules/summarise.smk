@@ -15,7 +15,7 @@ rule summarise:
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("quantavg.evaluation.judging", "quantavg.analysis.comparison"),
+        code=rule_hash("summarise"),
         study=code_of,
         published=lambda wildcards: RUN.published(wildcards.study),
     shell:

@@ -39,7 +39,7 @@ def check_size(settings: AnalysisSettings, *, n: int, p: int, samples: int) -> N
 
 
 def tail_warnings(settings: AnalysisSettings, *, n: int, p: int, overlap: int = 1) -> Iterator[str]:
-    """For a fit on n rows and p columns, whose targets share periods with `overlap` − 1 neighbours."""
+    """Warn of quantiles too extreme for n rows and p columns. Targets share periods with `overlap` − 1 others."""
     tails = {number(quantile): min(quantile, 1 - quantile) for quantile in settings.chosen_quantiles}
     beyond = [name for name, tail in tails.items() if (n / overlap + 1) * tail < 1]
     if beyond:

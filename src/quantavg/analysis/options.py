@@ -17,6 +17,8 @@ def _listed(value: Any) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class Option:
+    """One option's help text, type and limits."""
+
     help: str
     metavar: str | None = None  # one with "=" may be given as a mapping
     section: str = ""
@@ -30,7 +32,7 @@ class Option:
     many: bool = False
 
     def converted(self, value: Any) -> Any:
-        """From a value as people give it: one for a list, a mapping for pairs, a number for a name."""
+        """Convert a value as people give it: one for a list, a mapping for pairs, a number for a name."""
         if not self.many:
             return str(value) if self.kind is str else value
         if not isinstance(value, Mapping):
@@ -40,7 +42,7 @@ class Option:
         return tuple(f"{key}={item}" for key, items in value.items() for item in _listed(items))
 
     def check(self, value: Any) -> None:
-        """One value. The only options that are fractions are quantiles."""
+        """Refuse a value that the option cannot take. The only options that are fractions are quantiles."""
         if self.kind is float and not (isinstance(value, Real) and 0 < float(value) < 1):
             raise InputError(f"A quantile must lie strictly between 0 and 1, such as 0.05; got {value!r}.")
         if self.kind is int and not (isinstance(value, Integral) and int(value) >= self.least):
@@ -50,13 +52,13 @@ class Option:
 
     @property
     def documentation(self) -> str:
-        """For the docstring of `compare`."""
+        """The option's entry in the docstring of `compare`."""
         kind = " or ".join(map(repr, self.choices)) or self.metavar or self.kind.__name__
         return f"{self.name} : {kind}{', or a list' if self.many else ''}\n    {self.help}"
 
     @property
     def schema(self) -> dict[str, Any]:
-        """For its key in the configuration."""
+        """The JSON schema of the option's key in the configuration."""
         kinds = {bool: "boolean", int: "integer", float: "number", str: "string", Any: "string"}
         rule: dict[str, Any] = {"type": ["string", "number"] if self.metavar == "VALUE" else kinds[self.kind]}
         if self.choices:

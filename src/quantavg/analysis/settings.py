@@ -8,7 +8,7 @@ from quantavg.analysis.options import READING, SERIES, declared, option
 from quantavg.errors import InputError, suggest, typed
 from quantavg.evaluation.catalogue import OFFERED
 from quantavg.evaluation.method import Method
-from quantavg.tables.options import Dialect
+from quantavg.readers.options import Dialect
 
 TRANSFORMS = ("log", "diff", "growth", "log-growth")
 BENCHMARK, COMBINED = "Benchmark", "COMBINED"
@@ -34,7 +34,7 @@ def _forecast(text: str) -> tuple[str, float | None]:
 
 
 def _method(entry: Any) -> Method:
-    """From a name, a regressor, or a pair of a label and a regressor."""
+    """The method that a name, a regressor, or a pair of a label and a regressor stands for."""
     name, regressor = entry if isinstance(entry, tuple) and len(entry) == 2 else (None, entry)
     if isinstance(regressor, str):
         if regressor.upper() not in OFFERED:
@@ -49,7 +49,10 @@ def _method(entry: Any) -> Method:
 
 @dataclass(frozen=True, kw_only=True)
 class AnalysisSettings:
-    """The same for Python, the command line and a study in the configuration. Options that clash are refused."""
+    """The options of `compare` and `predict`, in Python, on the command line or in the configuration.
+
+    Options that clash are refused.
+    """
 
     file: str  # empty for a data frame
     target: str = option(MISSING, "the column to predict", "COLUMN")
@@ -92,7 +95,7 @@ class AnalysisSettings:
 
     @classmethod
     def of(cls, *, file: str, **options: Any) -> Self:
-        """From options as people give them, with None for the default."""
+        """Build the settings from options as people give them, with None for the default."""
         values: dict[str, Any] = {}
         for given, value in options.items():
             name = "horizons" if given == "horizon" else given
@@ -181,7 +184,7 @@ class AnalysisSettings:
 
     @property
     def chosen_methods(self) -> tuple[Method, ...]:
-        """Those that are fitted, each once. Regressors of one name are numbered."""
+        """The methods to fit, each once. Regressors of one name are numbered."""
         named = [entry for entry in self.methods if not _is_combined(entry)]
         if not named and self.combined and len(self.forecasts) > 1:
             return ()
@@ -203,7 +206,7 @@ class AnalysisSettings:
         return tuple(sorted(set(map(int, self.horizons)))) or (1,)
 
     def methods_at(self, horizon: int) -> tuple[Method, ...]:
-        """A univariate method simulates the horizon itself; the others are fitted to its target."""
+        """The methods for one horizon. GARCH simulates the horizon itself; the others are fitted to its target."""
         options = {"horizon": horizon, "aggregate": self.aggregate}
         return tuple(replace(m, options=options) if m.kind == "univariate" else m for m in self.chosen_methods)
 

@@ -15,19 +15,19 @@ from quantavg.records import from_record
 
 
 def _dispatch(options: Namespace) -> int:
-    """Each command imports only what it needs."""
+    """Run the chosen command. Each imports only what it needs."""
     given = {name: value for name, value in vars(options).items() if value is not None}
     if options.command == "run":
         from quantavg.cli.run import RunSettings, run
 
         return run(from_record(RunSettings, given))
 
-    from quantavg.cli import own
+    from quantavg.cli import analyse
 
     keywords: Any = {name: value for name, value in given.items() if name in OPTIONS and name != "target"}
     if options.command == "compare":
-        return own.compare(options.file, options.target, keywords, output=options.output)
-    return own.predict(options.file, options.target, keywords, new=options.new, output=options.output)
+        return analyse.compare(options.file, options.target, keywords, output=options.output)
+    return analyse.predict(options.file, options.target, keywords, new=options.new, output=options.output)
 
 
 def _keep_all_letters() -> None:

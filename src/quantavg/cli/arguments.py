@@ -29,7 +29,7 @@ def _quantile(text: str) -> float:
 
 
 def _name(text: str) -> str:
-    """Under an ASCII locale, Python leaves the bytes of other letters undecoded."""
+    """Decode an argument as UTF-8. Under an ASCII locale, Python leaves the bytes of other letters undecoded."""
     return text.encode(errors="surrogateescape").decode(errors="surrogateescape")
 
 
@@ -46,7 +46,7 @@ def _run(parser: ArgumentParser) -> None:
     add("--tolerance", type=float, default=1e-6, help="of that check, relative to 1 + |value| (default: 1e-6)")
 
 
-def _own_file(parser: ArgumentParser, options: Iterable[Option]) -> None:
+def _analysis_options(parser: ArgumentParser, options: Iterable[Option]) -> None:
     parser.add_argument("file", help="CSV, TSV, a workbook, Stata or Parquet; it may be compressed")
     sections = {"": parser, SERIES: parser.add_argument_group(SERIES), READING: parser.add_argument_group(READING)}
     for option in options:
@@ -64,19 +64,20 @@ def _own_file(parser: ArgumentParser, options: Iterable[Option]) -> None:
 
 
 def _compare(parser: ArgumentParser) -> None:
-    _own_file(parser, OPTIONS.values())
+    _analysis_options(parser, OPTIONS.values())
     add = parser.add_argument
     add("--output", type=Path, default=Path("quantavg-comparison"), metavar="DIR", help="default: %(default)s")
 
 
 def _predict(parser: ArgumentParser) -> None:
-    _own_file(parser, [option for option in OPTIONS.values() if not option.only_compare])
+    _analysis_options(parser, [option for option in OPTIONS.values() if not option.only_compare])
     add = parser.add_argument
     add("--new", metavar="FILE", help="rows to predict (default: rows with an empty target, or the next period)")
     add("--output", type=Path, metavar="CSV", help="default: standard output")
 
 
 def parse_arguments(arguments: list[str]) -> Namespace:
+    """Parse the command line. For `run`, what follows `--` goes to Snakemake."""
     parser = ArgumentParser("quantavg", description="Quantile model averaging, and a replication of five papers on it.")
     parser.add_argument("--version", action="version", version=f"quantavg {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -35,14 +35,14 @@ def _log_text(job: Any, which: int = 0) -> str:
 
 def _failure(job: Any) -> str | None:
     """Why a job failed, or None if the job has said so itself. One on a cluster has no console to say it on."""
-    own = _log_text(job)
+    logged = _log_text(job)
     executor = getattr(job, "rule_msg", None)
-    explained = own.startswith(("Error", "Interrupted"))
+    explained = logged.startswith(("Error", "Interrupted"))
     if not executor:
         silence = "ended without a message, perhaps for lack of memory or disk space"
         return None if explained else f"the job {job.rule_name} {silence}"
     if explained:
-        causes = [own.splitlines()[0].removeprefix("Error: ")]
+        causes = [logged.splitlines()[0].removeprefix("Error: ")]
     else:  # the cluster's own log comes second, and names a limit that was exceeded
         limits = re.findall(r"^slurmstepd\S*: error: (.*)", _log_text(job, 1), re.MULTILINE)
         causes = [_GENERAL_ADVICE.sub("", executor), *limits[-1:]]

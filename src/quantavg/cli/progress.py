@@ -13,7 +13,7 @@ SETTLED = 0.02  # the share of the work after which the time left is worth stati
 
 
 def time_left(seconds: float) -> str:
-    """In words, no more exactly than it is known."""
+    """The remaining time in words, no more exactly than it is known."""
     if seconds < 55:
         return f"about {max(10, round(seconds, -1)):.0f} s left"
     minutes = round(seconds / 60)

@@ -1,21 +1,23 @@
 """Run a method on one task of a design."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from inspect import signature
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from quantavg.arrays import Floats
-from quantavg.errors import InputError, SolverError, suggest
+from quantavg.errors import InputError, suggest
 from quantavg.evaluation.catalogue import QR
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.measures import Fit, measure
 from quantavg.evaluation.method import Method, Quantiles
 from quantavg.evaluation.protocols import Sample, derive_seed
-from quantavg.regressors import quantile_options
+from quantavg.regressors import QuantileFits, check_predictions, quantile_options
 from quantavg.solvers.interface import Solver
 
 
@@ -50,10 +52,10 @@ def _build(path: str, offered: Mapping[str, Any], options: Mapping[str, Any]) ->
     return kind(**{name: value for name, value in offered.items() if name in accepted} | dict(options))
 
 
-def _fitted(method: Method, X: Floats, sample: Sample, offered: Mapping[str, Any]) -> Any:
+def _fitted(method: Method, sample: Sample, offered: Mapping[str, Any]) -> Any:
     if method.template is None:
         parts = {part: getattr(sample, part) for part in _load(method.estimator)[2]}
-        return _build(method.estimator, offered, method.options).fit(X, sample.y, **parts)
+        return _build(method.estimator, offered, method.options).fit(sample.X, sample.y, **parts)
     from sklearn.base import clone
 
     unseeded = [
@@ -62,44 +64,56 @@ def _fitted(method: Method, X: Floats, sample: Sample, offered: Mapping[str, Any
     options = dict.fromkeys(unseeded, offered["random_state"] % 2**32)
     options |= dict.fromkeys(quantile_options(method.template), offered["quantile"])
     regressor = clone(method.template).set_params(**options)
-    regressor.fit(X, sample.y)
+    regressor.fit(sample.X, sample.y)
     return regressor
+
+
+def _offered(quantile: float | None, seed: int, solvers: Solvers) -> dict[str, object]:
+    """The options that a class gets if it takes them."""
+    return {"quantile": 0.5 if quantile is None else quantile, "random_state": seed, **solvers._asdict()}
+
+
+def fit_quantiles(
+    method: Method, sample: Sample, *, quantiles: Quantiles, seed: int, solvers: Solvers = COMPILED
+) -> QuantileFits:
+    """Fit a method to the sample's training rows, at each quantile."""
+    return QuantileFits.of(
+        lambda quantile: _fitted(method, sample, _offered(quantile, seed, solvers)),
+        quantiles,
+        may_share=method.template is None,
+    )
 
 
 def fit_method(
     method: Method, sample: Sample, *, quantiles: Quantiles, seed: int, solvers: Solvers = COMPILED
 ) -> list[list[Fit]]:
-    """One fit for each quantile and label. A prediction that is no number is an error."""
-    fits = _fits(method, sample, quantiles, seed, solvers)
-    for row in fits:
-        if not all(np.isfinite(fit.predictions).all() for fit in row):
-            where = "" if row[0].quantile is None else f" at τ = {row[0].quantile:g}"
-            raise SolverError(
-                f"{method.name} predicted a value that is no finite number{where}, after a fit on "
-                f"{len(sample.y):,} rows. Look for values of extreme size in the data, or leave that method out."
-            )
+    """Fit a method and predict the sample's test rows, with one `Fit` for each quantile and label."""
+    if method.transformer:  # it depends on the quantile
+        fits = []
+        for quantile in quantiles:
+            transformer = _build(method.transformer, _offered(quantile, seed, solvers), method.transformer_options)
+            transformer.fit(sample.X, sample.y)
+            ordered = replace(sample, X=transformer.transform(sample.X), X_new=transformer.transform(sample.X_new))
+            plain = replace(method, transformer=None)
+            fits += fit_method(plain, ordered, quantiles=(quantile,), seed=seed, solvers=solvers)
+        return fits
+    fitted = fit_quantiles(method, sample, quantiles=quantiles, seed=seed, solvers=solvers)
+    if method.variants:
+        fits = [
+            _variant_fits(method, estimator, sample, q) for q, estimator in zip(quantiles, fitted.each, strict=True)
+        ]
+    else:
+        rows = zip(fitted.each, quantiles, fitted.predict(sample.X_new), strict=True)
+        fits = [[Fit(estimator, sample, quantile, predictions)] for estimator, quantile, predictions in rows]
+    for fit in chain(*fits):
+        check_predictions(fit.predictions, method=method.name, quantile=fit.quantile, rows=len(sample.y))
     return fits
 
 
-def _fits(method: Method, sample: Sample, quantiles: Quantiles, seed: int, solvers: Solvers) -> list[list[Fit]]:
-    fits = []
-    for quantile in quantiles:
-        offered = {"quantile": 0.5 if quantile is None else quantile, "random_state": seed, **solvers._asdict()}
-        X, X_new = sample.X, sample.X_new
-        if method.transformer:
-            transformer = _build(method.transformer, offered, method.transformer_options).fit(X, sample.y)
-            X, X_new = transformer.transform(X), transformer.transform(X_new)
-        estimator = _fitted(method, X, sample, offered)
-        if method.template is None and hasattr(estimator, "predict_quantiles"):
-            predictions = estimator.predict_quantiles(X_new, list(quantiles))
-            return [[Fit(estimator, sample, q, row)] for q, row in zip(quantiles, predictions, strict=True)]
-        if method.variants:
-            twins = [estimator.revised(**options) if options else estimator for options in method.variants.values()]
-            pairs = zip(twins, estimator.predict_revisions(X_new, twins), strict=True)
-            fits.append([Fit(twin, sample, quantile, predictions) for twin, predictions in pairs])
-        else:
-            fits.append([Fit(estimator, sample, quantile, np.ravel(estimator.predict(X_new)))])
-    return fits
+def _variant_fits(method: Method, estimator: Any, sample: Sample, quantile: float | None) -> list[Fit]:
+    twins = [estimator.revised(**options) if options else estimator for options in method.variants.values()]
+    pairs = zip(twins, estimator.predict_revisions(sample.X_new, twins), strict=True)
+    return [Fit(twin, sample, quantile, predictions) for twin, predictions in pairs]
 
 
 def tail_levels(quantile: float) -> tuple[float, ...]:
@@ -121,7 +135,7 @@ def with_shortfall(method: Method, fits: list[list[Fit]], *, seed: int, solvers:
     for (fit,) in fits:
         assert fit.quantile is not None
         tail = fit_method(method, fit.sample, quantiles=tail_levels(fit.quantile), seed=seed, solvers=solvers)
-        shortfall = tail_mean(fit.quantile, fit.predictions, np.array([own.predictions for (own,) in tail]))
+        shortfall = tail_mean(fit.quantile, fit.predictions, np.array([beyond.predictions for (beyond,) in tail]))
         completed.append([fit._replace(shortfall=shortfall)])
     return completed
 
@@ -129,18 +143,18 @@ def with_shortfall(method: Method, fits: list[list[Fit]], *, seed: int, solvers:
 def held_out_predictions(
     method: Method, sample: Sample, *, quantiles: tuple[float, ...], seed: int, solver: str | Solver = "simplex"
 ) -> Floats:
-    """For each quantile, each training row's prediction from a fit that has not seen it, nor its group."""
-    from quantavg.methods.calibration import held_out_folds
-    from quantavg.methods.regression import leave_one_out_predictions
+    """Predict each training row from a fit that has not seen it, nor its group. A row for each quantile."""
+    from quantavg.methods.calibration import cross_validated
+    from quantavg.methods.regression import QuantileRegression
 
-    if (method.estimator, method.options) == (QR.estimator, {}) and sample.groups is None:
-        return np.array([leave_one_out_predictions(sample.X, sample.y, q, solver=solver) for q in quantiles])
-    held_out = np.empty((len(quantiles), len(sample.y)))
-    for out in held_out_folds(len(sample.y), sample.groups):
-        part = Sample(sample.X[~out], sample.y[~out], sample.X[out], sample.y[out])
-        refits = fit_method(method, part, quantiles=quantiles, seed=seed, solvers=Solvers(solver))
-        held_out[:, out] = [fit.predictions for (fit,) in refits]
-    return held_out
+    def predict(X: Floats, y: Floats, X_new: Floats) -> Floats:
+        fold = Sample(X, y, X_new, np.zeros(len(X_new)))
+        refits = fit_method(method, fold, quantiles=quantiles, seed=seed, solvers=Solvers(solver))
+        return np.array([fit.predictions for (fit,) in refits])
+
+    plain = (method.estimator, method.options) == (QR.estimator, {})
+    regressions = [QuantileRegression(quantile, solver=solver) for quantile in quantiles] if plain else []
+    return cross_validated(predict, sample.X, sample.y, groups=sample.groups, regressions=regressions)
 
 
 def rearranged(fits: list[list[Fit]]) -> list[list[Fit]]:
@@ -150,7 +164,7 @@ def rearranged(fits: list[list[Fit]]) -> list[list[Fit]]:
 
 
 def run_task(design: Design, method: Method, task: int, solvers: Solvers = COMPILED) -> dict[str, Floats]:
-    """Each measure, of shape (quantiles, labels, ...)."""
+    """Fit a method on one sample, and return each measure as an array of shape (quantiles, labels, ...)."""
     sample = design.protocol.sample(task)
     seed = derive_seed(design.protocol.seed, task)
     if method.reseed:

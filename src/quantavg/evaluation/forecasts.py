@@ -1,17 +1,16 @@
 """Scoring forecasts against a benchmark: R², violation rates and tests, as cells."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from quantavg.evaluation import significance
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.scores import Result, Scores
 from quantavg.evaluation.study import Outcome
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import Estimate, mean, ratio_terms, series_mean
 from quantavg.results.exhibits import CellTable
+from quantavg.stats.accuracy import accuracy_tests
+from quantavg.stats.standard_errors import Estimate, mean, ratio_terms, series_mean
 
 FORECAST_MEASURES = ("loss", "benchmark_loss", "violation")
 TESTS = CellTable(
@@ -27,7 +26,7 @@ TESTS = CellTable(
 
 
 def rolling_r2(result: Result) -> Estimate:
-    """One minus the total loss over the benchmark's."""
+    """The out-of-sample R² of a series: one minus the total loss over the benchmark's."""
     return series_mean(ratio_terms(result["loss"], result["benchmark_loss"])).scaled(-1, 1)
 
 
@@ -38,22 +37,20 @@ def split_r2(result: Result, overlap: float = 0.0) -> Estimate:
 
 def significance_cells(design: Design, scores: Scores) -> Iterator[Cell]:
     """The cells of the exhibit `TESTS`, from one forecast a period."""
-    from quantavg.evaluation import coverage  # planning a run needs no SciPy
+    from quantavg.stats import coverage  # planning a run needs no SciPy
 
     for quantile in design.quantiles:
         results = list(scores.at(design, quantile).values())
         if not any(scores.covers(result.cell("tests", "dm_p", np.nan)) for result in results):
             continue
-        benchmark = results[0]["benchmark_loss"]
-        losses = np.column_stack([*(result["loss"] for result in results), benchmark])
-        confidence = significance.model_confidence_set(losses, design.protocol.seed)
-        for result, level in zip(results, confidence[:-1], strict=True):
-            yield result.cell("tests", "dm_p", significance.diebold_mariano(result["loss"], benchmark))
-            yield result.cell("tests", "mcs_p", level)
+        losses = {result.method: result["loss"] for result in results} | {"Benchmark": results[0]["benchmark_loss"]}
+        tests = accuracy_tests(losses, "Benchmark", seed=design.protocol.seed)
+        for result in results:
             if quantile is not None:
-                yield result.cell("tests", "kupiec_p", coverage.kupiec(result["violation"], quantile))
-                yield result.cell("tests", "christoffersen_p", coverage.christoffersen(result["violation"], quantile))
-        yield replace(results[0], method="Benchmark").cell("tests", "mcs_p", confidence[-1])
+                tests[result.method]["kupiec_p"] = coverage.kupiec(result["violation"], quantile)
+                tests[result.method]["christoffersen_p"] = coverage.christoffersen(result["violation"], quantile)
+        for method, p_values in tests.items():
+            yield from (results[0].cell("tests", metric, p, method=method) for metric, p in p_values.items())
 
 
 def rolling_cells(outcome: Outcome, *, r2_exhibit: str, rate_exhibit: str) -> Iterator[Cell]:

@@ -67,7 +67,7 @@ SHARED = ("candidate_loss", "grid_loss", "benchmark_loss")  # the first variant'
 
 
 def measure(name: str, fits: list[Fit]) -> list[Any]:
-    """For each variant of one fit: a measure from the table above or, by a final underscore, a fitted attribute."""
+    """Compute a measure for each variant of one fit. A name that ends in an underscore is a fitted attribute."""
     if name.endswith("_"):
         return [getattr(fit.estimator, name) for fit in fits]
     if name in SHARED:

@@ -9,7 +9,7 @@ Quantiles = tuple[float | None, ...]
 
 
 class Size(NamedTuple):
-    """What a fit's time depends on. The formulas are fitted to one 2.5 GHz core, and give the same answer anywhere."""
+    """The size of a sample, from which a fit's time is forecast. The formulas are fitted to one 2.5 GHz core."""
 
     n: int
     p: int

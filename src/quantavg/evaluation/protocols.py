@@ -22,11 +22,14 @@ def digest(*parts: Any) -> bytes:
 
 
 def derive_seed(*parts: Any) -> int:
+    """A seed that depends on the given parts and nothing else."""
     return int.from_bytes(digest(*parts)[:8], "little")
 
 
 @dataclass(frozen=True)
 class Sample:
+    """Training rows `X`, `y` and test rows `X_new`, `y_new`."""
+
     X: Floats
     y: Floats
     X_new: Floats
@@ -43,7 +46,10 @@ class Sample:
 
 @dataclass(frozen=True)
 class EvaluationProtocol:
-    """`seed` and a task's number decide all that is random in it, so cores and job order change nothing."""
+    """A way to split data into training and test samples.
+
+    `seed` and a task's number decide all that is random in it, so cores and job order change nothing.
+    """
 
     seed: int
 
@@ -59,7 +65,7 @@ class EvaluationProtocol:
         raise NotImplementedError
 
     def describe(self) -> str:
-        """What one task is, in the plural."""
+        """The name of its tasks, in the plural, such as "random splits"."""
         raise NotImplementedError
 
     def _rng(self, task: int) -> np.random.Generator:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from quantavg.arrays import Floats
+from quantavg.datasets.data import Data
 from quantavg.evaluation.designs import REVISION, Design
 from quantavg.evaluation.method import Method
 from quantavg.results.cells import Cell
-from quantavg.tables.data import Data
 
 DataSets = Mapping[str, Data]
 Measures = Mapping[str, Floats]

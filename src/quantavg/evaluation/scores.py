@@ -12,7 +12,7 @@ from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.readings import Reading
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import Estimate
+from quantavg.stats.standard_errors import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,8 +71,8 @@ class Scores:
         for q, quantile in enumerate(design.quantiles_of(method)):
             row = self._table.setdefault((design.name, quantile), {})
             for label, v in places.items():
-                own = {name: values[:, q, v] for name, values in measures.items()}
-                scored = reading.rescored(own) if reading else own
+                recorded = {name: values[:, q, v] for name, values in measures.items()}
+                scored = reading.rescored(recorded) if reading else recorded
                 row[label] = Result(design=design, quantile=quantile, method=label, measures=scored)
 
     def covers(self, cell: Cell) -> bool:
@@ -84,7 +84,7 @@ class Scores:
         return self._table[design.name, quantile]
 
     def each(self, *designs: Design) -> Iterator[Result]:
-        """By design, then quantile, then method."""
+        """Iterate over the results by design, then quantile, then method."""
         for design in designs:
             for quantile in design.quantiles:
                 yield from self.at(design, quantile).values()

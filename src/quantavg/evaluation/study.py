@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from quantavg.datasets.data import UNAVAILABLE, Data
 from quantavg.errors import InputError, suggest
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.method import Method
@@ -13,16 +14,17 @@ from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import StudySettings
 from quantavg.results.cells import Cell
-from quantavg.results.claims import Claim
 from quantavg.results.exhibits import Chart, Exhibit, Paper, Plot, PlotPanel
-from quantavg.results.overview import Part
-from quantavg.results.published import Figures, published_figures
-from quantavg.tables.data import UNAVAILABLE, Data
+from quantavg.verdicts.claims import Claim
+from quantavg.verdicts.overview import Part
+from quantavg.verdicts.published import Figures, published_figures
 
 AGREEMENT = "agreement"  # the picture of our figures against the published ones
 
 
 class Context(NamedTuple):
+    """A study's name, settings and data."""
+
     name: str
     settings: StudySettings
     data: Mapping[str, Data]
@@ -38,6 +40,8 @@ class Context(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """A study's designs with the scores of their fits."""
+
     context: Context
     designs: list[Design]
     scores: Scores
@@ -48,6 +52,8 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
+    """One paper's work on one data set, or its simulations: what is run, and how it is shown and judged."""
+
     name: str
     paper: Paper
     title: str
@@ -68,7 +74,7 @@ class Study:
         return published_figures(self.name) if self.paper.citation else {}
 
     def printed(self, cells: Iterable[Cell]) -> list[Cell]:
-        """Those that its paper prints, without the ones that show another reading beside them."""
+        """Keep the cells that this study's paper prints, without the rows that show another reading beside them."""
         return [cell for cell in cells if cell.study == self.name and self.published.get(cell.key) is not None]
 
     @property
@@ -111,7 +117,7 @@ class Study:
         return [*(reading for name, reading in names.items() if name in wanted), *self.reseeded]
 
     def all_datasets(self, settings: StudySettings) -> list[str]:
-        """Its own and those of its readings."""
+        """The data sets that the study and its chosen readings need."""
         extra = [name for reading in self.chosen_readings(settings) for name in reading.datasets]
         return list(dict.fromkeys([*self.datasets, *extra]))
 

@@ -5,20 +5,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
+from quantavg.datasets.about import About
 from quantavg.errors import plural
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.settings import StudySettings
-from quantavg.evaluation.significance import FEWEST_FORECASTS
 from quantavg.evaluation.study import Outcome
+from quantavg.readers.dates.forms import month_label
+from quantavg.readers.options import some
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, CellKey
 from quantavg.results.exhibits import PlotPanel, TablePanel
-from quantavg.results.judgements import Judgement
-from quantavg.results.tally import Gap, Tally
-from quantavg.tables.about import About
-from quantavg.tables.dates import month_label
-from quantavg.tables.options import some
+from quantavg.stats.accuracy import FEWEST_FORECASTS
+from quantavg.verdicts.judgements import Judgement
+from quantavg.verdicts.tally import Gap, Tally
 
 
 def _counts(designs: list[Design]) -> str:
@@ -46,7 +46,7 @@ def _blank_cells(cells: list[Cell]) -> list[str]:
 
 @dataclass(frozen=True, kw_only=True)
 class RunRecord:
-    """How the samples were fitted."""
+    """The time that a study's fits took, and the result of CBC's audit."""
 
     seconds: float = 0.0
     audited: int = 0  # programs that CBC re-solved
@@ -85,7 +85,7 @@ class Summary:
         return any(about.status == "stand-in" for about in self.data.values())
 
     def record(self) -> dict[str, Any]:
-        """As the file holds it."""
+        """The summary as plain values, for summary.json."""
         rows = [cell.row() for cell in self.rows]
         reading_rows = [cell.row(READING_COLUMNS) for cell in self.reading_rows]
         return asdict(replace(self, rows=[], reading_rows=[])) | {"rows": rows, "reading_rows": reading_rows}

@@ -27,7 +27,10 @@ def column_models(column_sets: Sequence[Ints], *, free: int, shared: range = ran
 
 
 class RegressionData:
-    """`free` is the number of leading intercept columns. With `standardise`, the others have unit size."""
+    """The columns and response as a solver takes them.
+
+    `free` is the number of leading intercept columns. With `standardise`, the others have unit size.
+    """
 
     def __init__(self, X: Floats, y: Floats, intercept: bool, standardise: bool = False) -> None:
         self.free = int(bool(intercept))

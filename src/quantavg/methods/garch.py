@@ -23,7 +23,7 @@ class FilteredGarch:
         self.random_state = random_state
 
     def fit(self, X: Floats, y: Floats, history: Floats, later: Floats | None = None) -> Self:
-        """`history` is the one-period target, up to and including the origin.
+        """Fit to `history`, the one-period target up to and including the origin.
 
         `later` has a row for each forecast: the values since then, which update the variance but not the parameters.
         """
@@ -68,5 +68,5 @@ class FilteredGarch:
         return {None: path[-1], "sum": np.sum(path, axis=0), "mean": np.mean(path, axis=0)}[self.aggregate]
 
     def predict_quantiles(self, X: Floats, quantiles: Sequence[float]) -> Floats:
-        """Of shape (n_quantiles, n_samples)."""
+        """The forecast quantiles, of shape (n_quantiles, n_samples)."""
         return np.quantile(self.outcomes_, quantiles, axis=1) * np.ones(len(X))

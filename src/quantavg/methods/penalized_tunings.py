@@ -14,7 +14,7 @@ from quantavg.methods.validation import check_choice
 
 
 class PenalizedTunings(PenalizedAveraging, StagedEstimator):
-    """It can be revised to the other tuning, since both rest on the same fits in the folds."""
+    """QMA that can be revised to its other tuning, since both rest on the same fits in the folds."""
 
     _revisable = ("tuning", "weight_solver")
 
@@ -42,6 +42,6 @@ class PenalizedTunings(PenalizedAveraging, StagedEstimator):
         return features @ self.coef_ + self.intercept_
 
     def predict_grid(self, X: ArrayLike) -> Floats:
-        """One column for each pair of penalties, to bound what any tuning could gain."""
+        """Predict under each pair of penalties, one column each, to bound what any tuning could gain."""
         weights = self._minimise(self._final, self._penalties, self.solver)
         return self._final.predict(self._matrix(X, fitting=False)) @ weights.T

@@ -36,7 +36,7 @@ def check_count(name: str, value: Any, least: int = 1) -> int:
 
 
 def check_penalties(name: str, values: Any) -> Floats:
-    """One number or several, none negative, as an array."""
+    """Validate one penalty or several, none negative, and return them as an array."""
     try:
         array = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError):
@@ -47,7 +47,7 @@ def check_penalties(name: str, values: Any) -> Floats:
 
 
 def check_weights(values: Any, rows: int) -> Floats:
-    """One weight for each row, or one number for all."""
+    """Validate sample weights: one for each row, or one number for all."""
     given = np.asarray(values)
     weights = check_penalties("sample_weight", given)
     if given.ndim and weights.shape != (rows,):
@@ -119,7 +119,7 @@ def generator(seed: Seed) -> np.random.Generator:
 
 
 def make_folds(n: int, count: Any, rng: np.random.Generator | None) -> list[Ints]:
-    """`count` folds of rows, or one a row if there are fewer rows. Without `rng` they are runs in order."""
+    """Divide the rows into `count` folds, or one a row if there are fewer. Without `rng` they are runs in order."""
     check_rows(n, 2, "Cross-validation")
     rows = np.arange(n) if rng is None else rng.permutation(n)
     folds = min(check_count("cv", count, 2), n)

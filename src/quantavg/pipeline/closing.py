@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
+from quantavg.datasets.about import About
 from quantavg.files import read_record, say, write_record
 from quantavg.records import from_record
-from quantavg.tables.about import About
 
 LISTING = "QUANTAVG_OUTPUT_LISTING"
 EXPLAINED = "quantavg cannot go on; see the message above."
@@ -24,7 +24,7 @@ def list_outputs(**groups: Sequence[str]) -> None:
 
 
 def old_data_notes(data: Iterable[About], today: date) -> Iterator[str]:
-    """For each source that has yearly editions and ended over a year and a half ago."""
+    """A note for each source that has yearly editions and ended over a year and a half ago."""
     for record in (record for about in data for record in about.provenance if record.ends):
         year, month = map(int, record.ends.split("-"))
         if 12 * (today.year - year) + today.month - month > 18:

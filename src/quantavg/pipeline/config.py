@@ -120,8 +120,8 @@ def resolve(*changes: Mapping[str, Any]) -> Config:
     for layer in [read_yaml(USER_CONFIG) if USER_CONFIG.exists() else {}, *changes]:
         config = _merge(config, layer)
     schema = read_yaml(project_root() / "workflow/schemas/config.schema.yaml")
-    own_keys = schema["properties"]["own_studies"]["additionalProperties"]["properties"]
-    own_keys |= {name: option.schema for name, option in OPTIONS.items()}
+    study_keys = schema["properties"]["own_studies"]["additionalProperties"]["properties"]
+    study_keys |= {name: option.schema for name, option in OPTIONS.items()}
     config = _coerce(json.loads(json.dumps(config, default=str)), schema, schema)
     error = min(Draft202012Validator(schema).iter_errors(config), key=lambda error: len(error.path), default=None)
     if error:

@@ -11,6 +11,13 @@ from quantavg.files import files_hash, sha256
 PACKAGE = Path(__file__).resolve().parents[1]
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "pulp")
 INERT = {"quantavg", "quantavg.errors", "quantavg.files"}  # no result depends on them
+# The modules that each rule's job starts from. Its hash covers all that they import.
+RULE_MODULES = {
+    "derive": ("quantavg.sources.derived",),
+    "derive_own": ("quantavg.analysis.data.loading", "quantavg.analysis.data.features"),
+    "summarise": ("quantavg.evaluation.replication", "quantavg.analysis.comparison.result"),
+    "figures": ("quantavg.report.figures",),
+}
 
 
 def _path(module: str) -> Path:
@@ -37,7 +44,7 @@ def _library_versions() -> list[str]:
 
 @cache
 def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
-    """Covers `modules` and all they import from the package, not following those that begin with `without`."""
+    """Hash `modules` and all they import from the package, not following those that begin with `without`."""
     seen = set()
     pending = list(modules)
     while pending:
@@ -47,20 +54,25 @@ def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
     return sha256(repr([_library_versions(), [_inspect(name)[0] for name in sorted(seen)]]).encode())[:16]
 
 
+def rule_hash(rule: str) -> str:
+    """Hash the code that a rule's job runs. The report, which is quick to render, depends on all of it."""
+    return files_hash(PACKAGE, "**/*.py", "report/templates/*") if rule == "report" else code_hash(*RULE_MODULES[rule])
+
+
 def study_hash(study: Study) -> str:
-    """Covers what planning and summarising the study run, and every estimator that it may name."""
-    modules = (study.cells.__module__, "quantavg.pipeline.plan")
+    """Hash the code that plans and summarises the study, and every estimator that it may name."""
+    modules = (study.cells.__module__, "quantavg.pipeline.plan", "quantavg.evaluation.fitting")
     return code_hash(*modules, without=("quantavg.papers.registry",)) + _estimators_hash()
 
 
 @cache
 def _estimators_hash() -> str:
-    return files_hash(PACKAGE, "methods/*.py", "solvers/**/*.py")
+    return files_hash(PACKAGE, "methods/*.py", "solvers/**/*.py", "stats/autocorrelation.py", "extremes.py")
 
 
 @cache
 def inspect_package() -> None:
     """Hash every module that a fit may run, so that later calls need not."""
-    for pattern in ("evaluation/*.py", "methods/*.py", "solvers/**/*.py", "papers/*/processes.py"):
+    for pattern in ("evaluation/*.py", "stats/*.py", "methods/*.py", "solvers/**/*.py", "papers/*/processes.py"):
         for path in PACKAGE.glob(pattern):
             _inspect(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))

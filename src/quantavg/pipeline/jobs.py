@@ -39,8 +39,8 @@ def derive(dataset: str, settings: str, *states: str) -> str:
 
 
 def derive_own(study: str, settings: str) -> str:
-    from quantavg.analysis.features import build_features
-    from quantavg.analysis.reading import read_observations
+    from quantavg.analysis.data.features import build_features
+    from quantavg.analysis.data.loading import read_observations
     from quantavg.analysis.settings import AnalysisSettings
 
     analysis = from_record(AnalysisSettings, json.loads(settings))
@@ -88,9 +88,9 @@ def estimate(study: str, output: str) -> str:
 
 
 def summarise(plan_file: str, output: str) -> str:
-    from quantavg.analysis.comparison import compared
-    from quantavg.analysis.forecasts import frame_csv
-    from quantavg.evaluation.judging import judged_summary
+    from quantavg.analysis.comparison.prediction_table import frame_csv
+    from quantavg.analysis.comparison.result import compared
+    from quantavg.evaluation.replication import judged_summary
     from quantavg.pipeline.plan import Plan
     from quantavg.pipeline.request import StudyRequest
     from quantavg.pipeline.shards import gather
@@ -111,8 +111,8 @@ def summarise(plan_file: str, output: str) -> str:
 def results(folder: str, *summaries: str) -> str:
     from quantavg.evaluation.summary import Summary
     from quantavg.results.cells import READING_COLUMNS, results_csv
-    from quantavg.results.judgements import claims_csv
-    from quantavg.results.tally import tally_csv
+    from quantavg.verdicts.judgements import claims_csv
+    from quantavg.verdicts.tally import tally_csv
 
     studies = [Summary.of(read_record(Path(path))) for path in summaries]
     readings = (cell for study in studies for cell in study.reading_rows)

@@ -7,6 +7,7 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
+from quantavg.datasets.data import Data
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import Replications, digest
@@ -15,7 +16,6 @@ from quantavg.evaluation.settings import SolverSettings
 from quantavg.evaluation.study import Context, Outcome
 from quantavg.pipeline.fingerprint import code_hash
 from quantavg.pipeline.request import StudyRequest
-from quantavg.tables.data import Data
 
 SHARDS = Path("results/shards")
 FAST_SHARDS = 5  # a fast method's shards are this many times larger
@@ -61,6 +61,8 @@ class Batch:
 
 @dataclass(frozen=True)
 class Shard:
+    """The fits of one job, which are stored in one file."""
+
     study: str
     method: str
     reading: str  # empty for the main one
@@ -69,7 +71,7 @@ class Shard:
 
     @property
     def label(self) -> list[str | int]:
-        """What tells it from the study's other shards, without hashing anything."""
+        """The method, reading and number that identify the shard within its study, without hashing anything."""
         return [self.method, self.reading, self.number]
 
     @property

@@ -13,7 +13,7 @@ from quantavg.papers.registry import STUDIES
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, read_csv, read_results
 from quantavg.results.drift import CORRECTED_TESTS, drift
-from quantavg.results.judgements import CLAIM_COLUMNS
+from quantavg.verdicts.judgements import CLAIM_COLUMNS
 
 RECORD = "run.json"  # beside the results
 

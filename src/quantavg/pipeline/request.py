@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 
-from quantavg.analysis.features import Features, build_features
-from quantavg.analysis.observations import Observations
+from quantavg.analysis.comparison.study import comparison_study
+from quantavg.analysis.data.features import Features, build_features
+from quantavg.analysis.data.observations import Observations
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.analysis.study import own_study
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
@@ -25,13 +25,15 @@ class StudyRequest:
 
     @cached_property
     def features(self) -> Features:
-        """Of a study on the user's file, once that has been read."""
+        """The regression columns of a study on the user's file, once that has been read."""
         assert self.analysis is not None
         return build_features(Observations.load(self.study), self.analysis)
 
     def declaration(self) -> Study:
         """The built-in study of that name, or the one that the user's settings declare."""
-        return own_study(self.study, self.analysis, lambda: self.features) if self.analysis else STUDIES[self.study]
+        return (
+            comparison_study(self.study, self.analysis, lambda: self.features) if self.analysis else STUDIES[self.study]
+        )
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -11,10 +11,10 @@ from quantavg.pipeline.config import Config
 from quantavg.pipeline.fingerprint import study_hash
 from quantavg.pipeline.reference import RECORD
 from quantavg.pipeline.session import state_file, take_lock, update_sources
+from quantavg.readers.table import read_bytes
 from quantavg.report.latex import tex_engine
 from quantavg.sources.derived import DATASETS
 from quantavg.sources.store import origin_of
-from quantavg.tables.table import read_bytes
 
 
 class Run:
@@ -28,7 +28,7 @@ class Run:
         sources = [source for name in self.datasets for source in DATASETS[name].sources]
         self.origins = {source: origin_of(source, config.fetch) for source in sources}
         files = {name: Path(request.analysis.file) for name, request in config.studies.items() if request.analysis}
-        self.own_files = {name: sha256(read_bytes(path.expanduser())) for name, path in files.items()}
+        self.user_files = {name: sha256(read_bytes(path.expanduser())) for name, path in files.items()}
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
         self.summary = f"results/{config.scale}/{{study}}/summary.json"
         self.plans = [self.plan.format(study=name) for name in self.studies]
@@ -50,11 +50,11 @@ class Run:
         list_outputs(plans=self.plans, summaries=self.summaries, files=self.report_files)
 
     def working_files(self) -> list[str]:
-        """Asked for by name, so that one that was deleted is built again."""
-        return self.summaries + self.plans + _derived([*self.datasets, *self.own_files])
+        """The intermediate files, which are asked for by name so that a deleted one is built again."""
+        return self.summaries + self.plans + _derived([*self.datasets, *self.user_files])
 
     def derived_files(self, study: str) -> list[str]:
-        return _derived([study] if study in self.own_files else self._needs[study])
+        return _derived([study] if study in self.user_files else self._needs[study])
 
     def source_states(self, dataset: str) -> list[str]:
         return [str(state_file(source)) for source in DATASETS[dataset].sources]
@@ -71,7 +71,7 @@ class Run:
         return list(read_record(Path(plan))["shards"])
 
     def fetch_settings(self, source: str) -> str:
-        """Without the other sources' files, so that a change to one of those leaves this source alone."""
+        """One source's settings as JSON, without the other sources' files, so that changing those refetches nothing."""
         settings = self.config.fetch
         return json.dumps(asdict(replace(settings, files={source: settings.files.get(source)})))
 

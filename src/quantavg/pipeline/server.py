@@ -63,7 +63,7 @@ def delegate(arguments: Sequence[str]) -> int | None:
 
 
 def _work(connection: socket.socket, folder: str, job: Callable[[], int]) -> None:
-    """In the forked process, which ends with the one that waits for it."""
+    """Run a job in the forked process, which ends with the one that waits for it."""
     import threading
 
     def end_with_client() -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from quantavg.datasets.data import DERIVED
 from quantavg.errors import QuantavgError
 from quantavg.files import say
 from quantavg.pipeline.config import Config
@@ -13,7 +14,6 @@ from quantavg.sources import store
 from quantavg.sources.derived import DATASETS
 from quantavg.sources.raw import SOURCES
 from quantavg.sources.settings import FetchSettings
-from quantavg.tables.data import DERIVED
 
 STATE = Path(".snakemake")
 _held: list[int] = []
@@ -58,7 +58,7 @@ def state_file(source: str) -> Path:
 def _update(source: str, settings: FetchSettings, refresh: bool) -> str:
     """The source's checksum afterwards, or why it is unavailable."""
     current = store.stored(source)
-    state = current[0]["sha256"] if current and not refresh else store.acquire(source, settings, refresh)
+    state = current[0].sha256 if current and not refresh else store.acquire(source, settings, refresh)
     path = state_file(source)
     if path.exists() and path.read_text(errors="replace").partition(":")[0] != state.partition(":")[0]:
         path.unlink()

@@ -13,7 +13,7 @@ import zipfile
 import zlib
 from collections import defaultdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -29,36 +29,49 @@ if TYPE_CHECKING:
     from quantavg.solvers.cbc.backend import CbcSolver
 
 RECORDED = ("seconds", "audited", "gap", "rejected")  # for every task, beside its measures
-Arrays = dict[str, Any]
-Stored = dict[bytes, tuple[Arrays, str, int]]  # for each task: its shard, the prefix of its batch, and its row
+Arrays = dict[str, Any]  # arrays or numbers, by name
 
 
-def read_shard(path: Path, wanted: set[bytes] | None = None) -> Arrays | None:
-    """None if the file is missing or fails its checksums, or if it has none of the `wanted` tasks."""
+class StoredShard(NamedTuple):
+    """A shard as it was read from its file."""
+
+    arrays: Arrays
+    processor: str  # that fitted it
+    audit: int  # the setting `solver.audit` at the time
+
+
+Stored = dict[bytes, tuple[StoredShard, str, int]]  # for each task: its shard, the prefix of its batch, and its row
+
+
+def read_shard(path: Path, wanted: set[bytes] | None = None) -> StoredShard | None:
+    """Read a shard. Returns None if it is missing or damaged, or has none of the `wanted` tasks."""
     try:
         with path.open("rb") as file, np.load(file) as archive:
             about = json.loads(str(archive["about"]))
             keys = (archive[name].tolist() for name in archive if name.endswith("/keys"))
             if wanted is not None and all(map(wanted.isdisjoint, keys)):
                 return None
-            arrays = {name: archive[name] for name in archive} | {"about": about}
+            arrays = {name: archive[name] for name in archive}
     except (OSError, ValueError, KeyError, EOFError, NotImplementedError, RuntimeError, zipfile.BadZipFile, zlib.error):
         return None
     check_format(path, about["format"])
-    return arrays if sorted(arrays) == about["contents"] else None
+    if sorted(arrays) != about["contents"]:
+        return None
+    return StoredShard(arrays, about["processor"], about.get("audit", 0))  # the first release recorded none
 
 
 def _earlier_results(shard: Shard, wanted: set[bytes]) -> Stored:
     folders = {"all", *(batch.method.name for batch in shard.batches)}
     found: Stored = {}
     for path in sorted(path for name in folders for path in (shard.path.parents[1] / name).glob("*.npz")):
-        arrays = read_shard(path, wanted) or {}
-        for name in arrays:
+        if (stored := read_shard(path, wanted)) is None:
+            continue
+        for name, keys in stored.arrays.items():
             if name.endswith("/keys"):
                 prefix = name.removesuffix("keys")
-                for row, key in enumerate(arrays[name].tolist()):
-                    if key not in found or found[key][0]["about"]["audit"] < arrays["about"]["audit"]:
-                        found[key] = arrays, prefix, row
+                for row, key in enumerate(keys.tolist()):
+                    if key not in found or found[key][0].audit < stored.audit:
+                        found[key] = stored, prefix, row
     return found
 
 
@@ -68,12 +81,12 @@ def _solvers(settings: SolverSettings, **back_ends: Solver) -> Solvers:
 
 
 def _audit_sample(shard: Shard, keys: list[list[bytes]], earlier: Stored, rng: np.random.Generator) -> set[bytes]:
-    """For each method, a sample of the tasks that are new, or were stored under a lighter audit than this one."""
+    """Choose each method's tasks to audit, among those that are new or were stored under a lighter audit."""
     size = shard.batches[0].solver.audit
     open_tasks = defaultdict(list)
     for batch, batch_keys in zip(shard.batches, keys, strict=True):
         for key in batch_keys:
-            if key not in earlier or earlier[key][0]["about"]["audit"] < size:
+            if key not in earlier or earlier[key][0].audit < size:
                 open_tasks[batch.method.name].append(key)
     return {tasks[at] for tasks in open_tasks.values() for at in rng.permutation(len(tasks))[:size]}
 
@@ -122,7 +135,7 @@ def _compute(shard: Shard, cbc: "CbcSolver") -> str:
         for task, key in zip(batch.tasks, keys[b], strict=True):
             if key in earlier and key not in sampled:
                 source, prefix, row = earlier[key]
-                results.append({name: source[prefix + name][row] for name in names})
+                results.append({name: source.arrays[prefix + name][row] for name in names})
                 continue
             results.append(_fit(batch, task, cbc, rng if key in sampled else None))
             fitted, spent = fitted + 1, spent + results[-1]["seconds"]
@@ -143,20 +156,21 @@ def gather(plan: Plan) -> RunRecord:
     recorded: dict[str, list[float]] = {name: [] for name in RECORDED}
     processors = set()
     for shard in plan.shards():
-        if (arrays := read_shard(shard.path)) is None:
+        if (stored := read_shard(shard.path)) is None:
             say(f"{shard.path} is damaged and is being computed again.")
             say(compute_shard(shard))
-            arrays = read_shard(shard.path)
-        assert arrays is not None
-        processors.add(arrays["about"]["processor"])
+            stored = read_shard(shard.path)
+        assert stored is not None
+        arrays = stored.arrays
+        processors.add(stored.processor)
         for b, batch in enumerate(shard.batches):
             names = batch.design.measures + batch.method.measures
             pieces[shard.reading, batch.design.name, batch.method.name].append(
                 {name: arrays[f"{b}/{name}"] for name in names}
             )
             for name, values in recorded.items():
-                own = arrays[f"{b}/{name}"]
-                values.append(float(own.max() if name == "gap" else own.sum()))
+                by_task = arrays[f"{b}/{name}"]
+                values.append(float(by_task.max() if name == "gap" else by_task.sum()))
     joined = {}
     while pieces:  # each is let go once it is joined, so that the scores are not held twice
         key, parts = pieces.popitem()

@@ -31,8 +31,8 @@ def agreement_figure(study: Study, summary: Summary) -> Figure:
         return figure
     for at, (metric, _) in enumerate(differing.most_common(MEASURES), 1):
         axes = figure.add_subplot(1, min(len(differing), MEASURES), at, box_aspect=0.8)
-        for (label, own), colour, marker in zip(series.items(), COLOURS, "o+", strict=False):
-            points = np.reshape([(cell.figure, cell.value) for cell in own if cell.metric == metric], (-1, 2))
+        for (label, drawn), colour, marker in zip(series.items(), COLOURS, "o+", strict=False):
+            points = np.reshape([(cell.figure, cell.value) for cell in drawn if cell.metric == metric], (-1, 2))
             axes.plot(*points.T, marker, color=colour, markersize=3.5, markeredgewidth=0.7, alpha=0.8, label=label)
         ends = axes.get_xlim()
         axes.plot(ends, ends, color="0.3", linewidth=0.7, zorder=0)

@@ -9,10 +9,10 @@ from importlib.metadata import version
 from quantavg import __version__
 from quantavg.report.listings import Listing
 from quantavg.report.sections import Section
-from quantavg.results.effects import LEVEL
 from quantavg.results.labels import setting_name, value_name
-from quantavg.results.published import blank_figures
-from quantavg.results.verdicts import STANDARD_ERRORS, TOLERANCES
+from quantavg.verdicts.effects import LEVEL
+from quantavg.verdicts.published import blank_figures
+from quantavg.verdicts.tolerances import STANDARD_ERRORS, TOLERANCES
 
 LIBRARIES = "snakemake numpy scipy pandas numba scikit-learn pulp statsmodels arch matplotlib"
 

@@ -11,8 +11,8 @@ from matplotlib.transforms import blended_transform_factory
 
 from quantavg.report.sections import Chapter
 from quantavg.report.style import WIDTH
-from quantavg.results.effects import DEFICIT, LEAD, UNCLEAR
-from quantavg.results.judgements import FAILS, HOLDS, IN_PART, OUR_QUESTION, Judgement
+from quantavg.verdicts.effects import DEFICIT, LEAD, UNCLEAR
+from quantavg.verdicts.judgements import FAILS, HOLDS, IN_PART, OUR_QUESTION, Judgement
 
 GOOD, BAD, GREY = "#0b6b4a", "#a23b00", "#555e68"
 LOOKS = {LEAD: (GOOD, ">"), UNCLEAR: (GREY, "o"), DEFICIT: (BAD, "<")}

@@ -12,7 +12,7 @@ from quantavg.report.appendix import appendix
 from quantavg.report.latex import escape
 from quantavg.report.listings import claims_listing, first_screen, readings_listing
 from quantavg.report.sections import Chapter, overview
-from quantavg.results.overview import overview_csv, recorded_findings
+from quantavg.verdicts.overview import overview_csv, recorded_findings
 
 RECORDED = "reports/reference/overview.csv"  # the full run's first screen, which a reduced run quotes
 _OPTIONS: dict[str, Any] = {

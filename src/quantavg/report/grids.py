@@ -86,7 +86,9 @@ def _best(cells: Sequence[Cell], *, published: bool) -> set[CellKey]:
         value = cell.figure if published else cell.value
         if cell.metric in RANKED and math.isfinite(value):
             settings[cell.key._replace(method="")][cell.key] = round(float(merit(cell, np.array(value))), 9)
-    return {key for own in settings.values() if len(own) > 1 for key in own if own[key] == max(own.values())}
+    return {
+        key for merits in settings.values() if len(merits) > 1 for key in merits if merits[key] == max(merits.values())
+    }
 
 
 class _Layout:

@@ -8,8 +8,8 @@ from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Study
 from quantavg.report.sections import Chapter, Section
-from quantavg.results.judgements import NOT_JUDGED, Judgement
-from quantavg.results.overview import HEADER, Row
+from quantavg.verdicts.judgements import NOT_JUDGED, Judgement
+from quantavg.verdicts.overview import HEADER, Row
 
 
 class Listing(NamedTuple):

@@ -8,10 +8,10 @@ from quantavg.evaluation.summary import Summary
 from quantavg.report.grids import Grid, grid, text_grid
 from quantavg.results.cells import results_csv, to_csv
 from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
-from quantavg.results.judgements import Judgement
-from quantavg.results.overview import Row, overview_row
-from quantavg.results.selection import Selection
-from quantavg.results.tally import Tally
+from quantavg.verdicts.judgements import Judgement
+from quantavg.verdicts.overview import Row, overview_row
+from quantavg.verdicts.selection import Selection
+from quantavg.verdicts.tally import Tally
 
 STATUS = {
     "original": "the paper's own",

@@ -21,8 +21,11 @@ READING_COLUMNS = (*COLUMNS, "reading")
 REPRODUCED, CONSISTENT, DIFFERS, NOT_COMPARABLE = "reproduced", "consistent", "differs", "not comparable"
 
 
+DesignLabel = Mapping[str, Any]  # the settings that name a design, such as {"n": 50}
+
+
 class CellKey(NamedTuple):
-    """What names a cell within its study."""
+    """The fields that identify a cell within its study."""
 
     exhibit: str
     design: tuple[tuple[str, Any], ...]
@@ -33,11 +36,11 @@ class CellKey(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Cell:
-    """`cell[name]` is a column of `results.csv` or a key of the design: a *field*."""
+    """One number of a table. `cell[name]` is a column of `results.csv` or a key of the design: a *field*."""
 
     study: str = ""
     exhibit: str
-    design: Mapping[str, Any]
+    design: DesignLabel
     quantile: float | None = None
     method: str = ""
     metric: str
@@ -123,6 +126,7 @@ def _setting(text: str) -> int | float | str:
 
 
 def number(value: float) -> str:
+    """A value to ten significant digits, or nothing if it is not finite."""
     return f"{value + 0.0:.10g}" if math.isfinite(value) else ""
 
 
@@ -138,12 +142,14 @@ def inert(text: str) -> str:
 
 
 def to_csv(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    """Rows of text as a CSV file."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(inert, row) for row in [header, *rows])
     return text.getvalue()
 
 
 def results_csv(cells: Iterable[Cell], columns: Sequence[str] = COLUMNS) -> str:
+    """Cells as the text of results.csv or readings.csv."""
     return to_csv(columns, (cell.row(columns).values() for cell in cells))
 
 

@@ -37,6 +37,8 @@ class TablePanel:
 
 @dataclass(frozen=True, kw_only=True)
 class Paper:
+    """A paper's reference and summary, and how its text is read."""
+
     key: str
     authors: str
     citation: str
@@ -47,6 +49,8 @@ class Paper:
 
 @dataclass(frozen=True)
 class Exhibit:
+    """A table or figure of the report."""
+
     key: str  # such as table_5; rows of results.csv carry it as their exhibit
     title: str
     _: KW_ONLY
@@ -61,7 +65,7 @@ class Exhibit:
 
     @property
     def label(self) -> str:
-        """Such as "Table 5"; empty if the paper has no number for it."""
+        """The exhibit's number, such as "Table 5"; empty if the paper has none for it."""
         kind, _, number = self.key.partition("_")
         return self.number or (f"{kind.title()} {number.upper()}" if kind in ("table", "figure") else "")
 
@@ -72,6 +76,8 @@ class Exhibit:
 
 @dataclass(frozen=True, kw_only=True)
 class CellTable(Exhibit):
+    """A table of cells, laid out by their fields."""
+
     rows: tuple[str, ...] = ()
     columns: tuple[str, ...] = ("method",)
     panels: tuple[str, ...] = ()  # blocks of rows, one below another, each under its own title

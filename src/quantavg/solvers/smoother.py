@@ -25,7 +25,7 @@ LARGEST_BLOCK = 40  # beyond this many rows, taking a block out of X'X is cheape
 
 
 class Smoothed(NamedTuple):
-    """One row for each candidate."""
+    """The penalised least-squares fits, with one row for each candidate."""
 
     coef: Floats
     squared_error: Floats

@@ -51,7 +51,7 @@ class Node(NamedTuple):
 
 
 def prepare_search(columns: Floats, seed: int) -> Search:
-    """For X transposed."""
+    """Prepare the search for a tree's splits, from X transposed."""
     p, n = columns.shape
     order = np.argsort(columns, axis=1, kind="stable").astype(np.int32)
     return Search(

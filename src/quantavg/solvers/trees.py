@@ -158,6 +158,6 @@ def add_leaf_weights(forest: Forest, columns: Floats, scratch: Indices, weights:
             leaf = advance(members, nodes[node, 1])
             size = nodes[node, 2] - nodes[node, 1]
             for i in range(first, stop):
-                own = advance(address(weights), rows[i] * n)
+                row_weights = advance(address(weights), rows[i] * n)
                 for r in range(size):
-                    own[leaf[r]] += 1.0 / size
+                    row_weights[leaf[r]] += 1.0 / size

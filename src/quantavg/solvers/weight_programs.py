@@ -23,7 +23,7 @@ def _largest_size(values: Pointer, count: int) -> float:
 
 @inlined
 def _write_bounds(X: Floats, sides: Floats, first: int, sum_to_one: bool) -> None:
-    """From row `first` on: no weight is negative, and either they sum to one or none exceeds one."""
+    """Write the weights' bounds from row `first` on: none is negative, and they sum to one or none exceeds one."""
     count = X.shape[1]
     for m in range(count):
         X[first + m, m], sides[1, first + m] = 1.0, math.inf

@@ -3,20 +3,19 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import Any
 
 import pandas as pd
 
+from quantavg.datasets.about import About, SourceRecord
+from quantavg.datasets.data import UNAVAILABLE, Data
 from quantavg.errors import InputError, plural
+from quantavg.readers.dates.forms import month_label
 from quantavg.records import from_record
 from quantavg.sources import stand_ins, stock, store
 from quantavg.sources.cpi import inflation_table
 from quantavg.sources.origins import origin_in_words
 from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES, WAGE_REGRESSORS
 from quantavg.sources.settings import DeriveSettings
-from quantavg.tables.about import About, SourceRecord
-from quantavg.tables.data import UNAVAILABLE, Data
-from quantavg.tables.dates import month_label
 
 Raw = Mapping[str, pd.DataFrame]
 
@@ -98,18 +97,19 @@ DATASETS = {
 }
 
 
-def _source_record(record: dict[str, Any], frame: pd.DataFrame) -> SourceRecord:
-    source = SOURCES[record["source"]]
-    if record["route"] == "package":
+def _source_record(record: store.StoredCopy, frame: pd.DataFrame) -> SourceRecord:
+    source = SOURCES[record.source]
+    if record.route == "package":
         assert source.package is not None
         vintage = f"{source.package[0]} {version(source.package[0])}"
     elif source.package:
         vintage = plural(len(frame), "row")
     else:
         vintage = f"{month_label(frame.index[0])} to {month_label(frame.index[-1])}"
-    obtained = origin_in_words(**{key: record[key] for key in ("route", "origin", "sha256", "retrieved")})
+    obtained = origin_in_words(record)
     ends = month_label(frame.index[-1]) if source.newer else ""
-    return from_record(SourceRecord, vars(source) | record | {"obtained": obtained, "vintage": vintage, "ends": ends})
+    described = {"obtained": obtained, "vintage": vintage, "ends": ends}
+    return from_record(SourceRecord, vars(source) | vars(record) | described)
 
 
 def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> None:

@@ -15,8 +15,8 @@ from urllib.request import HTTPSHandler, build_opener, install_opener, urlopen
 import certifi
 
 from quantavg.errors import QuantavgError
+from quantavg.readers.options import LARGEST_FILE
 from quantavg.sources.settings import FetchSettings
-from quantavg.tables.options import LARGEST_FILE
 
 PASSING_STATUS = (408, 423, 429, 500, 502, 503, 504)
 LONGEST_WAIT = 60  # seconds, whatever Retry-After asks for

@@ -1,5 +1,7 @@
 """Where a copy of a source came from, for the report's table of sources."""
 
+from quantavg.sources.store import StoredCopy
+
 _GRETL = "FRED's series as packaged in Debian's gretl-data 2022c-1, rewritten in FRED's CSV layout"
 # The local copies behind the recorded run, by the start of their SHA-256.
 KNOWN_COPIES = {
@@ -22,10 +24,10 @@ KNOWN_COPIES = {
 }
 
 
-def origin_in_words(*, route: str, origin: str, sha256: str, retrieved: str) -> str:
-    """From a copy's provenance record. Of a local file, only its name is known unless its checksum is listed above."""
-    if route == "download":
-        return f"Downloaded from {origin} on {retrieved[:10]}"
-    if route == "package":
-        return f"The Python package's file {origin}"
-    return KNOWN_COPIES.get(sha256[:16], f"The local file {origin}, whose origin is not recorded")
+def origin_in_words(copy: StoredCopy) -> str:
+    """Describe a copy's origin. Of a local file, only its name is known unless its checksum is listed above."""
+    if copy.route == "download":
+        return f"Downloaded from {copy.origin} on {copy.retrieved[:10]}"
+    if copy.route == "package":
+        return f"The Python package's file {copy.origin}"
+    return KNOWN_COPIES.get(copy.sha256[:16], f"The local file {copy.origin}, whose origin is not recorded")

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from quantavg.errors import InputError
-from quantavg.tables.dates import month_label
-from quantavg.tables.options import fold
-from quantavg.tables.table import Table
+from quantavg.readers.dates.forms import month_label
+from quantavg.readers.dates.periods import unbroken_calendar
+from quantavg.readers.options import fold
+from quantavg.readers.table import Table
 
 WAGE_REGRESSORS = (
     "profocc", "educ", "tenure", "female", "servocc", "married", "trade", "smsa", "services", "clerocc",
@@ -71,7 +72,7 @@ def _date_column(table: Table) -> str:
 
 def _by_month(table: Table, values: dict[str, np.ndarray]) -> pd.DataFrame:
     column = _date_column(table)
-    calendar = table.calendar(column)
+    calendar = unbroken_calendar(table, column)
     if calendar.labels[0] != month_label(calendar.periods[0]):
         raise InputError(f"{table.name}, column {column!r}: the rows must be months, such as 1950-01.")
     frame = pd.DataFrame(values, index=calendar.periods).sort_index()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Addresses:
-    """Each is tried in order."""
+    """The download addresses of each source, which are tried in order."""
 
     goyal_welch: tuple[str, ...]
     shiller: tuple[str, ...]
@@ -17,7 +17,7 @@ class Addresses:
 
 @dataclass(frozen=True, kw_only=True)
 class FetchSettings:
-    """Where raw sources come from."""
+    """The settings that say where raw sources come from."""
 
     files: Mapping[str, str | None]
     urls: Addresses
@@ -29,7 +29,7 @@ class FetchSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class DeriveSettings:
-    """How raw sources become data sets."""
+    """The settings that turn raw sources into data sets."""
 
     stand_in: bool
     cpi_units: str

@@ -58,7 +58,7 @@ def log(values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
 
 
 def lagged_table(y: pd.Series, predictors: pd.DataFrame, **variants: pd.DataFrame) -> pd.DataFrame:
-    """`predictors` and `variants` are dated by the month they describe, and are lagged here."""
+    """Pair each month's return with the month before's `predictors` and `variants`."""
     variants = {"one_month_older": predictors.shift(1), **variants}
     others = [frame.add_prefix(f"{name}:") for name, frame in variants.items()]
     return pd.concat([y.rename("y"), pd.concat([predictors, *others], axis=1).shift(1)], axis=1)
@@ -126,7 +126,7 @@ def same_month_table(raw: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _joined(old: pd.Series, new: pd.Series) -> pd.Series:
-    """`old` for as long as it runs, and then growing as `new` does."""
+    """Splice two series: `old` for as long as it runs, and then growing as `new` does."""
     last = old.last_valid_index()
     return old.where(old.index <= last, new * old[last] / new[last])
 

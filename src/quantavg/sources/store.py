@@ -5,20 +5,22 @@ replacing that one small file switches copies, and no failure can harm a good on
 """
 
 import os
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from quantavg.errors import InputError, QuantavgError, plural
 from quantavg.files import read_record, say, sha256, write, write_record
+from quantavg.readers.dates.forms import month_label
+from quantavg.readers.options import some
+from quantavg.readers.table import read_bytes
+from quantavg.records import from_record
 from quantavg.sources.download import DownloadError, download, download_fred, fred_key, offline
 from quantavg.sources.raw import SOURCES, package_file
 from quantavg.sources.settings import FetchSettings
-from quantavg.tables.dates import month_label
-from quantavg.tables.options import some
-from quantavg.tables.table import read_bytes
 
 RAW = Path("data/raw")
 
@@ -27,6 +29,20 @@ class Copy(NamedTuple):
     route: str  # file, mirror, package or download
     origin: str
     content: bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredCopy:
+    """The contents of a source's provenance.json."""
+
+    source: str
+    route: str
+    origin: str
+    request: list[str | None] | None = None  # the settings behind a download
+    sha256: str
+    file: str
+    rows: int
+    retrieved: str = field(compare=False)
 
 
 def _local_copy(name: str, settings: FetchSettings) -> Copy | None:
@@ -42,7 +58,7 @@ def _local_copy(name: str, settings: FetchSettings) -> Copy | None:
     return None
 
 
-def _request(name: str, settings: FetchSettings) -> list[Any]:
+def _request(name: str, settings: FetchSettings) -> list[str | None]:
     """The settings that decide what a download returns."""
     urls = settings.urls
     if SOURCES[name].fred:
@@ -56,21 +72,21 @@ def origin_of(name: str, settings: FetchSettings) -> str:
     return f"{copy.route} {sha256(copy.content)}" if copy else f"download {_request(name, settings)}"
 
 
-def stored(name: str) -> tuple[dict[str, Any], bytes] | None:
+def stored(name: str) -> tuple[StoredCopy, bytes] | None:
     """The current copy and its provenance, if there is one and its checksum holds."""
     try:
-        record = read_record(RAW / name / "provenance.json")
-        content = (RAW / name / record["file"]).read_bytes()
+        record = from_record(StoredCopy, read_record(RAW / name / "provenance.json"))
+        content = (RAW / name / record.file).read_bytes()
     except InputError:
         raise
-    except (QuantavgError, OSError, KeyError):
+    except (QuantavgError, OSError, TypeError):
         return None
-    return (record, content) if sha256(content) == record.get("sha256") else None
+    return (record, content) if sha256(content) == record.sha256 else None
 
 
-def load(name: str) -> tuple[dict[str, Any], pd.DataFrame] | None:
+def load(name: str) -> tuple[StoredCopy, pd.DataFrame] | None:
     current = stored(name)
-    return current and (current[0], SOURCES[name].read(current[1], current[0]["origin"]))
+    return current and (current[0], SOURCES[name].read(current[1], current[0].origin))
 
 
 def _addresses(name: str, settings: FetchSettings) -> tuple[str, ...]:
@@ -93,7 +109,7 @@ def _download_from(name: str, url: str, settings: FetchSettings) -> tuple[Copy, 
 
 
 def _download(name: str, settings: FetchSettings) -> Copy:
-    """From the first address that answers. One further down the list never replaces a copy that runs longer."""
+    """Download from the first address that answers. A later address never replaces a copy that runs longer."""
     failures: list[DownloadError] = []
     for url in _addresses(name, settings):
         try:
@@ -145,34 +161,35 @@ def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
     current = stored(name)
     copy = _local_copy(name, settings)
     if copy is None:
-        if current and not refresh and current[0].get("request") == _request(name, settings):
-            return current[0]["sha256"]
+        if current and not refresh and current[0].request == _request(name, settings):
+            return current[0].sha256
         try:
             copy = _download(name, settings)
         except DownloadError as error:
             if current:
-                say(f"{name}: not updated: {error}. The copy of {current[0]['retrieved'][:10]} stays in use.")
-            return current[0]["sha256"] if current else f"unavailable: {error}"
+                say(f"{name}: not updated: {error}. The copy of {current[0].retrieved[:10]} stays in use.")
+            return current[0].sha256 if current else f"unavailable: {error}"
     checksum = sha256(copy.content)
     frame = source.read(copy.content, copy.origin)
-    if current and current[0]["sha256"] == checksum:
+    if current and current[0].sha256 == checksum:
         if refresh:
             say(f"{name}: unchanged")
     elif current:
         say(f"{name}: {describe_change(source.read(current[1], name), frame, not source.package)}")
-    record = {
-        "source": name,
-        "route": copy.route,
-        "origin": copy.origin,
-        "request": _request(name, settings) if copy.route == "download" else None,
-        "sha256": checksum,
-        "file": checksum[:16] + _suffix(copy),
-        "rows": len(frame),
-    }
-    if not current or any(current[0].get(key) != value for key, value in record.items()):
+    record = StoredCopy(
+        source=name,
+        route=copy.route,
+        origin=copy.origin,
+        request=_request(name, settings) if copy.route == "download" else None,
+        sha256=checksum,
+        file=checksum[:16] + _suffix(copy),
+        rows=len(frame),
+        retrieved=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+    )
+    if not current or current[0] != record:
         if copy.route == "file":
             for note in frame.attrs["notes"]:
                 say(f"{name}: {note}")
-        write(RAW / name / str(record["file"]), copy.content)
-        write_record(RAW / name / "provenance.json", record | {"retrieved": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"})
+        write(RAW / name / record.file, copy.content)
+        write_record(RAW / name / "provenance.json", asdict(record))
     return checksum

@@ -3,7 +3,7 @@
 from functools import partial
 
 from quantavg.papers.common.quantiles import MEDIAN
-from quantavg.results.claims import Claim
+from quantavg.verdicts.claims import Claim
 
 _stock = partial(Claim, exhibits=("table_3",), metric="r2", method="QMA")
 STOCK_BEST = _stock("Stock returns: QMA has the highest R²", source="section 6")

@@ -6,13 +6,13 @@ from dataclasses import replace
 from quantavg.evaluation.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, rolling_cells
-from quantavg.evaluation.significance import dickey_fuller
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import claims, findings, readings
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.common import samples
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
+from quantavg.stats.unit_root import dickey_fuller
 
 MONTHS = ("1994-01", "2021-08")
 _QMA = replace(QMA, estimator="quantavg.methods.penalized_tunings.PenalizedTunings", variants={"QMA": {}})

@@ -2,8 +2,8 @@
 
 from quantavg.papers.bao import claims
 from quantavg.papers.bao.readings import CRITERION_TUNING
-from quantavg.results.overview import Part, Sentence
-from quantavg.results.selection import Selection
+from quantavg.verdicts.overview import Part, Sentence
+from quantavg.verdicts.selection import Selection
 
 
 def _stock(results: Selection) -> Sentence:

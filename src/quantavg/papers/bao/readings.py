@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from quantavg.arrays import Floats
+from quantavg.datasets.data import Data
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.readings import DataSets, Reading, other_folds
 from quantavg.results.cells import Cell
-from quantavg.tables.data import Data
 
 QUOTED = {"n": 50, "r2": 0.5, "heteroskedastic": False}  # the one design whose figures the text prints
 
@@ -71,7 +71,9 @@ def _bound(name: str, title: str, change: str, choose: Callable[[Floats], Floats
         found_afterwards=True,
         looks_ahead=True,
         design=_only_quoted,
-        rescored=lambda own: {**own, "loss": choose(own["grid_loss"])} if "grid_loss" in own else own,
+        rescored=lambda measures: (
+            {**measures, "loss": choose(measures["grid_loss"])} if "grid_loss" in measures else measures
+        ),
         covers=lambda cell: cell.metric == "gain_percent",
     )
 

@@ -17,8 +17,8 @@ from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.bao.processes import dgp_1, dgp_1_independent, dgp_2
 from quantavg.papers.common.monte_carlo import ERRORS, TENTHS, relative_cells, simulated, with_candidate_loss
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import mean, ratio_terms, relative_to_best_candidate
 from quantavg.results.exhibits import CellTable, Chart
+from quantavg.stats.standard_errors import mean, ratio_terms, relative_to_best_candidate
 
 METHODS = with_candidate_loss(RIVALS, "SAIC", "least_candidate_loss")
 FIGURES = {  # the homoskedastic one, the heteroskedastic one, and their subject

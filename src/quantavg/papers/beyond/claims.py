@@ -1,6 +1,6 @@
 """Whether the papers' claims carry over to later years, by study."""
 
-from quantavg.results.claims import Claim
+from quantavg.verdicts.claims import Claim
 
 RECENT_STOCK = (
     Claim(

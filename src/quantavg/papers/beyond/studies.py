@@ -17,9 +17,9 @@ from quantavg.papers.common import samples
 from quantavg.papers.gao import empirical as gao
 from quantavg.papers.lee_shin.empirical import FOREST
 from quantavg.papers.lu_su import empirical as lu_su
+from quantavg.readers.dates.forms import month_label
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
-from quantavg.tables.dates import month_label
 
 PERIODS = {"stock": lu_su.MONTHS, "macro": bao.MONTHS, "cpi": gao.MONTHS}
 CROSS_SECTIONS = ("wage", "bodyfat")

@@ -10,7 +10,7 @@ from quantavg.evaluation.protocols import Replications, Sample
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Context
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import relative_to_best_candidate
+from quantavg.stats.standard_errors import relative_to_best_candidate
 
 TENTHS = tuple(k / 10 for k in range(1, 10))
 ERRORS = {False: "homoskedastic", True: "heteroskedastic"}

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from quantavg.datasets.data import Data
 from quantavg.errors import InputError, plural
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import FORECAST_MEASURES
 from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
 from quantavg.evaluation.study import Context
+from quantavg.readers.dates.forms import month_label, month_number
+from quantavg.readers.options import some
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
-from quantavg.tables.data import Data
-from quantavg.tables.dates import month_label, month_number
-from quantavg.tables.options import some
 
 data_table = partial(CellTable, rows=("variable",), columns=("metric",), parts=())  # for statistics of the data itself
 

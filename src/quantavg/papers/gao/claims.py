@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from quantavg.results.claims import Claim
+from quantavg.verdicts.claims import Claim
 
 _cpi = partial(Claim, exhibits=("table_1",), metric="mean_squared_error", method="LsoMA", source="section 5")
 CPI_BEST = _cpi("CPI: LsoMA has the lowest mean error")

@@ -8,16 +8,16 @@ import numpy as np
 from quantavg.evaluation.catalogue import LSOMA, with_options
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.forecasts import TESTS, significance_cells
-from quantavg.evaluation.significance import dickey_fuller
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
 from quantavg.papers.gao import claims, findings, readings
 from quantavg.papers.gao.paper import PAPER
 from quantavg.papers.gao.plots import cpi_plots
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import Estimate, mean, median_terms
 from quantavg.results.exhibits import CellTable, Plot
 from quantavg.sources.cpi import LAGS
+from quantavg.stats.standard_errors import Estimate, mean, median_terms
+from quantavg.stats.unit_root import dickey_fuller
 
 MONTHS = ("2000-01", "2014-12")
 FAMILY = replace(

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from quantavg.papers.gao import claims
 from quantavg.papers.gao.readings import DIFFERENCE_SPLINES
-from quantavg.results.overview import Part, Sentence
-from quantavg.results.selection import Selection
+from quantavg.verdicts.overview import Part, Sentence
+from quantavg.verdicts.selection import Selection
 
 _SIX_RIVALS = replace(claims.CPI_BEST, rivals=("AIC", "BIC", "LsoCV", "S-AIC", "S-BIC", "JMA"))
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from quantavg.arrays import Floats
-from quantavg.autocorrelation import partial_autocorrelations
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.fitting import fit_method
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.study import Outcome
 from quantavg.papers.common import samples
 from quantavg.results.exhibits import Layer, PlotPanel
+from quantavg.stats.autocorrelation import partial_autocorrelations
 
 
 def _forecast_panel(outcome: Outcome, design: Design, actual: Layer) -> PlotPanel:

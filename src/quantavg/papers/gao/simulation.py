@@ -14,8 +14,8 @@ from quantavg.papers.gao.empirical import FAMILY, SERIES_FAMILY
 from quantavg.papers.gao.paper import PAPER
 from quantavg.papers.gao.processes import longitudinal, time_series
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import mean
 from quantavg.results.exhibits import Chart
+from quantavg.stats.standard_errors import mean
 
 REPLICATIONS = 2000
 NESTED = [[1], [1, 2], [1, 2, 3]]

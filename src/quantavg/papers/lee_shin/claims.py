@@ -4,7 +4,7 @@ from functools import partial
 
 from quantavg.papers.common.monte_carlo import TENTHS
 from quantavg.papers.common.quantiles import MEDIAN, TAIL
-from quantavg.results.claims import Claim
+from quantavg.verdicts.claims import Claim
 
 _stock = partial(Claim, exhibits=("table_8",), metric="r2", method="CSA")
 STOCK_BEST = _stock("Stock returns: CSA has the highest R²")

@@ -17,8 +17,8 @@ from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lu_su import empirical as lu_su
 from quantavg.papers.lu_su.readings import SAME_MONTH
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import Estimate, mean, series_mean
 from quantavg.results.exhibits import CellTable
+from quantavg.stats.standard_errors import Estimate, mean, series_mean
 
 FOREST = with_options(BAG, min_samples_split=11)  # quantregForest's node size of 10
 METHODS = (replace(CSA, measures=("subset_size_",)), JMA, L1QR, FOREST, L2QR)

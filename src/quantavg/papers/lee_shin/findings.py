@@ -6,8 +6,8 @@ from statistics import fmean
 from quantavg.papers.lee_shin import claims
 from quantavg.papers.lee_shin.readings import TEN_FOLDS
 from quantavg.papers.lu_su.readings import SAME_MONTH
-from quantavg.results.overview import Part, Sentence
-from quantavg.results.selection import Selection
+from quantavg.verdicts.overview import Part, Sentence
+from quantavg.verdicts.selection import Selection
 
 PENALISED = ("L1QR", "L2QR")
 

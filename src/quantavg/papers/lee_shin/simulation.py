@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -20,9 +19,9 @@ from quantavg.papers.lee_shin import claims, findings, readings
 from quantavg.papers.lee_shin.empirical import FOREST, RIVALS_GAP
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lee_shin.processes import correctly_specified, misspecified
-from quantavg.results.cells import Cell
-from quantavg.results.estimates import Estimate, mean, standard_deviation
+from quantavg.results.cells import Cell, DesignLabel
 from quantavg.results.exhibits import CellTable, Chart
+from quantavg.stats.standard_errors import Estimate, mean, standard_deviation
 
 REPLICATIONS = 1000
 SIGNALS = {"decreasing": "table_5", "constant": "table_6", "sparse": "table_7"}
@@ -71,7 +70,7 @@ def _share_won(loss: Floats, rival: Floats) -> Estimate:
     return mean(1.0 * (loss < rival * (1 - ROUNDING)))
 
 
-def _comparison(results: dict[str, Result], exhibit: str, label: dict[str, Any]) -> Iterator[Cell]:
+def _comparison(results: dict[str, Result], exhibit: str, label: DesignLabel) -> Iterator[Cell]:
     for method, result in results.items():
         loss = result["loss"]
         best_rival = np.min([other["loss"] for other in results.values() if other is not result], axis=0)

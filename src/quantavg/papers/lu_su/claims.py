@@ -3,7 +3,7 @@
 from functools import partial
 
 from quantavg.papers.common.quantiles import MEDIAN, TAIL
-from quantavg.results.claims import Claim
+from quantavg.verdicts.claims import Claim
 
 _stock = partial(Claim, exhibits=("table_2",), metric="r2", method="JMA", source="section 5.1")
 STOCK_BEST = _stock("Stock returns: JMA has the highest R²")

@@ -2,8 +2,8 @@
 
 from quantavg.papers.lu_su import claims
 from quantavg.papers.lu_su.readings import SAME_MONTH
-from quantavg.results.overview import Part, Sentence
-from quantavg.results.selection import Selection
+from quantavg.verdicts.overview import Part, Sentence
+from quantavg.verdicts.selection import Selection
 
 
 def _stock(results: Selection) -> Sentence:

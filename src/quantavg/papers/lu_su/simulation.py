@@ -15,8 +15,8 @@ from quantavg.papers.lu_su import claims, findings
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.papers.lu_su.processes import dgp_1, dgp_2, dgp_3, dgp_4
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import mean, median_terms, ratio_terms
 from quantavg.results.exhibits import Chart
+from quantavg.stats.standard_errors import mean, median_terms, ratio_terms
 
 METHODS = with_candidate_loss((JMA, SAIC, SBIC, QRIC, CV, AIC, BIC), "SAIC")
 AVERAGES = ("JMA", "SAIC", "SBIC", "QRIC")  # the paper draws only these

@@ -3,7 +3,7 @@
 from functools import partial
 
 from quantavg.papers.common.quantiles import MEDIAN
-from quantavg.results.claims import Claim
+from quantavg.verdicts.claims import Claim
 
 _error = partial(Claim, metric="mpe_out", method="PSMAQP")
 _bodyfat = partial(_error, exhibits=("table_7",), source="section 4.2")

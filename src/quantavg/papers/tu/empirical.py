@@ -14,8 +14,8 @@ from quantavg.papers.common import samples
 from quantavg.papers.tu import claims, findings, readings
 from quantavg.papers.tu.paper import PAPER
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import mean, standard_deviation
 from quantavg.results.exhibits import CellTable
+from quantavg.stats.standard_errors import mean, standard_deviation
 
 COUNT = 500
 METHODS = (

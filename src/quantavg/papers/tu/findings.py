@@ -2,8 +2,8 @@
 
 from quantavg.papers.tu import claims
 from quantavg.papers.tu.readings import END_LINES, REVERSED, SIMULATION_ACCOUNT
-from quantavg.results.overview import Part, Sentence
-from quantavg.results.selection import Selection
+from quantavg.verdicts.overview import Part, Sentence
+from quantavg.verdicts.selection import Selection
 
 
 def _bodyfat(results: Selection) -> Sentence:

@@ -9,7 +9,7 @@ from quantavg.results.cells import Cell
 
 
 def _off_median(cell: Cell) -> bool:
-    """At the median, reversing the sign changes nothing."""
+    """Whether the cell is an error away from the median, where reversing the sign changes it."""
     return cell.quantile != 0.5 and cell.metric.startswith("mpe")
 
 

@@ -12,8 +12,8 @@ from quantavg.papers.tu.empirical import COUNT, GAP, LOSSES, METHODS, RECORDED, 
 from quantavg.papers.tu.paper import PAPER
 from quantavg.papers.tu.processes import example_1, example_2, example_3
 from quantavg.results.cells import Cell
-from quantavg.results.estimates import mean
 from quantavg.results.exhibits import CellTable
+from quantavg.stats.standard_errors import mean
 
 QUANTILES = (0.5, 0.75)
 ESTIMATION_ERRORS = {"mee_in": "in_sample_estimation_error", "mee_out": "estimation_error"}

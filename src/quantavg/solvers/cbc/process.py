@@ -103,7 +103,7 @@ class CbcProcess(pulp.COIN_CMD):
         self._process, self._solved = None, 0
 
     def actualSolve(self, lp: pulp.LpProblem, **_: Any) -> int:
-        """What `LpProblem.solve` calls."""
+        """Solve one problem. `LpProblem.solve` calls this."""
         process = self._process or self._start()
         folder = Path(self._folder.name)
         for name in ("program.mps", "solution.txt"):  # overwriting a file would make the disk flush it

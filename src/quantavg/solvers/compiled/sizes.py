@@ -7,14 +7,14 @@ from quantavg.arrays import Ints
 
 @register_jitable
 def check_sizes(matching: bool) -> None:
-    """For Python and compiled code alike."""
+    """Raise an error unless the arrays' sizes agree, in Python and compiled code alike."""
     if not matching:
         raise ValueError("The arrays given to a compiled solver do not have matching sizes. Fit the model again.")
 
 
 @register_jitable
 def check_sets(members: Ints, starts: Ints, limit: int, least: int, most: int) -> None:
-    """That each of some `IndexSets` has from `least` to `most` members, all of them positions below `limit`."""
+    """Check that each set has from `least` to `most` members, all of them positions below `limit`."""
     valid = len(starts) > 0 and starts[0] == 0 and starts[-1] == len(members)
     for s in range(1, len(starts)):
         valid &= least <= starts[s] - starts[s - 1] <= most

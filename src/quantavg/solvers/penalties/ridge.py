@@ -21,7 +21,7 @@ GAP = 1e-11  # duality gap per row, for y of size one
 
 
 class _Iterate(NamedTuple):
-    """One number for each row. Padding rows have X and y zero, which changes no optimum."""
+    """The interior-point variables, one for each row. Padding rows have X and y zero, which changes no optimum."""
 
     a: Pointer
     u: Pointer

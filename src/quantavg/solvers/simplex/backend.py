@@ -48,20 +48,20 @@ def regression_rows(X: Floats, y: Floats, quantile: float) -> Rows:
 
 def _long_models(X: Floats, y: Floats, quantile: float, models: IndexSets) -> Floats:
     coef = np.zeros((len(models.sizes), X.shape[1]))
-    for own, columns in zip(coef, models.sets(), strict=True):
+    for solution, columns in zip(coef, models.sets(), strict=True):
         if len(columns):
             part = X if np.array_equal(columns, np.arange(X.shape[1])) else X.take(columns, axis=1)
-            own[columns] = solve_rows(regression_rows(part, y, quantile), pivot).coef[0]
+            solution[columns] = solve_rows(regression_rows(part, y, quantile), pivot).coef[0]
     return coef
 
 
 def _interpolated_rows(X: Floats, y: Floats, coef: Floats, models: IndexSets) -> Ints:
     """For each model, the rows of its vertex; or `EMPTY`, if ties or dependent columns leave them in doubt."""
     bases = np.full((len(coef), models.sizes.max()), EMPTY)
-    for basis, own, size in zip(bases, coef, models.sizes, strict=True):
-        distances = np.abs(y - X @ own)
+    for basis, solution, size in zip(bases, coef, models.sizes, strict=True):
+        distances = np.abs(y - X @ solution)
         rows = np.flatnonzero(distances <= 1e-10 * np.median(distances[::50]))
-        if len(rows) == size == np.count_nonzero(own):
+        if len(rows) == size == np.count_nonzero(solution):
             basis[:size] = rows
     return bases
 

@@ -13,7 +13,7 @@ MOST_STEPS = 12
 
 
 class Rows(NamedTuple):
-    """One program. A row's residual can move about `reach` times as far as a typical row's."""
+    """The rows of one program. A row's residual can move about `reach` times as far as a typical row's."""
 
     X: Floats
     y: Floats
@@ -48,7 +48,7 @@ def radius(distances: Floats, count: int) -> float:
 
 
 def _solved(matrix: Floats, vector: Floats) -> Floats:
-    """With a little ridge, since columns may be dependent."""
+    """Solve the normal equations with a little ridge, since columns may be dependent."""
     unit = 1 / np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), np.inf))
     scaled = matrix * unit * unit[:, None] + 1e-11 * np.eye(len(unit))
     return unit * np.linalg.solve(scaled, unit * vector)
@@ -115,7 +115,7 @@ def improved(rows: Rows, coef: Floats) -> tuple[Floats, Floats]:
 
 
 def first_guess(rows: Rows) -> Floats:
-    """From a sample of the rows or, among few, by least squares without the wildest y."""
+    """Starting coefficients: from a sample of the rows or, among few, by least squares without the wildest y."""
     n, p = rows.X.shape
     if n >= SAMPLED * max(60 * p, 500):
         sample = rows.take(rows.sample())

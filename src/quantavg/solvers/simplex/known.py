@@ -31,7 +31,7 @@ OLDEST = 12.0  # refits in a row that may build on one another, since rounding a
 
 
 class Known(NamedTuple):
-    """Each record holds a vertex's state, and then its coordinates, its age and its loss."""
+    """The vertices visited so far. Each record holds a vertex's state, coordinates, age and loss."""
 
     records: Pointer
     stride: int
@@ -64,7 +64,7 @@ def remember(record: Pointer, band: Vertex, age: float, excess: float) -> None:
 
 @inlined
 def _losses(v: Vertex, residuals: Any, i: int) -> Any:
-    """Those of the vector of rows that begins at i."""
+    """The check losses of the vector of rows that begins at i."""
     zero = splat(0.0)
     return residuals * if_greater(residuals, zero, load(v.above, i), zero - load(v.below, i))
 

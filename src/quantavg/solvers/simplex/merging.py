@@ -30,8 +30,8 @@ def _whole(rows: Rows, simplex: Simplex) -> Solution:
 
 def _merged(rows: Rows, kept: Mask, up: Mask) -> tuple[Rows, Floats]:
     """The kept rows and the two means of the others; and each merged row's slope, which is its dual value."""
-    own = rows.take(np.flatnonzero(kept))
-    parts, slopes = [own], np.zeros(len(kept))
+    near = rows.take(np.flatnonzero(kept))
+    parts, slopes = [near], np.zeros(len(kept))
     for side, costs, sign in ((up & ~kept, rows.above, 1.0), (~up & ~kept, rows.below, -1.0)):
         shares = np.where(side, costs, 0.0)
         if total := shares.sum():

@@ -215,8 +215,8 @@ def _exchange(v: Vertex, j: int, sign: float, entering: int, step: float, tolera
     rating = _no_edges()
     row = advance(v.rows, entering * v.width)
     for c in range(0, v.width, LANES):
-        own = if_greater(absolute(lane_numbers() + splat(c - j)), splat(0.5), splat(0.0), splat(1.0))
-        change = (own - combination(v.inverse, v.rank, v.width, row, c)) * factor
+        unit = if_greater(absolute(lane_numbers() + splat(c - j)), splat(0.5), splat(0.0), splat(1.0))
+        change = (unit - combination(v.inverse, v.rank, v.width, row, c)) * factor
         dual = norm = splat(0.0)
         for a in range(v.rank):
             entry = fma(splat(v.direction[a]), change, load(v.inverse, a * v.width + c))

@@ -39,8 +39,8 @@ class Reweighted:
         elif not is_long(*rows.X.shape):
             return pivot(Program.regression(rows.X, rows.y, self._quantile, weights)).coef
         for at in np.flatnonzero(np.isnan(coef[:, 0])):
-            own = rows._replace(above=rows.above * weights[at], below=rows.below * weights[at])
-            coef[at] = solve_rows(own, pivot, self._centre).coef[0]
+            weighted = rows._replace(above=rows.above * weights[at], below=rows.below * weights[at])
+            coef[at] = solve_rows(weighted, pivot, self._centre).coef[0]
         return coef
 
     def _in_the_band(self, weights: Floats) -> Floats:
@@ -51,8 +51,8 @@ class Reweighted:
         gradients = (weights * slopes) @ X / sizes
         band = Program.regression(X[near], residuals[near], self._quantile)
         band = band.with_rows(RowBlock(np.diag(sizes), far, above=1.0), RowBlock(np.diag(sizes), -far, below=1.0))
-        own = np.hstack([weights[:, near], gradients.clip(0), (-gradients).clip(0)])
-        steps = pivot(replace(band, weights=own)).coef
+        costs = np.hstack([weights[:, near], gradients.clip(0), (-gradients).clip(0)])
+        steps = pivot(replace(band, weights=costs)).coef
         crossed = ((residuals - steps @ X.T) * slopes < 0) & (weights > 0)
         unproved = (np.abs(steps) * sizes >= far / 2) | (steps == 0)  # a zero: the column may be unidentified
         steps[crossed.any(axis=1) | unproved.any(axis=1)] = np.nan

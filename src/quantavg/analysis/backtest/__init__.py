@@ -1,0 +1,1 @@
+"""Out-of-sample forecasts: the splits and windows, the fits on them, calibration and combination."""

@@ -1,0 +1,169 @@
+"""Every scored forecast of a comparison, from the fits' own predictions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from quantavg.analysis.backtest.benchmarks import naive_forecasts
+from quantavg.analysis.backtest.postprocessing import (
+    ErrorWindow,
+    Forecasts,
+    PostProcessor,
+    at_their_quantiles,
+    with_given,
+)
+from quantavg.analysis.backtest.splitters import HoldoutSplits, RollingOrigins, predicted_rows, splitter_of
+from quantavg.analysis.data.features import Features
+from quantavg.analysis.settings import BENCHMARK, COMBINED
+from quantavg.arrays import Floats, Ints, check_loss
+from quantavg.errors import InputError
+from quantavg.evaluation.designs import Design
+from quantavg.evaluation.scores import Scores
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backtest:
+    """The forecasts at one horizon and quantile. Each array has one value for each forecast."""
+
+    design: Design
+    quantile: float
+    rows: Ints  # the observations from which they are made
+    tasks: Ints  # the period forecast, or the split
+    groups: Ints | None
+    actual: Floats
+    predictions: dict[str, Floats]  # by method, with the benchmark last
+    shortfalls: dict[str, Floats]  # of the methods that have them
+    aggregated: bool  # whether the target is a sum or mean over the horizon
+    naive: Floats  # a row for each forecast without predictors that a clear winner must beat
+
+    @property
+    def protocol(self) -> RollingOrigins | HoldoutSplits:
+        return splitter_of(self.design)
+
+    @property
+    def methods(self) -> list[str]:
+        """Without the benchmark."""
+        return list(self.predictions)[:-1]
+
+    @property
+    def overlap(self) -> int:
+        """How many successive forecasts share a period."""
+        protocol = self.protocol
+        return -(-protocol.horizon // protocol.step) if isinstance(protocol, RollingOrigins) else 1
+
+    @cached_property
+    def places(self) -> Ints:
+        """The tasks, numbered from 0."""
+        return np.unique(self.tasks, return_inverse=True)[1]
+
+    def by_task(self, values: Floats) -> Floats:
+        """The mean in each period or split."""
+        return np.bincount(self.places, values) / np.bincount(self.places)
+
+    def loss_of(self, forecasts: Floats) -> Floats:
+        """The mean check loss of these forecasts in each period or split."""
+        return self.by_task(check_loss(self.actual - forecasts, self.quantile))
+
+    @cached_property
+    def losses(self) -> dict[str, Floats]:
+        """Each method's mean check loss in each period or split, the best method first."""
+        losses = {name: self.loss_of(forecasts) for name, forecasts in self.predictions.items()}
+        unit = losses[BENCHMARK].sum() or 1
+        return dict(sorted(losses.items(), key=lambda item: round(item[1].sum() / unit, 9)))
+
+
+def _recorded(design: Design, scores: Scores, measure: str, lengths: list[int]) -> Floats:
+    """A measure with one value a row, task after task, in the shape (methods, quantiles, rows)."""
+    values = np.full((len(design.methods), len(design.quantiles), sum(lengths)), np.nan)
+    if measure in design.measures:
+        used = np.arange(max(lengths)) < np.array(lengths)[:, None]
+        for m, q in np.ndindex(values.shape[:2]):
+            values[m, q] = scores.at(design, design.quantiles[q])[design.methods[m].name][measure][used]
+    return values
+
+
+def unadjusted(features: Features, design: Design, scores: Scores) -> tuple[list[Ints], Forecasts]:
+    """The observations from which each task predicts, and all members' forecasts as they were made."""
+    by_task = predicted_rows(splitter_of(design))
+    lengths = list(map(len, by_task))
+    fitted = Forecasts(*(_recorded(design, scores, name, lengths) for name in ("predictions", "shortfalls")))
+    rows = np.concatenate(by_task)
+    return by_task, with_given(fitted, features.given(design.label.get("horizon", 1))[:, rows], features.settings)
+
+
+def error_window(windows: RollingOrigins, rows: Ints) -> ErrorWindow:
+    """The window of earlier errors for the forecasts that are made from these rows."""
+    return ErrorWindow(windows.periods[rows], scored_from=next(iter(windows.scored), None), window=windows.window)
+
+
+def _adjusted_in_time(features: Features, windows: RollingOrigins, rows: Ints, made: Forecasts) -> Iterator[Forecasts]:
+    """Calibrate and combine each period's forecasts, by the errors that were known at its origin."""
+    adjust, memory = PostProcessor(features.settings), error_window(windows, rows)
+    errors = windows.y[rows] - made.values
+    periods, starts = np.unique(windows.periods[rows], return_index=True)
+    for period, (start, stop) in zip(periods, pairwise([*starts, len(rows)]), strict=True):
+        yield adjust(made.of_rows(slice(start, stop)), errors[..., memory.known_at(period - windows.horizon)])
+
+
+def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made: Forecasts) -> Iterator[Forecasts]:
+    """Calibrate and combine each split's forecasts, by the errors on folds of its own training rows."""
+    splits, adjust = splitter_of(design), PostProcessor(features.settings)
+    assert isinstance(splits, HoldoutSplits)
+    training = [splits.training_rows(task) for task in splits.tasks]
+    rows = np.concatenate(training)
+    given = at_their_quantiles(features.given(1)[:, rows], features.settings)
+    held_out = np.concatenate([_recorded(design, scores, "held_out", list(map(len, training))), given])
+    errors = features.observations.y[rows] - held_out
+    seen = new = slice(0, 0)
+    for trained in training:
+        seen, new = slice(seen.stop, seen.stop + len(trained)), slice(new.stop, new.stop + len(splits.y) - len(trained))
+        yield adjust(made.of_rows(new), errors[..., seen])
+
+
+def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Backtest]:
+    """The backtest at each quantile. All methods are scored on the same rows: those that have the user's forecasts."""
+    settings, observations, protocol = features.settings, features.observations, splitter_of(design)
+    by_task, made = unadjusted(features, design, scores)
+    rows = np.concatenate(by_task)
+    horizon = design.label.get("horizon", 1)
+    kept = ~np.isnan(features.given(horizon)[:, rows]).any(axis=0)
+    if isinstance(protocol, RollingOrigins):
+        tasks, parts = protocol.periods[rows], _adjusted_in_time(features, protocol, rows, made)
+        kept &= np.isin(tasks, protocol.scored)
+    else:
+        tasks, parts = (
+            np.repeat(protocol.tasks, list(map(len, by_task))),
+            _adjusted_in_splits(features, design, scores, made),
+        )
+    if len(np.unique(tasks[kept])) < 2:
+        raise InputError(
+            f"{observations.file}: too few of the rows that are forecast have a value in every --forecast column. "
+            "Fill them in, or choose a shorter window."
+        )
+    if settings.adjusted:
+        made = Forecasts(*(np.concatenate(part, axis=2) for part in zip(*parts, strict=True)))
+    made, rows = made.of_rows(np.flatnonzero(kept)), rows[kept]
+    naive = np.concatenate(
+        [naive_forecasts(protocol, task, settings.chosen_quantiles) for task in protocol.tasks], axis=2
+    )
+    names = [*(method.name for method in design.methods), *observations.forecast_names, *[COMBINED] * settings.combined]
+
+    def present(values: Floats) -> dict[str, Floats]:
+        return {name: member for name, member in zip(names, values, strict=True) if not np.isnan(member).all()}
+
+    for q, quantile in enumerate(settings.chosen_quantiles):
+        yield Backtest(
+            design=design,
+            quantile=quantile,
+            rows=rows,
+            tasks=tasks[kept],
+            groups=None if protocol.groups is None else observations.groups[rows],
+            actual=features.horizons[horizon].y[rows],
+            predictions=present(made.values[:, q]) | {BENCHMARK: naive[0, q, kept]},
+            shortfalls=present(made.shortfalls[:, q]),
+            aggregated=settings.aggregate is not None,
+            naive=naive[:, q, kept],
+        )

@@ -1,0 +1,83 @@
+"""The user's table as numbers, and its files in `data/derived/`."""
+
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from quantavg.arrays import Floats, Ints, Mask
+from quantavg.datasets.data import read_derived, write_derived
+from quantavg.records import from_record
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A column of the user's table, with its transforms, categories and timing."""
+
+    column: str
+    transforms: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()  # sorted
+    named: bool = False  # by the user, so that it is never left out
+    known: bool = False  # in advance
+    delay: int = 0
+    holes: tuple[int, ...] = ()  # the observations in which the file has no value
+
+    @property
+    def name(self) -> str:
+        return " of ".join([*reversed(self.transforms), self.column])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observations:
+    """The transformed variables, NaN where missing. A series is sorted by period and group, and not yet lagged."""
+
+    file: str
+    target: Variable
+    predictors: tuple[Variable, ...]
+    y: Floats
+    levels: Floats  # the target before its transforms
+    values: Floats  # a column for each predictor, with a category as its position
+    forecasts: Floats  # a column for each forecast that the settings give
+    forecast_names: tuple[str, ...] = ()
+    rows: Ints  # in the file
+    periods: Ints  # from 0 up, if there is no time column
+    groups: Ints  # −1 for a row that has none
+    group_names: tuple[str, ...] = ()
+    labels: tuple[tuple[int, str], ...] = ()  # of the periods, the coming ones too
+    time_heading: str = ""
+    group_heading: str = ""
+    daily: bool = False  # or finer
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # that the target's values were changed; the notes say so too
+
+    @property
+    def reported(self) -> Mask:
+        """Mark the rows in which the file has the target, even if its transform is missing there."""
+        return ~np.isin(np.arange(len(self.y)), self.target.holes)
+
+    @property
+    def origin(self) -> int:
+        """The latest period that has the target."""
+        return int(self.periods[self.reported][-1])
+
+    def save(self, name: str) -> None:
+        numbers = {
+            "y": self.y,
+            "levels": self.levels,
+            "rows": self.rows,
+            "periods": self.periods,
+            "groups": self.groups,
+        }
+        frame = pd.DataFrame(self.values).add_prefix("x").join(pd.DataFrame(self.forecasts).add_prefix("f"))
+        about = {key: value for key, value in asdict(self).items() if key not in (*numbers, "values", "forecasts")}
+        write_derived(name, frame.assign(**numbers), about)
+
+    @classmethod
+    def load(cls, name: str) -> Self:
+        frame, record = read_derived(name)
+        record |= {key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups")}
+        record["y"] = frame.pop("y").to_numpy()
+        record["levels"] = np.asarray(frame.get("levels", record["y"]))  # earlier releases did not keep them
+        record["forecasts"] = frame.filter(like="f").to_numpy(float)
+        return from_record(cls, record | {"values": frame.filter(like="x").to_numpy()})

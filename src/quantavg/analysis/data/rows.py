@@ -1,0 +1,119 @@
+"""From the user's file or data frame to a table with one row for each observation, in order."""
+
+from collections import Counter, defaultdict
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from quantavg.analysis.settings import AnalysisSettings
+from quantavg.arrays import Ints
+from quantavg.errors import InputError, plural, typed
+from quantavg.readers.dates.calendars import Calendar
+from quantavg.readers.dates.parts import join_dates, named_part, partner
+from quantavg.readers.dates.periods import open_periods
+from quantavg.readers.layout import reshaping
+from quantavg.readers.options import some
+from quantavg.readers.table import Table
+
+TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
+
+
+class Arranged(NamedTuple):
+    """The ordered table with its key columns. `time` and `group` are empty where the settings name none."""
+
+    table: Table
+    target: str
+    time: str
+    group: str
+    groups: Ints  # −1 for a row that has none
+    group_names: tuple[str, ...]
+    calendar: Calendar | None
+
+
+def read_table(source: TableSource, settings: AnalysisSettings, wanted: list[str], target: str = "") -> Table:
+    """A data frame or a file of the user's, with the reading options of `settings`."""
+    if isinstance(source, pd.Series):
+        source = source.to_frame()
+    if isinstance(source, pd.DataFrame):
+        return Table(source, "The data frame", settings.dialect)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"The data must be a pandas data frame or a file's path; got {type(source).__name__}.")
+    return Table.read(Path(source).expanduser(), settings.dialect, wanted, target)
+
+
+def _groups(table: Table, column: str, time: str) -> tuple[Ints, tuple[str, ...]]:
+    """Number the groups. Names that differ only in case are one group, unless they share a date."""
+    if not column:
+        return np.zeros(len(table.rows), np.int64), ()
+    labels = table.labels(column)
+    spellings = defaultdict(list)
+    for label, _ in Counter(filter(None, labels)).most_common():
+        spellings[label.casefold()].append(label)
+    renamed: dict[str, str] = {}
+    for usual, *others in (names for names in spellings.values() if len(names) > 1):
+        dates = [
+            date for date, label in zip(table.columns.get(time, ()), labels, strict=False) if label in (usual, *others)
+        ]
+        if len(set(dates)) == len(dates):
+            renamed |= dict.fromkeys(others, usual)
+    if renamed:
+        pairs = some([f"{other!r} as {usual!r}" for other, usual in renamed.items()])
+        table.notes.append(f"Groups that differ only in spelling were joined: {pairs}.")
+    codes, names = pd.factorize(pd.Series([renamed.get(label or "", label) for label in labels], dtype=object))
+    return codes, tuple(names)
+
+
+def _one_row_a_period(table: Table, settings: AnalysisSettings) -> tuple[Table, str]:
+    """Reshape any layout of series to one row a period. Returns the table and its column of dates."""
+    table = reshaping.keep_rows(reshaping.target_block(table, settings.target, settings.time[0]))
+    table, times = reshaping.from_grid(table, settings.target, settings.time)
+    table, time = join_dates(table, times)
+    keys = [time, table.find(settings.group)] if settings.group else [time]
+    if named_part(time) in ("m", "q") and partner(table, time) == keys[-1]:
+        raise InputError(
+            f"{table.name}: {keys[-1]!r} and {time!r} are the two parts of a date, not groups and their periods. "
+            f"Leave out --group, and add {typed('time', keys[-1])}"
+        )
+    named = [*settings.named_predictors, *(name for name, _ in settings.given_forecasts)]
+    table = reshaping.from_long(table, settings.target, keys, named)
+    time = time if time in table.columns else next(iter(table.columns))
+    table = reshaping.dated_rows(table, time, table.find(settings.target))
+    return reshaping.finest_frequency(table, time, table.find(settings.target)), time
+
+
+def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
+    """Read the table and put its rows in order: a series by period and then group, without its closed days."""
+    wanted = [settings.target, *settings.time, *settings.values("group"), *settings.predictors]
+    wanted += [name for name, _ in settings.given_forecasts]
+    table = read_table(source, settings, [*wanted, *settings.dialect.filters], settings.target)
+    table, time = _one_row_a_period(table, settings) if settings.time else (reshaping.keep_rows(table), "")
+    target = table.find(settings.target)
+    group = table.find(settings.group) if settings.group else ""
+    if target in (time, group) or (time and time == group):
+        raise InputError("The target, time and group must be different columns.")
+    reported = ~np.isnan(table.numbers(target))  # so that a fault in it is reported first
+    groups, names = _groups(table, group, time)
+    if not time:
+        return Arranged(table, target, time, group, groups, names, None)
+    if groups.min() < 0:
+        raise table.error(group, int(groups.argmin()), "the group is missing. Fill it in or delete the row.")
+    announced = np.zeros(len(table.rows), bool)
+    for name in (*settings.known, *(name for name, _ in settings.given_forecasts)):
+        announced |= [not table.is_missing(cell) for cell in table.columns[table.find(name)]]
+    rows, calendar = open_periods(
+        table,
+        time,
+        reported=reported,
+        announced=announced,
+        allow_gaps=settings.allow_gaps,
+        groups=groups if group else None,
+    )
+    if closed := len(table.rows) - len(rows):
+        table.notes.append(f"{plural(closed, 'row')} of dates without {target!r} skipped, as closed days.")
+    groups, present = pd.factorize(groups[rows])
+    names = tuple(names[at] for at in present) if group else ()
+    order = np.lexsort((groups, calendar.periods))
+    return Arranged(table.take(rows[order]), target, time, group, groups[order], names, calendar.take(order))

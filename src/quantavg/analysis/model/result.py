@@ -1,0 +1,139 @@
+"""The fitted model that `quantavg.fit` returns."""
+
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from quantavg.analysis.data.rows import TableSource
+from quantavg.analysis.model.plots import coefficient_panels, fan_panels
+from quantavg.analysis.model.prediction import run_prediction
+from quantavg.analysis.model.summary import calibrated_tables, linear_methods, weights_text
+from quantavg.analysis.model.training import Training
+from quantavg.analysis.settings import COMBINED
+from quantavg.errors import InputError
+from quantavg.methods.resampling import Text, table_text
+from quantavg.results.cells import number
+from quantavg.results.exhibits import PlotPanel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Model:
+    """The model that `predict` uses, with its transforms, categories and calibration.
+
+    It pickles, together with its training rows, which the errors in `summary` and `plot` need.
+    """
+
+    def __init__(self, training: Training, index: pd.Index | None) -> None:
+        self._training = training
+        self._index = index  # of the data frame that it was fitted on
+        self._fits = training.main_fits()
+
+    def predict(self, new: TableSource | None = None) -> pd.DataFrame:
+        """A column such as `q0.05` for each quantile, with the notes in `attrs["notes"]`.
+
+        Parameters
+        ----------
+        new : DataFrame or path, optional
+            Rows to predict, which keep their own index; by default those whose target was empty. For a series, a
+            history to forecast from, such as a longer one; by default the one that it was fitted on. Nothing is
+            refitted, unless a row lacks a column that you did not name: one more fit, without that column, serves it.
+        """
+        frame, notes = run_prediction(self._training, new)
+        index = self._index if new is None else new.index if isinstance(new, pd.DataFrame) else None
+        if index is not None and not self._training.features.settings.time:
+            frame = frame.set_axis(frame.pop("row") - 1)
+            positions = frame.index if new is None else np.arange(len(index))
+            frame = frame.reindex(positions).set_axis(index[positions])
+        frame.attrs["notes"] = notes
+        return frame
+
+    @property
+    def _title(self) -> str:
+        settings = self._training.features.settings
+        name = COMBINED if settings.combined else settings.chosen_methods[0].name
+        return f"{name}, calibrated" if settings.calibrate else name
+
+    def _conclusion(self) -> list[str]:
+        features = self._training.features
+        quantiles = ", ".join(map(number, features.settings.chosen_quantiles))
+        notes = dict.fromkeys(note for fitted in self._fits for note in fitted.notes)
+        return [f"{self._title}: quantiles of {features.observations.target.name} at τ = {quantiles}.", *notes]
+
+    def __repr__(self) -> str:
+        return "\n".join(self._conclusion())
+
+    @cached_property
+    def _summary(self) -> str:
+        parts, notes = [repr(self)], dict[str, None]()
+        for fitted in self._fits:
+            for method, estimators in fitted.methods.items():
+                tables = calibrated_tables(fitted, method) if method in linear_methods(fitted) else None
+                for quantile, estimator in zip(estimators.quantiles, estimators.each, strict=True):
+                    title = f"{method} at τ = {number(quantile)}" + f", horizon {fitted.horizon}" * (
+                        len(self._fits) > 1
+                    )
+                    lines = [title, "It is not linear, and has no coefficients."]
+                    if tables:
+                        result = next(tables)
+                        lines[1] = table_text(result.table)
+                        notes |= dict.fromkeys(result.notes)
+                    parts.append("\n".join([*lines, *weights_text(estimator, fitted.terms)]))
+        if notes and self._training.features.settings.calibrate:
+            notes["An intercept includes the calibration's shift, but its error does not."] = None
+        return "\n\n".join(filter(None, [*parts, "\n".join(notes)]))
+
+    def summary(self) -> str:
+        """Each quantile's coefficients with bootstrap errors and 95% intervals, and an average's weights, as text."""
+        return Text(self._summary)
+
+    @cached_property
+    def _panels(self) -> list[PlotPanel]:
+        features = self._training.features
+        return (
+            fan_panels(features, self.predict(), self._title)
+            if features.settings.time
+            else coefficient_panels(self._fits[0])
+        )
+
+    @property
+    def _across(self) -> int:
+        if self._training.features.settings.time:
+            return 1
+        return 2 if len(self._panels) == 4 else min(len(self._panels), 3)
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure.
+
+        For a series it is the fan into the coming periods, in levels where the transform allows. Otherwise it has each
+        coefficient against τ, with its 95% band.
+        """
+        from matplotlib import pyplot as plt
+
+        from quantavg.report.figures import panel_figure
+
+        return panel_figure(self._panels, self._across, make=plt.figure)
+
+    def _table(self) -> pd.DataFrame:
+        """A series' forecasts; otherwise the coefficients, with a column for each method and quantile."""
+        if self._training.features.settings.time:
+            return self.predict()
+        fitted, columns = self._fits[0], {}
+        for method in linear_methods(fitted):
+            for quantile, estimator in zip(*fitted.methods[method][:2], strict=True):
+                columns[f"{method}, τ = {number(quantile)}"] = estimator.coef_
+        return pd.DataFrame({"term": fitted.terms, **columns})
+
+    def _repr_html_(self) -> str:
+        from quantavg.report.figures import panel_image
+
+        lines = "".join(f"<p>{escape(line)}</p>" for line in self._conclusion())
+        try:
+            table = self._table().to_html(index=False, float_format="{:.4g}".format, na_rep="", max_rows=20)
+            return lines + table + panel_image(self._panels, self._across)
+        except InputError as error:  # the coming period lacks a value
+            return f"{lines}<p>{escape(str(error))}</p>"

@@ -1,0 +1,95 @@
+"""The fits behind a prediction. Each is made once, when some row first needs it."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from quantavg.analysis.backtest.splitters import RollingOrigins, known_periods, rolling_origins
+from quantavg.analysis.data.column_selection import ColumnChoice
+from quantavg.analysis.data.features import Features
+from quantavg.analysis.limits import check_size, tail_warnings
+from quantavg.analysis.model.fitted import FittedMethods
+from quantavg.analysis.model.held_out_errors import adjustment_notes, earlier_errors, held_out_errors
+from quantavg.arrays import Floats
+from quantavg.errors import InputError
+from quantavg.evaluation.protocols import Sample
+
+
+class Training:
+    """The training data of a model, and its fits. A series trains up to `origin`, the latest period with the target."""
+
+    def __init__(self, features: Features) -> None:
+        settings = features.settings
+        if len(settings.chosen_methods) > 1 and not settings.combined:
+            raise InputError(
+                "predict uses one method. To weight several, add --method COMBINED; to choose, run `quantavg compare`."
+            )
+        self.features = features
+        self.origin = features.observations.origin
+        self._fits: dict[tuple[int, frozenset[str]], FittedMethods] = {}
+        self._errors: dict[int, Floats] = {}
+
+    def _windows(self, horizon: int) -> RollingOrigins:
+        settings = self.features.settings
+        return replace(rolling_origins(self.features, horizon), expanding=settings.expanding or not settings.window)
+
+    def choice(self, horizon: int, without: Collection[str] = ()) -> ColumnChoice:
+        """The columns of a fit. If holes leave too few periods for a window, those that have them make way."""
+        if not self.features.settings.time:
+            return self.features.nearest.choose(len(self.features.observations.y), None, without)
+        windows = self._windows(horizon)
+        least = 2 if windows.expanding else windows.window
+        choice = windows.choice(self.origin, without)
+        if known_periods(choice, self.origin) < least:
+            choice = windows.choice(self.origin, {*without, *windows.matrix.optional})
+        if (usable := known_periods(choice, self.origin)) < least:
+            need = f"a horizon of {horizon}" if windows.expanding else f"a window of {windows.window}"
+            raise InputError(
+                f"{self.features.observations.file} has too few rows for {need}: {usable} periods are usable."
+            )
+        return choice
+
+    def fitted(self, horizon: int, choice: ColumnChoice) -> FittedMethods:
+        """The methods fitted on one choice of columns. Each such fit is made once."""
+        key = horizon, choice.left_out
+        if key not in self._fits:
+            settings = self.features.settings
+            sample, span = self._series_sample(horizon, choice) if settings.time else self._sample(choice)
+            n, p = sample.X.shape
+            check_size(settings, n=n, p=p, samples=1)
+            errors = self._earlier_errors(horizon, choice, sample) if settings.adjusted else None
+            notes = [
+                span,
+                *adjustment_notes(self.features, errors, f"Horizon {horizon}: " if settings.time else ""),
+                *tail_warnings(settings, n=n, p=p, overlap=horizon if settings.aggregate else 1),
+            ]
+            terms = self.features.horizons[horizon].names(choice)
+            self._fits[key] = FittedMethods.of(settings, horizon, sample, terms=terms, errors=errors, notes=notes)
+        return self._fits[key]
+
+    def main_fits(self) -> list[FittedMethods]:
+        """The fit on every affordable column, for each horizon."""
+        return [self.fitted(horizon, self.choice(horizon)) for horizon in self.features.horizons]
+
+    def _earlier_errors(self, horizon: int, choice: ColumnChoice, sample: Sample) -> Floats:
+        if not self.features.settings.time:
+            return held_out_errors(self.features, sample, choice.training)
+        if horizon not in self._errors:
+            self._errors[horizon] = earlier_errors(self.features, self._windows(horizon), self.origin)
+        return self._errors[horizon]
+
+    def _sample(self, choice: ColumnChoice) -> tuple[Sample, str]:
+        observations = self.features.observations
+        X, y = self.features.nearest.X[np.ix_(choice.training, choice.columns)], observations.y[choice.training]
+        groups = observations.groups[choice.training] if self.features.settings.group else None
+        return Sample(X, y, X[:1], y[:1], groups), f"Trained on all {len(y):,} complete rows."
+
+    def _series_sample(self, horizon: int, choice: ColumnChoice) -> tuple[Sample, str]:
+        windows, labels = self._windows(horizon), dict(self.features.observations.labels)
+        sample = windows.training_sample(choice, self.origin)
+        span = " to ".join(
+            labels[period] for period in windows.periods[windows.training_rows(choice, self.origin)][[0, -1]]
+        )
+        which = "all there are; --window N keeps the latest" if windows.expanding else "the window"
+        return sample, f"Horizon {horizon}: trained on {len(sample.y):,} rows, with targets from {span} ({which})."

@@ -1,0 +1,138 @@
+"""Notes on the rows and columns that an analysis left out."""
+
+import calendar
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+
+from quantavg.analysis.backtest.splitters import RollingOrigins, predicted_rows, splitter_of
+from quantavg.analysis.data.column_selection import MOST_LOST, DesignMatrix
+from quantavg.analysis.data.features import Features
+from quantavg.analysis.data.observations import Observations, Variable
+from quantavg.arrays import Ints, distinct
+from quantavg.errors import typed
+from quantavg.evaluation.designs import Design
+from quantavg.readers.options import some
+
+FEWEST_DAYS = 20  # among fewer, a weekday may be absent by chance
+
+
+def _holes(observations: Observations, variables: list[Variable]) -> Iterator[str]:
+    holes = {variable.column: variable.holes for variable in variables}
+    holes[observations.group_heading] = tuple(np.flatnonzero(observations.groups < 0))
+    counts = Counter({name: len(rows) for name, rows in holes.items()})
+    where = ", ".join(f"{name!r} ({count})" for name, count in counts.most_common(5) if count)
+    if rows := sorted(observations.rows[list(set().union(*holes.values()))].tolist()):
+        yield f"{len(rows)} row(s) dropped for missing values in {where}: row {some(rows)}."
+
+
+def column_notes(observations: Observations, always: Collection[str], sometimes: Collection[str]) -> Iterator[str]:
+    """Name the columns left out of all fits or of some, the dummies, and the rows dropped for missing values."""
+    used = [variable for variable in observations.predictors if variable.column not in always]
+    if dummies := [f"{v.column!r} (against {v.categories[0]!r})" for v in used if v.categories]:
+        yield f"Text columns turned into dummies: {some(dummies)}."
+    gone = [v.column for v in observations.predictors if v.column in always or v.column in sometimes]
+    if names := [repr(name) if name in always else f"{name!r} (at times)" for name in gone]:
+        yield f"Left out for missing values: {some(names)}. A column that is named with --predictor is kept."
+    yield from _holes(observations, [*(v for v in used if v.column not in sometimes), observations.target])
+
+
+def late_columns(features: Features) -> Iterator[str]:
+    """Advice on the columns that end shortly before the target does, as one that is published late would."""
+    observations = features.observations
+    origin = observations.origin
+    delays = {}
+    for values, variable in zip(observations.values.T, observations.predictors, strict=True):
+        late = origin - observations.periods[~np.isnan(values)].max(initial=0)
+        if variable.delay < late <= MOST_LOST * np.ptp(observations.periods) and not variable.known:
+            delays[variable.column] = late
+    if delays and features.settings.time:
+        options = typed("delay", *(f"{name}={late}" for name, late in delays.items()))
+        yield f"The target runs further than {some(list(map(repr, delays)))}. If published late, add {options}"
+
+
+def _share_lost(features: Features, matrix: DesignMatrix, *, rows_to_predict: bool) -> Iterator[str]:
+    """Say if missing values cost over a tenth of the rows. A series' first lags and last targets do not count."""
+    observations = features.observations
+    has_target = ~np.isnan(matrix.y)
+    counted = has_target if rows_to_predict else np.ones(len(has_target), bool)
+    if features.settings.time:
+        whole = [observations.target, *(v for v in observations.predictors if v.named and not v.holes)]
+        lagged = ~np.any([matrix.gaps[variable.column] for variable in whole], axis=0)
+        begun = pd.Series(lagged).groupby(observations.groups).cummax()
+        unended = pd.Series(has_target)[::-1].groupby(observations.groups[::-1]).cummax()[::-1]
+        counted = begun.to_numpy() & unended.to_numpy()
+    lost = counted & ~(matrix.required & has_target)
+    if lost.sum() > MOST_LOST * counted.sum():
+        causes = [v.column for v in observations.predictors if v.named and (matrix.gaps[v.column] & lost).any()]
+        causes += [observations.target.column] if (lost & ~has_target).any() or not causes else []
+        yield (
+            f"Missing values in {some(list(map(repr, causes)))} cost {lost.sum():,} of the {counted.sum():,} rows "
+            f"({lost.sum() / counted.sum():.0%}). The result holds for the others."
+        )
+
+
+def _weekdays(observations: Observations, periods: Ints) -> set[int]:
+    labels = dict(observations.labels)
+    days = np.array([labels[period][:10] for period in distinct(periods).tolist()], "datetime64[D]")
+    return set(((days.astype(np.int64) + 3) % 7).tolist())
+
+
+def _left_behind(observations: Observations, rows: Ints, horizon: int, verb: str) -> Iterator[str]:
+    """Name the groups and the weekdays that none of these rows has."""
+    if observations.group_names and (absent := np.delete(observations.group_names, observations.groups[rows]).tolist()):
+        count = len(observations.group_names)
+        yield f"Only {count - len(absent)} of the {count} groups are {verb}. Missing: {some(absent)}."
+    periods = distinct(observations.periods[rows]) + horizon
+    if observations.daily and len(periods) >= FEWEST_DAYS:
+        reported = observations.periods[observations.reported]
+        span = reported[(reported >= periods[0]) & (reported <= periods[-1])]
+        if absent := sorted(_weekdays(observations, span) - _weekdays(observations, periods)):
+            yield f"No {' or '.join(calendar.day_name[day] for day in absent)} is {verb}, though the data has them."
+
+
+def _forecast_notes(features: Features, design: Design) -> Iterator[str]:
+    """Say in which units the user's own forecasts are scored, and how many rows lack one."""
+    observations, protocol = features.observations, splitter_of(design)
+    if not observations.forecast_names:
+        return
+    if observations.target.transforms or features.settings.aggregate:
+        over = f", as a {features.settings.aggregate} up to its row" if features.settings.aggregate else ""
+        yield f"A --forecast column is scored as it stands, so it must forecast the {observations.target.name}{over}."
+    rows = distinct(np.concatenate(predicted_rows(protocol)))
+    if isinstance(protocol, RollingOrigins):
+        rows = rows[np.isin(protocol.periods[rows], protocol.scored)]
+    if lacking := np.isnan(features.given(features.nearest.horizon or 1)[:, rows]).any(axis=0).sum():
+        yield f"{lacking:,} of {len(rows):,} rows lack a value in a --forecast column, and no method is scored on them."
+
+
+def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
+    """All that reading the table and choosing the columns left out or assumed."""
+    protocols = [splitter_of(design) for design in designs]
+    left_out = {protocol.choice_of(task).left_out for protocol in protocols for task in protocol.tasks}
+    notes = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
+    return [*features.observations.notes, *notes, *late_columns(features), *_forecast_notes(features, designs[0])]
+
+
+def omission_notes(features: Features, design: Design) -> list[str]:
+    """Lines for a comparison's conclusion, where much of the table plays no part in it."""
+    protocol, matrix = splitter_of(design), features.nearest
+    rows = np.concatenate(predicted_rows(protocol)) if features.settings.time else protocol.choice_of(0).training
+    behind = _left_behind(features.observations, rows, matrix.horizon, "scored")
+    return [*_share_lost(features, matrix, rows_to_predict=False), *behind]
+
+
+def _omission_warnings(features: Features) -> list[str]:
+    """Warnings for a prediction, where much of the table plays no part in it."""
+    matrix = features.nearest
+    rows = np.flatnonzero(matrix.required & ~np.isnan(matrix.y))
+    behind = _left_behind(features.observations, rows, matrix.horizon, "trained on")
+    return [f"Warning: {text}" for text in (*_share_lost(features, matrix, rows_to_predict=True), *behind)]
+
+
+def training_notes(features: Features, left_out: list[frozenset[str]]) -> list[str]:
+    """All that reading the table left out or assumed, for a prediction whose fits go without those columns."""
+    columns = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
+    return [*features.observations.notes, *columns, *late_columns(features), *_omission_warnings(features)]

@@ -1,0 +1,1 @@
+"""The numeric tables that studies read, with their provenance."""

@@ -1,0 +1,1 @@
+"""From rows of cells to a table with one row for each observation."""

@@ -1,1 +1,0 @@
-"""Any file to a table: formats, layout, numbers and dates."""
