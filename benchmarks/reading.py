@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-# The reader has another module path in release 824da88.
+# Release 50a026d has the reader at another path.
 READ = """
 import pathlib, sys, timeit
 try:
     from quantavg.readers.dates.periods import unbroken_calendar
-from quantavg.readers.table import Table
+    from quantavg.readers.table import Table
 except ImportError:
-    from quantavg.datasets.table import Table
+    from quantavg.tables.table import Table
+    unbroken_calendar = Table.calendar
 
 def read():
     table = Table.read(pathlib.Path(sys.argv[1]), wanted=["x0", "time"])

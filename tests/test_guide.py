@@ -15,7 +15,8 @@ from quantavg.files import project_root
 
 @pytest.mark.parametrize("page", ["docs/guide.md", "docs/library.md"])
 @pytest.mark.slow
-def test_examples(page, folder):
+@pytest.mark.filterwarnings("error::quantavg.errors.QuantavgWarning")
+def test_examples(page, folder, capsys):
     mpl.use("agg")
     blocks, names = re.findall(r"```(python|sh)\n(.*?)```", (project_root() / page).read_text(), re.DOTALL), {}
     assert blocks
@@ -28,6 +29,7 @@ def test_examples(page, folder):
                 assert main(arguments[1:] + thinned) == 0
                 output = Path(arguments[arguments.index("--output") + 1])
                 assert (output / "report.html" if arguments[1] == "compare" else output).stat().st_size
+    assert "Warning" not in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("name", quantavg.__all__)

@@ -1,9 +1,13 @@
 """Errors that the user can act on. Commands print them without a traceback."""
 
+import inspect
 import re
 import shlex
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+WARNING = "Warning: "  # begins each note that puts an answer in doubt
 
 
 class QuantavgError(Exception):
@@ -14,8 +18,22 @@ class InputError(QuantavgError, ValueError):
     """The data, an option or the configuration is wrong."""
 
 
+class QuantavgWarning(UserWarning):
+    """Something puts an answer in doubt."""
+
+
 class SolverError(QuantavgError, RuntimeError):
     """A solver is missing or did not reach an optimum."""
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """Raise each note that is a warning as a `QuantavgWarning`, at the line of the caller's own code."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("quantavg."):
+        level, frame = level + 1, frame.f_back
+    for note in notes:
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), QuantavgWarning, stacklevel=level)
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:

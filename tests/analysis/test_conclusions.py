@@ -75,10 +75,11 @@ def test_wagepan_fails_its_coverage_until_it_is_calibrated(folder):
     assert benchmark("calibration").wage_panel(calibrate=True).between(0.03, 0.08).all()
 
 
-def test_predict_warns_beyond_its_data_even_when_quiet(capsys):
+def test_predict_warns_beyond_its_data_even_when_quiet(capsys, recwarn):
     quantavg.predict(signal(60), "y", time="t", quantiles=[0.001, 0.5], quiet=True)
-    assert "59 rows are too few for τ = 0.001:" in capsys.readouterr().err
+    assert "59 rows are too few for τ = 0.001:" in str(recwarn.pop().message)
     quantavg.predict(signal(60), "y", time="t", quantiles=0.1, quiet=True)
+    assert not recwarn
     assert capsys.readouterr().err == ""
 
 

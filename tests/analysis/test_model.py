@@ -75,7 +75,7 @@ def test_a_longer_history_is_forecast_as_between_a_backtests_refits(prices, meth
 
 def test_a_history_of_another_frequency_is_refused(prices):
     model = quantavg.fit(prices, "p", time="month")
-    with pytest.raises(ValueError, match="periods such as 2020-05-29"):
+    with pytest.raises(ValueError, match="periods such as 2020-01-01 and 2020-01-02"):
         model.predict(prices.assign(month=pd.date_range("2020-01-01", periods=150)))
 
 

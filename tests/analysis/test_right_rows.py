@@ -156,11 +156,11 @@ def test_lost_weekdays_are_called_out():
 
 
 @pytest.mark.parametrize(("value", "changed"), [(-100.0, False), (-99.99, True)])
-def test_only_a_well_known_code_is_removed_and_quiet_does_not_hide_that(value, changed, capsys):
+def test_only_a_well_known_code_is_removed_and_quiet_does_not_hide_that(value, changed, recwarn):
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(1000, 2)), columns=["y", "x"])
     frame.loc[::50, "y"] = value
     quantile = quantavg.predict(frame, "y", new=frame[1:2], quantiles=0.01, methods="QR", quiet=True)["q0.01"][0]
-    assert (quantile > -5) == ("-99.99 was read as a code" in capsys.readouterr().err) == changed
+    assert (quantile > -5) == ("-99.99 was read as a code" in str([w.message for w in recwarn])) == changed
 
 
 @pytest.mark.parametrize("horizon", [1, 3])

@@ -20,6 +20,9 @@ def saved(method, frame=FRAME, **options):
     return content.getvalue()
 
 
+WEEKDAYS = [f"2024-01-{day:02}" for day in (5, 8, 9, 10, 11, 12, 15)]
+
+
 def table(text, **dialect):
     return Table(text.encode(), "data.csv", Dialect(**dialect))
 
@@ -74,7 +77,7 @@ def test_the_column_asked_for_chooses_the_code_page():
         )),
         ("1950Q4 1951-Q1", ["1950Q4", "1951Q1"], "1951Q2"),
         ("1951 1950", ["1951", "1950"], "1952"),
-        ("2024-01-05 2024-01-08 2024-01-09", ["2024-01-05", "2024-01-08", "2024-01-09"], "2024-01-09 +1"),
+        (" ".join(WEEKDAYS), WEEKDAYS, "2024-01-15 +1"),
     ],
 )  # fmt: skip
 def test_dates(cells, labels, following):

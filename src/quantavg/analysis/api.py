@@ -14,13 +14,13 @@ from quantavg.analysis.comparison.study import comparison_designs
 from quantavg.analysis.data.features import Features, build_features
 from quantavg.analysis.data.loading import read_observations
 from quantavg.analysis.data.rows import TableSource
-from quantavg.analysis.limits import BEYOND, check_size
+from quantavg.analysis.limits import check_size
 from quantavg.analysis.model.prediction import run_prediction
 from quantavg.analysis.model.result import Model
 from quantavg.analysis.model.training import Training
 from quantavg.analysis.notes import comparison_notes, training_notes
 from quantavg.analysis.settings import OPTIONS, AnalysisSettings
-from quantavg.errors import InputError
+from quantavg.errors import WARNING, InputError, warn_of
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Context, Outcome
 from quantavg.files import say
@@ -71,11 +71,11 @@ def _read(frame: TableSource, target: str, options: Mapping[str, Any]) -> Featur
     return build_features(replace(observations, notes=(*observations.notes, *notes)), settings)
 
 
-def _tell(features: Features, notes: Sequence[str], quiet: bool) -> None:
-    """That the target's values were changed, or that a quantile lies beyond the data, is said in any case."""
-    beyond = [note for note in notes if note.startswith(BEYOND)]
-    if shown := [*features.observations.warnings, *beyond] if quiet else notes:
-        say("\n".join(shown))
+def _tell(notes: Sequence[str], quiet: bool) -> None:
+    """Print the notes unless `quiet`. Warnings are raised in any case."""
+    if not quiet and (plain := [note for note in notes if not note.startswith(WARNING)]):
+        say("\n".join(plain))
+    warn_of(notes)
 
 
 def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: Unpack[Options]) -> Comparison:
@@ -90,7 +90,8 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
     ----------
     frame : DataFrame or path
     quiet : bool
-        Do not print the notes on what was skipped or assumed, apart from warnings that change the answer.
+        Do not print the notes on what was skipped or assumed. What puts an answer in doubt is still raised, as a
+        `quantavg.errors.QuantavgWarning`.
 
     Examples
     --------
@@ -104,7 +105,7 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
     """
     features = _read(frame, target, options)
     designs = list(comparison_designs(features))
-    _tell(features, comparison_notes(features, designs), quiet)
+    _tell(comparison_notes(features, designs), quiet)
     for design in designs:
         n, p = design.shape
         check_size(features.settings, n=n, p=p, samples=len(design.protocol.tasks))
@@ -118,8 +119,12 @@ compare.__doc__ = (inspect.getdoc(compare) or "").replace("\n\nExamples", f"\n{_
 
 def _training(frame: TableSource, target: str, options: Mapping[str, Any]) -> Training:
     features = _read(frame, target, options)
+    settings, observations = features.settings, features.observations
+    idle = ["splits"] if settings.splits else ["step"] if settings.step and not settings.adjusted else []
+    notes = [f"{WARNING}the option {name} is for compare, and has no effect on a prediction." for name in idle]
+    observations = replace(observations, notes=(*observations.notes, *notes))
     return Training(
-        replace(features, settings=replace(features.settings, methods=features.settings.methods or ("JMA",)))
+        replace(features, observations=observations, settings=replace(settings, methods=settings.methods or ("JMA",)))
     )
 
 
@@ -146,7 +151,7 @@ def fit(frame: TableSource, target: str, *, quiet: bool = False, **options: Unpa
     model = Model(training, frame.index if isinstance(frame, pd.DataFrame) else None)
     left_out = [training.choice(horizon).left_out for horizon in training.features.horizons]
     fitted = dict.fromkeys(note for main in training.main_fits() for note in main.notes)
-    _tell(training.features, [*training_notes(training.features, left_out), *fitted], quiet)
+    _tell([*training_notes(training.features, left_out), *fitted], quiet)
     return model
 
 
@@ -178,7 +183,7 @@ def predict(
     training = _training(frame, target, options)
     if training.features.settings.time and new is not None:
         raise InputError("With --time the next period is forecast. Add the newest rows to the file, not to --new.")
-    predictions, notes = run_prediction(training, new)
-    _tell(training.features, notes, quiet)
-    predictions.attrs["notes"] = notes
+    predictions, read, made = run_prediction(training, new)
+    _tell([*read, *made], quiet)
+    predictions.attrs["notes"] = [*read, *made]
     return predictions

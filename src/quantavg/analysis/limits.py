@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.errors import InputError
+from quantavg.errors import WARNING, InputError
 from quantavg.evaluation.fitting import TAIL_GRID
 from quantavg.methods.calibration import FOLDS
 from quantavg.results.cells import number
 
 MOST_COLUMNS = 200
 MOST_SECONDS = 3600
-BEYOND = "Warning: beyond the data."
 NARROW = 2  # expected outcomes in the tail for each coefficient, below which a fitted tail is much too narrow
 
 
@@ -38,6 +37,15 @@ def check_size(settings: AnalysisSettings, *, n: int, p: int, samples: int) -> N
         )
 
 
+def size_warnings(settings: AnalysisSettings, *, n: int, p: int) -> Iterator[str]:
+    """Warn of a fit with fewer than two rows for each coefficient, which follows its rows too closely to predict."""
+    if n < 2 * (p + 1) and settings.uses_predictors:
+        yield (
+            f"{WARNING}{n:,} training rows are too few for {p:,} predictors, counting lags and dummies, so the "
+            "quantiles may be far off and too close together. Name fewer with --predictor, or train on more rows."
+        )
+
+
 def tail_warnings(settings: AnalysisSettings, *, n: int, p: int, overlap: int = 1) -> Iterator[str]:
     """Warn of quantiles too extreme for n rows and p columns. Targets share periods with `overlap` − 1 others."""
     tails = {number(quantile): min(quantile, 1 - quantile) for quantile in settings.chosen_quantiles}
@@ -45,8 +53,9 @@ def tail_warnings(settings: AnalysisSettings, *, n: int, p: int, overlap: int = 
     if beyond:
         needed = round(overlap / min(tails.values()))
         yield (
-            f"{BEYOND} {n:,} rows are too few for τ = {', '.join(beyond)}: less than one outcome is expected that far "
-            f"out, and it takes {needed:,} rows for one. The prediction is an extrapolation, and likely too mild."
+            f"{WARNING}beyond the data. {n:,} rows are too few for τ = {', '.join(beyond)}: less than one outcome is "
+            f"expected that far out, and it takes {needed:,} rows for one. The prediction is an extrapolation, and "
+            "likely too mild."
         )
     narrow = [
         name for name, tail in tails.items() if name not in beyond and tail < 0.25 and n * tail < NARROW * (p + 1)

@@ -2,7 +2,7 @@
 
 import calendar
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,9 @@ from quantavg.analysis.backtest.splitters import RollingOrigins, predicted_rows,
 from quantavg.analysis.data.column_selection import MOST_LOST, DesignMatrix
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.data.observations import Observations, Variable
+from quantavg.analysis.limits import size_warnings
 from quantavg.arrays import Ints, distinct
-from quantavg.errors import typed
+from quantavg.errors import WARNING, typed
 from quantavg.evaluation.designs import Design
 from quantavg.readers.options import some
 
@@ -39,6 +40,30 @@ def column_notes(observations: Observations, always: Collection[str], sometimes:
     yield from _holes(observations, [*(v for v in used if v.column not in sometimes), observations.target])
 
 
+def predictors_note(features: Features, fits: Iterable[Ints], horizon: int) -> str:
+    """List the columns of the table that the fits use. Each fit is given by its columns of the design matrix."""
+    if not features.settings.uses_predictors:
+        return "Predictors: none of the table's other columns."
+    matrix, target = features.horizons[horizon], features.observations.target.column
+    used = matrix.variables(distinct(np.concatenate(list(fits))))
+    names = [repr(name) for name in used if name != target]
+    own_past = ["the target's own past"] if target in used else []
+    return f"Predictors: {', '.join([*names, *own_past])}."
+
+
+def _late_target(observations: Observations) -> Iterator[str]:
+    """Advice where other columns run further than the target, so that their latest values go unused."""
+    target, origin = observations.target, observations.origin
+    ends = {
+        variable.column: observations.periods[~np.isnan(values)].max(initial=0)
+        for values, variable in zip(observations.values.T, observations.predictors, strict=True)
+        if not variable.known
+    }
+    if further := [name for name, end in ends.items() if end > origin]:
+        option = typed("delay", f"{target.column}={min(ends[name] for name in further) - origin + target.delay}")
+        yield f"The target ends before {some(list(map(repr, further)))}. If it is published late, add {option}"
+
+
 def late_columns(features: Features) -> Iterator[str]:
     """Advice on the columns that end shortly before the target does, as one that is published late would."""
     observations = features.observations
@@ -48,6 +73,8 @@ def late_columns(features: Features) -> Iterator[str]:
         late = origin - observations.periods[~np.isnan(values)].max(initial=0)
         if variable.delay < late <= MOST_LOST * np.ptp(observations.periods) and not variable.known:
             delays[variable.column] = late
+    if features.settings.time and not features.settings.univariate_methods:
+        yield from _late_target(observations)
     if delays and features.settings.time:
         options = typed("delay", *(f"{name}={late}" for name, late in delays.items()))
         yield f"The target runs further than {some(list(map(repr, delays)))}. If published late, add {options}"
@@ -98,6 +125,8 @@ def _forecast_notes(features: Features, design: Design) -> Iterator[str]:
     observations, protocol = features.observations, splitter_of(design)
     if not observations.forecast_names:
         return
+    if (ahead := features.nearest.horizon + observations.target.delay) > 1:
+        yield f"A --forecast column must have been made from the target's values up to {ahead} periods before its row."
     if observations.target.transforms or features.settings.aggregate:
         over = f", as a {features.settings.aggregate} up to its row" if features.settings.aggregate else ""
         yield f"A --forecast column is scored as it stands, so it must forecast the {observations.target.name}{over}."
@@ -108,12 +137,26 @@ def _forecast_notes(features: Features, design: Design) -> Iterator[str]:
         yield f"{lacking:,} of {len(rows):,} rows lack a value in a --forecast column, and no method is scored on them."
 
 
+def compared_predictors(features: Features, design: Design) -> str:
+    """List the columns that any fit of a comparison uses."""
+    protocol = splitter_of(design)
+    return predictors_note(features, (protocol.choice_of(t).columns for t in protocol.tasks), min(features.horizons))
+
+
 def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
     """All that reading the table and choosing the columns left out or assumed."""
     protocols = [splitter_of(design) for design in designs]
     left_out = {protocol.choice_of(task).left_out for protocol in protocols for task in protocol.tasks}
     notes = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
-    return [*features.observations.notes, *notes, *late_columns(features), *_forecast_notes(features, designs[0])]
+    n, p = designs[0].shape
+    return [
+        *features.observations.notes,
+        *notes,
+        compared_predictors(features, designs[0]),
+        *late_columns(features),
+        *_forecast_notes(features, designs[0]),
+        *size_warnings(features.settings, n=n, p=p),
+    ]
 
 
 def omission_notes(features: Features, design: Design) -> list[str]:
@@ -129,7 +172,7 @@ def _omission_warnings(features: Features) -> list[str]:
     matrix = features.nearest
     rows = np.flatnonzero(matrix.required & ~np.isnan(matrix.y))
     behind = _left_behind(features.observations, rows, matrix.horizon, "trained on")
-    return [f"Warning: {text}" for text in (*_share_lost(features, matrix, rows_to_predict=True), *behind)]
+    return [WARNING + text for text in (*_share_lost(features, matrix, rows_to_predict=True), *behind)]
 
 
 def training_notes(features: Features, left_out: list[frozenset[str]]) -> list[str]:

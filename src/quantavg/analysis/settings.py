@@ -78,7 +78,7 @@ class AnalysisSettings:
     aggregate: str | None = option(None, "predict that of the next N periods", None, SERIES, choices=("sum", "mean"))
     lags: int | None = option(None, "use each predictor's latest N values (default: 1)", "N", SERIES)
     known: tuple[str, ...] = option((), "known in advance: its value in the period predicted is used", "COLUMN", SERIES)
-    delay: tuple[str, ...] = option((), "published N periods late", "COLUMN=N", SERIES)
+    delay: tuple[str, ...] = option((), "published N periods late; it may be the target", "COLUMN=N", SERIES)
     volatility: bool = option(False, "add measures of the target's recent spread", None, SERIES)
     expanding: bool = option(False, "train on all earlier periods; the window is the first size", None, SERIES)
     step: int | None = option(None, "forecast only one period in N", "N", SERIES, only_compare=True)
@@ -112,7 +112,7 @@ class AnalysisSettings:
                 about.check(value)
         if self.window and not self.group:
             replace(OPTIONS["window"], least=10).check(self.window)
-        univariate = [method.name for method in self.chosen_methods if method.kind == "univariate"]
+        univariate = self.univariate_methods
         needs_time = [f"The option {o.flag}" for o in OPTIONS.values() if o.section == SERIES and getattr(self, o.name)]
         needs_time += [f"The transform {kind}" for _, kind in self.transforms if kind != "log"] + univariate
         if needs_time and not self.time:
@@ -127,6 +127,11 @@ class AnalysisSettings:
             if quantile is not None and quantile not in self.chosen_quantiles:
                 fix = f"Add {typed('quantile', f'{quantile:g}')}"
                 raise InputError(f"{column!r} is a forecast at τ = {quantile:g}, which is not compared. {fix}")
+        if self.forecasts and len(self.chosen_horizons) > 1:
+            raise InputError(
+                "A --forecast column was made at one horizon, and at a longer one it would look ahead. Give that "
+                "--horizon alone, and run each other horizon with its own column."
+            )
         if self.combined and len(self.chosen_methods) + len(self.forecasts) < 2:
             raise InputError(f"{COMBINED} weights at least two methods or forecasts. Name another with --method.")
         for text in self.where:
@@ -195,6 +200,16 @@ class AnalysisSettings:
                 method = replace(method, name=f"{method.name} {len(chosen) + 1}")
             chosen[method.name] = method
         return tuple(chosen.values())
+
+    @property
+    def univariate_methods(self) -> list[str]:
+        """The names of those that use the target's own past alone."""
+        return [method.name for method in self.chosen_methods if method.kind == "univariate"]
+
+    @property
+    def uses_predictors(self) -> bool:
+        """Whether any method that is fitted looks at the predictors."""
+        return len(self.univariate_methods) < len(self.chosen_methods)
 
     @property
     def chosen_quantiles(self) -> tuple[float, ...]:

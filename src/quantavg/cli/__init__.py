@@ -3,13 +3,14 @@
 import codecs
 import os
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
 from quantavg.analysis.settings import OPTIONS
 from quantavg.cli.arguments import parse_arguments
-from quantavg.errors import QuantavgError
+from quantavg.errors import WARNING, QuantavgError, QuantavgWarning
 from quantavg.files import say
 from quantavg.records import from_record
 
@@ -40,6 +41,10 @@ def _keep_all_letters() -> None:
                 stream.reconfigure(errors="backslashreplace")
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    say(f"{WARNING}{message}")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     options = parse_arguments(list(sys.argv[1:] if arguments is None else arguments))
@@ -50,7 +55,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     was_safe = os.environ.get("PYTHONSAFEPATH", "")
     os.environ["PYTHONSAFEPATH"] = "1"
     try:
-        return _dispatch(options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", QuantavgWarning)
+            warnings.showwarning = _show_warning
+            return _dispatch(options)
     except QuantavgError as error:
         say(f"Error: {error}")
         return 2

@@ -31,6 +31,31 @@ class Dialect:
 
 
 @dataclass(frozen=True, kw_only=True)
+class NumberForm:
+    """What reading a column of numbers showed. A fitted model reads new rows by it."""
+
+    decimal: str | None = None  # None if no cell showed one
+    codes: tuple[float, ...] = ()  # that were taken as missing
+
+
+@dataclass(frozen=True, kw_only=True)
+class DateForm:
+    """What reading a column of dates showed. A fitted model reads another history by it."""
+
+    order: str = ""  # day-first or month-first, where the cells have both
+    reading: str = ""  # the one taken, where several were possible
+    # The length of a period, in one of these units.
+    count: int = 0
+    months: int = 0
+    seconds: int = 0
+    # Of a series of days or hours.
+    runs_on: bool = False  # an absent period is a hole
+    closes: bool = False  # an absent period is none, so that lags count rows
+    uneven: bool = False  # that is because its times are not evenly spaced
+    zone: str = ""  # whose clock changes plain local times follow
+
+
+@dataclass(frozen=True, kw_only=True)
 class FileContext:
     """One file as it is being read. `notes` collects what was skipped or assumed."""
 
@@ -40,6 +65,8 @@ class FileContext:
     target: str = ""  # the wanted column that must have data
     notes: list[str] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)  # where else a column that is not found may be
+    types: dict[int, str] = field(default_factory=dict)  # by place, a data frame's "category" and "text" columns
+    index: set[int] = field(default_factory=set)  # the places of a data frame's index
 
 
 def fold(name: Any) -> str:

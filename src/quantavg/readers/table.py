@@ -2,28 +2,29 @@
 
 import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, permutations
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from quantavg.arrays import Floats, Ints
+from quantavg.arrays import Floats, Ints, Mask
 from quantavg.errors import InputError, suggest, typed
 from quantavg.readers.dates.forms import YEAR, looks_like_date, looks_like_period
 from quantavg.readers.formats.detection import frame_rows, read_rows
 from quantavg.readers.layout.cell_kinds import clean, label
 from quantavg.readers.layout.headers import Layout, find_table, plain_layout, unique_names
-from quantavg.readers.options import LARGEST_FILE, MOST_ROWS, Dialect, FileContext, fold, some
+from quantavg.readers.options import LARGEST_FILE, MOST_ROWS, DateForm, Dialect, FileContext, NumberForm, fold, some
 from quantavg.readers.values import numerals
 from quantavg.readers.values.missing_codes import find_codes
 
+READ_AS_CODE = "was read as a code for missing in"
 _PLACE = re.compile(r"\(?(?:column|#)?([0-9]{1,5})\)?")
 
 
@@ -34,7 +35,7 @@ def _layout(content: bytes | pd.DataFrame, file: FileContext) -> Layout:
         if isinstance(content, bytes):
             rows, from_text = read_rows(content, file)
             return find_table(clean(rows), file, from_text=from_text)
-        return plain_layout(clean(frame_rows(content)) or [(0, [])], file)
+        return plain_layout(clean(frame_rows(content, file)) or [(0, [])], file)
     finally:
         if collecting:
             gc.enable()
@@ -60,7 +61,10 @@ class Table:
             raise InputError(f"{name} is over the limit of {MOST_ROWS:,} rows. Keep a sample of them.")
         self._codes = {code.casefold() for code in self.dialect.missing}
         self._remarks: dict[str, list[str]] = {}  # for each note on numbers, the columns that it is about
-        self.removed: dict[str, list[str]] = {}  # for each column, the notes on the values that were taken as missing
+        self._types, self._index = file.types, file.index
+        self.learnt: Mapping[str, NumberForm] = {}  # by a fitted model, for each of its columns
+        self.date_form = DateForm(order=self.dialect.date_order or "")  # or that of a fitted model
+        self.training: Mask | slice = slice(None)  # the rows in which codes for missing are sought
         self._lay_out(layout, unique_names(layout))
 
     def _lay_out(self, layout: Layout, names: list[str]) -> None:
@@ -70,6 +74,7 @@ class Table:
         self.titles = dict(zip(names, layout.titles, strict=True))
         self.places = dict(zip(names, layout.places, strict=True))
         self._numbers: dict[tuple[str, int], Floats] = {}
+        self.number_forms: dict[str, NumberForm] = {}  # of the columns that have been read as numbers
 
     @classmethod
     def read(cls, path: Path, dialect: Dialect | None = None, wanted: Sequence[str] = (), target: str = "") -> "Table":
@@ -91,6 +96,7 @@ class Table:
         source_rows = {place: [numbers[at] for at in chosen] for place, numbers in self.layout.source_rows.items()}
         table = self.reshaped(replace(self.layout, rows=rows, columns=columns, source_rows=source_rows))
         table._numbers = {key: values[chosen] for key, values in self._numbers.items()}
+        table.number_forms = dict(self.number_forms)
         return table
 
     def only(self, names: Sequence[str]) -> "Table":
@@ -110,7 +116,24 @@ class Table:
         by_any_row = [column for column, names in self.titles.items() if key in map(fold, names)]
         place = None if self.layout.across or YEAR.fullmatch(key) else _PLACE.fullmatch(key)
         by_number = [column for column in self.columns if place and self.places[column] == int(place[1])]
-        return by_name or by_header or by_any_row or by_number
+        return by_name or by_header or by_any_row or by_number or self._spelled_out(key)
+
+    def _spelled_out(self, key: str) -> list[str]:
+        """The columns that two of their header rows name in either order, or one of them with the column's place."""
+        found = []
+        for column, titles in self.titles.items():
+            places = f"(column {self.places[column]})", f"(row {self.places[column]})"
+            if any(key == fold(first + second) for first, second in permutations([*titles, *places], 2)):
+                found.append(column)
+        return found
+
+    def declared(self, column: str) -> str:
+        """The type that a data frame gives the column, if it is "category" or "text"."""
+        return self._types.get(self.places[column], "")
+
+    def is_index(self, column: str) -> bool:
+        """Whether the column is a data frame's index."""
+        return self.places[column] in self._index
 
     def find(self, *names: str) -> str:
         """The column that the first of `names` means."""
@@ -176,14 +199,31 @@ class Table:
 
     def numbers(self, *names: str, percent: int = -2) -> Floats:
         """A column's values, NaN where missing."""
-        key = self.find(*names), percent
-        if key not in self._numbers:
-            self._numbers[key] = self._without_codes(key[0], self._parse_numbers(*key))
-        return self._numbers[key].copy()
+        column = self.find(*names)
+        if (column, percent) not in self._numbers:
+            by_other_name = (form for name, form in self.learnt.items() if self.matches(name) == [column])
+            learnt = self.learnt.get(column) or next(by_other_name, None)
+            mark = self._decimal_mark(column, learnt)
+            values = self._parse_numbers(column, mark, percent)
+            self._drop_named_codes(values)
+            codes = learnt.codes if learnt else self._find_codes(column, values)
+            for code in filter(values.__contains__, codes):
+                values[values == code] = np.nan
+                self._remark(f"Warning: {code:.12g} {READ_AS_CODE} {{}}. --missing none keeps it as a number.", column)
+            self.number_forms[column] = NumberForm(decimal=mark, codes=codes)
+            self._numbers[column, percent] = values
+        return self._numbers[column, percent].copy()
 
-    def _parse_numbers(self, column: str, percent: int) -> Floats:
+    def _decimal_mark(self, column: str, learnt: NumberForm | None) -> str | None:
+        """A model's mark gives way to the column's own only where no cell could be read both ways."""
         cells = self.columns[column]
-        mark = self.dialect.decimal or numerals.evident_mark(cells[:5000]) or self._file_mark
+        shown = self.dialect.decimal or numerals.evident_mark(cells[:5000])
+        if learnt and learnt.decimal and (not shown or any(map(numerals.is_ambiguous, cells))):
+            return learnt.decimal
+        return shown or self._file_mark
+
+    def _parse_numbers(self, column: str, mark: str | None, percent: int) -> Floats:
+        cells = self.columns[column]
         values = np.full(len(cells), np.nan)
         signs = set()
         for at, cell in enumerate(cells):
@@ -210,23 +250,20 @@ class Table:
             self._remark("Flags after numbers were ignored in {}.", column)
         return values
 
-    def _without_codes(self, column: str, values: Floats) -> Floats:
+    def _drop_named_codes(self, values: Floats) -> None:
         for text in self._codes:
             with suppress(ValueError):  # a message gives a code to twelve digits
                 number = float(text.replace("−", "-").replace(",", "."))
                 values[np.isclose(values, number, rtol=1e-11, atol=0)] = np.nan
+
+    def _find_codes(self, column: str, values: Floats) -> tuple[float, ...]:
         if "none" in self._codes:
-            return values
-        found = find_codes(values)
-        for code in found.codes:
-            values[values == code] = np.nan
-            note = f"Warning: {code:.12g} was read as a code for missing in {{}}. --missing none keeps it as a number."
-            self.removed.setdefault(column, []).append(note.format(repr(column)))
-            self._remark(note, column)
+            return ()
+        found = find_codes(values[self.training])
         for code in found.doubtful:
             fix = f"If it means missing, add {typed('missing', f'{code:.12g}')}"
             self._remark(f"Warning: {code:.12g} lies far from the other values of {{}}, and was kept. {fix}", column)
-        return values
+        return tuple(found.codes)
 
     def _remark(self, template: str, column: str) -> None:
         """Add a note on a column. One note serves all the columns that it is true of."""
@@ -237,11 +274,16 @@ class Table:
             columns.append(repr(column))
         self.notes.append(template.format(some(columns)))
 
-    def labels(self, name: str) -> list[str | None]:
-        """A column as text, None where missing."""
-        return [
-            None if self.is_missing(cell, numerals.BLANK) else label(cell) for cell in self.columns[self.find(name)]
-        ]
+    def labels(self, name: str, known: Collection[str] | None = None) -> list[str | None]:
+        """A column as text, None where missing.
+
+        A word such as NA is missing, unless it is among the labels `known` to a fitted model or, for a table that no
+        model reads, a data frame has it as text.
+        """
+        column = self.find(name)
+        words = numerals.BLANK - {text.casefold() for text in known or ()}
+        words = frozenset() if known is None and self.declared(column) else words
+        return [None if self.is_missing(cell, words) else label(cell) for cell in self.columns[column]]
 
 
 def read_bytes(path: Path) -> bytes:

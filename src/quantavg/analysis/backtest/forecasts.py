@@ -52,7 +52,7 @@ class Backtest:
     def overlap(self) -> int:
         """How many successive forecasts share a period."""
         protocol = self.protocol
-        return -(-protocol.horizon // protocol.step) if isinstance(protocol, RollingOrigins) else 1
+        return -(-(protocol.horizon + protocol.delay) // protocol.step) if isinstance(protocol, RollingOrigins) else 1
 
     @cached_property
     def places(self) -> Ints:
@@ -105,7 +105,9 @@ def _adjusted_in_time(features: Features, windows: RollingOrigins, rows: Ints, m
     errors = windows.y[rows] - made.values
     periods, starts = np.unique(windows.periods[rows], return_index=True)
     for period, (start, stop) in zip(periods, pairwise([*starts, len(rows)]), strict=True):
-        yield adjust(made.of_rows(slice(start, stop)), errors[..., memory.known_at(period - windows.horizon)])
+        yield adjust(
+            made.of_rows(slice(start, stop)), errors[..., memory.known_at(period - windows.horizon - windows.delay)]
+        )
 
 
 def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made: Forecasts) -> Iterator[Forecasts]:

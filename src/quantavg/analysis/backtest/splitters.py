@@ -45,9 +45,7 @@ class RollingOrigins(RollingWindows):
     """Rolling-origin evaluation of a series or panel. A task is one fit, named by the first period that it forecasts.
 
     Every observation has a row. `periods` hold the last period that its target needs, and repeat in a panel.
-
-    A window counts periods. `past` is the one-period target of a single series. A task is one fit, named by the
-    first period that it forecasts.
+    `past` is the one-period target of a single series.
     """
 
     matrix: DesignMatrix
@@ -55,6 +53,20 @@ class RollingOrigins(RollingWindows):
     past: Floats
     refit: int = 1
     warm_up: bool = False  # also forecast from half a window on, so that the first scored forecast has errors to use
+    delay: int = 0  # with which the target is published
+    in_time: bool = False  # a window counts all periods, and not only those that have a complete row
+
+    @property
+    def _fewest(self) -> int:
+        """The complete periods that a window in time holds at least. After a long outage it reaches further back."""
+        return min(self.window, max(10, self.window // 4))
+
+    def available(self, choice: ColumnChoice, origin: int) -> int:
+        """How long a window can be at `origin`."""
+        complete = known_periods(choice, origin - self.delay)
+        if self.in_time and complete >= self._fewest:
+            return origin - self.delay - int(choice.distinct[0]) + 1
+        return complete
 
     def choice(self, origin: int, without: Collection[str] = ()) -> ColumnChoice:
         """The columns of a fit at `origin`."""
@@ -72,7 +84,7 @@ class RollingOrigins(RollingWindows):
         for period in distinct(self.periods[wanted]).tolist():
             choice = self.choice(period - self.horizon)
             has_a_row = known_periods(choice, period) > known_periods(choice, period - 1)
-            if has_a_row and known_periods(choice, period - self.horizon) >= least:
+            if has_a_row and self.available(choice, period - self.horizon) >= least:
                 choices[period] = choice
         return choices
 
@@ -80,7 +92,7 @@ class RollingOrigins(RollingWindows):
     def scored(self) -> list[int]:
         """The periods that are forecast from a whole window."""
         choices = self._choices.items()
-        return [period for period, choice in choices if known_periods(choice, period - self.horizon) >= self.window]
+        return [period for period, choice in choices if self.available(choice, period - self.horizon) >= self.window]
 
     @cached_property
     def _served(self) -> dict[int, list[int]]:
@@ -113,8 +125,12 @@ class RollingOrigins(RollingWindows):
 
     def training_rows(self, choice: ColumnChoice, origin: int) -> Ints:
         """The window's rows, whose targets are fully known at `origin`."""
-        first = choice.distinct[0 if self.expanding else max(known_periods(choice, origin) - self.window, 0)]
-        return choice.training[slice(*np.searchsorted(choice.periods, [first, origin + 1]))]
+        last = origin - self.delay
+        least = self._fewest if self.in_time else self.window
+        first = choice.distinct[0 if self.expanding else max(known_periods(choice, last) - least, 0)]
+        if self.in_time:
+            first = min(first, last - self.window + 1)
+        return choice.training[slice(*np.searchsorted(choice.periods, [first, last + 1]))]
 
     def sample(self, task: int) -> Sample:
         choice, new = self._choices[task], self.new_rows(task)
@@ -186,6 +202,8 @@ def rolling_origins(features: Features, horizon: int) -> RollingOrigins:
         step=settings.step or 1,
         refit=settings.refit or 1,
         warm_up=settings.adjusted,
+        delay=observations.target.delay,
+        in_time=observations.date_form.runs_on,
     )
 
 

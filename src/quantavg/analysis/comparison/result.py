@@ -7,6 +7,7 @@ from html import escape
 from itertools import chain, islice, product
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from quantavg.analysis.backtest.forecasts import backtests
@@ -20,8 +21,9 @@ from quantavg.analysis.comparison.ranking import Ranking, rank_methods
 from quantavg.analysis.comparison.scores import score_cells
 from quantavg.analysis.comparison.study import comparison_study
 from quantavg.analysis.data.features import Features
-from quantavg.analysis.notes import comparison_notes, omission_notes
+from quantavg.analysis.notes import compared_predictors, comparison_notes, omission_notes
 from quantavg.analysis.settings import AnalysisSettings
+from quantavg.arrays import distinct
 from quantavg.datasets.about import About
 from quantavg.evaluation.study import Outcome
 from quantavg.evaluation.summary import Summary, summarise
@@ -62,6 +64,7 @@ class Comparison:
     _target: str
     _summary: Summary
     _commands: tuple[str, ...] = ()
+    _predictors: str = ""
 
     def _section(self) -> Section:
         return section(
@@ -87,7 +90,7 @@ class Comparison:
         for shown in self._section().shown:
             if isinstance(shown.exhibit, CellTable):
                 parts += [shown.exhibit.title, *as_text(shown.grids[0])]
-        parts.append("\n".join(self.conclusions))
+        parts.append("\n".join(filter(None, [self._predictors, *self.conclusions])))
         if self._commands:
             parts.append("\n  ".join(self._commands))
         return "\n\n".join(parts)
@@ -169,7 +172,8 @@ def compared(features: Features, outcome: Outcome) -> Comparison:
         conclusions=(*conclusions(rankings, features), *omission_notes(features, outcome.designs[0])),
     )
     protocol = splitter_of(outcome.designs[0])
-    size = f"{len(protocol.choice_of(protocol.tasks[-1]).training)} rows, {len(last[0].names)} predictors"
+    training = {choice.left_out: choice.training for choice in map(protocol.choice_of, protocol.tasks)}
+    size = f"{len(distinct(np.concatenate(list(training.values()))))} rows, {len(last[0].names)} predictors"
     labels = (", ".join(f"{key} = {value}" for key, value in design.label.items()) for design in outcome.designs)
     unused = [] if settings.time else ["horizon"]
     return Comparison(
@@ -183,4 +187,5 @@ def compared(features: Features, outcome: Outcome) -> Comparison:
         _target=observations.target.name,
         _summary=summary,
         _commands=tuple(predict_commands(rankings, settings)),
+        _predictors=compared_predictors(features, outcome.designs[0]),
     )

@@ -4,8 +4,10 @@ So a backtest does what a forecast would have done then, and later rows change n
 """
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -159,15 +161,27 @@ class DesignMatrix:
             first = np.searchsorted(self._periods, origin, "right") - math.ceil(window / (1 - MOST_LOST)) - self.horizon
             starts += [int(np.searchsorted(self.periods, self._periods[first]))] if first > 0 else []
         left_out = frozenset(without)
-        while not self._affordable(left_out, starts, stop):
-            alone = {name: frozenset(self.optional) - {name} for name in self.optional if name not in left_out}
-            left_out |= {max(alone, key=lambda name: self._burden(alone[name], starts[-1], stop))}
+        if not self._affordable(left_out, starts, stop):
+            others = [name for name in self.optional if name not in left_out]
+            others.sort(key=lambda name: self._burden(name, starts[-1], stop), reverse=True)
+            sets = range(len(others))
+            count = bisect_left(sets, True, key=lambda k: self._affordable(left_out.union(others[:k]), starts, stop))
+            left_out = left_out.union(others[:count])
         return self._cost(left_out).choice._replace(columns=self._in_play(left_out, stop))
 
-    def _burden(self, others: frozenset[str], start: int, stop: int) -> tuple[int, int, int]:
-        """What the one column that is not among `others` costs: in groups, in the latest rows, and in all."""
-        groups = -int(np.searchsorted(self._cost(others).joined, stop))
-        return groups, self._lost(others, start, stop), self._lost(others, 0, stop)
+    @cached_property
+    def _alone(self) -> dict[str, tuple[Ints, Ints]]:
+        """For each optional column, the rows that it costs, and those from which each group has a value."""
+        gaps = {name: self.gaps[name] for name in self.optional}
+        return {
+            n: (np.flatnonzero(self._counted & gap), self._arrivals(self._counted & ~gap)) for n, gap in gaps.items()
+        }
+
+    def _burden(self, name: str, start: int, stop: int) -> tuple[int, int, int]:
+        """What one column costs by itself: in groups, in the latest rows, and in all."""
+        lost, joined = self._alone[name]
+        in_all = int(lost.searchsorted(stop))
+        return -int(joined.searchsorted(stop)), in_all - int(lost.searchsorted(start)), in_all
 
     def overall(self) -> ColumnChoice:
         """Choose the columns of a fit on the whole table."""
@@ -177,3 +191,8 @@ class DesignMatrix:
     def names(self, choice: ColumnChoice) -> list[str]:
         """The names of the chosen columns."""
         return [self.terms[j].name for j in choice.columns]
+
+    def variables(self, columns: Ints) -> list[str]:
+        """The table's columns that these are made from."""
+        used = {self.terms[j].variable.column for j in columns}
+        return [name for name in self._positions if name in used]

@@ -1,7 +1,7 @@
 """From `Observations` to the columns and targets of a regression."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from quantavg.analysis.data.lags import PanelIndex
 from quantavg.analysis.data.observations import Observations, Variable
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats, distinct
-from quantavg.errors import InputError, typed
+from quantavg.errors import WARNING, InputError, typed
 
 FEWEST_ROWS = 20
 Columns = Iterator[tuple[Term, Floats]]
@@ -27,6 +27,21 @@ class Features:
     @property
     def nearest(self) -> DesignMatrix:
         return self.horizons[min(self.horizons)]
+
+    @property
+    def reach(self) -> int:
+        """How many periods, up to its origin, a forecast draws on. Measures of spread draw on more."""
+        variables = self.observations.target, *self.observations.predictors
+        return max(variable.reach(self.settings.lags or 1) for variable in variables if not variable.known)
+
+    def without_terms(self, horizon: int, positions: Collection[int]) -> "Features":
+        """The same at one horizon, without some columns. If none is left, one of zeros leaves the intercept."""
+        matrix = self.horizons[horizon]
+        kept = [j for j in range(len(matrix.terms)) if j not in positions]
+        terms, X = tuple(matrix.terms[j] for j in kept), matrix.X[:, kept]
+        if not kept:
+            terms, X = (Term("nothing", self.observations.target),), np.zeros((len(X), 1))
+        return replace(self, horizons={horizon: DesignMatrix(self.observations, terms, X, matrix.y, horizon)})
 
     def given(self, horizon: int) -> Floats:
         """The user's own forecasts of each observation's target, of shape (forecasts, observations)."""
@@ -66,7 +81,8 @@ def _series_columns(observations: Observations, settings: AnalysisSettings, hori
     """All columns of a series. Volatility comes first, since nested models give the first columns most weight."""
     index = PanelIndex(observations.periods, observations.groups)
     if settings.volatility:
-        for name, values in index.spreads(observations.y).items():
+        known = index.shifted(observations.y, -observations.target.delay)
+        for name, values in index.spreads(known, in_time=observations.date_form.runs_on).items():
             yield Term(name, observations.target), values
     plain = [*_plain_columns(observations), *with_dummies(observations.y, observations.target)]
     for lag in range(settings.lags or 1):
@@ -87,16 +103,6 @@ def _candidates(observations: Observations, settings: AnalysisSettings, horizon:
         columns = _series_columns(observations, settings, horizon)
     terms, values = zip(*columns, strict=True)
     return DesignMatrix(observations, terms, np.column_stack(values), y, horizon if settings.time else 0)
-
-
-def _check_length(observations: Observations, settings: AnalysisSettings) -> None:
-    periods = len(distinct(observations.periods))
-    if (settings.lags or 1) >= periods:
-        raise InputError(
-            f"{observations.file} has {periods} periods, too few for {settings.lags or 1} lags. Lower --lags."
-        )
-    if (horizon := settings.chosen_horizons[-1]) >= np.ptp(observations.periods):
-        raise InputError(f"{observations.file} is too short for a horizon of {horizon}. Lower --horizon.")
 
 
 def _check_rows(features: Features) -> None:
@@ -126,14 +132,30 @@ def _check_rows(features: Features) -> None:
 
 def unchecked_features(observations: Observations, settings: AnalysisSettings) -> Features:
     """Build the columns however few rows are complete, as for a history that is only predicted from."""
-    if settings.time:
-        _check_length(observations, settings)
     horizons = {horizon: _candidates(observations, settings, horizon) for horizon in settings.chosen_horizons}
     return Features(observations=observations, settings=settings, horizons=horizons)
 
 
+def _holes_leave_too_few(features: Features) -> bool:
+    """Whether nearly every row of a series that runs on has a hole among its lags."""
+    observations, lags = features.observations, features.settings.lags or 1
+    periods = distinct(observations.periods[observations.reported])
+    if lags == 1 or not observations.date_form.runs_on or len(periods) > np.ptp(periods):
+        return False
+    complete = min(len(matrix.overall().distinct) for matrix in features.horizons.values())
+    return complete < min(2 * FEWEST_ROWS, (len(periods) - lags) / 2)
+
+
 def build_features(observations: Observations, settings: AnalysisSettings) -> Features:
     """Build the columns and targets, and refuse data that leaves too little to fit."""
-    features = unchecked_features(observations, settings)
+    asked, periods = settings.lags or 1, len(distinct(observations.periods))
+    if settings.time and asked >= periods:
+        raise InputError(f"{observations.file} has {periods} periods, too few for {asked} lags. Lower --lags.")
+    features, lags = unchecked_features(observations, settings), asked
+    while _holes_leave_too_few(features):
+        lags //= 2
+        note = f"{WARNING}too few rows have {asked} periods before them without a hole, so {lags} lag(s) are used."
+        noted = replace(observations, notes=(*observations.notes, note))
+        features = unchecked_features(noted, replace(settings, lags=lags))
     _check_rows(features)
     return features

@@ -44,8 +44,17 @@ class PanelIndex:
         total = sum((self.shifted(values, ahead) for ahead in range(1, horizon + 1)), np.zeros(len(values)))
         return total / horizon if aggregate == "mean" else total
 
-    def spreads(self, values: Floats) -> dict[str, Floats]:
-        """Measures of recent volatility: sizes of the deviations from the mean so far."""
+    def spreads(self, values: Floats, *, in_time: bool = False) -> dict[str, Floats]:
+        """Measures of recent volatility: sizes of the deviations from the mean so far.
+
+        Their windows count rows or, `in_time`, also the periods that have no row.
+        """
+        if in_time:
+            every, at = np.arange(self._keys[0], self._keys[-1] + 1), self._keys - self._keys[0]
+            filled = np.full(len(every), np.nan)
+            filled[at] = values
+            spreads_of_all = PanelIndex(*np.divmod(every, self.groups.max() + 1)).spreads(filled)
+            return {name: spread[at] for name, spread in spreads_of_all.items()}
 
         def within_groups(series: pd.Series, kind: str, **options: float) -> pd.Series:
             return getattr(series.groupby(self.groups), kind)(**options).mean().droplevel(0).sort_index()

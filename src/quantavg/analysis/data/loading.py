@@ -1,5 +1,6 @@
 """Read the user's table into `Observations`."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,8 @@ from quantavg.analysis.data.observations import Observations, Variable
 from quantavg.analysis.data.predictors import category_positions, choose_variables
 from quantavg.analysis.data.rows import TableSource, arrange
 from quantavg.analysis.settings import BENCHMARK, COMBINED, AnalysisSettings
-from quantavg.arrays import Floats
-from quantavg.errors import InputError, typed
+from quantavg.arrays import Floats, distinct
+from quantavg.errors import WARNING, InputError, plural, typed
 from quantavg.extremes import extreme_problem, extremes, is_moderate
 from quantavg.readers.dates.calendars import Calendar
 from quantavg.readers.table import Table
@@ -22,7 +23,7 @@ def _raw(table: Table, variable: Variable) -> Floats:
 
 def transformed(table: Table, variable: Variable, index: PanelIndex) -> Floats:
     """The variable's values in any table that has its column."""
-    values = raw = _raw(table, variable)
+    values = _raw(table, variable)
     column = table.find(variable.column)
     for kind in variable.transforms:
         if kind != "diff" and (values <= 0).any():
@@ -31,10 +32,14 @@ def transformed(table: Table, variable: Variable, index: PanelIndex) -> Floats:
                 column, at, f"{kind} needs values above zero, and this is {values[at]:g}. Use diff, or no transform."
             )
         values = np.log(values) if kind == "log" else index.change(values, kind)
+    return values
+
+
+def _refuse_extremes(table: Table, variable: Variable, values: Floats) -> None:
     if not is_moderate(values[~np.isnan(values)]) and (far := extremes(values)).any():
         at = int(far.argmax())
-        raise table.error(column, at, extreme_problem(values[at], f"add {typed('missing', f'{raw[at]:.12g}')}"))
-    return values
+        fix = f"add {typed('missing', f'{_raw(table, variable)[at]:.12g}')}"
+        raise table.error(variable.column, at, extreme_problem(values[at], fix))
 
 
 def given_forecasts(table: Table, settings: AnalysisSettings) -> Floats:
@@ -60,33 +65,52 @@ def _forecast_names(table: Table, settings: AnalysisSettings, keys: set[str]) ->
     return tuple(names)
 
 
-def _labels(calendar: Calendar, horizon: int) -> tuple[tuple[int, str], ...]:
-    """The label of each period in the table, and of each coming one that may be forecast."""
+def _labels(calendar: Calendar, origin: int, horizon: int) -> tuple[tuple[int, str], ...]:
+    """The label of each period in the table, and of each that may be forecast."""
     labels = dict(zip(calendar.periods.tolist(), calendar.labels, strict=True))
     last = int(calendar.periods[-1])
-    labels |= {last + ahead: calendar.after(ahead) for ahead in range(1, min(horizon, len(labels)) + 1)}
-    return tuple(labels.items())
+    coming = (period for period in range(origin, origin + horizon + 1) if period not in labels)
+    return tuple((labels | {period: calendar.after(period - last) for period in coming}).items())
+
+
+def _calendar_notes(observations: Observations) -> Iterator[str]:
+    """Say what a lag means, where the periods of a series of days or hours do not all have a value."""
+    periods, form = distinct(observations.periods[observations.reported]), observations.date_form
+    if form.runs_on and (holes := int(np.ptp(periods)) + 1 - len(periods)):
+        yield (
+            f"The series runs on without closing, and has {plural(holes, 'period')} without a value. Such a period is "
+            "a hole: lags, windows and horizons keep their length in time."
+        )
+    if form.uneven:
+        yield f"{WARNING}the times are not evenly spaced, so lags, windows and horizons count rows."
 
 
 def read_observations(
     source: TableSource, settings: AnalysisSettings, like: Observations | None = None
 ) -> Observations:
-    """The target, the predictors, the groups and the periods that the settings name, or the variables of `like`."""
-    table, column, time, group, groups, group_names, calendar = arrange(source, settings)
-    variables = [like.target, *like.predictors] if like else choose_variables(table, settings, column, {time, group})
+    """The target, the predictors, the groups and the periods that the settings name.
+
+    With `like`, which a model was fitted on, its variables are read as they were then, and nothing is learnt afresh.
+    """
+    table, column, time, group, groups, group_names, calendar = arrange(source, settings, like)
+    variables = [like.target, *like.predictors] if like else choose_variables(table, settings, column, time, group)
     if len(variables) == 1 and not time:
         raise InputError(f"{table.name} has no column to predict {column!r} from. {' '.join(table.notes)}")
     periods = calendar.periods if calendar else np.arange(len(table.rows))
-    y, *columns = (transformed(table, variable, PanelIndex(periods, groups)) for variable in variables)
-    holes = [np.flatnonzero(np.isnan(_raw(table, variable))).tolist() for variable in variables]
-    target, *predictors = (replace(v, holes=tuple(rows)) for v, rows in zip(variables, holes, strict=True))
+    index = PanelIndex(periods, groups)
+    y, *columns = (transformed(table, variable, index) for variable in variables)
+    for at, (variable, values) in enumerate(zip(variables, [y, *columns], strict=True)):
+        if not like:
+            _refuse_extremes(table, variable, values)
+        holes = tuple(np.flatnonzero(np.isnan(_raw(table, variable))).tolist())
+        variables[at] = replace(variable, holes=holes, form=table.number_forms.get(variable.column))
     nameless = time and (not table.titles[time] or not table.matches(settings.time[0])) and len(settings.time) == 1
-    return Observations(
+    observations = Observations(
         file=table.name,
-        target=target,
-        predictors=tuple(predictors),
+        target=variables[0],
+        predictors=tuple(variables[1:]),
         y=y,
-        levels=_raw(table, target),
+        levels=_raw(table, variables[0]),
         values=np.reshape(columns, (-1, len(y))).T,
         forecasts=given_forecasts(table, settings),
         forecast_names=_forecast_names(table, settings, {column, time, group}),
@@ -94,10 +118,20 @@ def read_observations(
         periods=periods,
         groups=groups,
         group_names=group_names,
-        labels=_labels(calendar, settings.chosen_horizons[-1]) if calendar else (),
         time_heading=settings.time[0] if nameless else time,
         group_heading=group,
-        daily=bool(calendar and calendar.closes),
-        notes=(*table.notes, *(series_advice(y, target, settings) if time else ())),
-        warnings=tuple(table.removed.get(column, ())),
+        notes=tuple(table.notes),
     )
+    if not calendar:
+        return observations
+    horizon = settings.chosen_horizons[-1]
+    if not like and horizon >= np.ptp(periods):
+        raise InputError(f"{table.name} is too short for a horizon of {horizon}. Lower --horizon.")
+    observations = replace(
+        observations,
+        labels=_labels(calendar, observations.origin, horizon),
+        daily=calendar.form.closes or calendar.form.runs_on,
+        date_form=calendar.form,
+    )
+    advice = () if like else series_advice(y, observations.target, settings)
+    return replace(observations, notes=(*observations.notes, *_calendar_notes(observations), *advice))

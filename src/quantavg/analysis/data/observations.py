@@ -1,5 +1,6 @@
 """The user's table as numbers, and its files in `data/derived/`."""
 
+import re
 from dataclasses import asdict, dataclass
 from typing import Self
 
@@ -8,6 +9,8 @@ import pandas as pd
 
 from quantavg.arrays import Floats, Ints, Mask
 from quantavg.datasets.data import read_derived, write_derived
+from quantavg.readers.options import DateForm, NumberForm
+from quantavg.readers.table import READ_AS_CODE
 from quantavg.records import from_record
 
 
@@ -22,10 +25,15 @@ class Variable:
     known: bool = False  # in advance
     delay: int = 0
     holes: tuple[int, ...] = ()  # the observations in which the file has no value
+    form: NumberForm | None = None  # None for categories, and in the pickles of earlier releases
 
     @property
     def name(self) -> str:
         return " of ".join([*reversed(self.transforms), self.column])
+
+    def reach(self, lags: int) -> int:
+        """How many periods, up to a forecast's origin, it takes to compute so many lags."""
+        return lags + self.delay + sum(kind != "log" for kind in self.transforms)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +56,8 @@ class Observations:
     time_heading: str = ""
     group_heading: str = ""
     daily: bool = False  # or finer
+    date_form: DateForm = DateForm()  # noqa: RUF009 (it is frozen, and earlier pickles take it from the class)
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()  # that the target's values were changed; the notes say so too
 
     @property
     def reported(self) -> Mask:
@@ -58,8 +66,18 @@ class Observations:
 
     @property
     def origin(self) -> int:
-        """The latest period that has the target."""
-        return int(self.periods[self.reported][-1])
+        """The period that is forecast from: the latest with the target, or as much later as that is published."""
+        return int(min(self.periods[self.reported][-1] + self.target.delay, self.periods[-1]))
+
+    @property
+    def number_forms(self) -> dict[str, NumberForm]:
+        """How each numeric column was read. Earlier releases recorded that only in the notes."""
+        found = [match for note in self.notes if (match := re.search(rf"(\S+) {READ_AS_CODE} (.*)", note))]
+        forms = {}
+        for variable in (self.target, *self.predictors):
+            codes = tuple(float(match[1]) for match in found if repr(variable.column) in match[2])
+            forms[variable.column] = variable.form or NumberForm(codes=codes)
+        return forms
 
     def save(self, name: str) -> None:
         numbers = {

@@ -1,6 +1,7 @@
 """Which of the user's columns can be predictors, and how each is timed and transformed."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,22 +12,27 @@ from quantavg.arrays import Floats
 from quantavg.errors import InputError, suggest, typed
 from quantavg.readers.options import fold, some
 from quantavg.readers.table import Table
+from quantavg.readers.values.numerals import PLAIN, decimal_marks
 
-MOST_CATEGORIES = 30
+MOST_CATEGORIES = 30  # of text that is not declared to be categories
+MOST_DECLARED = 150  # of those that are, unless the column is named
+_ROW_NAMES = ("id", "index", "row", "obs", "no", "unnamed:0", "rownames", "rowid")
+_CODE_NAME = re.compile(r".*(id|code|fips|key|no|number)")
 _STATUS_NAME = re.compile(r"(obs|observation|conf|confidentiality)(status|flag|conf)s?|footnotes?(codes?)?|flagcodes")
 _STATUS_WORDS = re.compile(r"provisional|prelim|final|revised|estimate|normal value|break|early|imputed|unrevised")
 
 
 def category_positions(table: Table, variable: Variable) -> Floats:
-    """Each row's place among the variable's categories."""
-    places = {category.casefold(): at for at, category in enumerate(variable.categories)}
+    """Each row's place among the variable's categories. A label in another case is that category too."""
+    places = {category: at for at, category in enumerate(variable.categories)}
+    folded = {category.casefold(): at for category, at in places.items()}
     positions = np.full(len(table.rows), np.nan)
-    for at, label in enumerate(table.labels(variable.column)):
+    for at, label in enumerate(table.labels(variable.column, variable.categories)):
         if label is not None:
-            if label.casefold() not in places:
+            if label.casefold() not in folded:
                 problem = f"{label!r} does not occur in the training file. {suggest(label, variable.categories)}"
-                raise table.error(variable.column, at, problem)
-            positions[at] = places[label.casefold()]
+                raise table.error(table.find(variable.column), at, problem)
+            positions[at] = places.get(label, folded[label.casefold()])
     return positions
 
 
@@ -36,53 +42,120 @@ def _is_status(table: Table, column: str, labels: list[str]) -> bool:
     return bool(by_name) or all(map(_STATUS_WORDS.search, labels))
 
 
-def _examine(table: Table, column: str, *, named: bool, series: bool) -> Variable | str:
+def _is_whole(labels: Iterable[str | None]) -> bool:
+    return all(label and re.fullmatch(r"-?\d+", label) for label in labels)
+
+
+def _labels_rows(table: Table, column: str) -> bool:
+    """Whether a column gives each row a name of its own, as the first of R's files and a column of ids do."""
+    nameless = not table.titles[column]
+    if not nameless and fold(column) not in _ROW_NAMES:
+        return False
+    labels = table.labels(column)
+    if None in labels or len(set(labels)) < len(labels):
+        return False
+    if nameless and table.places[column] == 1 and any(table.titles.values()):
+        return True
+    return _is_whole(labels) and (not nameless or np.ptp(table.numbers(column)) == len(labels) - 1)
+
+
+def _labels_groups(table: Table, column: str, group: str, *, series: bool) -> bool:
+    """Whether a column gives each group one more name or code. An amount that is constant within groups does not."""
+    if len(set(table.columns[column][:: 1 + len(table.rows) // 1000])) > len(set(table.columns[group])):
+        return False
+    labels, groups = table.labels(column), [name and name.casefold() for name in table.labels(group)]
+    if not 1 < len(set(zip(labels, groups, strict=True))) == len(set(labels)) == len(set(groups)) < len(labels):
+        return False
+    is_text = not all(decimal_marks(label) for label in set(labels) if label)
+    return is_text or (_is_whole(set(labels)) and (series or bool(_CODE_NAME.fullmatch(fold(column)))))
+
+
+def _not_a_predictor(table: Table, column: str, group: str, *, series: bool) -> str:
+    """Why a column that the user did not name is only a label, if it is."""
+    if table.is_index(column):
+        return "the index"
+    if _labels_rows(table, column):
+        return "row numbers" if table.kind(column) == "number" else "row labels"
+    return "a second label of the group" if group and _labels_groups(table, column, group, series=series) else ""
+
+
+def _categories(table: Table, column: str) -> tuple[str, ...]:
+    """A column's labels, sorted. In a file, those that differ only in case are one."""
+    labels = [label for label in dict.fromkeys(table.labels(column)) if label is not None]
+    if table.declared(column) != "category":
+        labels = list({label.casefold(): label for label in reversed(labels)}.values())
+    if all(map(PLAIN.fullmatch, labels)):
+        return tuple(sorted(labels, key=float))
+    return tuple(sorted(labels, key=lambda label: (label.casefold(), label)))
+
+
+def _numeric(table: Table, column: str, *, named: bool) -> Variable | str:
+    try:
+        values = table.numbers(column)
+    except InputError as error:
+        raise InputError(f"{error} To do without the column, add {typed('ignore', column)}") from None
+    if table.declared(column):
+        table.notes.append(f"The text in {column!r} was read as numbers.")
+    return Variable(column, named=named) if len(np.unique(values[~np.isnan(values)])) > 1 else "constant"
+
+
+def _examine(table: Table, column: str, settings: AnalysisSettings, *, named: bool) -> Variable | str:
     """The column as a predictor, or why it is not one."""
-    kind = table.kind(column)
-    if kind in ("empty", "date"):
+    kind, declared = table.kind(column), table.declared(column)
+    if kind in ("empty", "date") and declared != "category":
         return "empty" if kind == "empty" else "dates"
-    if kind == "number":
-        try:
-            values = table.numbers(column)
-        except InputError as error:
-            raise InputError(f"{error} To do without the column, add {typed('ignore', column)}") from None
-        present = np.unique(values[~np.isnan(values)])
-        counts_rows = len(present) == len(values) and (np.diff(present) == 1).all()
-        named_so = column.startswith("(column ") or fold(column) in ("id", "index", "row", "obs", "no", "unnamed:0")
-        if counts_rows and named_so and not named:
-            return "row numbers"
-        return Variable(column, named=named) if len(present) > 1 else "constant"
-    spellings = {label.casefold(): label for label in reversed(table.labels(column)) if label is not None}
-    if len(spellings) > min(MOST_CATEGORIES, max(len(table.rows) // 4, 2)):
-        return f"text with {len(spellings)} different values"
-    if series and not named and _is_status(table, column, list(spellings)):
+    transformed = any(table.find(name) == column for name, _ in settings.transforms)
+    if kind == "number" and (not declared or (transformed and declared == "text")):
+        return _numeric(table, column, named=named)
+    categories = _categories(table, column)
+    most = min(MOST_DECLARED if declared == "category" else MOST_CATEGORIES, max(len(table.rows) // 4, 2))
+    if len(categories) > most and not (named and declared == "category"):
+        if kind == "number" and declared == "text":
+            return _numeric(table, column, named=named)
+        return f"text with {len(categories)} different values"
+    if settings.time and not named and _is_status(table, column, [label.casefold() for label in categories]):
         return "flags"
-    categories = tuple(spellings[key] for key in sorted(spellings))
     return Variable(column, categories=categories, named=named) if len(categories) > 1 else "constant"
 
 
-def _usable(table: Table, settings: AnalysisSettings, target: str, keys: set[str]) -> list[Variable]:
-    """The named predictors, or all usable columns."""
-    timed = [table.find(name) for name in (*settings.known, *settings.delays)]
-    if target in timed:
-        raise InputError(
-            f"{target!r} is the target, and a forecast starts from its latest value. If other columns run further, "
-            "name them with --known."
-        )
-    asked = [table.find(name) for name in settings.predictors]
-    for column in (*asked, *timed):
+def _refuse_clashes(table: Table, settings: AnalysisSettings, target: str, keys: set[str]) -> None:
+    """Refuse options that give one column two parts."""
+    asked, known, late = (
+        list(map(table.find, names)) for names in (settings.predictors, settings.known, settings.delays)
+    )
+    if target in known:
+        fix = f"If it is published late, add {typed('delay', f'{target}=1')}"
+        raise InputError(f"{target!r} is the target, so it cannot be known in advance. {fix}")
+    if target in map(table.find, settings.ignore):
+        raise InputError(f"{target!r} is the target, so it cannot be ignored. Leave that option out.")
+    for column in (*asked, *known, *late):
         if column in keys or (column == target and not settings.time):
             raise InputError(f"{column!r} is the target, time or group, so it cannot be a predictor.")
-    unwanted = {target, *keys, *map(table.find, settings.ignore)}
+    for column in (table.find(name) for name, _ in settings.given_forecasts):
+        if column in (*known, *late) and column not in asked:
+            raise InputError(
+                f"{column!r} is a forecast of its own row's target, so it takes neither --known nor --delay. Leave "
+                "that out, or move its values to the rows that they forecast."
+            )
+    if len(set(late)) < len(set(settings.delay)):
+        raise InputError("A column is given two delays. Keep one of them.")
+
+
+def _usable(table: Table, settings: AnalysisSettings, target: str, time: str, group: str) -> list[Variable]:
+    """The named predictors, or all usable columns."""
+    timed = [table.find(name) for name in (*settings.known, *settings.delays)]
+    asked = [table.find(name) for name in settings.predictors]
+    unwanted = {target, time, group, *map(table.find, settings.ignore)}
     unwanted |= {table.find(name) for name, _ in settings.given_forecasts} - set(asked)
     filtered = {column for name in settings.dialect.filters for column in table.matches(name)}
-    unwanted |= {column for column in filtered - set(asked) if len(set(table.columns[column])) == 1}
+    unwanted |= {column for column in filtered - {*asked, *timed} if len(set(table.columns[column])) == 1}
     named = set(map(table.find, settings.named_predictors))
     variables, unusable = [], []
     for column in dict.fromkeys([*(asked or table.columns), *timed]):
         if column in unwanted:
             continue
-        outcome = _examine(table, column, named=column in named, series=bool(settings.time))
+        label = "" if column in named else _not_a_predictor(table, column, group, series=bool(time))
+        outcome = label or _examine(table, column, settings, named=column in named)
         if isinstance(outcome, Variable):
             variables.append(outcome)
         elif column in named:
@@ -97,11 +170,12 @@ def _usable(table: Table, settings: AnalysisSettings, target: str, keys: set[str
     return variables
 
 
-def choose_variables(table: Table, settings: AnalysisSettings, target: str, keys: set[str]) -> list[Variable]:
-    """Choose the target and then the predictors. `keys` are the columns of dates and groups."""
-    variables = {variable.column: variable for variable in _usable(table, settings, target, keys)}
+def choose_variables(table: Table, settings: AnalysisSettings, target: str, time: str, group: str) -> list[Variable]:
+    """Choose the target and then the predictors. `time` and `group` are the columns of those, or empty."""
+    _refuse_clashes(table, settings, target, {time, group})
+    variables = {variable.column: variable for variable in _usable(table, settings, target, time, group)}
     variables = {target: Variable(target, named=True), **variables}
-    ignored = set(map(table.find, settings.ignore)) - {target}
+    ignored = set(map(table.find, settings.ignore))
     for column in {*map(table.find, settings.known)} - ignored:
         variables[column] = replace(variables[column], known=True)
     for name, periods in settings.delays.items():
@@ -109,6 +183,8 @@ def choose_variables(table: Table, settings: AnalysisSettings, target: str, keys
             if variables[column].known and periods:
                 raise InputError(f"{column!r} cannot be both known in advance and published late. Keep one of the two.")
             variables[column] = replace(variables[column], delay=periods)
+    if variables[target].delay and (alone := settings.univariate_methods):
+        raise InputError(f"{alone[0]} needs the target's latest value, so it takes no --delay. Choose other methods.")
     for name, kind in settings.transforms:
         if (column := table.find(name)) in ignored:
             continue

@@ -1,6 +1,7 @@
 """From the user's file or data frame to a table with one row for each observation, in order."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -8,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
+from quantavg.analysis.data.observations import Observations
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Ints
 from quantavg.errors import InputError, plural, typed
@@ -15,7 +17,7 @@ from quantavg.readers.dates.calendars import Calendar
 from quantavg.readers.dates.parts import join_dates, named_part, partner
 from quantavg.readers.dates.periods import open_periods
 from quantavg.readers.layout import reshaping
-from quantavg.readers.options import some
+from quantavg.readers.options import DateForm, some
 from quantavg.readers.table import Table
 
 TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
@@ -44,11 +46,17 @@ def read_table(source: TableSource, settings: AnalysisSettings, wanted: list[str
     return Table.read(Path(source).expanduser(), settings.dialect, wanted, target)
 
 
-def _groups(table: Table, column: str, time: str) -> tuple[Ints, tuple[str, ...]]:
-    """Number the groups. Names that differ only in case are one group, unless they share a date."""
+def _groups(table: Table, column: str, time: str, known: tuple[str, ...] | None) -> tuple[Ints, tuple[str, ...]]:
+    """Number the groups. Names that differ only in case are one group, unless they share a date.
+
+    A name that a fitted model has `known` is spelled as the model does.
+    """
     if not column:
         return np.zeros(len(table.rows), np.int64), ()
-    labels = table.labels(column)
+    labels = table.labels(column, known)
+    if known:
+        spelled, exact = {name.casefold(): name for name in known}, {*known, None}
+        labels = [label if label in exact else spelled.get(str(label).casefold(), label) for label in labels]
     spellings = defaultdict(list)
     for label, _ in Counter(filter(None, labels)).most_common():
         spellings[label.casefold()].append(label)
@@ -84,23 +92,35 @@ def _one_row_a_period(table: Table, settings: AnalysisSettings) -> tuple[Table, 
     return reshaping.finest_frequency(table, time, table.find(settings.target)), time
 
 
-def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
-    """Read the table and put its rows in order: a series by period and then group, without its closed days."""
+def arrange(source: TableSource, settings: AnalysisSettings, like: Observations | None = None) -> Arranged:
+    """Read the table and put its rows in order: a series by period and then group, without its closed days.
+
+    Numbers and dates are read as those of `like` were.
+    """
     wanted = [settings.target, *settings.time, *settings.values("group"), *settings.predictors]
     wanted += [name for name, _ in settings.given_forecasts]
     table = read_table(source, settings, [*wanted, *settings.dialect.filters], settings.target)
+    if like:
+        unrecorded = replace(table.date_form, closes=like.daily)  # as earlier releases read days and hours
+        table.learnt, table.date_form = (
+            like.number_forms,
+            like.date_form if like.date_form != DateForm() else unrecorded,
+        )
     table, time = _one_row_a_period(table, settings) if settings.time else (reshaping.keep_rows(table), "")
     target = table.find(settings.target)
     group = table.find(settings.group) if settings.group else ""
     if target in (time, group) or (time and time == group):
         raise InputError("The target, time and group must be different columns.")
     reported = ~np.isnan(table.numbers(target))  # so that a fault in it is reported first
-    groups, names = _groups(table, group, time)
+    if not reported.any():
+        raise InputError(f"{table.name}: the target {target!r} has no value. Fill it in, or name another column.")
+    groups, names = _groups(table, group, time, like.group_names if like else None)
     if not time:
+        table.training = reported
         return Arranged(table, target, time, group, groups, names, None)
     if groups.min() < 0:
         raise table.error(group, int(groups.argmin()), "the group is missing. Fill it in or delete the row.")
-    announced = np.zeros(len(table.rows), bool)
+    announced = np.full(len(table.rows), any(table.find(name) == target for name in settings.delays))
     for name in (*settings.known, *(name for name, _ in settings.given_forecasts)):
         announced |= [not table.is_missing(cell) for cell in table.columns[table.find(name)]]
     rows, calendar = open_periods(
@@ -111,8 +131,9 @@ def arrange(source: TableSource, settings: AnalysisSettings) -> Arranged:
         allow_gaps=settings.allow_gaps,
         groups=groups if group else None,
     )
-    if closed := len(table.rows) - len(rows):
-        table.notes.append(f"{plural(closed, 'row')} of dates without {target!r} skipped, as closed days.")
+    if skipped := len(table.rows) - len(rows):
+        why = "at the ends of the series" if calendar.form.runs_on else "as closed days"
+        table.notes.append(f"{plural(skipped, 'row')} of dates without {target!r} skipped, {why}.")
     groups, present = pd.factorize(groups[rows])
     names = tuple(names[at] for at in present) if group else ()
     order = np.lexsort((groups, calendar.periods))

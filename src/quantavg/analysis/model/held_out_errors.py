@@ -37,7 +37,7 @@ def earlier_errors(features: Features, windows: RollingOrigins, origin: int) -> 
         check_size(replace(settings, shortfall=False), n=design.shape[0], p=design.shape[1], samples=len(windows.tasks))
         by_task, made = unadjusted(features, design, fit_all([design], settings.cores))
         rows = np.concatenate(by_task)
-        errors = (windows.y[rows] - made.values)[..., error_window(windows, rows).known_at(origin)]
+        errors = (windows.y[rows] - made.values)[..., error_window(windows, rows).known_at(origin - windows.delay)]
         if errors.shape[2] >= FEWEST_ERRORS:
             return errors
     raise InputError(

@@ -26,6 +26,8 @@ def in_levels(features: Features, values: Floats, last: float) -> Floats | None:
     horizons = np.array(settings.chosen_horizons)[:, None]
     if kinds == ("log",):
         return np.exp(values) if not settings.aggregate or horizons.max() == 1 else None
+    if features.observations.target.delay:  # the level at the origin is not known
+        return None
     if horizons.max() > 1 and (not settings.aggregate or kinds == ("growth",)):
         return None
     change = values * horizons if settings.aggregate == "mean" else values
@@ -42,12 +44,13 @@ def _fan(features: Features, rows: np.ndarray, values: Floats, title: str) -> Pl
     horizons, target = np.array(settings.chosen_horizons), observations.target
     first = max(observations.origin - max(SHOWN_PERIODS, 4 * horizons.max()), observations.periods[rows[0]])
     rows = rows[(observations.periods[rows] >= first) & (observations.periods[rows] <= observations.origin)]
+    rows = rows[: np.flatnonzero(observations.reported[rows]).max(initial=0) + 1]  # a late target ends earlier
     past, name = observations.y[rows], target.name
     if (levels := in_levels(features, values, observations.levels[rows[-1]])) is not None:
         past, name, values = observations.levels[rows], target.column, levels
     elif settings.aggregate:
         title += f", {settings.aggregate} over the periods ahead"
-    x = np.append(0, horizons) + observations.origin - first
+    x = np.append(observations.periods[rows[-1]], horizons + observations.origin) - first
     paths = np.vstack([np.full(values.shape[1], past[-1]), values]).T
     layers = [Layer("band", x, paths[low], top=paths[-1 - low]) for low in range(len(paths) // 2)]
     layers.append(Layer("line", observations.periods[rows] - first, past, "Past"))

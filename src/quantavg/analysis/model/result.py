@@ -13,7 +13,7 @@ from quantavg.analysis.model.prediction import run_prediction
 from quantavg.analysis.model.summary import calibrated_tables, linear_methods, weights_text
 from quantavg.analysis.model.training import Training
 from quantavg.analysis.settings import COMBINED
-from quantavg.errors import InputError
+from quantavg.errors import InputError, warn_of
 from quantavg.methods.resampling import Text, table_text
 from quantavg.results.cells import number
 from quantavg.results.exhibits import PlotPanel
@@ -36,20 +36,24 @@ class Model:
     def predict(self, new: TableSource | None = None) -> pd.DataFrame:
         """A column such as `q0.05` for each quantile, with the notes in `attrs["notes"]`.
 
+        New rows are read as the training rows were, and no row's answer depends on another. Whatever puts one in doubt
+        is raised as a `quantavg.errors.QuantavgWarning`.
+
         Parameters
         ----------
         new : DataFrame or path, optional
             Rows to predict, which keep their own index; by default those whose target was empty. For a series, a
             history to forecast from, such as a longer one; by default the one that it was fitted on. Nothing is
-            refitted, unless a row lacks a column that you did not name: one more fit, without that column, serves it.
+            refitted, unless a row lacks a column that you did not name: a fit without that column serves it.
         """
-        frame, notes = run_prediction(self._training, new)
+        frame, read, made = run_prediction(self._training, new)
+        warn_of(made)
         index = self._index if new is None else new.index if isinstance(new, pd.DataFrame) else None
         if index is not None and not self._training.features.settings.time:
             frame = frame.set_axis(frame.pop("row") - 1)
             positions = frame.index if new is None else np.arange(len(index))
             frame = frame.reindex(positions).set_axis(index[positions])
-        frame.attrs["notes"] = notes
+        frame.attrs["notes"] = [*read, *made]
         return frame
 
     @property
@@ -95,7 +99,7 @@ class Model:
     def _panels(self) -> list[PlotPanel]:
         features = self._training.features
         return (
-            fan_panels(features, self.predict(), self._title)
+            fan_panels(features, run_prediction(self._training, None).frame, self._title)
             if features.settings.time
             else coefficient_panels(self._fits[0])
         )

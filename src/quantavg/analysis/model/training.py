@@ -2,22 +2,24 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from quantavg.analysis.backtest.splitters import RollingOrigins, known_periods, rolling_origins
+from quantavg.analysis.backtest.splitters import RollingOrigins, rolling_origins
 from quantavg.analysis.data.column_selection import ColumnChoice
 from quantavg.analysis.data.features import Features
-from quantavg.analysis.limits import check_size, tail_warnings
+from quantavg.analysis.limits import check_size, size_warnings, tail_warnings
 from quantavg.analysis.model.fitted import FittedMethods
 from quantavg.analysis.model.held_out_errors import adjustment_notes, earlier_errors, held_out_errors
+from quantavg.analysis.notes import predictors_note
 from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.evaluation.protocols import Sample
 
 
 class Training:
-    """The training data of a model, and its fits. A series trains up to `origin`, the latest period with the target."""
+    """The training data of a model, and its fits. A series trains on what is known at `origin`."""
 
     def __init__(self, features: Features) -> None:
         settings = features.settings
@@ -30,6 +32,18 @@ class Training:
         self._fits: dict[tuple[int, frozenset[str]], FittedMethods] = {}
         self._errors: dict[int, Floats] = {}
 
+    @cached_property
+    def _reduced(self) -> dict[tuple[int, frozenset[int]], "Training"]:
+        return {}
+
+    def without_terms(self, horizon: int, positions: frozenset[int]) -> "Training":
+        """The same training data without some of the columns at one horizon, such as the lags that fall on a hole."""
+        if not positions:
+            return self
+        if (horizon, positions) not in self._reduced:
+            self._reduced[horizon, positions] = Training(self.features.without_terms(horizon, positions))
+        return self._reduced[horizon, positions]
+
     def _windows(self, horizon: int) -> RollingOrigins:
         settings = self.features.settings
         return replace(rolling_origins(self.features, horizon), expanding=settings.expanding or not settings.window)
@@ -41,9 +55,9 @@ class Training:
         windows = self._windows(horizon)
         least = 2 if windows.expanding else windows.window
         choice = windows.choice(self.origin, without)
-        if known_periods(choice, self.origin) < least:
+        if windows.available(choice, self.origin) < least:
             choice = windows.choice(self.origin, {*without, *windows.matrix.optional})
-        if (usable := known_periods(choice, self.origin)) < least:
+        if (usable := windows.available(choice, self.origin)) < least:
             need = f"a horizon of {horizon}" if windows.expanding else f"a window of {windows.window}"
             raise InputError(
                 f"{self.features.observations.file} has too few rows for {need}: {usable} periods are usable."
@@ -61,6 +75,8 @@ class Training:
             errors = self._earlier_errors(horizon, choice, sample) if settings.adjusted else None
             notes = [
                 span,
+                predictors_note(self.features, [choice.columns], horizon),
+                *size_warnings(settings, n=n, p=p),
                 *adjustment_notes(self.features, errors, f"Horizon {horizon}: " if settings.time else ""),
                 *tail_warnings(settings, n=n, p=p, overlap=horizon if settings.aggregate else 1),
             ]

@@ -1,34 +1,19 @@
-"""The calendar that a column of dates follows. Of several possible readings, the one with regular periods is taken."""
+"""Number the periods of a series: months, weeks, or the days and hours of a series that closes or that runs on."""
 
-import re
-from collections.abc import Callable, Iterator, Sequence
-from datetime import date, datetime, time, timedelta
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from quantavg.arrays import Ints, distinct
-from quantavg.errors import InputError
-from quantavg.readers.dates.forms import (
-    MONTH_NUMBERS,
-    QUARTER_NUMBERS,
-    SHORT_YEARS,
-    DateFields,
-    date_fields,
-    date_text,
-    frequency_of,
-    full_years,
-    month_label,
-)
+from quantavg.readers.dates.clocks import DAY, HOUR, Moments
+from quantavg.readers.dates.forms import month_label
+from quantavg.readers.options import DateForm
 
-Complain = Callable[[int, str], Exception]  # the error for the cell at a position
-SPREADSHEET_EPOCH = date(1899, 12, 30)
-DAY = 86_400
 LONGEST_CLOSURE = 7  # days without a row that a daily series may have: weekends and holidays
-CLEARLY = 5  # of two irregular readings, one is taken if it has this many times fewer faults
-_YEAR_AND_PART = re.compile(r"([12]\d{3})([-/.,: ]?)(\d{0,15})", re.ASCII)
+FEW_DATES = 12  # too few to tell a frequency by, so that a model's own is taken
+SELDOM = 0.1  # a weekday or an hour that occurs less than this, against the commonest, is one that the series closes
 
 
 class Calendar(NamedTuple):
@@ -38,15 +23,19 @@ class Calendar(NamedTuple):
     labels: list[str]
     after: Callable[[int], str]  # the label of the period so many after the last
     faults: int  # periods that are skipped or repeated
-    seconds: Ints | None = None  # since 1970, where the cells are dates
-    closes: bool = False  # daily or finer, so that a moment without a row is no period
+    form: DateForm
+    moments: Moments | None = None  # where the cells are dates
     note: str = ""  # what was assumed
 
     def take(self, positions: Ints) -> "Calendar":
         """The calendar of the cells at these positions."""
         labels = [self.labels[at] for at in positions.tolist()]
-        seconds = None if self.seconds is None else self.seconds[positions]
-        return self._replace(periods=self.periods[positions], labels=labels, seconds=seconds)
+        moments = self.moments.take(positions) if self.moments else None
+        return self._replace(periods=self.periods[positions], labels=labels, moments=moments)
+
+    def read(self, note: str = "", **form: str) -> "Calendar":
+        """The same calendar, with a record of how its dates were read."""
+        return self._replace(note=note, form=replace(self.form, **form))  # type: ignore[arg-type]
 
 
 def _usual_step(values: Ints) -> int:
@@ -64,187 +53,125 @@ def _faults(periods: Ints) -> int:
     return int(np.abs(np.diff(np.sort(periods)) - 1).sum())
 
 
-def _counted(periods: Ints, label: Callable[[int], str]) -> Calendar:
+def counted(periods: Ints, label: Callable[[int], str], form: DateForm) -> Calendar:
+    """The calendar of periods that have a number, from which their label follows."""
     labels = [label(period) for period in periods.tolist()]
-    return Calendar(periods, labels, lambda ahead: label(int(periods.max()) + ahead), _faults(periods))
+    return Calendar(periods, labels, lambda ahead: label(int(periods.max()) + ahead), _faults(periods), form)
 
 
-def _by_months(months: Ints) -> Calendar:
-    step = _usual_step(months)
-    if step == 12:
-        return _counted(months // 12, str)
-    if step == 6:
-        return _counted(months // 6, lambda period: f"{period // 2}H{period % 2 + 1}")
-    if step == 3:
-        return _counted(months // 3, lambda period: f"{period // 4}Q{period % 4 + 1}")
-    return _counted(months, month_label)
+def _step(values: Ints, learnt: int) -> int:
+    return learnt if learnt and len(distinct(values)) < FEW_DATES else _usual_step(values)
 
 
-def _by_stamps(stamps: list[datetime]) -> Calendar:
-    return by_seconds(np.array(stamps, "datetime64[s]").astype(np.int64))
-
-
-def by_seconds(seconds: Ints) -> Calendar:
-    """The calendar of moments that are counted in seconds from 1970."""
-    stamps = seconds.astype("datetime64[s]")
-    step = _usual_step(seconds)
-    if step >= 27 * DAY:
-        return _by_months(stamps.astype("datetime64[M]").astype(np.int64) + 12 * 1970)._replace(seconds=seconds)
-    texts = np.datetime_as_string(stamps, "s" if step < 0.9 * DAY else "D").tolist()
-    labels = [text.replace("T", " ") for text in texts]
-    if step >= 6 * DAY:
-        anchor = np.sort(seconds)[np.argmax(np.diff(np.sort(seconds)) == step)]  # a date on the regular grid
-        periods = np.round((seconds - anchor) / step).astype(np.int64)
-        periods -= periods.min()
-        faults = _faults(periods)
-    else:
-        # Markets close, so only a longer silence counts as a gap.
-        moments, back = np.unique(seconds, return_inverse=True)
-        gaps = np.diff(moments) > LONGEST_CLOSURE * DAY
-        periods = np.append(0, np.cumsum(1 + gaps))[back]
-        faults = int(np.diff(moments)[gaps].sum() // DAY) + len(seconds) - len(moments)
-    return Calendar(periods, labels, lambda ahead: f"{max(labels)} +{ahead}", faults, seconds, closes=step < 6 * DAY)
-
-
-def _year_and_part_readings(texts: list[str]) -> Iterator[Calendar]:
-    """Read cells like 20011, 2001:01, 2001.1 or 2001.25 as months, as quarters, and as fractions of a year."""
-    matches = [match for text in texts if (match := _YEAR_AND_PART.fullmatch(text))]
-    if len(matches) < len(texts) or not any(match[3] for match in matches):
-        return
-    years = np.array([int(match[1]) for match in matches])
-    parts = [match[3] for match in matches]
-    marks = {match[2] for match in matches if match[3]}
-    several_years = years.min() < years.max()
-    if all(0 < len(part) < 3 for part in parts):
-        numbers = np.array(list(map(int, parts)))
-        if several_years and set(numbers.tolist()) == {1, 2, 3, 4}:
-            yield _by_months(12 * years + 3 * numbers - 1)._replace(note="as quarters")
-        # Five digits alone, with no tenth month among them, are a spreadsheet's day numbers.
-        if 1 <= numbers.min() <= numbers.max() <= 12 and (marks != {""} or max(map(len, parts)) == 2):
-            yield _by_months(12 * years + numbers - 1)
-    if marks <= {".", ","}:
-        fractions = np.array([float(f"0.{part}0") for part in parts])
-        hundredths = np.round(100 * fractions).astype(np.int64)
-        if max(map(len, parts)) < 3 and 1 <= hundredths.min() <= hundredths.max() <= 12:
-            yield _by_months(12 * years + hundredths - 1)._replace(note="as year.month, with .1 for October")
-        months = np.floor(12 * fractions + 0.1).astype(np.int64)
-        if np.ptp(12 * fractions - months) < 0.15:  # each lies at the same place in its month
-            yield _by_months(12 * years + months)._replace(note="as fractions of a year")
-
-
-def _all_fields(cells: Sequence[Any], texts: list[str], complain: Complain) -> list[DateFields]:
-    found = []
-    first = frequency_of(texts[0], date_fields(texts[0]))
-    for at, text in enumerate(texts):
-        fields = date_fields(text)
-        if not (unit := frequency_of(text, fields)):
-            raise complain(at, f"{cells[at]!r} is not a date. Write dates as 2024-01-31, 2024-01, 2024Q1 or 2024.")
-        if unit != first and {unit, first} != {"a day", "a month"}:
-            problem = f"the column mixes frequencies: {cells[at]!r} is {unit}, but {cells[0]!r} is {first}."
-            raise complain(at, f"{problem} Keep the rows of one frequency.")
-        found.append(fields or DateFields(y=text, m="1"))
-    return found
-
-
-@lru_cache(maxsize=4096)
-def _clock(text: str) -> time:
-    """The time of day as the clock shows it, whatever the time zone."""
-    return pd.Timestamp(f"2000-01-01 {text.upper()}").time()
-
-
-def _stamp(fields: DateFields, day_first: bool) -> datetime:
-    year = int(fields.y)
-    day, month = (fields.a, fields.b) if day_first else (fields.b, fields.a)
-    if fields.week:
-        return datetime.fromisocalendar(year, int(fields.week), 1)
-    if fields.q:
-        return datetime(year, 3 * QUARTER_NUMBERS[fields.q], 1)
-    if fields.half:
-        return datetime(year, 6 * int(fields.half), 1)
-    stamp = datetime(year, int(fields.m or month or MONTH_NUMBERS[fields.name or ""]), int(fields.d or day or 1))
-    return datetime.combine(stamp, _clock(fields.clock)) if fields.clock else stamp
-
-
-def _written_dates(cells: Sequence[Any], texts: list[str], order: str | None, complain: Complain) -> Calendar:
-    fields = _all_fields(cells, texts, complain)
-
-    def reading(day_first: bool) -> Calendar:
-        stamps = []
-        for at, parts in enumerate(fields):
-            try:
-                stamps.append(_stamp(parts, day_first))
-            except (ValueError, OverflowError):
-                raise complain(at, f"{cells[at]!r} is not a date on the calendar. Correct it.") from None
-        return _by_stamps(stamps)
-
-    open_cases = [(at, int(f.a), int(f.b)) for at, f in enumerate(fields) if f.a and f.b and int(f.a) != int(f.b)]
-    if order or not open_cases:
-        return reading(order == "day-first")
-    if any(second > 12 for _, _, second in open_cases):
-        return reading(False)
-    if any(first > 12 for _, first, _ in open_cases):
-        return reading(True)
-    day_first = reading(True)._replace(note="with the day first (--date-order changes that)")
-    month_first = reading(False)._replace(note="with the month first (--date-order changes that)")
-    better, worse = sorted((day_first, month_first), key=lambda calendar: calendar.faults)
-    if better.labels == worse.labels or CLEARLY * better.faults < worse.faults:
-        return better
-    if any(fields[at].mark == "." for at, _, _ in open_cases):
-        return day_first
-    at = open_cases[0][0]
-    raise complain(
-        at,
-        f"{cells[at]!r} may have the day or the month first. Add --date-order day-first or --date-order month-first, "
-        "or write dates as 2024-01-31.",
-    )
-
-
-def _numbered(texts: list[str]) -> Calendar | None:
-    """Read whole numbers as a spreadsheet's day numbers, or as years or other counts."""
-    if not all(re.fullmatch(r"-?[0-9]{1,5}", text) for text in texts):
-        return None
-    numbers = np.array(list(map(int, texts)))
-    if 10_000 <= numbers.min() <= numbers.max() < 80_000:
-        days = [datetime.combine(SPREADSHEET_EPOCH + timedelta(n), datetime.min.time()) for n in numbers.tolist()]
-        return _by_stamps(days)._replace(note="as a spreadsheet's day numbers")
-    step = _usual_step(numbers)
+def by_numbers(numbers: Ints, like: DateForm) -> Calendar:
+    """The calendar of years or other counts, which may rise in equal steps."""
+    step = _step(numbers, like.count or like.months // 12)
     step = 1 if (numbers % step != numbers[0] % step).any() else step
-    return _counted(numbers // step, lambda period: str(period * step + numbers[0] % step))
+    return counted(numbers // step, lambda period: str(period * step + numbers[0] % step), DateForm(count=step))
 
 
-def _with_century(cells: Sequence[Any], texts: list[str], order: str | None, complain: Complain) -> Calendar:
-    """Read dates of which some have a two-digit year."""
-    readings, errors = [], []
-    for form in SHORT_YEARS:
-        matches = {at: match for at, text in enumerate(texts) if (match := form.fullmatch(text))}
-        if not matches:
-            continue
-        years = full_years({int(match["y"]) for match in matches.values()})
-        if len(years) == 100:
-            raise complain(min(matches), "two-digit years over a century or more. Write four digits.")
-        full = list(texts)
-        for at, match in matches.items():
-            full[at] = f"{texts[at][: match.start('mark')]}{years[int(match['y'])]}{texts[at][match.end('mark') :]}"
-        try:
-            readings.append(_written_dates(cells, full, order, complain))
-        except InputError as error:
-            errors.append(error)
-    if not readings:
-        raise errors[0]
-    best = min(readings, key=lambda calendar: calendar.faults)
-    if errors and best.faults > len(texts):  # the other order is the likelier, and has something to settle
-        raise errors[0]
-    century = f"with the century assumed, from {min(best.labels)[:4]} on"
-    return best._replace(note=" and ".join(filter(None, (best.note, century))))
+def by_months(months: Ints, like: DateForm) -> Calendar:
+    """The calendar of periods of one month or several. Months count from January of the year 0."""
+    step = _step(months, like.months or 12 * like.count)
+    if step not in (3, 6, 12) and (months % step != months[0] % step).any():
+        step = 1
+
+    def label(period: int) -> str:
+        month = period * step + months[0] % step
+        if step % 12 == 0:
+            return str(month // 12)
+        return {6: f"{month // 12}H{period % 2 + 1}", 3: f"{month // 12}Q{period % 4 + 1}"}.get(
+            step, month_label(month)
+        )
+
+    return counted(months // step, label, DateForm(months=step))
 
 
-def read_calendar(cells: Sequence[Any], order: str | None, complain: Complain) -> Calendar:
-    """Read a column of years, halves, quarters, months, weeks, days, times of day, or plain period numbers."""
-    texts = list(map(date_text, cells))
-    if _YEAR_AND_PART.fullmatch(texts[0]) and (readings := list(_year_and_part_readings(texts))):
-        best = min(readings, key=lambda calendar: calendar.faults)
-        if best.faults < len(texts) or not _numbered(texts):
-            return best
-    if any(form.fullmatch(text) for form in SHORT_YEARS for text in texts[:: 1 + len(texts) // 50] + texts[-1:]):
-        return _with_century(cells, texts, order, complain)
-    return _numbered(texts) or _written_dates(cells, texts, order, complain)
+def _on_grid(seconds: Ints, step: int) -> tuple[Ints, int]:
+    """The number of the nearest period from 0 on, and the moment of the last on the regular grid."""
+    ordered = distinct(seconds)
+    anchor = int(ordered[np.argmax(np.append(np.diff(ordered) == step, True))])
+    periods = np.round((seconds - anchor) / step).astype(np.int64)
+    return periods - periods.min(), anchor + int(periods.max()) * step
+
+
+def _by_weeks(moments: Moments, step: int) -> Calendar:
+    """Periods of a week or any longer fixed length. A date may be some days off, as after a holiday."""
+    periods, last = _on_grid(moments.local, step)
+
+    def after(ahead: int) -> str:
+        return str(np.datetime64((last + ahead * step) // DAY, "D"))
+
+    return Calendar(periods, moments.labels(days=True), after, _faults(periods), DateForm(seconds=step), moments)
+
+
+def _closes(local: Ints, step: int) -> bool:
+    """Whether whole weekdays or hours of the day all but never occur, though the series spans them twice."""
+    if step > DAY:
+        return False
+    days = distinct(local // DAY)
+    present = np.bincount(days % 7, minlength=7)
+    spanned = np.bincount(np.arange(days[0], days[-1] + 1) % 7, minlength=7)
+    if ((spanned > 1) & (present < SELDOM * present.max())).any():
+        return True
+    hours, span = np.bincount(local // HOUR % 24), np.ptp(local)
+    too_few_hours = (hours >= SELDOM * hours.max()).sum() < min(24, DAY // step)
+    return bool(too_few_hours and (span >= 2 * DAY or len(local) < 2 / 3 * span / step))
+
+
+def _finest_step(instants: Ints) -> int:
+    """The length of a period in a series with many holes, or with stamps that are some seconds off."""
+    steps = np.sort(np.diff(distinct(instants)))
+    usual, short = (int(steps[int(share * (len(steps) - 1))]) for share in (0.5, 0.1))
+    unit = DAY if short >= 0.75 * DAY else 60 if short >= 240 else 1
+    usual, short = (round(step / unit) * unit for step in (usual, short))
+    return usual if usual % short else short
+
+
+def _running_on(moments: Moments, step: int) -> tuple[Ints, int] | None:
+    """Each moment's period and the last period's instant, or None if the moments are not evenly spaced."""
+    for seconds in (moments.instants, *[moments.local // DAY * DAY] * (step >= DAY)):
+        periods, last = _on_grid(seconds, step)
+        off = np.abs(seconds - (last - (periods.max() - periods) * step)).max()
+        if off <= step / 4 and len(distinct(periods)) == len(distinct(moments.instants)):
+            return periods, last
+    return None
+
+
+def _by_days_or_hours(moments: Moments, step: int, like: DateForm) -> Calendar:
+    """In a series that closes, a moment without a row is no period. In one that runs on, it is a hole."""
+    instants, back = np.unique(moments.instants, return_inverse=True)
+    silences = np.diff(instants) > LONGEST_CLOSURE * DAY
+    faults = int(np.diff(instants)[silences].sum() // DAY) + len(back) - len(instants)
+    closes = like.closes or (not like.runs_on and _closes(moments.local, step))
+    daily = step >= 0.9 * DAY
+    if not closes and (grid := _running_on(moments, step)):
+        periods, last = grid
+        labels = moments.labels(days=daily, offsets=True)
+
+        def after(ahead: int) -> str:
+            if daily:
+                return str(np.datetime64(max(labels)) + ahead * step // DAY)
+            return moments.at(last + ahead * step).labels(offsets=True)[0]
+
+        return Calendar(periods, labels, after, faults, DateForm(seconds=step, runs_on=True), moments)
+    labels = moments.labels(days=daily)
+    periods = np.append(0, np.cumsum(1 + silences))[back]
+    form = DateForm(seconds=step, closes=True, uneven=not closes)
+    return Calendar(periods, labels, lambda ahead: f"{max(labels)} +{ahead}", faults, form, moments)
+
+
+def by_moments(moments: Moments, like: DateForm) -> Calendar:
+    """The calendar of dates or times of day. `like` is that of a fitted model, or empty."""
+    step = _step(moments.local, like.seconds or 30 * DAY * (like.months or 12 * like.count))
+    if step >= 27 * DAY:
+        months = moments.local.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) + 12 * 1970
+        monthly, fixed = by_months(months, like)._replace(moments=moments), _by_weeks(moments, step)
+        exact = not (np.diff(distinct(moments.local // DAY)) % round(step / DAY)).any()
+        return fixed if exact and (fixed.faults < monthly.faults or like.seconds == step) else monthly
+    if step >= 6 * DAY:
+        return _by_weeks(moments, step)
+    count = len(distinct(moments.instants))
+    if count > 1 and not (like.seconds and count < FEW_DATES):
+        step = _finest_step(moments.instants)
+    return _by_days_or_hours(moments, step if count > 1 or like.seconds else DAY, like)

@@ -1,4 +1,4 @@
-"""One date as people write it. `calendars` decides what a whole column of them means."""
+"""One date as people write it. `reading` decides what a whole column of them means."""
 
 import re
 import unicodedata
@@ -10,13 +10,13 @@ MONTH_NUMBERS = {name[:size]: n for n, name in enumerate(_MONTHS.split(), 1) for
 QUARTER_NUMBERS = {
     word: n for words in ("1 2 3 4", "i ii iii iv", "一 二 三 四") for n, word in enumerate(words.split(), 1)
 }
-_YEAR, _TIME = r"(?P<y>[12]\d{3})", r"(?:[ t]+(?P<clock>\d{1,2}:\d\d.*))?"
+_YEAR, _TIME = r"(?P<y>[12]\d{3})", r"(?:[ t,]+(?P<clock>\d{1,2}:\d\d.*|(?<=t)\d\d.*|\d\d))?"
 _QUARTER = r"(?:q|qtr|quarter|t|k)"
 _DAY = r"(?:(?:[-/.]|[月월]份?)\s*(?:(?P<d>\d{1,2})[日일]?)?)?"
 _FORMS = [
     re.compile(form, re.ASCII)
     for form in (
-        _YEAR + r"(?P<m>\d\d)(?P<d>\d\d)?",
+        _YEAR + r"(?P<m>\d\d)(?:(?P<d>\d\d)" + _TIME + ")?",
         _YEAR + r"\s*(?:[-/.:m年년]|[-_]m)\s*(?P<m>\d{1,2})" + _DAY + _TIME,
         r"(?P<m>\d{1,2})[-/.]" + _YEAR,
         _YEAR + r"[-/.:_ ]*" + _QUARTER + r" ?0?(?P<q>[1-4])",

@@ -1,11 +1,15 @@
-"""Dates that are spread over columns: a year, a month, quarter or week, and perhaps a day."""
+"""Dates that are spread over columns: a year, a month, quarter or week, and perhaps a day and an hour."""
 
 import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from quantavg.errors import InputError
+from quantavg.readers.dates.clocks import DAY, HOUR, from_midnight
 from quantavg.readers.dates.forms import MONTH_NUMBERS, QUARTER_NUMBERS, YEAR, date_text, full_years, looks_like_date
+from quantavg.readers.dates.reading import read_calendar
 from quantavg.readers.options import fold
 from quantavg.readers.table import Table
 
@@ -52,6 +56,11 @@ def part_of_year(cell: Any) -> tuple[str, int] | None:
 def named_part(column: str) -> str | None:
     """The part of a date that a column's name stands for."""
     return next((part for part, names in _NAMES.items() if re.fullmatch(names, fold(column))), None)
+
+
+def names_hours(column: str) -> bool:
+    """Whether a column's name says that it holds the hour or another part of the day."""
+    return bool(re.fullmatch(r"hr|he|hours?(ending|beginning|ofday)?|stunde|heure|hora|settlementperiod", fold(column)))
 
 
 def holds_years(table: Table, column: str) -> bool:
@@ -111,15 +120,44 @@ def _endings(table: Table, column: str) -> dict[Any, str]:
     return endings
 
 
+def _with_hours(table: Table, days: list[Any], day_column: str, column: str) -> list[str]:
+    """Join dates with a time of day, or with the number of an hour, half-hour, quarter-hour or five minutes."""
+    cells = table.columns[column]
+    if re.fullmatch(r"\d\d?:\d\d.*", str(cells[0])):
+        return [f"{str(day).removesuffix(' 00:00:00')} {clock}" for day, clock in zip(days, cells, strict=True)]
+    found = {cell: re.fullmatch(r"(?:he|h|hour)? ?(\d{1,3})(?: ?- ?\d\d?|\D*)", date_text(cell)) for cell in set(cells)}
+    parsed = {cell: int(match[1]) for cell, match in found.items() if match and int(match[1]) <= 300}
+    if (at := next((at for at, cell in enumerate(cells) if cell not in parsed), None)) is not None:
+        raise table.error(column, at, f"{cells[at] or ''!r} is no hour. Write hours as 0 to 23, 1 to 24 or 13:00.")
+    numbers = np.array([parsed[cell] for cell in cells])
+    step = next(HOUR // parts for parts in (1, 2, 4, 12) if numbers.max() <= 25 * parts)
+    from_one = numbers.min() > 0 and numbers.max() * step >= DAY
+    places = {day: at for at, day in enumerate(dict.fromkeys(days))}
+
+    def complain(at: int, why: str) -> InputError:
+        return table.error(day_column, days.index(list(places)[at]), why)
+
+    calendar = read_calendar(list(places), table.date_form, complain)
+    if calendar.moments is None:
+        raise complain(0, f"{days[0]!r} is no day, so {column!r} cannot hold its hours. Name one time column.")
+    table.date_form = replace(table.date_form, order=calendar.form.order)
+    midnights = calendar.moments.local[[places[day] for day in days]] // DAY * DAY
+    local = from_midnight(midnights, (numbers - from_one) * step, step)
+    return np.datetime_as_string(local.astype("datetime64[s]")).tolist()
+
+
 def _joined(table: Table, columns: list[str]) -> list[str]:
-    first, *others = (table.columns[column] for column in columns)
-    if len(columns) == 2 and looks_like_date(first[0]) and re.fullmatch(r"\d\d?:\d\d.*", str(others[0][0])):
-        return [f"{str(day).removesuffix(' 00:00:00')} {clock}" for day, clock in zip(first, others[0], strict=True)]
+    days = [name for name in columns if looks_like_date(table.columns[name][0]) and not holds_years(table, name)]
+    if len(columns) == 2 and len(days) == 1:
+        return _with_hours(table, table.columns[days[0]], days[0], columns[columns[0] == days[0]])
+    if len(columns) == 4 and (hours := next(filter(names_hours, columns), None)):
+        others = [name for name in columns if name != hours]
+        return _with_hours(table, _joined(table, others), others[0], hours)
     years = [column for column in columns if holds_years(table, column)]
     if len(years) != 1 or len(columns) > 3:
         raise InputError(
             f"{table.name}: of the time columns {', '.join(map(repr, columns))}, one must hold years, and another "
-            "their months, quarters or weeks. A third may hold days."
+            "their months, quarters or weeks. A third may hold days. Or one holds days, and the other their hours."
         )
     part, *days = sorted((column for column in columns if column != years[0]), key=lambda name: named_part(name) == "d")
     endings = _endings(table, part)

@@ -7,9 +7,12 @@ import pandas as pd
 
 from quantavg.arrays import Ints, Mask
 from quantavg.errors import InputError, typed
-from quantavg.readers.dates.calendars import DAY, Calendar, by_seconds, frequency_name, read_calendar
-from quantavg.readers.dates.parts import partner
+from quantavg.readers.dates.calendars import LONGEST_CLOSURE, Calendar, by_moments, frequency_name
+from quantavg.readers.dates.clocks import DAY, HOUR, Moments, with_clock_changes
+from quantavg.readers.dates.parts import names_hours, partner
+from quantavg.readers.dates.reading import read_calendar
 from quantavg.readers.layout.cell_kinds import label
+from quantavg.readers.options import DateForm
 from quantavg.readers.table import Table
 
 
@@ -18,14 +21,32 @@ def _joining_advice(table: Table, column: str) -> str:
     return f"The date goes on in {other!r}: add {typed('time', other)}" if other else ""
 
 
-def column_calendar(table: Table, column: str, *, repeated: bool = False) -> Calendar:
-    """Read a column of dates. Where they are `repeated`, as in a panel, each is parsed once."""
+def _in_local_time(calendar: Calendar, groups: Ints, like: DateForm) -> Calendar:
+    """The calendar with its clock changes, if its times are plain local ones that have some."""
+    moments, step = calendar.moments, calendar.form.seconds
+    if moments is None or moments.has_offsets or not 0 < step <= HOUR:
+        return calendar
+    if (placed := with_clock_changes(moments, groups, step, like.zone)) is None:
+        return calendar
+    note = " and ".join(filter(None, [calendar.note, f"in local time, with the clock changes of {placed.zone}"]))
+    return _of_moments(placed, calendar, like).read(note, zone=str(placed.zone))
+
+
+def _of_moments(moments: Moments, source: Calendar, like: DateForm) -> Calendar:
+    """Number these moments afresh, which are some or all of those of `source`. Each distinct one counts once."""
+    _, first, back = np.unique(moments.instants, return_index=True, return_inverse=True)
+    calendar, form = by_moments(moments.take(first), like).take(back), source.form
+    return calendar.read(source.note, order=form.order, reading=form.reading, zone=form.zone)
+
+
+def column_calendar(table: Table, column: str, groups: Ints | None = None) -> Calendar:
+    """Read a column of dates. In a panel with these `groups`, each distinct date is parsed once."""
     cells = table.columns[column]
     if None in cells:
         advice = _joining_advice(table, column) or "Fill it in or delete the row."
         raise table.error(column, cells.index(None), f"the date is missing. {advice}")
     back = first = np.arange(len(cells))
-    if repeated:
+    if groups is not None:
         back = pd.factorize(pd.Series(cells, dtype=object))[0]
         first = np.unique(back, return_index=True)[1]
 
@@ -35,8 +56,9 @@ def column_calendar(table: Table, column: str, *, repeated: bool = False) -> Cal
             column, first[at], f"{cells[first[at]]!r} is only part of a date. {advice}" if advice else why
         )
 
-    calendar = read_calendar([cells[at] for at in first] if repeated else cells, table.dialect.date_order, complain)
-    calendar = calendar.take(back) if repeated else calendar
+    calendar = read_calendar(cells if groups is None else [cells[at] for at in first], table.date_form, complain)
+    calendar = calendar if groups is None else calendar.take(back)
+    calendar = _in_local_time(calendar, np.zeros(len(cells), np.int64) if groups is None else groups, table.date_form)
     if calendar.note:
         table.notes.append(
             f"The dates, such as {label(cells[-1])!r} for {calendar.labels[-1]}, were read {calendar.note}."
@@ -46,11 +68,11 @@ def column_calendar(table: Table, column: str, *, repeated: bool = False) -> Cal
 
 def _mixed_frequencies(table: Table, dates: str, calendar: Calendar) -> str:
     """A message, if the columns have values at different frequencies."""
-    if calendar.seconds is None:
+    if calendar.moments is None:
         return ""
     examples: dict[str, str] = {}
     for column, cells in table.columns.items():
-        days = calendar.seconds[[not table.is_missing(cell) for cell in cells]] // DAY
+        days = calendar.moments.local[[not table.is_missing(cell) for cell in cells]] // DAY
         if column != dates and len(days) > 2:
             examples.setdefault(frequency_name(days), column)
     if len(examples) < 2:
@@ -95,12 +117,15 @@ def check_periods(
             raise table.error(column, later, mixed)
         keys = [calendar.periods.tolist(), codes.tolist()]
         advice = _joining_advice(table, column) or parting_advice(table, keys, earlier, panel=groups is not None)
+        if hours := next((name for name in table.columns if names_hours(name) and name != column), None):
+            advice = f"The date goes on in {hours!r}: add {typed('time', hours)}"
         within = "" if groups is None else " in its group"
         raise table.error(
             column, later, f"{calendar.labels[later]} is a duplicate of row {table.rows[earlier]}{within}. {advice}"
         )
-    if not allow_gaps and (steps > 1).any():
-        earlier, later = order[np.argmax(steps > 1) :][:2]
+    gaps = steps * calendar.form.seconds > LONGEST_CLOSURE * DAY if calendar.form.runs_on else steps > 1
+    if not allow_gaps and gaps.any():
+        earlier, later = order[np.argmax(gaps) :][:2]
         gap = f"there is a gap between {calendar.labels[earlier]} and {calendar.labels[later]}."
         mixed = _mixed_frequencies(table, column, calendar) if groups is None else ""
         raise table.error(column, later, mixed or f"{gap} Add the missing rows, which may be empty, or --allow-gaps")
@@ -126,20 +151,26 @@ def open_periods(
 ) -> tuple[Ints, Calendar]:
     """The rows that are periods of the series whose values are `reported`, and their calendar.
 
-    In daily data, a day without a value is a closed one, as a day without a row is. So is a date that belongs to a
-    column of another frequency. An empty month stays, as a hole.
+    In a series that closes, a day without a value is a closed one, as a day without a row is. So is a date that belongs
+    to a column of another frequency. An empty month stays, as a hole, as does an empty day of a series that runs on.
     """
-    calendar = column_calendar(table, column, repeated=groups is not None)
-    rows = np.arange(len(table.rows))
-    if calendar.seconds is None or not reported.any() or reported.all():
+    calendar = column_calendar(table, column, groups)
+    rows, moments = np.arange(len(table.rows)), calendar.moments
+    if moments is None or not reported.any() or reported.all():
         check_periods(table, column, calendar, allow_gaps=allow_gaps, groups=groups)
         return rows, calendar
-    kept = _open_rows(calendar.seconds, reported, announced)
-    distinct, back = np.unique(calendar.seconds[kept], return_inverse=True)
-    opened = by_seconds(distinct).take(back)
-    if not calendar.closes and opened.faults < calendar.faults:
-        kept_groups = None if groups is None else groups[kept]
-        check_periods(table.take(kept), column, opened, allow_gaps=allow_gaps, groups=kept_groups)
-        return kept, opened
+    kept = _open_rows(moments.local, reported, announced)
+    opened = _of_moments(moments.take(kept), calendar, table.date_form)
+    if not (calendar.form.closes or calendar.form.runs_on):
+        if opened.faults < calendar.faults:
+            table, groups = table.take(kept), None if groups is None else groups[kept]
+            rows, calendar = kept, opened
+        check_periods(table, column, calendar, allow_gaps=allow_gaps, groups=groups)
+        return rows, calendar
     check_periods(table, column, calendar, allow_gaps=allow_gaps, groups=groups)
-    return (kept, opened) if calendar.closes else (rows, calendar)
+    if opened.form.runs_on:
+        instants = moments.instants
+        within = rows[(instants >= instants[kept].min()) & (instants <= instants[kept].max())]
+        if (whole := _of_moments(moments.take(within), calendar, opened.form)).form == opened.form:
+            return within, whole
+    return kept, opened

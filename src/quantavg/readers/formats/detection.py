@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from dataclasses import replace
 
 import pandas as pd
 
@@ -21,6 +22,7 @@ OTHER_FORMATS = (
     (rb"ARROW1|FEA1", "a Feather file", "use pandas.read_feather"),
     (rb"MATLAB [57]\.\d MAT-file", "a MATLAB file", "in MATLAB, call writetable()"),
     (rb"\x89HDF\r\n|CDF[\x01\x02]", "an HDF5 or netCDF file", "use pandas.read_hdf or xarray"),
+    (rb'(\xef\xbb\xbf)?\s*(\[\s*[{\[]|\{\s*")', "JSON", "use pandas.read_json"),
     (rb"SQLite format 3\0", "an SQLite database", "use sqlite3 -csv -header"),
 )
 
@@ -31,14 +33,23 @@ def _refuse_other_formats(content: bytes, name: str) -> None:
             raise InputError(f"{name} is {kind}, which quantavg does not read. Save the table as CSV: {how}.")
 
 
-def frame_rows(frame: pd.DataFrame) -> NumberedRows:
-    """A data frame as rows, with the names as row 0. An index that is more than a row count comes first."""
+def frame_rows(frame: pd.DataFrame, file: FileContext) -> NumberedRows:
+    """A data frame as rows, with the names as row 0. An index that is more than a row count comes first.
+
+    `file` is told which columns are the index, and which have a type of categories or text.
+    """
     names: list[str | None] = [
         " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in frame.columns
     ]
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
         names = [*(None if name is None else str(name) for name in frame.index.names), *names]
+        file.index.update(range(1, frame.index.nlevels + 1))
         frame = pd.concat([frame.index.to_frame(index=False), frame.reset_index(drop=True)], axis=1, ignore_index=True)
+    for place, (_, column) in enumerate(frame.items(), 1):
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            file.types[place] = "category"
+        elif pd.api.types.infer_dtype(column) == "string":
+            file.types[place] = "text"
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return list(enumerate([names, *cells]))
 
@@ -66,10 +77,12 @@ def read_rows(content: bytes, file: FileContext) -> tuple[NumberedRows, bool]:
             _refuse_other_formats(content, file.name)
             if content.startswith(b"PAR1"):
                 kind = "Parquet"
-                return frame_rows(_parquet(content, file.name)), False
+                return frame_rows(_parquet(content, file.name), file), False
             if content.startswith(b"<stata_dta>") or content[1:4] in (b"\x01\x01\x00", b"\x02\x01\x00"):
                 kind = "Stata"
-                return frame_rows(pd.read_stata(io.BytesIO(content))), False
+                return frame_rows(
+                    pd.read_stata(io.BytesIO(content)), replace(file, types={})
+                ), False  # labels are no types
     except InputError:
         raise
     except Exception as error:  # each library has its own ways to report a damaged file

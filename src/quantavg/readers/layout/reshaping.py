@@ -65,6 +65,8 @@ def target_block(table: Table, target: str, time: str) -> Table:
     """Among tables that stand side by side, each with its own dates, keep the one that has the target."""
     blocks = [] if table.layout.across else _blocks(table)
     matches = table.matches(target)
+    if len(dated := [block for block in blocks if set(table.matches(time)) & set(block)]) == 1:
+        matches = [column for column in matches if column in dated[0]] or matches
     wanted_block = next((block for block in blocks if len(matches) == 1 and matches[0] in block[1:]), None)
     if (
         wanted_block is None
@@ -199,6 +201,8 @@ def finest_frequency(table: Table, time: str, target: str) -> Table:
     dates, values = table.columns[time], table.columns[target]
     if len({_frequency(cell) for cell in dates[:200] + dates[:: 1 + len(dates) // 200] + dates[-200:]} - {""}) < 2:
         return table
+    if any(re.fullmatch(r"\d{4}[.,][5-9]\d*", date_text(cell)) for cell in set(dates)):
+        return table  # fractions of a year, whose first period looks like the year itself
     frequencies = {cell: _frequency(cell) for cell in set(dates)}
     counts = Counter(
         frequencies[date] for date, value in zip(dates, values, strict=True) if not table.is_missing(value)

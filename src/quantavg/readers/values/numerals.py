@@ -68,6 +68,11 @@ def decimal_marks(cell: Any) -> str:
     return "".join(point for point, pattern in _PATTERNS.items() if pattern.fullmatch(text))
 
 
+def is_ambiguous(cell: Any) -> bool:
+    """Whether the cell is one number under a decimal point and another under a decimal comma, as 2.500 is."""
+    return isinstance(cell, str) and ("," in cell or "." in cell) and decimal_marks(undecorated(cell)[0]) == ".,"
+
+
 def evident_mark(cells: Iterable[Any]) -> str | None:
     """The decimal mark that most of the unambiguous cells use."""
     marks = [
