@@ -93,6 +93,7 @@ IN_COLUMNS = [
     ("CDC's weeks", lambda d: dict(zip(("year", "week"), cdc_week(d), strict=True))),
     ("days", lambda d: {"year": d.year, "month": d.month, "day": d.day}),
     ("hours", lambda d: {"date": f"{d:%Y-%m-%d}", "hour": d.hour + 1}),
+    ("hours", lambda d: {"date": serial(d.normalize()), "hour": d.hour}),
     ("hours", lambda d: {"date": f"{d:%Y-%m-%d}", "clock": f"{d:%H:%M}"}),
     ("half-hours", lambda d: {"date": f"{d:%d/%m/%Y}", "period": 2 * d.hour + d.minute // 30 + 1}),
 ]

@@ -127,11 +127,6 @@ class AnalysisSettings:
             if quantile is not None and quantile not in self.chosen_quantiles:
                 fix = f"Add {typed('quantile', f'{quantile:g}')}"
                 raise InputError(f"{column!r} is a forecast at τ = {quantile:g}, which is not compared. {fix}")
-        if self.forecasts and len(self.chosen_horizons) > 1:
-            raise InputError(
-                "A --forecast column was made at one horizon, and at a longer one it would look ahead. Give that "
-                "--horizon alone, and run each other horizon with its own column."
-            )
         if self.combined and len(self.chosen_methods) + len(self.forecasts) < 2:
             raise InputError(f"{COMBINED} weights at least two methods or forecasts. Name another with --method.")
         for text in self.where:

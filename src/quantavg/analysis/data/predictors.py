@@ -137,6 +137,11 @@ def _refuse_clashes(table: Table, settings: AnalysisSettings, target: str, keys:
                 f"{column!r} is a forecast of its own row's target, so it takes neither --known nor --delay. Leave "
                 "that out, or move its values to the rows that they forecast."
             )
+    if settings.forecasts and len(settings.chosen_horizons) > 1:
+        raise InputError(
+            "A --forecast column was made at one horizon, and at a longer one it would look ahead. Give that "
+            "--horizon alone, and run each other horizon with its own column."
+        )
     if len(set(late)) < len(set(settings.delay)):
         raise InputError("A column is given two delays. Keep one of them.")
 

@@ -148,6 +148,8 @@ def _with_hours(table: Table, days: list[Any], day_column: str, column: str) -> 
 
 def _joined(table: Table, columns: list[str]) -> list[str]:
     days = [name for name in columns if looks_like_date(table.columns[name][0]) and not holds_years(table, name)]
+    if not days and any(map(names_hours, columns)):  # a spreadsheet's day numbers, perhaps
+        days = [name for name in columns if not names_hours(name)]
     if len(columns) == 2 and len(days) == 1:
         return _with_hours(table, table.columns[days[0]], days[0], columns[columns[0] == days[0]])
     if len(columns) == 4 and (hours := next(filter(names_hours, columns), None)):
