@@ -115,5 +115,7 @@ def readings_listing(section: Section) -> Listing:
             f"up to {max(errors):.3f} (median {median(errors):.3f}), which no tolerance allows for."
         )
     rows = [[f"{r.label}. {r.change}", _how_found(r), *_what_moves(section, r)] for r in study.readings]
-    columns = {"The change": 0.35, "How it was found": 0.24, "The gap": 0.15, "Claims that move": 0.26}
+    columns = {"The change": 0.36, "How it was found": 0.3, "The gap": 0.16, "Claims that move": 0.18}
+    if all(row[2:] == ["", "None"] for row in rows):
+        columns, rows = {"The change": 0.5, "How it was found": 0.5}, [row[:2] for row in rows]
     return Listing(study.title, " ".join(filter(None, sentences)), columns, rows)

@@ -30,7 +30,7 @@ METRICS = {
     "loss_to_csa": "Loss to CSA",
     "relative_fpe": "Normalised FPE",
     "gain_percent": "QMA's gain, percent",
-    "relative_median_fpe": "Normalised median FPE",
+    "relative_median_fpe": "Median FPE ratio",
     "adf_statistic": "ADF statistic",
     "lags": "Lags",
     "predicted_shortfall": "Predicted shortfall",

@@ -12,7 +12,7 @@ from quantavg.verdicts.selection import NotRun, Selection
 from quantavg.verdicts.tally import Tally
 
 DATA = {"original": "Same", "rebuilt": "Rebuilt", "simulated": "Simulated", "stand-in": "Stand-in"}
-HEADER = ("Study", "Data", "Numbers reproduced", "Method best: ours, the paper's", "Finding")
+HEADER = ("Study", "Data", "Numbers reproduced", "Its method is best in", "Finding")
 
 
 class Sentence(NamedTuple):
@@ -61,10 +61,11 @@ class Row:
             numbers += f"; {self.consistent:,} only consistent"
         best = f"{self.best} of {self.settings}" if self.settings else "–"
         if self.paper_settings:
-            ours = self.best if self.settings == self.paper_settings else best
-            best = f"{ours} and {self.paper_best} of {self.paper_settings}"
+            best += f"; paper: {self.paper_best}" + f" of {self.paper_settings}" * (
+                self.settings != self.paper_settings
+            )
         elif self.settings and self.data == "simulated":
-            best += "; the paper's are plotted"
+            best += "; paper: plotted"
         return [f"{authors}, {self.part}", DATA[self.data], numbers, best, self.finding]
 
 
