@@ -115,6 +115,14 @@ def test_the_decimal_mark_and_the_order_of_dates_are_those_of_the_training_file(
     pd.testing.assert_frame_equal(model.predict(frame[-2:]), model.predict())
 
 
+def test_true_and_false_mean_the_same_in_a_frame_and_in_its_file(folder):
+    frame = people(0).assign(region=lambda table: table["region"] == "NA")
+    frame.to_csv("people.csv", index=False)
+    for training in (frame, "people.csv"):
+        model = quantavg.fit(training, "y", **QR)
+        assert model.predict(frame)["q0.5"].tolist() == pytest.approx(model.predict("people.csv")["q0.5"].tolist())
+
+
 def test_a_frames_types_are_the_users_word():
     frame = people(0).sort_values("y").set_axis(pd.Index(1000 + 3 * np.arange(200), name="customer"))
     frame["job"] = pd.Categorical(np.resize([2, 10, 1], 200))

@@ -37,6 +37,11 @@ CALENDARS = {
     "quarters": pd.date_range("1950", periods=60, freq="QS"),
     "two months": pd.date_range("1950", periods=60, freq="2MS"),
     "months": pd.date_range("1950", periods=60, freq="MS"),
+    "half-months": pd.date_range("2010-01-15", periods=60, freq="SME"),
+    "thirds of months": pd.DatetimeIndex([day for day in pd.date_range("2010", periods=730) if day.day in (1, 11, 21)]),
+    "16 days from New Year": pd.DatetimeIndex(
+        [d for d in pd.date_range("2010", "2012-12-31") if d.day_of_year % 16 == 1]
+    ),
     "28 days": pd.date_range("2015-01-05", periods=60, freq="28D"),
     "weeks": pd.date_range("2019-12-02", periods=120, freq="W-MON"),
     "CDC's weeks": pd.date_range("2014-06-07", periods=120, freq="W-SAT"),
@@ -148,6 +153,9 @@ def test_a_date_in_several_columns_gives_the_forecast_of_its_twin(calendar, part
     ("calendar", "label"),
     [
         ("two months", "1960-03"),
+        ("half-months", "2012-07-31"),
+        ("thirds of months", "2012-01-11"),
+        ("16 days from New Year", "2013-01-17"),
         ("28 days", "2019-09-09"),
         ("trading days", "2024-03-22 +2"),
         ("days", "2024-03-02"),
@@ -224,6 +232,27 @@ def test_holes_lead_to_no_refusal(options, doubt):
     with pytest.warns(UserWarning, match=doubt):
         coming = quantavg.predict(frame.drop(range(18, 400, 20)), "y", time="t", methods="QR", quiet=True, **options)
     assert np.isfinite(coming["q0.5"]).all()
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda d: {"t": f"{d:%d/%m/%Y %H:%M:%S (%Z)} - {d + pd.Timedelta(hours=1):%d/%m/%Y %H:%M:%S (%Z)}"},
+        lambda d: {"t": f"{d.month}/{d.day}/{d.year} {(d.hour - 1) % 12 + 1} {'ap'[d.hour // 12]}.m. {d:%Z}"},
+        lambda d: {"t": int(d.timestamp()) * (1000 if d.day < 27 else 1_000_000)},
+        lambda d: {"day": f"{d:%Y-%m-%d}", "hour": 25 if d.fold else d.hour + 1},
+    ],
+)
+def test_operators_spellings_of_the_hour_that_comes_twice(write, forecast):
+    times = pd.date_range("2024-10-25", periods=80, freq="h", tz="Europe/Berlin")
+    assert forecast(pd.DataFrame(map(write, times)))[1] == forecast(pd.DataFrame({"t": range(80)}))[1]
+
+
+@pytest.mark.parametrize(("calendar", "parts"), [*IN_COLUMNS, ("half-months", lambda d: {"t": d})])
+def test_the_last_rows_alone_are_dated_as_the_model_learnt(calendar, parts):
+    frame = pd.DataFrame(map(parts, CALENDARS[calendar][:-20]))
+    model = quantavg.fit(frame.assign(y=walk(len(frame))), "y", time=list(frame), methods="QR", quiet=True)
+    pd.testing.assert_frame_equal(model.predict(frame.assign(y=walk(len(frame)))[-2:]), model.predict())
 
 
 def test_json_is_named(folder, capsys):

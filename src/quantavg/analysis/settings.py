@@ -154,7 +154,7 @@ class AnalysisSettings:
         for text in self.transform:
             column, _, kind = text.rpartition("=")
             if not column or kind not in TRANSFORMS:
-                hint = suggest(kind, TRANSFORMS)
+                hint = suggest(kind, TRANSFORMS) if column else "Name the column too."
                 raise InputError(f"A transform is COLUMN=KIND, such as price=log-growth; got {text!r}. {hint}")
             pairs.append((column, kind))
         return pairs

@@ -48,6 +48,12 @@ class DateForm:
     count: int = 0
     months: int = 0
     seconds: int = 0
+    # Of periods that begin on the same days of each month ("M") or year ("Y"), such as half-months.
+    cycle: str = ""
+    days: tuple[int, ...] = ()  # from 0 up
+    # Of a column that numbers the hours or other parts of a day.
+    part_seconds: int = 0
+    first_part: int = 0
     # Of a series of days or hours.
     runs_on: bool = False  # an absent period is a hole
     closes: bool = False  # an absent period is none, so that lags count rows

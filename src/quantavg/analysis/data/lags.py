@@ -85,6 +85,8 @@ def series_advice(y: Floats, target: Variable, settings: AnalysisSettings) -> It
     """Notes on how the series is lagged, and on any option that its look calls for."""
     horizons = some(settings.chosen_horizons)
     yield f"Predictors and the target's own past are lagged {horizons} period(s), costing as many rows."
+    if target.delay:
+        yield f"The target is published late, so a forecast uses none of its latest {target.delay} period(s)."
     y = y[~np.isnan(y)]
     if settings.group or len(y) < 100:
         return

@@ -12,7 +12,7 @@ from quantavg.arrays import Floats
 from quantavg.errors import InputError, suggest, typed
 from quantavg.readers.options import fold, some
 from quantavg.readers.table import Table
-from quantavg.readers.values.numerals import PLAIN, decimal_marks
+from quantavg.readers.values.numerals import PLAIN, TRUTHS, decimal_marks
 
 MOST_CATEGORIES = 30  # of text that is not declared to be categories
 MOST_DECLARED = 150  # of those that are, unless the column is named
@@ -26,6 +26,7 @@ def category_positions(table: Table, variable: Variable) -> Floats:
     """Each row's place among the variable's categories. A label in another case is that category too."""
     places = {category: at for at, category in enumerate(variable.categories)}
     folded = {category.casefold(): at for category, at in places.items()}
+    folded = {str(number): folded[word] for word, number in TRUTHS.items() if word in folded} | folded
     positions = np.full(len(table.rows), np.nan)
     for at, label in enumerate(table.labels(variable.column, variable.categories)):
         if label is not None:
@@ -155,7 +156,10 @@ def _usable(table: Table, settings: AnalysisSettings, target: str, time: str, gr
     filtered = {column for name in settings.dialect.filters for column in table.matches(name)}
     unwanted |= {column for column in filtered - {*asked, *timed} if len(set(table.columns[column])) == 1}
     named = set(map(table.find, settings.named_predictors))
-    variables, unusable = [], []
+    variables = []
+    unusable = [
+        f"{column!r} (--ignore)" for column in dict.fromkeys(map(table.find, settings.ignore)) if column in named
+    ]
     for column in dict.fromkeys([*(asked or table.columns), *timed]):
         if column in unwanted:
             continue

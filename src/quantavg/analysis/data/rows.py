@@ -134,6 +134,10 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
     if skipped := len(table.rows) - len(rows):
         why = "at the ends of the series" if calendar.form.runs_on else "as closed days"
         table.notes.append(f"{plural(skipped, 'row')} of dates without {target!r} skipped, {why}.")
+    parts = table.date_form
+    calendar = calendar._replace(
+        form=replace(calendar.form, part_seconds=parts.part_seconds, first_part=parts.first_part)
+    )
     groups, present = pd.factorize(groups[rows])
     names = tuple(names[at] for at in present) if group else ()
     order = np.lexsort((groups, calendar.periods))

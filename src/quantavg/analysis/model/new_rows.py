@@ -35,7 +35,7 @@ def _read_new(features: Features, new: TableSource, log: Log) -> tuple[Ints, Flo
         cells = np.full(len(order), np.nan)
         if variable.column in used:
             if not table.matches(variable.column):
-                table.hints.append(f"To do without it, add {typed('ignore', variable.column)}")
+                table.hints.append(f"To fit without it, add {typed('ignore', variable.column)}")
             cells = transformed(table, variable, PanelIndex(order, order))
         columns += [column for _, column in with_dummies(cells, variable)]
     given = np.full((len(order), len(settings.given_forecasts)), np.nan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -105,6 +106,28 @@ def _by_weeks(moments: Moments, step: int) -> Calendar:
     return Calendar(periods, moments.labels(days=True), after, _faults(periods), DateForm(seconds=step), moments)
 
 
+def _by_days_of_a_cycle(moments: Moments, step: int, like: DateForm) -> Calendar | None:
+    """Periods that begin or end on the same few days of every month or every year, and so differ in length."""
+    dates = (moments.local // DAY).astype("datetime64[D]")
+    for cycle, length in (("M", 30.4), ("Y", 365)):
+        starts = dates.astype(f"datetime64[{cycle}]")
+        offsets = (dates - starts).astype(np.int64)
+        offsets[((dates + 1).astype(starts.dtype) > starts) & (cycle == "M")] = 30  # a month's last day
+        days = np.array(like.days) if like.cycle == cycle else distinct(offsets)
+        regular = abs(len(days) - length * DAY / step) < 1 and len(dates) >= 2 * len(days) > 2
+        if np.isin(offsets, days).all() and (like.cycle == cycle or regular):
+            periods = starts.astype(np.int64) * len(days) + np.searchsorted(days, offsets)
+            form = DateForm(cycle=cycle, days=tuple(days.tolist()))
+            return counted(periods, partial(_day_of_a_cycle, form), form)._replace(moments=moments)
+    return None
+
+
+def _day_of_a_cycle(form: DateForm, period: int) -> str:
+    cycles, at = divmod(period, len(form.days))
+    start, end = np.array([cycles, cycles + 1], f"datetime64[{form.cycle}]").astype("datetime64[D]")
+    return str(min(start + form.days[at], end - 1))
+
+
 def _closes(local: Ints, step: int) -> bool:
     """Whether whole weekdays or hours of the day all but never occur, though the series spans them twice."""
     if step > DAY:
@@ -164,6 +187,9 @@ def _by_days_or_hours(moments: Moments, step: int, like: DateForm) -> Calendar:
 def by_moments(moments: Moments, like: DateForm) -> Calendar:
     """The calendar of dates or times of day. `like` is that of a fitted model, or empty."""
     step = _step(moments.local, like.seconds or 30 * DAY * (like.months or 12 * like.count))
+    uneven = 5 * DAY <= step < 27 * DAY and (np.diff(distinct(moments.local // DAY)) % round(step / DAY)).any()
+    if (like.cycle or uneven) and (cyclic := _by_days_of_a_cycle(moments, step, like)):
+        return cyclic
     if step >= 27 * DAY:
         months = moments.local.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) + 12 * 1970
         monthly, fixed = by_months(months, like)._replace(moments=moments), _by_weeks(moments, step)

@@ -24,7 +24,7 @@ CHANCE = 0.002  # that holes alone fall on a zone's skipped hours, below which t
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,]\d+)?)?)? ?(?:(?P<half>[ap])\.?m\.?)?"
     r"(?: ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)"
-    r"(?: ?(?:[-–/]|to) ?\d.*|[ a-z()/*]*)"  # the end of an interval, or the name of a zone
+    r"[ a-z()/*]*?(?: ?(?:[-–/]|to) ?\d.*)?"  # the name of a zone, and the end of an interval
 )
 
 

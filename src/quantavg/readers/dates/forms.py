@@ -10,7 +10,7 @@ MONTH_NUMBERS = {name[:size]: n for n, name in enumerate(_MONTHS.split(), 1) for
 QUARTER_NUMBERS = {
     word: n for words in ("1 2 3 4", "i ii iii iv", "一 二 三 四") for n, word in enumerate(words.split(), 1)
 }
-_YEAR, _TIME = r"(?P<y>[12]\d{3})", r"(?:[ t,]+(?P<clock>\d{1,2}:\d\d.*|(?<=t)\d\d.*|\d\d))?"
+_YEAR, _TIME = r"(?P<y>[12]\d{3})", r"(?:[ t,]+(?P<clock>\d{1,2}:\d\d.*|(?<=t)\d\d.*|\d\d? ?[ap]\.?m.*|\d\d))?"
 _QUARTER = r"(?:q|qtr|quarter|t|k)"
 _DAY = r"(?:(?:[-/.]|[月월]份?)\s*(?:(?P<d>\d{1,2})[日일]?)?)?"
 _FORMS = [

@@ -130,8 +130,13 @@ def _with_hours(table: Table, days: list[Any], day_column: str, column: str) -> 
     if (at := next((at for at, cell in enumerate(cells) if cell not in parsed), None)) is not None:
         raise table.error(column, at, f"{cells[at] or ''!r} is no hour. Write hours as 0 to 23, 1 to 24 or 13:00.")
     numbers = np.array([parsed[cell] for cell in cells])
-    step = next(HOUR // parts for parts in (1, 2, 4, 12) if numbers.max() <= 25 * parts)
-    from_one = numbers.min() > 0 and numbers.max() * step >= DAY
+    step, first = table.date_form.part_seconds, table.date_form.first_part
+    if not step:
+        step = next(HOUR // parts for parts in (1, 2, 4, 12) if numbers.max() <= 25 * parts)
+        first = int(numbers.min() > 0 and numbers.max() * step >= DAY)
+    if step == HOUR:  # some operators call the hour that comes twice the 25th
+        twice = np.flatnonzero((numbers[1:] == 25) & (numbers[:-1] > 1) & (numbers[:-1] < 5))
+        numbers[twice + 1] = numbers[twice]
     places = {day: at for at, day in enumerate(dict.fromkeys(days))}
 
     def complain(at: int, why: str) -> InputError:
@@ -140,9 +145,9 @@ def _with_hours(table: Table, days: list[Any], day_column: str, column: str) -> 
     calendar = read_calendar(list(places), table.date_form, complain)
     if calendar.moments is None:
         raise complain(0, f"{days[0]!r} is no day, so {column!r} cannot hold its hours. Name one time column.")
-    table.date_form = replace(table.date_form, order=calendar.form.order)
+    table.date_form = replace(table.date_form, order=calendar.form.order, part_seconds=step, first_part=first)
     midnights = calendar.moments.local[[places[day] for day in days]] // DAY * DAY
-    local = from_midnight(midnights, (numbers - from_one) * step, step)
+    local = from_midnight(midnights, (numbers - first) * step, step)
     return np.datetime_as_string(local.astype("datetime64[s]")).tolist()
 
 

@@ -48,7 +48,7 @@ def _even_fractions(years: Floats) -> Iterator[Calendar]:
     if len(steps) > 1:
         step = np.ptp(years) / np.round(steps / np.median(steps)).sum()
         periods = np.round((years - years.min()) / step).astype(np.int64)
-        if np.abs(years - years.min() - periods * step).max() < step / 5:
+        if np.abs(years - years.min() - periods * step).max() < step / 3:
             yield counted(periods, lambda period: f"{years.min() + period * step:.3f}", DateForm())
 
 
@@ -183,7 +183,7 @@ def _long_numbers(texts: list[str], like: DateForm) -> Calendar | None:
         if not stamps.hasnans:
             return _plain(stamps.as_unit("s").asi8, like)
     numbers = np.array(list(map(float, texts)))
-    seconds = np.round(numbers / 1000.0 ** ((len(str(int(numbers.max()))) - 8) // 3)).astype(np.int64)
+    seconds = np.round(numbers / 1000.0 ** ((np.log10(np.maximum(numbers, 1e8)) - 7) // 3)).astype(np.int64)
     if seconds.max() >= 5e9:
         return None
     return by_moments(Moments(seconds, seconds, has_offsets=True), like).read("as Unix time, in UTC")

@@ -13,6 +13,7 @@ MISSING |= {":", "....", "…", "n.a", "n.d.", "nd", "(na)", "(d)", "#n/a n/a", 
 MISSING |= {"no data", "nodata", "no value", "not available", "unavailable", "not applicable", "n/d", "n.d", "n. a."}
 MULTIPLES = {"k": 3, "K": 3, "M": 6, "mn": 6, "Mn": 6, "B": 9, "bn": 9, "Bn": 9, "T": 12, "tn": 12, "万": 4, "亿": 8}
 
+TRUTHS = {"true": 1, "false": 0}  # a data frame has these as numbers, and its CSV file as words
 PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?")  # most cells, which need none of the steps below
 _CURRENCY = re.compile(r"^([+-]?)\s*(?:[$€£¥₹]|USD|EUR|GBP|CHF)\s*|\s*(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
 # Eurostat's letters after a space, any letter in brackets, and footnote signs.
