@@ -74,7 +74,7 @@ def claims_figure(chapters: Sequence[Chapter], *, narrow: bool = False) -> Figur
         for _, claim in chapter.claims:
             colour = OUTCOME_COLOURS.get(claim.outcome, GREY)
             outcome = claim.outcome + "*" * claim.rebuilt + "†" * bool(claim.depends_on)
-            text = claim.claim + "‡" * (claim.source == OUR_QUESTION and bool(chapter.paper.citation))
+            text = claim.claim + "‡" * (claim.source == OUR_QUESTION)
             for line in textwrap.wrap(text, 62) if narrow else [text]:
                 axes.text(0, y, line, **words)
                 y += narrow

@@ -25,16 +25,18 @@ WORDS = {
     "scope": "We implemented each method from its paper's text, without the authors' code. We do not test the "
     "theorems, and do not compare results that a paper only plots.",
     "claims": "Each claim's outcome under the main reading of its paper, and the method's mean lead over its closest "
-    "rival or the benchmark: in points of R² or of a share, or in percent of an error. A bar is the 95% interval, "
-    "widened for the number of rivals. The paper's lead is over its own closest rival, on the same cells. τ is the "
-    "level of the quantile. We put the same three questions to every study of stock returns, whether or not its paper "
-    "asks them: is the method best, does it beat the historical quantile, and is its violation rate nearest to τ?",
+    "rival (for “best or second”, the second closest) or the benchmark: in points of R² or of a share, or in percent "
+    "of an error. A bar is the 95% interval, widened for the number of rivals. The paper's lead is over its own "
+    "closest rival, on the same cells. τ is the level of the quantile; each paper's chapter spells out its rivals. We "
+    "put the same three questions to every study of stock returns, whether or not its paper asks them: is the method "
+    "best, does it beat the historical quantile, and is its violation rate nearest to τ?",
     "tables": "In a table, the paper's line stands beneath ours. The best method of a setting is in bold, and a number "
     "that differs from the published one is shaded. results.csv has every number, with its standard error (s.e.).",
-    "why": "A reading is one way to fill in what a paper leaves open. The main reading follows the text, and alone "
-    "gives the tables and outcomes. The others stand here and in readings.csv. One found afterwards shows what would "
-    "give the published numbers, not what the authors did, and the more were tried, the more of its fit may be chance. "
-    "The gap is each measure's mean distance to the published numbers. In the pictures, points on the line agree.",
+    "why": "A reading is one way to fill in what a paper leaves open. The main reading, whose choices are listed "
+    "here, alone gives the tables and outcomes. The others stand here and in readings.csv. One found afterwards shows "
+    "what would give the published numbers, not what the authors did, and the more were tried, the more of its fit "
+    "may be chance. The gap is each measure's mean distance to the published numbers. In the pictures, points on the "
+    "line agree.",
 }
 
 

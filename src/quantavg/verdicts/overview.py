@@ -11,7 +11,7 @@ from quantavg.verdicts.judgements import Judgement
 from quantavg.verdicts.selection import NotRun, Selection
 from quantavg.verdicts.tally import Tally
 
-DATA = {"original": "Same", "rebuilt": "Rebuilt", "simulated": "Simulated", "stand-in": "Stand-in"}
+DATA = {"original": "The paper's", "rebuilt": "Rebuilt", "simulated": "Simulated", "stand-in": "Stand-in"}
 HEADER = ("Study", "Data", "Numbers reproduced", "Its method is best in", "Finding")
 
 
@@ -61,9 +61,8 @@ class Row:
             numbers += f"; {self.consistent:,} only consistent"
         best = f"{self.best} of {self.settings}" if self.settings else "–"
         if self.paper_settings:
-            best += f"; paper: {self.paper_best}" + f" of {self.paper_settings}" * (
-                self.settings != self.paper_settings
-            )
+            among = "" if self.settings == self.paper_settings else f" of {self.paper_settings}"
+            best += f"; paper: {self.paper_best}{among}"
         elif self.settings and self.data == "simulated":
             best += "; paper: plotted"
         return [f"{authors}, {self.part}", DATA[self.data], numbers, best, self.finding]

@@ -19,7 +19,8 @@ def _stock(results: Selection) -> Sentence:
 def _other_tuning(results: Selection) -> Sentence:
     best = results.under(CRITERION_TUNING.name).count(claims.STOCK_BEST)
     return Sentence(
-        f"Under the other tuning that the text allows, it is best in {best}.",
+        "We chose its tuning after seeing both; tuned on its criterion, as section 2.3 words it, it is best in "
+        f"{best}.",
         true_if=best != results.count(claims.STOCK_BEST),
     )
 
@@ -35,10 +36,11 @@ def _simulations(results: Selection) -> Sentence:
 
 def _printed_gain(results: Selection) -> Sentence:
     (gain,) = results(metric="gain_percent", method="JMA").cells
+    best = results.under(CRITERION_TUNING.name).count(claims.SIMULATION_BEST)
     return Sentence(
-        f"The paper leaves QMA's penalty and grid open; with ours, the printed gain over JMA of {gain.figure:.1f}% "
-        f"is {gain.value:.1f}%.".replace("-", "−"),
-        true_if=gain.value < gain.figure,
+        f"In the one design quoted, its gain over JMA is {gain.value:.1f}% with our penalty and grid (published: "
+        f"{gain.figure:.1f}%); tuned on its criterion, it is best in only {best}.".replace("-", "−"),
+        true_if=gain.value < gain.figure and best.met < results.count(claims.SIMULATION_BEST).met,
     )
 
 

@@ -15,8 +15,8 @@ PAPER = Paper(
         "QMA is tuned on the held-out check loss of five random folds, with the candidates refitted in each, as in the "
         "works that section 2.3 follows. That section also says to minimise the weight criterion there. We ran both, "
         "and chose the first as the main reading after seeing both.",
-        "The paper names no penalty, grid, fold count or σ. Here: the lasso, the estimator's default grids, and as σ "
-        "the mean check loss of the sample quantile.",
+        "The paper does not say which penalty, grid, fold count or σ it used. Here: the lasso, the estimator's "
+        "default grids, and as σ the mean check loss of the sample quantile.",
         "Predictors are lagged one month and ordered within each window by marginal quantile utility, with an "
         "intercept as in He, Wang and Hong (2013). The term spread can be negative, so it is differenced "
         "without a logarithm.",

@@ -36,10 +36,18 @@ def _panels(results: Selection) -> Sentence:
     )
 
 
+def _covariance(results: Selection) -> Sentence:
+    lead = results.lead(replace(claims.BEATS_JMA, rivals=("JMA-W",)))
+    return Sentence(
+        "Given LsoMA's working covariance (our addition), JMA's weights do about as well.",
+        true_if=abs(lead) < results.lead(claims.BEATS_JMA) / 10,
+    )
+
+
 def _series(results: Selection) -> Sentence:
     best, behind = results.count(claims.SERIES_BEST), -results.lead(claims.SERIES_BEST)
     return Sentence(
-        f"LsoMA is on average only {behind:.1f}% behind its closest rival, but is best in fewer than half of the "
+        f"LsoMA is on average only {behind:.1f}% behind its closest rival, but is best in {best.share:.0%} of the "
         "designs; the paper finds it best in most.",
         true_if=0 < behind < 1 and best.share < 0.5,
     )
@@ -49,11 +57,11 @@ def _other_splines(results: Selection) -> Sentence:
     best = results.under(DIFFERENCE_SPLINES.name).count(claims.SERIES_BEST)
     return Sentence(
         f"With other choices of splines and criteria, which the paper leaves partly open, it is best in {best} "
-        f"(found afterwards, among {DIFFERENCE_SPLINES.among}).",
+        f"(found afterwards, one of {DIFFERENCE_SPLINES.among} variants tried).",
         true_if=best.met > results.count(claims.SERIES_BEST).met,
     )
 
 
 CPI = Part("consumer prices", claims.CPI_BEST, (_means, _medians), data="rebuilt")
-PANELS = Part("simulated panels", claims.PANEL_BEST, (_panels,))
+PANELS = Part("simulated panels", claims.PANEL_BEST, (_panels, _covariance))
 TIME_SERIES = Part("simulated time series", claims.SERIES_BEST, (_series, _other_splines))

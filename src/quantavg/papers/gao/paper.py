@@ -16,6 +16,8 @@ PAPER = Paper(
     "forecast error.",
     choices=(
         "The series is year on year, and a window includes the thirteen months lost to lags.",
+        "A spline's penalty is on the integral of a squared derivative. The difference penalty of section 2.1 is in "
+        "another reading.",
         "The application's splines are those of the paper's section 4.2. The block is set by the first lag at "
         "which the partial autocorrelation falls below 1.96/√n, or by the linear lag order if that is larger.",
         "AIC and BIC use the unweighted squared error and the trace of the hat matrix. JMA leaves out single rows "

@@ -29,7 +29,8 @@ STOCK = (
 _wage = partial(Claim, exhibits=("table_9",), metric="r2", method="CSA", source="section 5.2")
 WAGE_BEST = _wage("Wages: CSA has the highest R²")
 BEATS_THREE = _wage("Wages: CSA beats JMA, L1QR and L2QR", rivals=("JMA", "L1QR", "L2QR"))
-WAGE = (BEATS_THREE, _wage("Wages: CSA beats BAG at the median", rivals=("BAG",), where=MEDIAN))
+BEATS_BAG = _wage("Wages: CSA beats BAG at the median", rivals=("BAG",), where=MEDIAN)
+WAGE = (BEATS_THREE, BEATS_BAG)
 
 _simulation = partial(
     Claim, exhibits=tuple(f"table_{number}" for number in range(1, 8)), metric="fpe", method="CSA", source="section 4"

@@ -15,10 +15,13 @@ PENALISED = ("L1QR", "L2QR")
 def _stock(results: Selection) -> Sentence:
     jma = results.count(claims.BEATS_JMA)
     ours, paper = results.count(claims.BEATS_HISTORY), results.count(claims.BEATS_HISTORY, published=True)
+    lasso = results.count(replace(claims.STOCK_BEST, method="L1QR"))
     return Sentence(
-        f"On our data CSA beats JMA in all {jma.of} windows at the 5% quantile, as published, but beats the historical "
-        f"quantile in only {ours} settings (published: {paper.met}).",
-        true_if=jma.share == results.count(claims.BEATS_JMA, published=True).share == 1 and ours.met < paper.met,
+        f"On our data CSA beats JMA in all {jma.of} windows at the 5% quantile, as published, but the lasso is best "
+        f"in {lasso} settings, and CSA beats the historical quantile in only {ours.met} (published: {paper.met}).",
+        true_if=jma.share == results.count(claims.BEATS_JMA, published=True).share == 1
+        and ours.met < paper.met
+        and lasso.share > 0.5,
     )
 
 
@@ -26,8 +29,8 @@ def _same_month(results: Selection) -> Sentence:
     changed = results.under(SAME_MONTH.name)
     beats, jma = changed.count(claims.BEATS_HISTORY), changed.count(claims.BEATS_JMA)
     return Sentence(
-        f"With prices of the month predicted (found afterwards; no forecast), CSA beats that quantile in {beats.met}, "
-        f"but JMA in only {jma} windows.",
+        f"With prices of the month predicted (found afterwards; no forecast), it beats that quantile in {beats.met}, "
+        f"but beats JMA at 5% in only {jma}.",
         true_if=beats.met > results.count(claims.BEATS_HISTORY).met and jma.share < 0.5,
     )
 
@@ -35,11 +38,14 @@ def _same_month(results: Selection) -> Sentence:
 def _wages(results: Selection) -> Sentence:
     three = results.count(claims.BEATS_THREE)
     ours, paper = -results.lead(claims.WAGE_BEST), -results.lead(claims.WAGE_BEST, published=True)
+    median = results.count(claims.BEATS_BAG, published=True)
     return Sentence(
-        f"CSA beats JMA, the lasso and ridge in all {three.of} settings, as published. On average bagging is slightly "
-        f"ahead of it, by {ours:.1f} points of R² (published: {paper:.1f}).",
+        f"CSA beats JMA, the lasso and ridge in all {three.of} settings, as published. Bagging, here a quantile "
+        f"forest, is on average ahead by {ours:.1f} points of R² (published: {paper:.1f}), and also at the median, "
+        f"where the paper has CSA ahead in {median}.",
         true_if=three.share == results.count(claims.BEATS_THREE, published=True).share == 1
-        and all(0 < points < 2 for points in (ours, paper)),
+        and all(0 < points < 2 for points in (ours, paper))
+        and results.count(claims.BEATS_BAG).met == 0 < median.met,
     )
 
 

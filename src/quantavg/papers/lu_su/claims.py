@@ -9,6 +9,7 @@ _stock = partial(Claim, exhibits=("table_2",), metric="r2", method="JMA", source
 STOCK_BEST = _stock("Stock returns: JMA has the highest R²")
 STOCK_TAIL = _stock("Stock returns: JMA has the highest R² at τ = 0.05", where=TAIL)
 STOCK_MEDIAN = _stock("Stock returns: JMA has the highest R² at the median", where=MEDIAN)
+BEATS_HISTORY = _stock("Stock returns: JMA beats the historical quantile", alone=True)
 BEATS_MEDIAN = _stock("Stock returns: JMA mostly beats the historical median", alone=True, where=MEDIAN, needs="most")
 STOCK = (
     STOCK_TAIL,

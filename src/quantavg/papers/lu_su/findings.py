@@ -8,10 +8,13 @@ from quantavg.verdicts.selection import Selection
 
 def _stock(results: Selection) -> Sentence:
     tail, median = results.count(claims.STOCK_TAIL), results.count(claims.STOCK_MEDIAN)
+    ours, paper = results.count(claims.BEATS_HISTORY), results.count(claims.BEATS_HISTORY, published=True)
     return Sentence(
         f"On our data JMA is best in all {tail.of} windows at the 5% quantile, as published, but in none at the "
-        "median.",
-        true_if=tail.share == results.count(claims.STOCK_TAIL, published=True).share == 1 and median.met == 0,
+        f"median, and beats the historical quantile in only {ours} settings (published: {paper.met}).",
+        true_if=tail.share == results.count(claims.STOCK_TAIL, published=True).share == 1
+        and median.met == 0
+        and ours.met < paper.met,
     )
 
 
@@ -19,8 +22,8 @@ def _same_month(results: Selection) -> Sentence:
     changed = results.under(SAME_MONTH.name)
     best, beats = changed.count(claims.STOCK_BEST), changed.count(claims.BEATS_MEDIAN)
     return Sentence(
-        f"If four ratios hold prices of the month predicted, it is best in all {best.of} settings and beats the "
-        f"historical median in {beats}, as published; that reading was found afterwards, and is no forecast.",
+        f"If four valuation ratios hold prices of the month predicted, it is best in all {best.of} settings and beats "
+        f"the historical median in {beats}, as published (found afterwards; no forecast).",
         true_if=best.share == 1 and beats == results.count(claims.BEATS_MEDIAN, published=True),
     )
 
@@ -30,7 +33,8 @@ def _wages(results: Selection) -> Sentence:
     ours, paper = results.lead(claims.WAGE_TAIL), results.lead(claims.WAGE_TAIL, published=True)
     return Sentence(
         f"At the 5% quantile JMA is best at all {tail.of} sample sizes, and leads by about as much as published: "
-        f"{ours:.1f} points of R², against {paper:.1f}.",
+        f"{ours:.1f} points of R², against {paper:.1f}. The table is that of the wage's level, where the text says "
+        "logarithm.",
         true_if=tail.share == 1 and abs(ours - paper) < paper / 5,
     )
 

@@ -1,5 +1,7 @@
 """What the first screen says of each study, and when that is true."""
 
+import math
+
 from quantavg.papers.tu import claims
 from quantavg.papers.tu.readings import END_LINES, REVERSED, SIMULATION_ACCOUNT
 from quantavg.verdicts.overview import Part, Sentence
@@ -10,10 +12,11 @@ def _bodyfat(results: Selection) -> Sentence:
     median, quartiles = results(metric="mpe_out", quantile=0.5), results(metric="mpe_out", quantile=(0.25, 0.75))
     reversed_distance = quartiles.under(REVERSED.name).distance
     return Sentence(
-        "With our choices where the paper leaves room, the mean-based rivals do better than printed and beat PSMAQP; "
-        f"at the quartiles our errors are about half the printed ones, and within {reversed_distance:.0%} of them if "
-        "the residual's sign is reversed (found afterwards).",
-        true_if=median(method=("SMAMP", "PSMAMP")).ratios[-1] < 1
+        "With our choices of smoothing and penalty, PSMAQP loses to its unpenalised version and to the mean-based "
+        "rivals; at the quartiles our test errors are about half the printed ones, and within "
+        f"{math.ceil(100 * reversed_distance)}% of them if the residual's sign is reversed in scoring (found "
+        "afterwards).",
+        true_if=results(method=("SMAQP", "PSMAQP")).count(claims.BODYFAT_BEST).met == 0
         and median(method=("SMAMP", "PSMAMP", "PSMAQP")).count(claims.BODYFAT_MEDIAN).met == 0
         and all(0.4 < ratio < 0.6 for ratio in quartiles.ratios)
         and reversed_distance < 0.1,
@@ -23,7 +26,7 @@ def _bodyfat(results: Selection) -> Sentence:
 def _end_lines(results: Selection) -> Sentence:
     best = results.under(END_LINES.name).count(claims.BODYFAT_BEST)
     return Sentence(
-        f"If the curves continue beyond the training range (found afterwards), PSMAQP is best in {best}.",
+        f"If the fitted curves are extrapolated as lines (found afterwards), PSMAQP is best in {best}.",
         true_if=best.met > results.count(claims.BODYFAT_BEST).met,
     )
 
