@@ -17,8 +17,10 @@ def check_loss(residuals: Floats, quantile: float) -> Floats:
     return residuals * (quantile - (residuals < 0))
 
 
-def sample_quantile(values: Floats, quantile: float) -> float:
+def sample_quantile(values: Floats, quantile: float, weights: Floats | None = None) -> float:
     """The smallest value that minimises the check loss: the inverse of the empirical distribution."""
+    if weights is not None:
+        return float(np.quantile(values, quantile, weights=weights, method="inverted_cdf"))
     rank = math.ceil(len(values) * quantile - 1e-9) - 1
     ordered = values.copy()
     ordered.sort()

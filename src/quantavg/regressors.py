@@ -1,6 +1,7 @@
 """Regressors, ours or anyone's, at one quantile or several."""
 
 from collections.abc import Callable, Sequence
+from inspect import signature
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -26,6 +27,11 @@ def quantile_options(regressor: Any) -> list[str]:
                 named = [prefix + ("quantile_alpha" if loss == "reg:quantileerror" else "alpha")]
             found += named
     return found
+
+
+def takes_weights(regressor: Any) -> bool:
+    """Whether a regressor's `fit` takes `sample_weight`."""
+    return not {"sample_weight", "weighting"}.isdisjoint(signature(regressor.fit).parameters)
 
 
 class QuantileFits(NamedTuple):

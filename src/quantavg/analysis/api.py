@@ -34,6 +34,9 @@ class Options(TypedDict, total=False):
     methods: Any
     predictors: str | Sequence[str]
     forecasts: Mapping[str, float | None] | str | Sequence[str]
+    categories: Mapping[str, Any] | str | Sequence[str]
+    weights: str | None
+    levels: bool
     calibrate: bool
     ignore: str | Sequence[str]
     transform: Mapping[str, str] | str | Sequence[str]
@@ -134,7 +137,7 @@ def fit(frame: TableSource, target: str, *, quiet: bool = False, **options: Unpa
     Returns
     -------
     Model
-        It pickles, and has `predict(new=None)`, `summary()` and `plot()`.
+        It pickles, and has `predict(new=None)`, `coefficients`, `summary()` and `plot()`.
 
     Examples
     --------

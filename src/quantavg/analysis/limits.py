@@ -10,6 +10,7 @@ from quantavg.results.cells import number
 
 MOST_COLUMNS = 200
 MOST_SECONDS = 3600
+FEWEST_IN_TAIL = 5  # independent errors beyond a quantile, with fewer of which calibration may do harm
 NARROW = 2  # expected outcomes in the tail for each coefficient, below which a fitted tail is much too narrow
 
 
@@ -61,4 +62,18 @@ def tail_warnings(settings: AnalysisSettings, *, n: int, p: int, overlap: int = 
         name for name, tail in tails.items() if name not in beyond and tail < 0.25 and n * tail < NARROW * (p + 1)
     ]
     if narrow and not settings.calibrate:
-        yield f"With {n:,} rows, τ = {', '.join(narrow)} is likely to be crossed too often. --calibrate corrects that."
+        enough = n / overlap * min(tails[name] for name in narrow) >= FEWEST_IN_TAIL
+        fix = " --calibrate corrects that." if enough else ""
+        yield f"With {n:,} rows, τ = {', '.join(narrow)} is likely to be crossed too often.{fix}"
+
+
+def calibration_warnings(settings: AnalysisSettings, *, errors: int, overlap: int = 1) -> Iterator[str]:
+    """Warn where a calibration's shift rests on a handful of errors. Each shares periods with `overlap` − 1 others."""
+    counts = {
+        number(quantile): errors / overlap * min(quantile, 1 - quantile) for quantile in settings.chosen_quantiles
+    }
+    if settings.calibrate and (few := {name: count for name, count in counts.items() if count < FEWEST_IN_TAIL}):
+        yield (
+            f"{WARNING}calibration at τ = {', '.join(few)} rests on about {min(few.values()):.2g} independent errors "
+            "beyond the quantile, and with so few it may make the forecasts worse. Compare with and without it."
+        )

@@ -11,7 +11,7 @@ from quantavg.analysis.backtest.splitters import RollingOrigins, predicted_rows,
 from quantavg.analysis.data.column_selection import MOST_LOST, DesignMatrix
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.data.observations import Observations, Variable
-from quantavg.analysis.limits import size_warnings
+from quantavg.analysis.limits import calibration_warnings, size_warnings
 from quantavg.arrays import Ints, distinct
 from quantavg.errors import WARNING, typed
 from quantavg.evaluation.designs import Design
@@ -33,7 +33,7 @@ def column_notes(observations: Observations, always: Collection[str], sometimes:
     """Name the columns left out of all fits or of some, the dummies, and the rows dropped for missing values."""
     used = [variable for variable in observations.predictors if variable.column not in always]
     if dummies := [f"{v.column!r} (against {v.categories[0]!r})" for v in used if v.categories]:
-        yield f"Text columns turned into dummies: {some(dummies)}."
+        yield f"Columns turned into dummies: {some(dummies)}."
     gone = [v.column for v in observations.predictors if v.column in always or v.column in sometimes]
     if names := [repr(name) if name in always else f"{name!r} (at times)" for name in gone]:
         yield f"Left out for missing values: {some(names)}. A column that is named with --predictor is kept."
@@ -149,6 +149,12 @@ def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
     left_out = {protocol.choice_of(task).left_out for protocol in protocols for task in protocol.tasks}
     notes = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
     n, p = designs[0].shape
+    errors, overlap = n, 1
+    if isinstance(last := protocols[-1], RollingOrigins):  # those that the middle forecast has
+        errors = int(
+            (last.periods[np.concatenate(predicted_rows(last))] <= np.median(last.scored) - last.horizon).sum()
+        )
+        overlap = last.horizon + last.delay
     return [
         *features.observations.notes,
         *notes,
@@ -156,6 +162,7 @@ def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
         *late_columns(features),
         *_forecast_notes(features, designs[0]),
         *size_warnings(features.settings, n=n, p=p),
+        *calibration_warnings(features.settings, errors=errors, overlap=overlap),
     ]
 
 

@@ -26,6 +26,7 @@ class Option:
     least: int = 1  # of a whole number
     choices: tuple[str, ...] = ()
     only_compare: bool = False
+    only_predict: bool = False
     # From the field that holds it.
     name: str = ""
     kind: Any = str
@@ -39,7 +40,8 @@ class Option:
             return tuple(map(str, _listed(value))) if self.kind is str else _listed(value)
         if self.kind is not str:
             return tuple(value.items())
-        return tuple(f"{key}={item}" for key, items in value.items() for item in _listed(items))
+        pairs = ((key, item) for key, items in value.items() for item in _listed(items))
+        return tuple(str(key) if item is None and "[=" in str(self.metavar) else f"{key}={item}" for key, item in pairs)
 
     def check(self, value: Any) -> None:
         """Refuse a value that the option cannot take. The only options that are fractions are quantiles."""

@@ -9,6 +9,7 @@ from quantavg.errors import InputError, suggest, typed
 from quantavg.evaluation.catalogue import OFFERED
 from quantavg.evaluation.method import Method
 from quantavg.readers.options import Dialect
+from quantavg.regressors import takes_weights
 
 TRANSFORMS = ("log", "diff", "growth", "log-growth")
 BENCHMARK, COMBINED = "Benchmark", "COMBINED"
@@ -44,7 +45,12 @@ def _method(entry: Any) -> Method:
         raise InputError(
             f"A method is a name such as 'JMA', or a scikit-learn regressor such as Ridge(); got {entry!r}."
         )
-    return Method(name=str(name or type(regressor).__name__), estimator="", template=regressor)
+    return Method(
+        name=str(name or type(regressor).__name__),
+        estimator="",
+        template=regressor,
+        takes_weights=takes_weights(regressor),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +70,14 @@ class AnalysisSettings:
     forecasts: tuple[str, ...] = option(
         (), "another's forecast of that row's target, for all quantiles or for Q", "COLUMN[=Q]", flag="forecast"
     )
+    categories: tuple[str, ...] = option(
+        (),
+        "its values are labels, of any number and type; each is set against the baseline",
+        "COLUMN[=BASELINE]",
+        flag="category",
+    )
+    weights: str | None = option(None, "sampling weights, for the fits and the scores", "COLUMN")
+    levels: bool = option(False, "predict in the target's own units, and not the transform's", only_predict=True)
     calibrate: bool = option(False, "correct each quantile by the fit's own out-of-sample errors")
     where: tuple[str, ...] = option((), "keep these rows", "COLUMN=VALUE")
     ignore: tuple[str, ...] = option((), "leave this column out", "COLUMN")
@@ -121,6 +135,15 @@ class AnalysisSettings:
             raise InputError(
                 f"{univariate[0]} fits one series, not a panel. Leave it out, or choose a group with --where."
             )
+        if self.weights and self.time:
+            raise InputError(
+                "Sampling weights apply to a cross-section, with or without --group. Leave out --time or --weights."
+            )
+        if self.weights and (others := [method.name for method in self.chosen_methods if not method.takes_weights]):
+            able = ", ".join(name for name, method in OFFERED.items() if method.takes_weights)
+            raise InputError(f"{', '.join(others)} cannot use --weights. Choose from {able}.")
+        if self.levels and self.shortfall:
+            raise InputError("A shortfall is a mean, which --levels cannot convert. Leave out one of the two.")
         if self.splits and self.time:
             raise InputError("The option splits does not apply to a time series. Use window and step.")
         for column, quantile in self.given_forecasts:
@@ -164,9 +187,21 @@ class AnalysisSettings:
         return {column: int(periods) for column, _, periods in (text.rpartition("=") for text in self.delay)}
 
     @property
+    def baselines(self) -> dict[str, str]:
+        """The columns that are declared to be categories, each with its baseline or else an empty text."""
+        pairs = (text.partition("=")[::2] for text in self.categories)
+        return {column: " ".join(baseline.split()) for column, baseline in pairs}
+
+    @property
     def named_predictors(self) -> list[str]:
         """The columns that any option asks to use."""
-        return [*self.predictors, *self.known, *self.delays, *(column for column, _ in self.transforms)]
+        return [
+            *self.predictors,
+            *self.known,
+            *self.delays,
+            *self.baselines,
+            *(column for column, _ in self.transforms),
+        ]
 
     @property
     def given_forecasts(self) -> list[tuple[str, float | None]]:
@@ -190,7 +225,8 @@ class AnalysisSettings:
             return ()
         unasked = ("always",) if self.time else ("always", "splits")  # each period of a series is a refit
         chosen: dict[str, Method] = {}
-        for method in map(_method, named or [name for name in OFFERED if OFFERED[name].default in unasked]):
+        usual = [m.name for m in OFFERED.values() if m.default in unasked and (m.takes_weights or not self.weights)]
+        for method in map(_method, named or usual):
             if method.name in (BENCHMARK, COMBINED) or (method.name in chosen and chosen[method.name] is not method):
                 method = replace(method, name=f"{method.name} {len(chosen) + 1}")
             chosen[method.name] = method

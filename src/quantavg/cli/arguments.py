@@ -64,7 +64,7 @@ def _analysis_options(parser: ArgumentParser, options: Iterable[Option]) -> None
 
 
 def _compare(parser: ArgumentParser) -> None:
-    _analysis_options(parser, OPTIONS.values())
+    _analysis_options(parser, [option for option in OPTIONS.values() if not option.only_predict])
     add = parser.add_argument
     add("--output", type=Path, default=Path("quantavg-comparison"), metavar="DIR", help="default: %(default)s")
 

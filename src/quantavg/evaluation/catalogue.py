@@ -37,8 +37,9 @@ def _curves(s: Size) -> float:
 _SMOOTHED, _SELECTION = "smoothed.SmoothedICAveraging", "selection.ModelSelection"
 _CURVES = "semiparametric.SemiparametricAveraging"
 # fmt: off
-QR = _declare("QR", "regression.QuantileRegression", default="always")
-JMA = _declare("JMA", "jackknife.JackknifeAveraging", kind="program", default="always", cost=_refits)
+QR = _declare("QR", "regression.QuantileRegression", default="always", takes_weights=True)
+JMA = _declare("JMA", "jackknife.JackknifeAveraging", kind="program", default="always", cost=_refits,
+               takes_weights=True)
 QRIC = _declare("QRIC", "qric.QRICAveraging", kind="program", default="always")
 SAIC = _declare("SAIC", _SMOOTHED, kind="average", options={"criterion": "aic"})
 SBIC = _declare("SBIC", _SMOOTHED, kind="average", options={"criterion": "bic"}, default="always")
@@ -46,7 +47,7 @@ CV = _declare("CV", _SELECTION, options={"criterion": "cv"}, cost=_refits)
 AIC = _declare("AIC", _SELECTION, options={"criterion": "aic"}, cost=_refits)
 BIC = _declare("BIC", _SELECTION, options={"criterion": "bic"}, cost=_refits)
 CSA = _declare("CSA", "complete_subset.CompleteSubsetAveraging", kind="average", default="always", slow=True,
-               general={"cv": 10}, cost=_subsets)
+               general={"cv": 10}, cost=_subsets, takes_weights=True)
 L1QR = _declare("L1QR", "lasso.LassoQuantileRegression", default="always",
                 cost=lambda s: 1e-3 + 1e-6 * s.n * (6 + s.p / 10))
 L2QR = _declare("L2QR", "ridge.RidgeQuantileRegression", default="always", general={"scale_target": True},

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError, suggest
 from quantavg.evaluation.catalogue import QR
 from quantavg.evaluation.designs import Design
@@ -53,9 +53,10 @@ def _build(path: str, offered: Mapping[str, Any], options: Mapping[str, Any]) ->
 
 
 def _fitted(method: Method, sample: Sample, offered: Mapping[str, Any]) -> Any:
+    weighting = {} if sample.weights is None else {"sample_weight": sample.weights}
     if method.template is None:
         parts = {part: getattr(sample, part) for part in _load(method.estimator)[2]}
-        return _build(method.estimator, offered, method.options).fit(sample.X, sample.y, **parts)
+        return _build(method.estimator, offered, method.options).fit(sample.X, sample.y, **parts, **weighting)
     from sklearn.base import clone
 
     unseeded = [
@@ -64,7 +65,7 @@ def _fitted(method: Method, sample: Sample, offered: Mapping[str, Any]) -> Any:
     options = dict.fromkeys(unseeded, offered["random_state"] % 2**32)
     options |= dict.fromkeys(quantile_options(method.template), offered["quantile"])
     regressor = clone(method.template).set_params(**options)
-    regressor.fit(sample.X, sample.y)
+    regressor.fit(sample.X, sample.y, **weighting)
     return regressor
 
 
@@ -145,16 +146,19 @@ def held_out_predictions(
 ) -> Floats:
     """Predict each training row from a fit that has not seen it, nor its group. A row for each quantile."""
     from quantavg.methods.calibration import cross_validated
-    from quantavg.methods.regression import QuantileRegression
+    from quantavg.methods.regression import leave_one_out_predictions, weighted_leave_one_out
 
-    def predict(X: Floats, y: Floats, X_new: Floats) -> Floats:
-        fold = Sample(X, y, X_new, np.zeros(len(X_new)))
+    def predict(rows: Ints, y: Floats, new: Ints) -> Floats:
+        weights = None if sample.weights is None else sample.weights[rows]
+        fold = Sample(sample.X[rows], y, sample.X[new], np.zeros(len(new)), weights=weights)
         refits = fit_method(method, fold, quantiles=quantiles, seed=seed, solvers=Solvers(solver))
         return np.array([fit.predictions for (fit,) in refits])
 
-    plain = (method.estimator, method.options) == (QR.estimator, {})
-    regressions = [QuantileRegression(quantile, solver=solver) for quantile in quantiles] if plain else []
-    return cross_validated(predict, sample.X, sample.y, groups=sample.groups, regressions=regressions)
+    if (method.estimator, method.options) != (QR.estimator, {}) or sample.groups is not None:
+        return cross_validated(predict, np.arange(len(sample.y)), sample.y, groups=sample.groups)
+    if sample.weights is not None:
+        return np.array([weighted_leave_one_out(sample.X, sample.y, sample.weights, q, solver) for q in quantiles])
+    return np.array([leave_one_out_predictions(sample.X, sample.y, q, solver=solver) for q in quantiles])
 
 
 def rearranged(fits: list[list[Fit]]) -> list[list[Fit]]:

@@ -47,6 +47,7 @@ class Method:
     kind: Literal["single", "average", "program", "univariate", "mean"] = field(default="single", repr=False)
     default: Literal["", "splits", "always"] = field(default="", repr=False)  # when `compare` runs it unasked
     general: Mapping[str, Any] = field(default_factory=dict, repr=False)  # options that suit any units and sizes
+    takes_weights: bool = field(default=False, repr=False)  # its `fit` takes `sample_weight`
     slow: bool = field(default=False, repr=False)
     library: str = field(default="", repr=False)  # the package that does the fitting, if another's
 

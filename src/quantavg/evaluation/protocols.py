@@ -42,6 +42,7 @@ class Sample:
     # In a panel over time: the new rows' groups, and those groups' effects, which are taken out of y and y_new.
     new_groups: Ints | None = None
     effects: Floats | float = 0.0
+    weights: Floats | None = None  # the training rows' sampling weights
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Correct a quantile by errors that the fit has not seen."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -22,25 +22,12 @@ FEWEST_ERRORS = 10
 
 
 def cross_validated(
-    predict: Callable[[Any, Floats, Any], Floats],
-    X: Any,
-    y: Floats,
-    *,
-    groups: ArrayLike | None,
-    regressions: Sequence[QuantileRegression] = (),
+    predict: Callable[[Any, Floats, Any], Floats], X: Any, y: Floats, *, groups: ArrayLike | None
 ) -> Floats:
     """Predict each row from a fit without its fold. Rows, or whole groups, are dealt out to the folds in turn.
 
-    `predict(X, y, X_new)` fits and predicts, with a row for each quantile. If all that it fits is the given
-    `regressions`, their exact refits leave out one row at a time instead.
+    `predict(X, y, X_new)` fits and predicts, with a row for each quantile.
     """
-    if regressions and groups is None:
-        return np.array(
-            [
-                leave_one_out_predictions(X, y, model.quantile, fit_intercept=model.fit_intercept, solver=model.solver)
-                for model in regressions
-            ]
-        )
     units = np.arange(len(y)) if groups is None else np.unique(groups, return_inverse=True)[1]
     if units.shape != y.shape or not units.any():
         raise InputError(f"groups must name one of at least two groups for each of the {len(y)} rows.")
@@ -49,19 +36,22 @@ def cross_validated(
     return predictions[:, np.concatenate([np.flatnonzero(out) for out in folds]).argsort()]
 
 
-def tail_shift(errors: Floats, quantile: float) -> float:
+def tail_shift(errors: Floats, quantile: float, weights: Floats | None = None) -> float:
     """The value below which one more such error falls with chance τ: that of rank (n + 1)τ among the n.
 
-    Beyond the most extreme error, the tail is taken to be exponential. Too few errors give no shift.
+    Beyond the most extreme error, the tail is taken to be exponential. Too few errors give no shift. With sampling
+    `weights`, n is Kish's effective number, and an error's rank is the middle of its share of that.
     """
     if quantile > 0.5:
-        return -tail_shift(-errors, 1 - quantile)
+        return -tail_shift(-errors, 1 - quantile, weights)
     if len(errors) < FEWEST_ERRORS:
         return 0.0
-    ordered, rank = np.sort(errors), (len(errors) + 1) * quantile
+    order = np.argsort(errors)
+    ordered = errors[order]
+    shares = np.ones(len(errors)) if weights is None else weights[order] * weights.sum() / (weights @ weights)
+    rank = (shares.sum() + 1) * quantile
     if rank >= 1:
-        below = int(rank)
-        return float(ordered[below - 1] + (rank - below) * (ordered[below] - ordered[below - 1]))
+        return float(np.interp(rank, shares.cumsum() + (1 - shares) / 2, ordered))
     last = min(FEWEST_ERRORS, len(errors) // 2)
     return float(ordered[0] + np.log(rank) * (ordered[last] - ordered[:last].mean()))
 
@@ -129,13 +119,14 @@ class Calibrated(MetaEstimatorMixin, RegressorMixin, Estimator):
         if (len(target) + 1) * min(quantile, 1 - quantile) < 1:
             message = f"τ = {quantile:g} lies beyond the {len(target)} rows, so its calibration is an extrapolation."
             warnings.warn(message, UserWarning, stacklevel=3)
-        (held_out,) = cross_validated(
-            lambda X, y, X_new: np.ravel(clone(model).fit(X, y).predict(X_new))[None],
-            rows,
-            target,
-            groups=groups,
-            regressions=[model] if type(model) is QuantileRegression else [],
-        )
+        if type(model) is QuantileRegression and groups is None:
+            held_out = leave_one_out_predictions(
+                rows, target, quantile, fit_intercept=model.fit_intercept, solver=model.solver
+            )
+        else:
+            (held_out,) = cross_validated(
+                lambda X, y, X_new: np.ravel(clone(model).fit(X, y).predict(X_new))[None], rows, target, groups=groups
+            )
         self.shift_ = tail_shift(target - held_out, quantile)
         return self
 

@@ -47,7 +47,9 @@ class CandidateAveraging(LinearQuantileEstimator):
         raise NotImplementedError
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        design = RegressionData(*self._training_data(X, y), self.fit_intercept)
+        return self._fit(RegressionData(*self._training_data(X, y), self.fit_intercept))
+
+    def _fit(self, design: RegressionData) -> Self:
         n = len(design.y)
         quantile = float(self.quantile)
         sets = self._column_sets(self.candidates, np.arange(self.n_features_in_), self.fit_intercept)

@@ -3,14 +3,14 @@
 from functools import lru_cache
 from itertools import combinations
 from math import comb
-from typing import Self
+from typing import Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from quantavg.arrays import Ints, check_loss
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
-from quantavg.methods.design import RegressionData
+from quantavg.methods.design import RegressionData, Weighting
 from quantavg.methods.validation import Seed, check_count, check_rows, generator, make_folds
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import IndexSets, Solver
@@ -102,8 +102,10 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
         self.solver = solver
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        design = RegressionData(*self._training_data(X, y), self.fit_intercept)
+    def fit(self, X: ArrayLike, y: ArrayLike, **weighting: Unpack[Weighting]) -> Self:
+        """Choose k and fit its models. `sample_weight=` multiplies each row's loss, in a fit or left out of it."""
+        self._sample_weight = weighting.get("sample_weight")
+        design = RegressionData.weighted(*self._training_data(X, y), self.fit_intercept, **weighting)
         n = len(design.y)
         p = self.n_features_in_
         quantile = float(self.quantile)

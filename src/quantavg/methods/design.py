@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Self, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quantavg.arrays import Floats, Ints, plain, sample_quantile
+from quantavg.methods.validation import check_weights
 from quantavg.solvers.compiled.columns import write_standardised
 from quantavg.solvers.interface import IndexSets
 
@@ -21,6 +24,16 @@ def _one_model(columns: int) -> IndexSets:
     return IndexSets.of([range(columns)])
 
 
+class Weighting(TypedDict, total=False):
+    """The keyword of a `fit` that takes sampling weights and leaves rows out.
+
+    It is no declared parameter, since scikit-learn would take a weight of two to be the row twice. Here a row is left
+    out whole, whatever its weight.
+    """
+
+    sample_weight: ArrayLike | None
+
+
 def column_models(column_sets: Sequence[Ints], *, free: int, shared: range = range(0)) -> IndexSets:
     """The user's sets of columns in a design that has `free` columns before them. All get those, and `shared`."""
     return _models(tuple([columns.tobytes() for columns in column_sets]), free, shared)
@@ -31,6 +44,8 @@ class RegressionData:
 
     `free` is the number of leading intercept columns. With `standardise`, the others have unit size.
     """
+
+    weights: Floats | float = 1.0  # by which the rows are multiplied
 
     def __init__(self, X: Floats, y: Floats, intercept: bool, standardise: bool = False) -> None:
         self.free = int(bool(intercept))
@@ -43,6 +58,17 @@ class RegressionData:
             write_standardised(plain(X), self.centre, self.spread, self.X)
         else:
             self.X[:, : self.free], self.X[:, self.free :] = 1.0, X
+
+    @classmethod
+    def weighted(cls, X: Floats, y: Floats, intercept: bool, *, sample_weight: ArrayLike | None = None) -> Self:
+        """The same with each row multiplied by its weight, which multiplies its check loss. Weightless rows go."""
+        if sample_weight is None:
+            return cls(X, y, intercept)
+        weights = check_weights(sample_weight, len(y))
+        design, kept = cls(X[weights > 0], y[weights > 0], intercept), weights[weights > 0]
+        design.weights = kept / kept.mean()
+        design.X, design.y = design.X * design.weights[:, None], design.y * design.weights
+        return design
 
     def models(self, column_sets: Sequence[Ints]) -> IndexSets:
         """The user's sets of columns, each with the intercept."""

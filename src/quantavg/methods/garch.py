@@ -1,14 +1,24 @@
 """The usual rival for Value-at-Risk: GJR-GARCH(1, 1) with filtered historical simulation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from quantavg.arrays import Floats
 
-PATHS = 5000
+MOST_PATHS, MOST_SHOCKS = 2**17, 2**22  # the second for all periods together
+
+
+@lru_cache(maxsize=2)
+def _even_draws(horizon: int, seed: int | None) -> Floats:
+    """Scrambled Sobol points, with a row for each period. They cover the paths far more evenly than random ones."""
+    from scipy.stats.qmc import Sobol
+
+    power = int(np.log2(min(MOST_PATHS, MOST_SHOCKS / horizon)))
+    return np.ascontiguousarray(Sobol(horizon, seed=seed).random_base2(power).T)
 
 
 class FilteredGarch:
@@ -16,6 +26,8 @@ class FilteredGarch:
 
     Future shocks are the standardised residuals: all of them for one period ahead, and paths drawn from them for more.
     """
+
+    _later: Floats | None = None
 
     def __init__(self, *, horizon: int = 1, aggregate: str | None = None, random_state: int | None = None) -> None:
         self.horizon = horizon
@@ -37,36 +49,40 @@ class FilteredGarch:
             residuals, spread = np.asarray(fitted.resid), np.asarray(fitted.conditional_volatility)
             self._shocks = residuals / spread
             self._variance = self._following(residuals[-1:, None], spread[-1:, None] ** 2)
-        self.outcomes_ = self._outcomes(later)
+        self._later = later
         return self
 
     def after(self, later: Floats) -> Self:
         """A copy that has seen those further values, without a new fit."""
         twin = copy(self)
-        twin.outcomes_ = self._outcomes(later)
+        twin._later = later
         return twin
 
     def _following(self, error: Floats, variance: Floats) -> Floats:
         omega, alpha, gamma, beta = self._recursion
         return np.maximum(omega + (alpha + gamma * (error < 0)) * error**2 + beta * variance, 0.0)
 
-    def _outcomes(self, later: Floats | None) -> Floats:
-        if self._scale == 0:
-            return np.array([[self._level * (self.horizon if self.aggregate == "sum" else 1)]])
-        shocks, variance = self._shocks[None], self._variance
+    def _outcomes(self) -> Iterator[Floats]:
+        """The equally likely outcomes of each forecast."""
+        shocks, variances = self._shocks[None], self._variance
         if self.horizon > 1:
-            shocks = np.random.default_rng(self.random_state).choice(self._shocks, (self.horizon, PATHS))
-        for values in () if later is None else later.T[..., None]:
-            variance = np.where(
-                np.isnan(values), variance, self._following(values / self._scale - self._mean, variance)
-            )
-        path = []
-        for shock in shocks:
-            error = np.sqrt(variance) * shock
-            path.append(self._scale * (self._mean + error))
-            variance = self._following(error, variance)
-        return {None: path[-1], "sum": np.sum(path, axis=0), "mean": np.mean(path, axis=0)}[self.aggregate]
+            ranks = _even_draws(self.horizon, self.random_state) * len(self._shocks)
+            shocks = np.sort(self._shocks)[ranks.astype(np.intp)]
+        for values in () if self._later is None else self._later.T[..., None]:
+            following = self._following(values / self._scale - self._mean, variances)
+            variances = np.where(np.isnan(values), variances, following)
+        omega, alpha, gamma, beta = self._recursion
+        growth = np.maximum((alpha + gamma * (shocks < 0)) * shocks**2 + beta, 0.0)
+        for variance in variances:
+            total = 0.0
+            for shock, factor in zip(shocks, growth, strict=True):
+                error = np.sqrt(variance) * shock
+                total, variance = total + error, omega + factor * variance
+            mean = self._mean + (total / self.horizon if self.aggregate else error)
+            yield self._scale * mean * (self.horizon if self.aggregate == "sum" else 1)
 
     def predict_quantiles(self, X: Floats, quantiles: Sequence[float]) -> Floats:
         """The forecast quantiles, of shape (n_quantiles, n_samples)."""
-        return np.quantile(self.outcomes_, quantiles, axis=1) * np.ones(len(X))
+        if self._scale == 0:
+            return np.full((len(quantiles), len(X)), self._level * (self.horizon if self.aggregate == "sum" else 1))
+        return np.array([np.quantile(outcomes, quantiles) for outcomes in self._outcomes()]).T * np.ones(len(X))

@@ -54,6 +54,7 @@ class QuantileRegression(LinearQuantileEstimator):
         X, y = self._training_data(X, y)
         solver = get_solver(self.solver)
         quantile = float(self.quantile)
+        self._sample_weight = sample_weight
         if sample_weight is None:
             design = RegressionData(X, y, self.fit_intercept)
             coef = solver.fit_models(design.X, design.y, quantile, design.all_columns()).coef
@@ -80,6 +81,15 @@ def checked_design(X: ArrayLike, y: ArrayLike, fit_intercept: bool) -> Regressio
     target = response(y, matrix)
     check_extremes(matrix, target, columns=getattr(X, "columns", None), allowed=QuantileRegression._extremes_per_row)
     return RegressionData(matrix, target, fit_intercept)
+
+
+def weighted_leave_one_out(X: Floats, y: Floats, weights: Floats, quantile: float, solver: str | Solver) -> Floats:
+    """`leave_one_out_predictions` under sampling weights, which are all above zero."""
+    design = RegressionData.weighted(X, y, True, sample_weight=weights)
+    fits = get_solver(solver).fit_models(
+        design.X, design.y, quantile, design.all_columns(), IndexSets.singletons(len(y))
+    )
+    return fits.held_out[0] / design.weights + design.level
 
 
 def quantile_process(X: ArrayLike, y: ArrayLike, quantiles: ArrayLike) -> Floats:

@@ -232,7 +232,7 @@ class Table:
                 continue
             if self.is_missing(cell):
                 continue
-            cell = numerals.TRUTHS.get(str(cell).casefold(), cell) if self.learnt else cell
+            cell = numerals.TRUTHS.get(str(cell).casefold(), cell) if self.learnt.get(column) else cell
             bare, sign, power = numerals.undecorated(cell)
             marks = numerals.decimal_marks(bare)
             if mark is None and isinstance(bare, str) and "," in bare and marks:

@@ -23,7 +23,9 @@ def naive_forecasts(protocol: RollingOrigins | HoldoutSplits, task: int, quantil
     """
     sample = protocol.sample(task)
     if isinstance(protocol, HoldoutSplits) or sample.groups is None or sample.new_groups is None:
-        return np.outer([sample_quantile(sample.y, q) for q in quantiles], np.ones(len(sample.y_new)))[None]
+        return np.outer([sample_quantile(sample.y, q, sample.weights) for q in quantiles], np.ones(len(sample.y_new)))[
+            None
+        ]
     groups, new = sample.groups, sample.new_groups
     y = protocol.y[protocol.training_rows(protocol.choice_of(task), task - protocol.horizon)]
     sizes = np.bincount(groups, minlength=new.max() + 1)

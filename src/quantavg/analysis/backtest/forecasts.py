@@ -33,6 +33,7 @@ class Backtest:
     rows: Ints  # the observations from which they are made
     tasks: Ints  # the period forecast, or the split
     groups: Ints | None
+    weights: Floats  # sampling weights, or ones
     actual: Floats
     predictions: dict[str, Floats]  # by method, with the benchmark last
     shortfalls: dict[str, Floats]  # of the methods that have them
@@ -60,8 +61,8 @@ class Backtest:
         return np.unique(self.tasks, return_inverse=True)[1]
 
     def by_task(self, values: Floats) -> Floats:
-        """The mean in each period or split."""
-        return np.bincount(self.places, values) / np.bincount(self.places)
+        """The weighted mean in each period or split."""
+        return np.bincount(self.places, values * self.weights) / np.bincount(self.places, self.weights)
 
     def loss_of(self, forecasts: Floats) -> Floats:
         """The mean check loss of these forecasts in each period or split."""
@@ -112,7 +113,7 @@ def _adjusted_in_time(features: Features, windows: RollingOrigins, rows: Ints, m
 
 def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made: Forecasts) -> Iterator[Forecasts]:
     """Calibrate and combine each split's forecasts, by the errors on folds of its own training rows."""
-    splits, adjust = splitter_of(design), PostProcessor(features.settings)
+    splits = splitter_of(design)
     assert isinstance(splits, HoldoutSplits)
     training = [splits.training_rows(task) for task in splits.tasks]
     rows = np.concatenate(training)
@@ -122,6 +123,7 @@ def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made
     seen = new = slice(0, 0)
     for trained in training:
         seen, new = slice(seen.stop, seen.stop + len(trained)), slice(new.stop, new.stop + len(splits.y) - len(trained))
+        adjust = PostProcessor(features.settings, features.observations.weights_of(trained))
         yield adjust(made.of_rows(new), errors[..., seen])
 
 
@@ -163,6 +165,7 @@ def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Ba
             rows=rows,
             tasks=tasks[kept],
             groups=None if protocol.groups is None else observations.groups[rows],
+            weights=np.ones(len(rows)) if observations.weights is None else observations.weights[rows],
             actual=features.horizons[horizon].y[rows],
             predictions=present(made.values[:, q]) | {BENCHMARK: naive[0, q, kept]},
             shortfalls=present(made.shortfalls[:, q]),

@@ -46,9 +46,13 @@ def with_given(fitted: Forecasts, given: Floats, settings: AnalysisSettings) -> 
 
 
 class PostProcessor:
-    """Applies `calibrate` and COMBINED, as far as the settings ask for them."""
+    """Applies `calibrate` and COMBINED, as far as the settings ask for them.
 
-    def __init__(self, settings: AnalysisSettings) -> None:
+    `sampling` has the sampling weight of each error that it will be given, if they have any.
+    """
+
+    def __init__(self, settings: AnalysisSettings, sampling: Floats | None = None) -> None:
+        self._sampling = sampling
         self._calibrate, self._combine = settings.calibrate, settings.combined
         self._quantiles = settings.chosen_quantiles
         self._fitted = len(settings.chosen_methods)
@@ -61,17 +65,22 @@ class PostProcessor:
         They are equal until there are enough errors.
         """
         members = self._members[:, q]
-        known = errors[members][:, ~np.isnan(errors[members]).any(axis=0)]
+        weighted = errors[members] if self._sampling is None else errors[members] * self._sampling
+        known = weighted[:, ~np.isnan(weighted).any(axis=0)]
         weights = members / max(members.sum(), 1)
         if known.shape[1] >= FEWEST_ERRORS and known.any():
             weights[members] = simplex_weights(known, self._quantiles[q], get_solver("simplex"))
         return weights
 
+    def _shift(self, errors: Floats, q: int) -> float:
+        known = ~np.isnan(errors)
+        return tail_shift(errors[known], self._quantiles[q], None if self._sampling is None else self._sampling[known])
+
     def shifts(self, errors: Floats, q: int) -> Floats:
         """Each member's calibration shift. The user's own forecasts are not shifted."""
         shifts = np.zeros((len(errors), 1))
         if self._calibrate:
-            shifts[: self._fitted, 0] = [tail_shift(member, self._quantiles[q]) for member in errors[: self._fitted]]
+            shifts[: self._fitted, 0] = [self._shift(member, q) for member in errors[: self._fitted]]
         return shifts
 
     def _combination(self, values: Floats, gaps: Floats, errors: Floats, q: int) -> tuple[Floats, Floats]:
@@ -79,8 +88,7 @@ class PostProcessor:
         members, weights = self._members[:, q], self.weights(errors, q)
         combined = weights[members] @ values[members] if members.any() else np.full(values.shape[1], np.nan)
         if self._calibrate:
-            weighted = weights[members] @ errors[members]
-            combined += tail_shift(weighted[~np.isnan(weighted)], self._quantiles[q])
+            combined += self._shift(weights[members] @ errors[members], q)
         if not self._fitted:
             return combined, np.full(len(combined), np.nan)
         shares = weights[: self._fitted]

@@ -167,6 +167,11 @@ class HoldoutSplits(RandomSplits):
     """Random splits into training and test rows, on one choice of columns."""
 
     choice: ColumnChoice
+    weights: Floats | None = None
+
+    def sample(self, task: int) -> Sample:
+        sample = super().sample(task)
+        return sample if self.weights is None else replace(sample, weights=self.weights[self._trains(task)])
 
     def choice_of(self, task: int) -> ColumnChoice:
         return self.choice
@@ -176,7 +181,7 @@ class HoldoutSplits(RandomSplits):
         return self.choice.training[self._trains(task)]
 
     def identity(self, tasks: Sequence[int]) -> bytes:
-        return digest(self.seed, self.X, self.y, self.size, self.groups, list(tasks))
+        return digest(self.seed, self.X, self.y, self.size, self.groups, self.weights, list(tasks))
 
 
 def known_periods(choice: ColumnChoice, origin: int) -> int:
@@ -225,6 +230,7 @@ def holdout_splits(features: Features) -> HoldoutSplits:
         size=int(TRAINING_SHARE * units),
         groups=groups,
         choice=choice,
+        weights=observations.weights_of(rows),
     )
 
 

@@ -10,6 +10,7 @@ from statistics import fmean
 from quantavg.analysis.comparison.inference import group_rates
 from quantavg.analysis.comparison.ranking import Ranking
 from quantavg.analysis.data.features import Features
+from quantavg.analysis.limits import FEWEST_IN_TAIL
 from quantavg.analysis.settings import BENCHMARK, COMBINED, OPTIONS, AnalysisSettings
 from quantavg.evaluation.catalogue import OFFERED
 from quantavg.results.cells import number
@@ -129,6 +130,7 @@ def _coverage(best: str, rankings: Sequence[Ranking], features: Features) -> Ite
         rate, right = (_in_tail(below, worst) for below in (cells["violation_rate"].value, worst.backtest.quantile))
         place = f"at {_where([worst], rankings)}, " if len(wrong) > 1 else ""
         fixable = not features.settings.calibrate and best not in features.observations.forecast_names
+        fixable &= worst.effective_sample.expected >= FEWEST_IN_TAIL
         yield (
             f"At {_where(wrong, rankings)}, {best} fails its coverage test: {place}{rate:.1%} of the outcomes fell "
             f"{_side(worst)} its forecast, where {100 * right:.4g}% should "

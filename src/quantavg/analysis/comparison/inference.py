@@ -35,7 +35,8 @@ def _numbered(labels: Ints) -> Ints:
 def _independent_rows(backtest: Backtest, errors: Floats) -> float:
     """The effective number of test rows in random splits, which share rows and whose groups' rows are alike."""
     _, firsts, times = np.unique(backtest.rows, return_index=True, return_counts=True)
-    count = times.sum() ** 2 / (times @ times)
+    shares = times * backtest.weights[firsts]
+    count = shares.sum() ** 2 / (shares @ shares)
     if backtest.groups is None:
         return count
     scores = coverage.normal_scores(errors[firsts])
@@ -83,7 +84,8 @@ def coverage_tests(backtest: Backtest, method: str) -> dict[str, float]:
     hits = coverage.hits_with_ties(backtest.actual, forecasts, quantile)
     errors = backtest.actual - forecasts
     if isinstance(backtest.protocol, HoldoutSplits):
-        return {"kupiec_p": coverage.rate_test(float(hits.mean()), _independent_rows(backtest, errors), quantile)}
+        rate = float(np.average(hits, weights=backtest.weights))
+        return {"kupiec_p": coverage.rate_test(rate, _independent_rows(backtest, errors), quantile)}
     groups = np.zeros(len(hits), int) if backtest.groups is None else _numbered(backtest.groups)
     scores = coverage.normal_scores(errors)
     grid = np.full((periods.max() + 1, groups.max() + 1), np.nan)

@@ -34,6 +34,8 @@ def prediction_frame(backtests: Sequence[Backtest], features: Features) -> pd.Da
             columns = keys | {"quantile": backtest.quantile, "method": method, "prediction": predictions}
             if features.settings.shortfall:
                 columns["shortfall"] = backtest.shortfalls.get(method, np.nan)
+            if features.settings.weights:
+                columns["weight"] = backtest.weights
             parts[method == BENCHMARK].append(pd.DataFrame(columns | {"actual": backtest.actual}))
     return pd.concat(parts[False] + parts[True], ignore_index=True)
 

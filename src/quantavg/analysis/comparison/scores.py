@@ -65,6 +65,13 @@ def _test_cells(backtest: Backtest) -> Iterator[Cell]:
         yield from (_cell(backtest, "tests", name, metric, Estimate(p)) for metric, p in p_values.items())
 
 
+def _weighted_mean(values: Floats, weights: Floats) -> Estimate:
+    if not len(values):
+        return Estimate(np.nan)
+    centre = np.average(values, weights=weights)
+    return mean(centre + (values - centre) * weights / weights.mean())
+
+
 def _shortfall_cells(backtest: Backtest) -> Iterator[Cell]:
     """The mean predicted shortfall and the mean outcome, over the outcomes that fell beyond the quantile."""
     actual = backtest.actual
@@ -72,9 +79,7 @@ def _shortfall_cells(backtest: Backtest) -> Iterator[Cell]:
         predicted = backtest.predictions[method]
         beyond = actual > predicted if backtest.quantile > 0.5 else actual < predicted
         for metric, values in (("predicted_shortfall", shortfall), ("realised_shortfall", actual)):
-            yield _cell(
-                backtest, "shortfall", method, metric, mean(values[beyond]) if beyond.any() else Estimate(np.nan)
-            )
+            yield _cell(backtest, "shortfall", method, metric, _weighted_mean(values[beyond], backtest.weights[beyond]))
 
 
 def interval_pairs(quantiles: Sequence[float]) -> list[tuple[float, float]]:

@@ -44,6 +44,8 @@ def _protocols(features: Features) -> Iterator[tuple[RollingOrigins | HoldoutSpl
 def comparison_designs(features: Features) -> Iterator[Design]:
     """The designs of a comparison: one for each horizon, or one of random splits."""
     settings = features.settings
+    if settings.levels:
+        raise InputError("A comparison scores the transformed target. Leave out levels, which is for predict and fit.")
     measures = ["predictions"]
     if settings.shortfall:
         measures.append("shortfalls")
@@ -68,6 +70,7 @@ def _exhibits(settings: AnalysisSettings) -> Iterator[Exhibit]:
     if settings.time:
         errors = "serial correlation (Newey and West)"
     note = f"Standard errors allow for {errors}."
+    note += f" Fits and scores are weighted by {settings.weights}." if settings.weights else ""
     yield table("comparison", "Out-of-sample comparison, best first", note=note, digits=4)
     note = TESTS.note if settings.time else "Kupiec: the violation rate is τ, allowing for rows that splits share."
     if settings.time and settings.group:

@@ -48,6 +48,13 @@ def given_forecasts(table: Table, settings: AnalysisSettings) -> Floats:
     return np.reshape(columns, (len(columns), len(table.rows))).T
 
 
+def _weights(table: Table, settings: AnalysisSettings, y: Floats) -> Floats | None:
+    if not settings.weights:
+        return None
+    weights = table.numbers(settings.weights)
+    return weights / weights[~np.isnan(y)].mean()
+
+
 def _forecast_names(table: Table, settings: AnalysisSettings, keys: set[str]) -> tuple[str, ...]:
     """The names under which the user's forecasts are scored, marked where a method has the same."""
     taken = {BENCHMARK, COMBINED, *(method.name for method in settings.chosen_methods)}
@@ -114,6 +121,7 @@ def read_observations(
         values=np.reshape(columns, (-1, len(y))).T,
         forecasts=given_forecasts(table, settings),
         forecast_names=_forecast_names(table, settings, {column, time, group}),
+        weights=_weights(table, settings, y),
         rows=np.array(table.rows),
         periods=periods,
         groups=groups,

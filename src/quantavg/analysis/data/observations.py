@@ -48,6 +48,7 @@ class Observations:
     values: Floats  # a column for each predictor, with a category as its position
     forecasts: Floats  # a column for each forecast that the settings give
     forecast_names: tuple[str, ...] = ()
+    weights: Floats | None = None  # sampling weights, with a mean of one over the rows that have the target
     rows: Ints  # in the file
     periods: Ints  # from 0 up, if there is no time column
     groups: Ints  # −1 for a row that has none
@@ -79,6 +80,10 @@ class Observations:
             forms[variable.column] = variable.form or NumberForm(codes=codes)
         return forms
 
+    def weights_of(self, rows: Ints) -> Floats | None:
+        """The sampling weights of those rows, if there are any."""
+        return None if self.weights is None else self.weights[rows]
+
     def save(self, name: str) -> None:
         numbers = {
             "y": self.y,
@@ -87,6 +92,7 @@ class Observations:
             "periods": self.periods,
             "groups": self.groups,
         }
+        numbers |= {} if self.weights is None else {"weights": self.weights}
         frame = pd.DataFrame(self.values).add_prefix("x").join(pd.DataFrame(self.forecasts).add_prefix("f"))
         about = {key: value for key, value in asdict(self).items() if key not in (*numbers, "values", "forecasts")}
         write_derived(name, frame.assign(**numbers), about)
@@ -97,5 +103,6 @@ class Observations:
         record |= {key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups")}
         record["y"] = frame.pop("y").to_numpy()
         record["levels"] = np.asarray(frame.get("levels", record["y"]))  # earlier releases did not keep them
+        record["weights"] = frame.pop("weights").to_numpy() if "weights" in frame else None
         record["forecasts"] = frame.filter(like="f").to_numpy(float)
         return from_record(cls, record | {"values": frame.filter(like="x").to_numpy()})

@@ -1,7 +1,7 @@
 """Which of the user's columns can be predictors, and how each is timed and transformed."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,18 +22,26 @@ _STATUS_NAME = re.compile(r"(obs|observation|conf|confidentiality)(status|flag|c
 _STATUS_WORDS = re.compile(r"provisional|prelim|final|revised|estimate|normal value|break|early|imputed|unrevised")
 
 
+def _places(categories: Sequence[str]) -> Callable[[str], int | None]:
+    """A function from a label to its place. Failing an exact match, case and the form of a number do not count."""
+
+    def loosely(label: str) -> str | float:
+        return float(label) if PLAIN.fullmatch(label) else TRUTHS.get(label.casefold(), label.casefold())
+
+    exact = {category: at for at, category in enumerate(categories)}
+    loose = {loosely(category): at for category, at in exact.items()}
+    return lambda label: exact[label] if label in exact else loose.get(loosely(label))
+
+
 def category_positions(table: Table, variable: Variable) -> Floats:
-    """Each row's place among the variable's categories. A label in another case is that category too."""
-    places = {category: at for at, category in enumerate(variable.categories)}
-    folded = {category.casefold(): at for category, at in places.items()}
-    folded = {str(number): folded[word] for word, number in TRUTHS.items() if word in folded} | folded
-    positions = np.full(len(table.rows), np.nan)
+    """Each row's place among the variable's categories, or NaN."""
+    place, positions = _places(variable.categories), np.full(len(table.rows), np.nan)
     for at, label in enumerate(table.labels(variable.column, variable.categories)):
         if label is not None:
-            if label.casefold() not in folded:
+            if (position := place(label)) is None:
                 problem = f"{label!r} does not occur in the training file. {suggest(label, variable.categories)}"
                 raise table.error(table.find(variable.column), at, problem)
-            positions[at] = places.get(label, folded[label.casefold()])
+            positions[at] = position
     return positions
 
 
@@ -100,9 +108,26 @@ def _numeric(table: Table, column: str, *, named: bool) -> Variable | str:
     return Variable(column, named=named) if len(np.unique(values[~np.isnan(values)])) > 1 else "constant"
 
 
+def _declared_category(table: Table, column: str, baseline: str) -> Variable | str:
+    """The column as categories. The baseline comes first."""
+    categories = _categories(table, column)
+    variable = Variable(column, categories=categories, named=True)
+    if len(categories) < 2:
+        return "constant"
+    if not baseline:
+        return variable
+    at = _places(categories)(baseline)
+    if at is None or at not in category_positions(table, variable)[table.training]:
+        hint = suggest(baseline, categories) if at is None else "Choose another."
+        raise InputError(f"{table.name}: no row to train on has the baseline {baseline!r} in {column!r}. {hint}")
+    return replace(variable, categories=(categories[at], *categories[:at], *categories[at + 1 :]))
+
+
 def _examine(table: Table, column: str, settings: AnalysisSettings, *, named: bool) -> Variable | str:
     """The column as a predictor, or why it is not one."""
     kind, declared = table.kind(column), table.declared(column)
+    if baselines := [baseline for name, baseline in settings.baselines.items() if table.find(name) == column]:
+        return _declared_category(table, column, baselines[0])
     if kind in ("empty", "date") and declared != "category":
         return "empty" if kind == "empty" else "dates"
     transformed = any(table.find(name) == column for name, _ in settings.transforms)
@@ -129,8 +154,9 @@ def _refuse_clashes(table: Table, settings: AnalysisSettings, target: str, keys:
         raise InputError(f"{target!r} is the target, so it cannot be known in advance. {fix}")
     if target in map(table.find, settings.ignore):
         raise InputError(f"{target!r} is the target, so it cannot be ignored. Leave that option out.")
-    for column in (*asked, *known, *late):
-        if column in keys or (column == target and not settings.time):
+    declared = list(map(table.find, settings.baselines))
+    for column in (*asked, *known, *late, *declared):
+        if column in keys or (column == target and (not settings.time or column in declared)):
             raise InputError(f"{column!r} is the target, time or group, so it cannot be a predictor.")
     for column in (table.find(name) for name, _ in settings.given_forecasts):
         if column in (*known, *late) and column not in asked:
@@ -143,24 +169,26 @@ def _refuse_clashes(table: Table, settings: AnalysisSettings, target: str, keys:
             "A --forecast column was made at one horizon, and at a longer one it would look ahead. Give that "
             "--horizon alone, and run each other horizon with its own column."
         )
-    if len(set(late)) < len(set(settings.delay)):
-        raise InputError("A column is given two delays. Keep one of them.")
+    for columns, texts, what in ((late, settings.delay, "delays"), (declared, settings.categories, "baselines")):
+        if len(set(columns)) < len(set(texts)):
+            raise InputError(f"A column is given two {what}. Keep one of them.")
 
 
 def _usable(table: Table, settings: AnalysisSettings, target: str, time: str, group: str) -> list[Variable]:
     """The named predictors, or all usable columns."""
-    timed = [table.find(name) for name in (*settings.known, *settings.delays)]
+    added = [table.find(name) for name in (*settings.known, *settings.delays, *settings.baselines)]
     asked = [table.find(name) for name in settings.predictors]
     unwanted = {target, time, group, *map(table.find, settings.ignore)}
-    unwanted |= {table.find(name) for name, _ in settings.given_forecasts} - set(asked)
+    others = [*settings.values("weights"), *(name for name, _ in settings.given_forecasts)]
+    unwanted |= set(map(table.find, others)) - {*asked, *added}
     filtered = {column for name in settings.dialect.filters for column in table.matches(name)}
-    unwanted |= {column for column in filtered - {*asked, *timed} if len(set(table.columns[column])) == 1}
+    unwanted |= {column for column in filtered - {*asked, *added} if len(set(table.columns[column])) == 1}
     named = set(map(table.find, settings.named_predictors))
     variables = []
     unusable = [
         f"{column!r} (--ignore)" for column in dict.fromkeys(map(table.find, settings.ignore)) if column in named
     ]
-    for column in dict.fromkeys([*(asked or table.columns), *timed]):
+    for column in dict.fromkeys([*(asked or table.columns), *added]):
         if column in unwanted:
             continue
         label = "" if column in named else _not_a_predictor(table, column, group, series=bool(time))
@@ -169,13 +197,14 @@ def _usable(table: Table, settings: AnalysisSettings, target: str, time: str, gr
             variables.append(outcome)
         elif column in named:
             example = next((f" such as {cell!r}" for cell in table.labels(column) if cell), "")
-            fix = "Write its values as numbers" if outcome.startswith("text") else "Correct it"
+            fix = f"For a dummy each, add {typed('category', column)}" if outcome.startswith("text") else "Correct it,"
             problem = f"the predictor {column!r} cannot be used ({outcome}{example})"
-            raise InputError(f"{table.name}: {problem}. {fix}, or add {typed('ignore', column)}")
+            raise InputError(f"{table.name}: {problem}. {fix} or, to do without it, {typed('ignore', column)}")
         else:
             unusable.append(f"{column!r} ({outcome})")
     if unusable:
-        table.notes.append(f"Columns ignored: {some(unusable)}.")
+        many = any("(text with" in entry for entry in unusable)
+        table.notes.append(f"Columns ignored: {some(unusable)}." + " --category turns such text into dummies." * many)
     return variables
 
 

@@ -11,13 +11,13 @@ import pandas as pd
 
 from quantavg.analysis.data.observations import Observations
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.arrays import Ints
+from quantavg.arrays import Ints, Mask
 from quantavg.errors import InputError, plural, typed
 from quantavg.readers.dates.calendars import Calendar
 from quantavg.readers.dates.parts import join_dates, named_part, partner
 from quantavg.readers.dates.periods import open_periods
 from quantavg.readers.layout import reshaping
-from quantavg.readers.options import DateForm, some
+from quantavg.readers.options import DateForm, NumberForm, some
 from quantavg.readers.table import Table
 
 TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
@@ -74,6 +74,25 @@ def _groups(table: Table, column: str, time: str, known: tuple[str, ...] | None)
     return codes, tuple(names)
 
 
+def _weighted_rows(table: Table, column: str, reported: Mask, taken: tuple[str, str]) -> Table:
+    """The table without the rows that have a target and no sampling weight."""
+    if column in taken:
+        raise InputError(f"{column!r} is the target or the group, so it cannot hold the weights.")
+    table.learnt = {column: NumberForm()}  # a weight of 999 is a weight
+    weights = table.numbers(column)
+    if (negative := reported & (weights < 0)).any():
+        at = int(negative.argmax())
+        fix = f"Correct it, or add {typed('missing', f'{weights[at]:.12g}')} if it means missing."
+        raise table.error(column, at, f"a weight cannot be negative. {fix}")
+    if not (weights[reported] > 0).any():
+        raise InputError(f"{table.name}: no row with the target has a weight in {column!r}. Name another column.")
+    table.notes.append(f"Rows are weighted by {column!r}.")
+    if len(dropped := np.flatnonzero(reported & ~(weights > 0))):
+        rows = some([table.rows[at] for at in dropped])
+        table.notes.append(f"{plural(len(dropped), 'row')} with a weight of zero or none skipped: row {rows}.")
+    return table.take(np.flatnonzero(~reported | (weights > 0)))
+
+
 def _one_row_a_period(table: Table, settings: AnalysisSettings) -> tuple[Table, str]:
     """Reshape any layout of series to one row a period. Returns the table and its column of dates."""
     table = reshaping.keep_rows(reshaping.target_block(table, settings.target, settings.time[0]))
@@ -97,7 +116,13 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
 
     Numbers and dates are read as those of `like` were.
     """
-    wanted = [settings.target, *settings.time, *settings.values("group"), *settings.predictors]
+    wanted = [
+        settings.target,
+        *settings.time,
+        *settings.values("group"),
+        *settings.values("weights"),
+        *settings.predictors,
+    ]
     wanted += [name for name, _ in settings.given_forecasts]
     table = read_table(source, settings, [*wanted, *settings.dialect.filters], settings.target)
     if like:
@@ -114,6 +139,9 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
     reported = ~np.isnan(table.numbers(target))  # so that a fault in it is reported first
     if not reported.any():
         raise InputError(f"{table.name}: the target {target!r} has no value. Fill it in, or name another column.")
+    if settings.weights:
+        table = _weighted_rows(table, table.find(settings.weights), reported, taken=(target, group))
+        reported = ~np.isnan(table.numbers(target))
     groups, names = _groups(table, group, time, like.group_names if like else None)
     if not time:
         table.training = reported

@@ -10,6 +10,7 @@ from quantavg.analysis.data.features import Features
 from quantavg.analysis.data.observations import Observations
 from quantavg.analysis.model.fitted import NewRows
 from quantavg.analysis.model.history import since_the_fit, with_every_group
+from quantavg.analysis.model.levels import in_levels
 from quantavg.analysis.model.serving import Log, Served, check_given, serve
 from quantavg.analysis.model.training import Training
 from quantavg.analysis.notes import late_columns
@@ -136,6 +137,8 @@ def coming_periods(training: Training, features: Features, log: Log) -> Iterator
             raise _no_forecast(features, horizon, matrix.X[rows])
         keys = pd.DataFrame({observations.time_heading: [labels[origin + horizon]] * len(rows)})
         values = pd.concat(parts).reindex(keys.index)
+        if settings.levels:
+            values[:] = in_levels(features, values.to_numpy(), horizon=horizon, last=observations.levels[rows, None])
         if settings.group:
             keys[observations.group_heading] = names.tolist()
             log.add(*_groups_left_out(features, observations.groups[rows[values.iloc[:, 0].notna()]]))

@@ -70,7 +70,7 @@ class FittedMethods:
                 shortfalls[m, q] = tail_mean(quantiles[q], values[m, q], self._predictions(name, tail, new))
         made = with_given(Forecasts(values, shortfalls), new.given, settings)
         if self.errors is not None:
-            made = PostProcessor(settings)(made, self.errors)
+            made = PostProcessor(settings, self.sample.weights)(made, self.errors)
         member = -1 if settings.combined else 0
         columns = {f"q{number(quantile)}": made.values[member, q] for q, quantile in enumerate(quantiles)}
         if settings.shortfall:

@@ -55,12 +55,12 @@ def held_out_errors(features: Features, sample: Sample, rows: Ints) -> Floats:
     return sample.y - np.concatenate([held_out, at_their_quantiles(features.given(1)[:, rows], settings)])
 
 
-def adjustment_notes(features: Features, errors: Floats | None, start: str = "") -> list[str]:
+def adjustment_notes(features: Features, errors: Floats | None, sampling: Floats | None, start: str) -> list[str]:
     """Say how many errors there are, and which weights or shifts they give."""
     if errors is None:
         return []
     settings = features.settings
-    adjust = PostProcessor(settings)
+    adjust = PostProcessor(settings, sampling)
     names = [*(method.name for method in settings.chosen_methods), *features.observations.forecast_names]
     parts = []
     for q, quantile in enumerate(settings.chosen_quantiles):

@@ -10,6 +10,7 @@ from quantavg.analysis.data.lags import PanelIndex
 from quantavg.analysis.data.loading import given_forecasts, transformed
 from quantavg.analysis.data.rows import TableSource, read_table
 from quantavg.analysis.model.fitted import NewRows
+from quantavg.analysis.model.levels import in_levels
 from quantavg.analysis.model.serving import Log, check_given, serve
 from quantavg.analysis.model.training import Training
 from quantavg.arrays import Floats, Ints
@@ -74,6 +75,8 @@ def new_rows(training: Training, new: TableSource | None, log: Log) -> pd.DataFr
         raise _no_prediction(features, rows, X_new)
     parts = [part.fitted.predict(NewRows(part.X, given[:, part.rows])).set_axis(part.rows) for part in served]
     values = pd.concat(parts).reindex(range(len(rows)))
+    if features.settings.levels:
+        values[:] = in_levels(features, values.to_numpy())
     if blank := [f"row {row}" for row in rows[values.iloc[:, 0].isna()]]:
         log.add(f"{WARNING}no prediction where a predictor is missing: {some(blank)}.")
     return pd.concat([pd.DataFrame({"row": rows}), values], axis=1)

@@ -5,8 +5,10 @@ import pandas as pd
 from sklearn.base import clone
 
 from quantavg.analysis.data.features import Features
+from quantavg.analysis.model.coefficients import linear_methods, with_errors
 from quantavg.analysis.model.fitted import FittedMethods
-from quantavg.analysis.model.summary import linear_methods, with_errors
+from quantavg.analysis.model.levels import has_levels, in_levels
+from quantavg.analysis.model.training import Training
 from quantavg.arrays import Floats
 from quantavg.regressors import quantile_options
 from quantavg.results.cells import number
@@ -17,27 +19,6 @@ MOST_GROUPS, MOST_TERMS = 4, 12
 SHOWN_PERIODS = 24  # of the past, or four times the horizon
 
 
-def in_levels(features: Features, values: Floats, last: float) -> Floats | None:
-    """Convert quantiles, with a row for each horizon, to the untransformed target, whose latest value is `last`.
-
-    None unless the level is a rising function of the target. A change must then be the whole change since the origin.
-    """
-    settings, kinds = features.settings, features.observations.target.transforms
-    horizons = np.array(settings.chosen_horizons)[:, None]
-    if kinds == ("log",):
-        return np.exp(values) if not settings.aggregate or horizons.max() == 1 else None
-    if features.observations.target.delay:  # the level at the origin is not known
-        return None
-    if horizons.max() > 1 and (not settings.aggregate or kinds == ("growth",)):
-        return None
-    change = values * horizons if settings.aggregate == "mean" else values
-    if kinds in (("log-growth",), ("log", "diff")):
-        return last * np.exp(change / 100 if kinds == ("log-growth",) else change)
-    if kinds == ("growth",):
-        return last * (1 + change / 100)
-    return last + change if kinds == ("diff",) else None
-
-
 def _fan(features: Features, rows: np.ndarray, values: Floats, title: str) -> PlotPanel:
     """The fan chart of one series, from its observations `rows` and its quantiles `values` at each horizon."""
     observations, settings = features.observations, features.settings
@@ -46,8 +27,11 @@ def _fan(features: Features, rows: np.ndarray, values: Floats, title: str) -> Pl
     rows = rows[(observations.periods[rows] >= first) & (observations.periods[rows] <= observations.origin)]
     rows = rows[: np.flatnonzero(observations.reported[rows]).max(initial=0) + 1]  # a late target ends earlier
     past, name = observations.y[rows], target.name
-    if (levels := in_levels(features, values, observations.levels[rows[-1]])) is not None:
-        past, name, values = observations.levels[rows], target.column, levels
+    if has_levels(features):
+        past, name = observations.levels[rows], target.column
+        values = (
+            values if settings.levels else in_levels(features, values, horizon=1.0 * horizons[:, None], last=past[-1])
+        )
     elif settings.aggregate:
         title += f", {settings.aggregate} over the periods ahead"
     x = np.append(observations.periods[rows[-1]], horizons + observations.origin) - first
@@ -75,18 +59,19 @@ def fan_panels(features: Features, coming: pd.DataFrame, title: str) -> list[Plo
     return panels
 
 
-def coefficient_panels(fitted: FittedMethods) -> list[PlotPanel]:
+def coefficient_panels(training: Training, fitted: FittedMethods) -> list[PlotPanel]:
     """Plot the first linear method's uncalibrated coefficients against τ or, without one, the fitted quantiles."""
     if not (linear := linear_methods(fitted)):
         return [_fitted_panel(fitted)]
     model, grid = fitted.methods[linear[0]].each[0], sorted({*GRID, *fitted.settings.chosen_quantiles})
     estimators = (clone(model).set_params(**dict.fromkeys(quantile_options(model), quantile)) for quantile in grid)
-    tables = [with_errors(fitted, linear[0], estimator, tables=len(grid)).table for estimator in estimators]
+    tables = [with_errors(training, fitted, linear[0], estimator, tables=len(grid)).table for estimator in estimators]
     panels = []
     for j, term in enumerate(tables[0]["term"][:MOST_TERMS]):
         estimates, lower, upper = ([table[column][j] for table in tables] for column in ("estimate", "lower", "upper"))
         layers = [Layer("band", grid, lower, top=upper), Layer("line", grid, estimates)]
-        panels.append(PlotPanel(title=term, xlabel="τ", layers=[Layer("levels", y=[0]), *layers] if j else layers))
+        title = f"{term} (not identified)" if np.isnan(estimates).all() else term
+        panels.append(PlotPanel(title=title, xlabel="τ", layers=[Layer("levels", y=[0]), *layers] if j else layers))
     return panels
 
 

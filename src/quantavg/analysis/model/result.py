@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from quantavg.analysis.data.rows import TableSource
-from quantavg.analysis.model.plots import coefficient_panels, fan_panels
+from quantavg.analysis.model.coefficients import linear_methods
+from quantavg.analysis.model.plots import MOST_GROUPS, MOST_TERMS, coefficient_panels, fan_panels
 from quantavg.analysis.model.prediction import run_prediction
-from quantavg.analysis.model.summary import calibrated_tables, linear_methods, weights_text
+from quantavg.analysis.model.summary import Equation, coefficient_frame, equation_notes, equations, summary_parts
 from quantavg.analysis.model.training import Training
 from quantavg.analysis.settings import COMBINED
 from quantavg.errors import InputError, warn_of
-from quantavg.methods.resampling import Text, table_text
+from quantavg.methods.resampling import Text
 from quantavg.results.cells import number
 from quantavg.results.exhibits import PlotPanel
 
@@ -66,34 +67,34 @@ class Model:
         features = self._training.features
         quantiles = ", ".join(map(number, features.settings.chosen_quantiles))
         notes = dict.fromkeys(note for fitted in self._fits for note in fitted.notes)
-        return [f"{self._title}: quantiles of {features.observations.target.name} at τ = {quantiles}.", *notes]
+        target = features.observations.target
+        units = f", predicted as {target.column}" if features.settings.levels and target.transforms else ""
+        return [f"{self._title}: quantiles of {target.name} at τ = {quantiles}{units}.", *notes]
 
     def __repr__(self) -> str:
         return "\n".join(self._conclusion())
 
     @cached_property
-    def _summary(self) -> str:
-        parts, notes = [repr(self)], dict[str, None]()
-        for fitted in self._fits:
-            for method, estimators in fitted.methods.items():
-                tables = calibrated_tables(fitted, method) if method in linear_methods(fitted) else None
-                for quantile, estimator in zip(estimators.quantiles, estimators.each, strict=True):
-                    title = f"{method} at τ = {number(quantile)}" + f", horizon {fitted.horizon}" * (
-                        len(self._fits) > 1
-                    )
-                    lines = [title, "It is not linear, and has no coefficients."]
-                    if tables:
-                        result = next(tables)
-                        lines[1] = table_text(result.table)
-                        notes |= dict.fromkeys(result.notes)
-                    parts.append("\n".join([*lines, *weights_text(estimator, fitted.terms)]))
-        if notes and self._training.features.settings.calibrate:
-            notes["An intercept includes the calibration's shift, but its error does not."] = None
-        return "\n\n".join(filter(None, [*parts, "\n".join(notes)]))
+    def _equations(self) -> list[Equation]:
+        return list(equations(self._training, self._fits))
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """The linear methods' coefficients, in the transformed target's units, with the notes in `attrs["notes"]`.
+
+        The columns are `quantile`, `term`, `estimate`, `std_error`, `lower` and `upper`, after `horizon` and `method`
+        where there are several. For QR, the last two are a 95% confidence interval; for an average they only show how
+        much it varies. A term that the data does not identify has NaN.
+        """
+        frame = coefficient_frame(self._equations)
+        frame.attrs["notes"] = equation_notes(self._equations)
+        warn_of(frame.attrs["notes"])
+        return frame
 
     def summary(self) -> str:
-        """Each quantile's coefficients with bootstrap errors and 95% intervals, and an average's weights, as text."""
-        return Text(self._summary)
+        """The `coefficients` at each quantile, an average's weights, and the notes on them, as text."""
+        warn_of(equation_notes(self._equations))
+        return Text("\n\n".join([repr(self), *summary_parts(self._equations)]))
 
     @cached_property
     def _panels(self) -> list[PlotPanel]:
@@ -101,7 +102,7 @@ class Model:
         return (
             fan_panels(features, run_prediction(self._training, None).frame, self._title)
             if features.settings.time
-            else coefficient_panels(self._fits[0])
+            else coefficient_panels(self._training, self._fits[0])
         )
 
     @property
@@ -114,13 +115,26 @@ class Model:
         """A Matplotlib figure.
 
         For a series it is the fan into the coming periods, in levels where the transform allows. Otherwise it has each
-        coefficient against τ, with its 95% band.
+        coefficient against τ, with its band from `lower` to `upper`.
         """
         from matplotlib import pyplot as plt
 
         from quantavg.report.figures import panel_figure
 
-        return panel_figure(self._panels, self._across, make=plt.figure)
+        figure = panel_figure(self._panels, self._across, make=plt.figure)
+        if self._left_out:
+            figure.suptitle(self._left_out, size="medium")
+        return figure
+
+    @property
+    def _left_out(self) -> str:
+        """What the picture has no room for."""
+        features, terms = self._training.features, len(self._fits[0].terms) + 1
+        if not features.settings.time:
+            many = terms > MOST_TERMS and linear_methods(self._fits[0])
+            return f"The first {MOST_TERMS} of {terms} terms; model.coefficients has all." if many else ""
+        groups = len(features.observations.group_names)
+        return f"The first {MOST_GROUPS} of {groups} groups; model.predict() has all." if groups > MOST_GROUPS else ""
 
     def _table(self) -> pd.DataFrame:
         """A series' forecasts; otherwise the coefficients, with a column for each method and quantile."""
@@ -138,6 +152,7 @@ class Model:
         lines = "".join(f"<p>{escape(line)}</p>" for line in self._conclusion())
         try:
             table = self._table().to_html(index=False, float_format="{:.4g}".format, na_rep="", max_rows=20)
-            return lines + table + panel_image(self._panels, self._across)
+            caption = f"<p>{escape(self._left_out)}</p>" if self._left_out else ""
+            return lines + table + panel_image(self._panels, self._across) + caption
         except InputError as error:  # the coming period lacks a value
             return f"{lines}<p>{escape(str(error))}</p>"

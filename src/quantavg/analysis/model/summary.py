@@ -1,63 +1,75 @@
-"""A fitted model's coefficients with their errors, and its weights."""
+"""A fitted model's coefficients and weights, as text and as a data frame."""
 
-import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
+import pandas as pd
 
-from quantavg.analysis.backtest.postprocessing import PostProcessor
+from quantavg.analysis.model.coefficients import calibrated_tables, linear_methods
 from quantavg.analysis.model.fitted import FittedMethods
-from quantavg.methods.resampling import BootstrapResult, bootstrap
-
-SECONDS = 5  # for all draws of one table or picture, by the method's rough cost
-FEWEST_DRAWS, MOST_DRAWS = 50, 1000
-
-
-def linear_methods(fitted: FittedMethods) -> list[str]:
-    """The names of the fitted methods that have a coefficient for each term."""
-    shape = (len(fitted.terms),)
-    return [name for name, fits in fitted.methods.items() if np.shape(getattr(fits.each[0], "coef_", ())) == shape]
+from quantavg.analysis.model.training import Training
+from quantavg.methods.regression import QuantileRegression
+from quantavg.methods.resampling import BootstrapResult, table_text
+from quantavg.results.cells import number
 
 
-def with_errors(fitted: FittedMethods, method: str, estimator: Any, *, tables: int) -> BootstrapResult:
-    """Bootstrap one estimator's coefficients, in its share of the time for so many `tables`.
+class Equation(NamedTuple):
+    """One method's fit at one horizon and quantile."""
 
-    It resamples whole groups where there are any, and blocks of a single series.
-    """
-    sample, settings = fitted.sample, fitted.settings
-    n, p = sample.X.shape
-    cost = next(chosen for chosen in settings.chosen_methods if chosen.name == method).seconds(
-        n=n, p=p, quantiles=tables
-    )
-    grouped = sample.groups is not None and np.ptp(sample.groups) > 0
-    block = min(max(round(n ** (1 / 3)), 2 * fitted.horizon), n // 2) if settings.time and not grouped else None
-    result = bootstrap(
-        estimator,
-        sample.X,
-        sample.y,
-        draws=int(np.clip(round(SECONDS / cost, -1), FEWEST_DRAWS, MOST_DRAWS)),
-        groups=sample.groups if grouped else None,
-        block=block,
-        random_state=settings.seed,
-    )
-    names = dict(zip(result.table["term"], ["Intercept", *fitted.terms], strict=True))
-    notes = (re.sub(r"\bx\d+\b", lambda found: names[found[0]], note) for note in result.notes)
-    return BootstrapResult(table=result.table.assign(term=list(names.values())), notes=tuple(notes))
+    fitted: FittedMethods
+    method: str
+    quantile: float
+    estimator: Any
+    result: BootstrapResult | None  # if it is linear
 
 
-def calibrated_tables(fitted: FittedMethods, method: str) -> Iterator[BootstrapResult]:
-    """A method's table of coefficients at each quantile, with any calibration shift in the intercept."""
-    estimators = fitted.methods[method].each
-    for q, estimator in enumerate(estimators):
-        result = with_errors(fitted, method, estimator, tables=len(estimators))
-        if fitted.errors is not None:
-            shifts = PostProcessor(fitted.settings).shifts(fitted.errors[:, q], q)
-            result.table.loc[0, ["estimate", "lower", "upper"]] += shifts[list(fitted.methods).index(method), 0]
-        yield result
+def equations(training: Training, fits: Sequence[FittedMethods]) -> Iterator[Equation]:
+    """Every fit of a model, with the errors of its coefficients."""
+    for fitted in fits:
+        for method, estimators in fitted.methods.items():
+            tables = calibrated_tables(training, fitted, method) if method in linear_methods(fitted) else None
+            for quantile, estimator in zip(estimators.quantiles, estimators.each, strict=True):
+                yield Equation(fitted, method, quantile, estimator, next(tables) if tables else None)
 
 
-def weights_text(estimator: Any, terms: list[str]) -> list[str]:
+def equation_notes(fits: Sequence[Equation]) -> list[str]:
+    """How the errors were made, and what puts them in doubt."""
+    notes = list(dict.fromkeys(note for fit in fits if fit.result for note in fit.result.notes))
+    if notes and fits[0].fitted.settings.calibrate:
+        notes.append("An intercept includes the calibration's shift, but its error does not.")
+    return notes
+
+
+def coefficient_frame(fits: Sequence[Equation]) -> pd.DataFrame:
+    """The linear fits' tables, one beneath another. The horizon and the method are given if there are several."""
+    counts = {"horizon": len({fit.fitted.horizon for fit in fits}), "method": len({fit.method for fit in fits})}
+    keys = [name for name, count in counts.items() if count > 1]
+    columns = [*keys, "quantile", "term", "estimate", "std_error", "lower", "upper"]
+    tables = [
+        fit.result.table.assign(horizon=fit.fitted.horizon, method=fit.method, quantile=fit.quantile)[columns]
+        for fit in fits
+        if fit.result
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+
+
+def summary_parts(fits: Sequence[Equation]) -> Iterator[str]:
+    """A paragraph for each fit, and one of notes. A reader who wants inference is first sent to QR."""
+    if shrunk := [fit.method for fit in fits if fit.result and type(fit.estimator) is not QuantileRegression]:
+        yield (
+            f"The coefficients of {', '.join(dict.fromkeys(shrunk))} are made for prediction. For confidence intervals "
+            'and tests, fit with methods="QR".'
+        )
+    several = len({fit.fitted.horizon for fit in fits}) > 1
+    for fit in fits:
+        title = f"{fit.method} at τ = {number(fit.quantile)}" + (f", horizon {fit.fitted.horizon}" if several else "")
+        table = table_text(fit.result.table) if fit.result else "It is not linear, and has no coefficients."
+        yield "\n".join([title, table, *_weights_text(fit.estimator, fit.fitted.terms)])
+    if notes := equation_notes(fits):
+        yield "\n".join(notes)
+
+
+def _weights_text(estimator: Any, terms: list[str]) -> list[str]:
     """Lines on what an average rests on; none for another estimator."""
     if hasattr(estimator, "subset_size_"):
         return [f"Equal weights on {len(estimator.weights_)} models of {estimator.subset_size_} predictor(s) each."]

@@ -9,11 +9,12 @@ import numpy as np
 from quantavg.analysis.backtest.splitters import RollingOrigins, rolling_origins
 from quantavg.analysis.data.column_selection import ColumnChoice
 from quantavg.analysis.data.features import Features
-from quantavg.analysis.limits import check_size, size_warnings, tail_warnings
+from quantavg.analysis.limits import calibration_warnings, check_size, size_warnings, tail_warnings
 from quantavg.analysis.model.fitted import FittedMethods
 from quantavg.analysis.model.held_out_errors import adjustment_notes, earlier_errors, held_out_errors
+from quantavg.analysis.model.levels import check_levels
 from quantavg.analysis.notes import predictors_note
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
 from quantavg.evaluation.protocols import Sample
 
@@ -27,6 +28,8 @@ class Training:
             raise InputError(
                 "predict uses one method. To weight several, add --method COMBINED; to choose, run `quantavg compare`."
             )
+        if settings.levels:
+            check_levels(features)
         self.features = features
         self.origin = features.observations.origin
         self._fits: dict[tuple[int, frozenset[str]], FittedMethods] = {}
@@ -77,9 +80,14 @@ class Training:
                 span,
                 predictors_note(self.features, [choice.columns], horizon),
                 *size_warnings(settings, n=n, p=p),
-                *adjustment_notes(self.features, errors, f"Horizon {horizon}: " if settings.time else ""),
+                *adjustment_notes(
+                    self.features, errors, sample.weights, f"Horizon {horizon}: " if settings.time else ""
+                ),
                 *tail_warnings(settings, n=n, p=p, overlap=horizon if settings.aggregate else 1),
             ]
+            if errors is not None:
+                overlap = horizon + self.features.observations.target.delay
+                notes += calibration_warnings(settings, errors=errors.shape[2], overlap=overlap)
             terms = self.features.horizons[horizon].names(choice)
             self._fits[key] = FittedMethods.of(settings, horizon, sample, terms=terms, errors=errors, notes=notes)
         return self._fits[key]
@@ -87,6 +95,11 @@ class Training:
     def main_fits(self) -> list[FittedMethods]:
         """The fit on every affordable column, for each horizon."""
         return [self.fitted(horizon, self.choice(horizon)) for horizon in self.features.horizons]
+
+    def training_periods(self, horizon: int) -> Ints:
+        """The period of each row of a series' main fit."""
+        windows = self._windows(horizon)
+        return windows.periods[windows.training_rows(self.choice(horizon), self.origin)]
 
     def _earlier_errors(self, horizon: int, choice: ColumnChoice, sample: Sample) -> Floats:
         if not self.features.settings.time:
@@ -99,7 +112,8 @@ class Training:
         observations = self.features.observations
         X, y = self.features.nearest.X[np.ix_(choice.training, choice.columns)], observations.y[choice.training]
         groups = observations.groups[choice.training] if self.features.settings.group else None
-        return Sample(X, y, X[:1], y[:1], groups), f"Trained on all {len(y):,} complete rows."
+        sample = Sample(X, y, X[:1], y[:1], groups, weights=observations.weights_of(choice.training))
+        return sample, f"Trained on all {len(y):,} complete rows."
 
     def _series_sample(self, horizon: int, choice: ColumnChoice) -> tuple[Sample, str]:
         windows, labels = self._windows(horizon), dict(self.features.observations.labels)
