@@ -17,6 +17,11 @@ def check_loss(residuals: Floats, quantile: float) -> Floats:
     return residuals * (quantile - (residuals < 0))
 
 
+def effective_rows(weights: Floats) -> int:
+    """How many rows of equal weight these sampling weights are worth (Kish)."""
+    return round(float(weights.sum() ** 2 / (weights @ weights)))
+
+
 def sample_quantile(values: Floats, quantile: float, weights: Floats | None = None) -> float:
     """The smallest value that minimises the check loss: the inverse of the empirical distribution."""
     if weights is not None:

@@ -165,6 +165,8 @@ def test_a_term_that_is_not_identified_has_no_number():
     with pytest.warns(QuantavgWarning, match="educ, in the period predicted is not identified: it never varies"):
         table = quantavg.fit(men, "lwage", time="year", group="nr", known="educ", **QR).coefficients
     assert table["std_error"].isna().tolist() == [False, True, False, False]
+    table = quantavg.fit(men[["lwage", "educ", "nr"]], "lwage", categories="nr", **QR).coefficients
+    assert np.isnan(table.set_index("term")["estimate"]["educ"])
 
 
 def test_ties_a_rare_baseline_and_a_thin_calibration_are_warned_of():
@@ -172,6 +174,9 @@ def test_ties_a_rare_baseline_and_a_thin_calibration_are_warned_of():
     for table, options, doubt in [
         (frame.round(), {}, "outcomes are tied"),
         (frame.assign(c=["a"] * 2 + ["b"] * 298), {}, "baseline of 'c' has 2 rows.* --category c=b"),
+        (frame.assign(c=["b"] + ["a"] * 299), {}, "few rows behind c = b"),
+        (frame.assign(c=np.resize([1, 2, 3, -99], 300)), {"categories": "c"}, "-99 in 'c' looks like a code"),
+        (frame.assign(w=[1e5] + [1] * 299), {"weights": "w"}, "1 training rows are too few"),
         (frame, {"calibrate": True, "quantiles": 0.01}, "rests on about 3 independent errors"),
     ]:
         with pytest.warns(QuantavgWarning, match=doubt):

@@ -12,7 +12,7 @@ from quantavg.analysis.data.column_selection import MOST_LOST, DesignMatrix
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.data.observations import Observations, Variable
 from quantavg.analysis.limits import calibration_warnings, size_warnings
-from quantavg.arrays import Ints, distinct
+from quantavg.arrays import Ints, distinct, effective_rows
 from quantavg.errors import WARNING, typed
 from quantavg.evaluation.designs import Design
 from quantavg.readers.options import some
@@ -137,6 +137,11 @@ def _forecast_notes(features: Features, design: Design) -> Iterator[str]:
         yield f"{lacking:,} of {len(rows):,} rows lack a value in a --forecast column, and no method is scored on them."
 
 
+def _units(features: Features) -> Iterator[str]:
+    if (target := features.observations.target).transforms and not features.settings.time:
+        yield f"Scores are in units of the {target.name}. predict --levels answers in those of {target.column!r}."
+
+
 def compared_predictors(features: Features, design: Design) -> str:
     """List the columns that any fit of a comparison uses."""
     protocol = splitter_of(design)
@@ -149,6 +154,8 @@ def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
     left_out = {protocol.choice_of(task).left_out for protocol in protocols for task in protocol.tasks}
     notes = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
     n, p = designs[0].shape
+    weights = protocols[0].sample(protocols[0].tasks[-1]).weights
+    n = n if weights is None else effective_rows(weights)
     errors, overlap = n, 1
     if isinstance(last := protocols[-1], RollingOrigins):  # those that the middle forecast has
         errors = int(
@@ -159,6 +166,7 @@ def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
         *features.observations.notes,
         *notes,
         compared_predictors(features, designs[0]),
+        *_units(features),
         *late_columns(features),
         *_forecast_notes(features, designs[0]),
         *size_warnings(features.settings, n=n, p=p),

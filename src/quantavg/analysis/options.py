@@ -34,6 +34,10 @@ class Option:
 
     def converted(self, value: Any) -> Any:
         """Convert a value as people give it: one for a list, a mapping for pairs, a number for a name."""
+        if self.metavar == "COLUMN" and not self.many and hasattr(value, "shape") and value.shape:
+            raise InputError(
+                f"The option {self.name} takes a column's name, and not its values. Put them in the table."
+            )
         if not self.many:
             return str(value) if self.kind is str else value
         if not isinstance(value, Mapping):

@@ -141,7 +141,10 @@ class AnalysisSettings:
             )
         if self.weights and (others := [method.name for method in self.chosen_methods if not method.takes_weights]):
             able = ", ".join(name for name, method in OFFERED.items() if method.takes_weights)
-            raise InputError(f"{', '.join(others)} cannot use --weights. Choose from {able}.")
+            raise InputError(
+                f"{', '.join(others)} cannot use --weights. Choose from {able}, or a regressor whose own fit takes "
+                "sample_weight."
+            )
         if self.levels and self.shortfall:
             raise InputError("A shortfall is a mean, which --levels cannot convert. Leave out one of the two.")
         if self.splits and self.time:

@@ -21,6 +21,7 @@ from quantavg.methods.design import RegressionData
 from quantavg.methods.identification import dependent_columns, tie_warnings
 from quantavg.methods.regression import QuantileRegression, checked_design
 from quantavg.methods.validation import Seed, check_count, check_weights, generator
+from quantavg.readers.options import some
 from quantavg.regressors import takes_weights
 from quantavg.solvers.simplex.reweighting import Reweighted
 
@@ -226,7 +227,7 @@ def _notes(estimator: Any, spread: Spread, terms: list[str], level: float) -> It
     if spread.units < 20:
         yield f"With only {spread.units} independent parts, the errors are themselves uncertain."
     if thin := [term for term, lacking in zip(terms, spread.thin, strict=True) if lacking]:
-        yield f"Some draws lack all of the few rows behind {', '.join(thin)}, so do not trust those errors."
+        yield f"{WARNING}some draws lack all of the few rows behind {some(thin)}, so do not trust those errors."
 
 
 def coefficient_table(

@@ -29,7 +29,10 @@ def transformed(table: Table, variable: Variable, index: PanelIndex) -> Floats:
         if kind != "diff" and (values <= 0).any():
             at = int(np.argmax(values <= 0))
             raise table.error(
-                column, at, f"{kind} needs values above zero, and this is {values[at]:g}. Use diff, or no transform."
+                column,
+                at,
+                f"{kind} needs values above zero, and this is {values[at]:g}. Empty such cells, or use diff or no "
+                "transform.",
             )
         values = np.log(values) if kind == "log" else index.change(values, kind)
     return values

@@ -9,9 +9,10 @@ import numpy as np
 from quantavg.analysis.data.observations import Variable
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats
-from quantavg.errors import InputError, suggest, typed
+from quantavg.errors import WARNING, InputError, suggest, typed
 from quantavg.readers.options import fold, some
 from quantavg.readers.table import Table
+from quantavg.readers.values.missing_codes import find_codes
 from quantavg.readers.values.numerals import PLAIN, TRUTHS, decimal_marks
 
 MOST_CATEGORIES = 30  # of text that is not declared to be categories
@@ -114,6 +115,12 @@ def _declared_category(table: Table, column: str, baseline: str) -> Variable | s
     variable = Variable(column, categories=categories, named=True)
     if len(categories) < 2:
         return "constant"
+    if all(map(PLAIN.fullmatch, categories)):
+        for code in find_codes(np.array([float(label) for label in table.labels(column) if label])).codes:
+            fix = f"If it means missing, add {typed('missing', f'{code:.12g}')}"
+            table.notes.append(
+                f"{WARNING}{code:.12g} in {column!r} looks like a code, and was kept as a category. {fix}"
+            )
     if not baseline:
         return variable
     at = _places(categories)(baseline)

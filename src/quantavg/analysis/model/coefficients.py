@@ -26,6 +26,16 @@ def linear_methods(fitted: FittedMethods) -> list[str]:
     return [name for name, fits in fitted.methods.items() if np.shape(getattr(fits.each[0], "coef_", ())) == shape]
 
 
+def _unidentified(training: Training, fitted: FittedMethods, *, intercept: bool) -> dict[int, str]:
+    """The columns that earlier ones account for, and those that the dummies do, wherever those stand."""
+    matrix, X = training.features.horizons[fitted.horizon], fitted.sample.X
+    order = np.argsort([not matrix.terms[j].category for j in training.choice(fitted.horizon).columns], kind="stable")
+    after_dummies = dependent_columns(X[:, order], [fitted.terms[j] for j in order], intercept=intercept)
+    return {int(order[at]): why for at, why in after_dummies.items()} | dependent_columns(
+        X, fitted.terms, intercept=intercept
+    )
+
+
 def _rare_baselines(training: Training, fitted: FittedMethods) -> Iterator[str]:
     """Warn of categories that are all set against a few rows."""
     matrix, columns = training.features.horizons[fitted.horizon], training.choice(fitted.horizon).columns
@@ -70,7 +80,7 @@ def with_errors(
         spread = bootstrap_spread(
             estimator, sample.X, sample.y, draws=draws, groups=groups, block=block, weights=sample.weights, rng=rng
         )
-        unidentified = dependent_columns(sample.X, fitted.terms, intercept=getattr(estimator, "fit_intercept", True))
+        unidentified = _unidentified(training, fitted, intercept=getattr(estimator, "fit_intercept", True))
     estimate = fitted_coefficients(estimator, sample.X, sample.y, weights=sample.weights)
     terms = ["Intercept", *fitted.terms]
     result = coefficient_table(estimator, estimate, spread, terms=terms, unidentified=unidentified, level=0.95)

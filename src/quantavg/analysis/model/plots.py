@@ -67,7 +67,8 @@ def coefficient_panels(training: Training, fitted: FittedMethods) -> list[PlotPa
     estimators = (clone(model).set_params(**dict.fromkeys(quantile_options(model), quantile)) for quantile in grid)
     tables = [with_errors(training, fitted, linear[0], estimator, tables=len(grid)).table for estimator in estimators]
     panels = []
-    for j, term in enumerate(tables[0]["term"][:MOST_TERMS]):
+    dummies_last = sorted(enumerate(tables[0]["term"]), key=lambda pair: " = " in pair[1])
+    for j, term in dummies_last[:MOST_TERMS]:
         estimates, lower, upper = ([table[column][j] for table in tables] for column in ("estimate", "lower", "upper"))
         layers = [Layer("band", grid, lower, top=upper), Layer("line", grid, estimates)]
         title = f"{term} (not identified)" if np.isnan(estimates).all() else term

@@ -132,7 +132,11 @@ class Model:
         features, terms = self._training.features, len(self._fits[0].terms) + 1
         if not features.settings.time:
             many = terms > MOST_TERMS and linear_methods(self._fits[0])
-            return f"The first {MOST_TERMS} of {terms} terms; model.coefficients has all." if many else ""
+            return (
+                f"The first {MOST_TERMS} of {terms} terms, with dummies last; model.coefficients has all."
+                if many
+                else ""
+            )
         groups = len(features.observations.group_names)
         return f"The first {MOST_GROUPS} of {groups} groups; model.predict() has all." if groups > MOST_GROUPS else ""
 

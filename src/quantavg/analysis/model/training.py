@@ -14,7 +14,7 @@ from quantavg.analysis.model.fitted import FittedMethods
 from quantavg.analysis.model.held_out_errors import adjustment_notes, earlier_errors, held_out_errors
 from quantavg.analysis.model.levels import check_levels
 from quantavg.analysis.notes import predictors_note
-from quantavg.arrays import Floats, Ints
+from quantavg.arrays import Floats, Ints, effective_rows
 from quantavg.errors import InputError
 from quantavg.evaluation.protocols import Sample
 
@@ -75,6 +75,7 @@ class Training:
             sample, span = self._series_sample(horizon, choice) if settings.time else self._sample(choice)
             n, p = sample.X.shape
             check_size(settings, n=n, p=p, samples=1)
+            n = n if sample.weights is None else effective_rows(sample.weights)
             errors = self._earlier_errors(horizon, choice, sample) if settings.adjusted else None
             notes = [
                 span,
@@ -87,7 +88,7 @@ class Training:
             ]
             if errors is not None:
                 overlap = horizon + self.features.observations.target.delay
-                notes += calibration_warnings(settings, errors=errors.shape[2], overlap=overlap)
+                notes += calibration_warnings(settings, errors=errors.shape[2] if settings.time else n, overlap=overlap)
             terms = self.features.horizons[horizon].names(choice)
             self._fits[key] = FittedMethods.of(settings, horizon, sample, terms=terms, errors=errors, notes=notes)
         return self._fits[key]
@@ -113,7 +114,11 @@ class Training:
         X, y = self.features.nearest.X[np.ix_(choice.training, choice.columns)], observations.y[choice.training]
         groups = observations.groups[choice.training] if self.features.settings.group else None
         sample = Sample(X, y, X[:1], y[:1], groups, weights=observations.weights_of(choice.training))
-        return sample, f"Trained on all {len(y):,} complete rows."
+        span = f"Trained on all {len(y):,} complete rows."
+        if sample.weights is not None:
+            worth = effective_rows(sample.weights)
+            span += f" Weighted by {self.features.settings.weights!r}, they are worth {worth:,} of equal weight."
+        return sample, span
 
     def _series_sample(self, horizon: int, choice: ColumnChoice) -> tuple[Sample, str]:
         windows, labels = self._windows(horizon), dict(self.features.observations.labels)
