@@ -41,8 +41,10 @@ def test_progress_follows_the_planned_time_and_never_falls(handler):
 
 def test_only_a_failure_that_no_job_explained_is_reported(handler, capsys):
     Path("job.log").write_text("Error: the cause")
+    handler.send(LogEvent.ERROR, msg="Command 'job derive' returned non-zero exit status 1.")
     handler.send(LogEvent.JOB_ERROR, rule_name="derive", log=["job.log"])
     handler.send(LogEvent.ERROR, msg="At least one job did not complete")
+    handler.close()
     assert capsys.readouterr().err == ""
     handler._explained = False
     handler.send(LogEvent.JOB_ERROR, rule_name="estimate", log=["none.log"])

@@ -66,6 +66,7 @@ class LogHandler(LogHandlerBase):
         self._open: dict[str, float] | None = None  # the seconds of each shard to be done, once all are planned
         self._total, self._fitted, self._reused = 0.0, 0, 0
         self._explained = False
+        self._cause: str | None = None  # Snakemake's first error, which is shown unless a job explains it
         self._warned: set[str] = set()
 
     def emit(self, record: Any) -> None:
@@ -79,11 +80,13 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_FINISHED and record.job_id in self._running:
             self._finished(self._running.pop(record.job_id))
         elif event == LogEvent.JOB_ERROR:
+            self._cause = None  # it was this job's shell command, which Snakemake logs first
             self._fail(_failure(record))
         elif event == LogEvent.ERROR:
             text = record.getMessage().strip()
-            self._fail(None if EXPLAINED in text or "KeyboardInterrupt" in text else text.splitlines()[-1].rstrip("."))
-        elif event is None and record.levelno == logging.WARNING and not self._explained:
+            self._explained |= EXPLAINED in text or "KeyboardInterrupt" in text
+            self._cause = self._cause or text.splitlines()[-1].rstrip(".")
+        elif event is None and record.levelno == logging.WARNING and not (self._explained or self._cause):
             self._warn(record.getMessage().strip())
 
     def _warn(self, message: str) -> None:
@@ -128,6 +131,7 @@ class LogHandler(LogHandlerBase):
                 self._progress.doing = "Drawing the figures"
 
     def close(self) -> None:
+        self._fail(self._cause)
         if self._progress:
             self._progress.close()
             self._progress = None
