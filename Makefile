@@ -67,6 +67,7 @@ lint: $(DEV)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/snakemake --lint
+	$(BIN)/snakefmt --check Snakefile workflow
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/solvers.py

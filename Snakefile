@@ -1,41 +1,11 @@
-"""Replicate five papers on model averaging: snakemake --cores all [--config scale=paper]"""
-
-from snakemake.utils import min_version
-
-min_version("9.27")
+# Replicate five papers on model averaging: snakemake --cores all [--config scale=paper]
 
 
-include: "workflow/rules/common.smk"
+include: "workflow/Snakefile"
 
 
-RUN = start()
-SCALE = RUN.config.scale
-shell.prefix(job_function())
-
-
-wildcard_constraints:
-    study="|".join(RUN.studies),
-    source="[A-Za-z0-9_]+",
-
-
-include: "workflow/rules/data.smk"
-include: "workflow/rules/estimate.smk"
-include: "workflow/rules/summarise.smk"
-include: "workflow/rules/report.smk"
-
-
-rule all:
+# An included file cannot name the default target.
+rule default:
     default_target: True
     input:
-        RUN.report_files,
-        RUN.working_files(),
-
-
-onstart:
-    lift_rate_limit()
-    if workflow.local_exec and not uses_conda():
-        start_server()
-
-
-onsuccess:
-    announce(RUN.summaries, RUN.report_files)
+        rules.all.input,

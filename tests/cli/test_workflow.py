@@ -142,7 +142,22 @@ def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
     ],
 )
 def test_errors_name_the_fix(tmp_path, options, message):
-    assert message in run(tmp_path, *options, status=1).stderr
+    printed = run(tmp_path, *options, status=1).stderr
+    assert message in printed
+    assert "Snakemake stopped" not in printed
+
+
+def test_deleted_predictions_come_back_and_snakemakes_report_has_the_tables_and_figures(tmp_path):
+    run(workspace(tmp_path))
+    predictions = tmp_path / "results/quick/mine/predictions.csv"
+    before = predictions.read_bytes()
+    predictions.unlink()
+    run(tmp_path)
+    assert predictions.read_bytes() == before
+    subprocess.run([*SNAKEMAKE, "--report", "provenance.html"], cwd=tmp_path, check=True, capture_output=True)
+    page = (tmp_path / "provenance.html").read_text()
+    assert "mine_comparison.csv" in page
+    assert "mine_fan.svg" in page
 
 
 def test_a_sites_default_resources_leave_the_rules_their_own(tmp_path):

@@ -5,11 +5,11 @@ rule compile:
     log:
         "logs/compile/{group}.log",
     priority: 1000
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
-    conda:
-        ENVIRONMENT
     params:
         code=files_hash(PACKAGE, "solvers/**/*.py"),
         install=sha256(bytes(PACKAGE)),
@@ -45,10 +45,10 @@ rule estimate:
     log:
         "logs/estimate/{study}/{method}/{key}.log",
     priority: lambda wildcards: RUN.priority(wildcards.study)
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=30,
-    conda:
-        ENVIRONMENT
     shell:
         "job {log} estimate {wildcards.study} {output}"

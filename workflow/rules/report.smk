@@ -7,7 +7,7 @@ for name in RUN.studies:
             input:
                 RUN.summary.format(study=name),
             output:
-                RUN.figures(name),
+                [report(file, category="Figures", subcategory=name) for file in RUN.figures(name)],
             log:
                 f"logs/{SCALE}/figures/{name}.log",
             localrule: True
@@ -25,13 +25,15 @@ rule report:
     input:
         results=f"{RUN.reports}/results.csv",
         summaries=RUN.summaries,
+        predictions=expand(RUN.predictions, study=RUN.user_files),
         figures=[file for name in RUN.studies for file in RUN.figures(name)],
     output:
-        multiext(f"{RUN.reports}/report", ".html", ".tex"),
+        report(f"{RUN.reports}/report.html", category="Report"),
+        f"{RUN.reports}/report.tex",
         f"{RUN.reports}/scorecard.md",
-        f"{RUN.reports}/overview.csv",
+        report(f"{RUN.reports}/overview.csv", category="Report"),
         RUN.claims_chart(),
-        directory(f"{RUN.reports}/tables"),
+        report(directory(f"{RUN.reports}/tables"), patterns=["{table}.csv"], category="Tables"),
     log:
         f"logs/{SCALE}/report.log",
     localrule: True

@@ -9,17 +9,29 @@ rule summarise:
     log:
         f"logs/{SCALE}/summarise/{{study}}.log",
     priority: 500
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
-    conda:
-        ENVIRONMENT
     params:
         code=rule_hash("summarise"),
         study=code_of,
         published=lambda wildcards: RUN.published(wildcards.study),
     shell:
-        "job {log} summarise {input.plan} {output}"
+        "job {log} summarise {input.plan} {output[0]}"
+
+
+if RUN.user_files:
+
+    use rule summarise as summarise_own with:
+        output:
+            RUN.summary,
+            RUN.predictions,
+        wildcard_constraints:
+            study="|".join(RUN.user_files),
+
+    ruleorder: summarise_own > summarise
 
 
 rule results:
@@ -27,7 +39,7 @@ rule results:
     input:
         RUN.summaries,
     output:
-        [f"{RUN.reports}/{name}.csv" for name in ("results", "readings", "claims", "tally")],
+        [report(f"{RUN.reports}/{name}.csv", category="Tables") for name in ("results", "readings", "claims", "tally")],
     log:
         f"logs/{SCALE}/results.log",
     localrule: True

@@ -31,6 +31,7 @@ class Run:
         self.user_files = {name: sha256(read_bytes(path.expanduser())) for name, path in files.items()}
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
         self.summary = f"results/{config.scale}/{{study}}/summary.json"
+        self.predictions = f"results/{config.scale}/{{study}}/predictions.csv"  # of a study on the user's file
         self.plans = [self.plan.format(study=name) for name in self.studies]
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
@@ -51,7 +52,8 @@ class Run:
 
     def working_files(self) -> list[str]:
         """The intermediate files, which are asked for by name so that a deleted one is built again."""
-        return self.summaries + self.plans + _derived([*self.datasets, *self.user_files])
+        predictions = [self.predictions.format(study=name) for name in self.user_files]
+        return self.summaries + self.plans + predictions + _derived([*self.datasets, *self.user_files])
 
     def derived_files(self, study: str) -> list[str]:
         return _derived([study] if study in self.user_files else self._needs[study])
