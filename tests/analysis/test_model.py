@@ -11,14 +11,14 @@ from matplotlib import pyplot as plt
 from numpy.testing import assert_allclose
 
 import quantavg
-from quantavg.analysis.model import fitted, summary
+from quantavg.analysis.model import coefficients, fitted
 
 mpl.use("agg")
 
 
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
-    monkeypatch.setattr(summary, "MOST_DRAWS", 50)
+    monkeypatch.setattr(coefficients, "MOST_DRAWS", 50)
     yield
     plt.close("all")
 

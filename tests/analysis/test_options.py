@@ -31,8 +31,9 @@ def test_the_typed_keywords_are_the_declared_options():
 
 
 def test_the_help_and_the_manual_name_every_option_and_method(capsys):
-    with pytest.raises(SystemExit):
-        main(["compare", "--help"])
+    for command in ("compare", "predict"):
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
     manual = "".join((project_root() / "docs" / page).read_text() for page in ("guide.md", "files.md"))
     for text in (capsys.readouterr().out, manual):
         assert [option.flag for option in OPTIONS.values() if f"--{option.flag}" not in text] == []

@@ -121,12 +121,18 @@ def test_the_audit_fits_nothing_twice_and_its_record_outlives_a_new_shard(folder
     assert fits_and_audits(audit=1, shard=1) == (0, audited)
 
 
-def test_a_study_in_the_configuration_takes_the_options_of_compare(folder):
+@pytest.mark.parametrize(
+    "kind",
+    [
+        {"time": "date", "group": "firm", "horizons": [1, 2], "aggregate": "sum", "lags": 2, "window": 12, "refit": 2}
+        | {"transform": {"y": "growth"}, "shortfall": True},
+        {"weights": "w", "categories": {"firm": 1}, "forecasts": {"desk": 0.5}, "splits": 3},
+    ],
+)
+def test_a_study_in_the_configuration_takes_the_options_of_compare(kind, folder):
     frame = pd.concat([samples.returns(40)[3 * g :].assign(firm=g, y=lambda f, g=g: 50 + g + f["y"]) for g in range(3)])
-    frame.assign(desk=0.1).to_csv("panel.csv", index=False)
-    options = {"time": "date", "group": "firm", "horizons": [1, 2], "aggregate": "sum", "lags": 2, "window": 12}
-    options |= {"transform": {"y": "growth"}, "methods": ["JMA", "COMBINED"], "shortfall": True, "seed": 3}
-    options |= {"forecasts": {"desk": 0.5}, "calibrate": True, "refit": 2, "cores": 1}
+    frame.assign(desk=0.1, w=frame.index % 3 + 1).to_csv("panel.csv", index=False)
+    options = kind | {"methods": ["JMA", "COMBINED", "QR"], "seed": 3, "calibrate": True, "cores": 1}
     study = {"file": "panel.csv", "target": "y", "shard": 2, **options}
     request = resolve(FAST, {"own_studies": {"mine": study}}).studies["mine"]
     request = from_record(StudyRequest, json.loads(request.to_json()))

@@ -48,7 +48,7 @@ def test_every_argument_keeps_its_name_place_and_default(release):
         positional = [entry for entry in released if entry[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
         assert now[: len(positional)] == positional, name
         assert all(entry in now for entry in released), name
-        assert all(entry in released or "_empty" not in entry[2] for entry in now), name
+        assert all(entry in released or entry[1] == "VAR_KEYWORD" or "_empty" not in entry[2] for entry in now), name
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ rule summarise:
         plan=RUN.plan,
         shards=planned_shards,
     output:
-        RUN.summary,
+        summary=RUN.summary,
     log:
         f"logs/{SCALE}/summarise/{{study}}.log",
     priority: 500
@@ -19,15 +19,15 @@ rule summarise:
         study=code_of,
         published=lambda wildcards: RUN.published(wildcards.study),
     shell:
-        "job {log} summarise {input.plan} {output[0]}"
+        "job {log} summarise {input.plan} {output.summary}"
 
 
 if RUN.user_files:
 
     use rule summarise as summarise_own with:
         output:
-            RUN.summary,
-            RUN.predictions,
+            summary=RUN.summary,
+            predictions=RUN.predictions,
         wildcard_constraints:
             study="|".join(RUN.user_files),
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from quantavg.analysis.data.categories import category_positions
 from quantavg.analysis.data.lags import PanelIndex, series_advice
 from quantavg.analysis.data.observations import Observations, Variable
-from quantavg.analysis.data.predictors import category_positions, choose_variables
+from quantavg.analysis.data.predictors import choose_variables
 from quantavg.analysis.data.rows import TableSource, arrange
 from quantavg.analysis.settings import BENCHMARK, COMBINED, AnalysisSettings
 from quantavg.arrays import Floats, distinct

@@ -1,19 +1,18 @@
 """Which of the user's columns can be predictors, and how each is timed and transformed."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from quantavg.analysis.data.categories import column_categories, declared_category
 from quantavg.analysis.data.observations import Variable
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.arrays import Floats
-from quantavg.errors import WARNING, InputError, suggest, typed
+from quantavg.errors import InputError, typed
 from quantavg.readers.options import fold, some
 from quantavg.readers.table import Table
-from quantavg.readers.values.missing_codes import find_codes
-from quantavg.readers.values.numerals import PLAIN, TRUTHS, decimal_marks
+from quantavg.readers.values.numerals import decimal_marks
 
 MOST_CATEGORIES = 30  # of text that is not declared to be categories
 MOST_DECLARED = 150  # of those that are, unless the column is named
@@ -21,29 +20,6 @@ _ROW_NAMES = ("id", "index", "row", "obs", "no", "unnamed:0", "rownames", "rowid
 _CODE_NAME = re.compile(r".*(id|code|fips|key|no|number)")
 _STATUS_NAME = re.compile(r"(obs|observation|conf|confidentiality)(status|flag|conf)s?|footnotes?(codes?)?|flagcodes")
 _STATUS_WORDS = re.compile(r"provisional|prelim|final|revised|estimate|normal value|break|early|imputed|unrevised")
-
-
-def _places(categories: Sequence[str]) -> Callable[[str], int | None]:
-    """A function from a label to its place. Failing an exact match, case and the form of a number do not count."""
-
-    def loosely(label: str) -> str | float:
-        return float(label) if PLAIN.fullmatch(label) else TRUTHS.get(label.casefold(), label.casefold())
-
-    exact = {category: at for at, category in enumerate(categories)}
-    loose = {loosely(category): at for category, at in exact.items()}
-    return lambda label: exact[label] if label in exact else loose.get(loosely(label))
-
-
-def category_positions(table: Table, variable: Variable) -> Floats:
-    """Each row's place among the variable's categories, or NaN."""
-    place, positions = _places(variable.categories), np.full(len(table.rows), np.nan)
-    for at, label in enumerate(table.labels(variable.column, variable.categories)):
-        if label is not None:
-            if (position := place(label)) is None:
-                problem = f"{label!r} does not occur in the training file. {suggest(label, variable.categories)}"
-                raise table.error(table.find(variable.column), at, problem)
-            positions[at] = position
-    return positions
 
 
 def _is_status(table: Table, column: str, labels: list[str]) -> bool:
@@ -89,16 +65,6 @@ def _not_a_predictor(table: Table, column: str, group: str, *, series: bool) -> 
     return "a second label of the group" if group and _labels_groups(table, column, group, series=series) else ""
 
 
-def _categories(table: Table, column: str) -> tuple[str, ...]:
-    """A column's labels, sorted. In a file, those that differ only in case are one."""
-    labels = [label for label in dict.fromkeys(table.labels(column)) if label is not None]
-    if table.declared(column) != "category":
-        labels = list({label.casefold(): label for label in reversed(labels)}.values())
-    if all(map(PLAIN.fullmatch, labels)):
-        return tuple(sorted(labels, key=float))
-    return tuple(sorted(labels, key=lambda label: (label.casefold(), label)))
-
-
 def _numeric(table: Table, column: str, *, named: bool) -> Variable | str:
     try:
         values = table.numbers(column)
@@ -109,38 +75,17 @@ def _numeric(table: Table, column: str, *, named: bool) -> Variable | str:
     return Variable(column, named=named) if len(np.unique(values[~np.isnan(values)])) > 1 else "constant"
 
 
-def _declared_category(table: Table, column: str, baseline: str) -> Variable | str:
-    """The column as categories. The baseline comes first."""
-    categories = _categories(table, column)
-    variable = Variable(column, categories=categories, named=True)
-    if len(categories) < 2:
-        return "constant"
-    if all(map(PLAIN.fullmatch, categories)):
-        for code in find_codes(np.array([float(label) for label in table.labels(column) if label])).codes:
-            fix = f"If it means missing, add {typed('missing', f'{code:.12g}')}"
-            table.notes.append(
-                f"{WARNING}{code:.12g} in {column!r} looks like a code, and was kept as a category. {fix}"
-            )
-    if not baseline:
-        return variable
-    at = _places(categories)(baseline)
-    if at is None or at not in category_positions(table, variable)[table.training]:
-        hint = suggest(baseline, categories) if at is None else "Choose another."
-        raise InputError(f"{table.name}: no row to train on has the baseline {baseline!r} in {column!r}. {hint}")
-    return replace(variable, categories=(categories[at], *categories[:at], *categories[at + 1 :]))
-
-
 def _examine(table: Table, column: str, settings: AnalysisSettings, *, named: bool) -> Variable | str:
     """The column as a predictor, or why it is not one."""
     kind, declared = table.kind(column), table.declared(column)
     if baselines := [baseline for name, baseline in settings.baselines.items() if table.find(name) == column]:
-        return _declared_category(table, column, baselines[0])
+        return declared_category(table, column, baselines[0])
     if kind in ("empty", "date") and declared != "category":
         return "empty" if kind == "empty" else "dates"
     transformed = any(table.find(name) == column for name, _ in settings.transforms)
     if kind == "number" and (not declared or (transformed and declared == "text")):
         return _numeric(table, column, named=named)
-    categories = _categories(table, column)
+    categories = column_categories(table, column)
     most = min(MOST_DECLARED if declared == "category" else MOST_CATEGORIES, max(len(table.rows) // 4, 2))
     if len(categories) > most and not (named and declared == "category"):
         if kind == "number" and declared == "text":

@@ -11,8 +11,9 @@ from quantavg.analysis.model.fitted import FittedMethods
 from quantavg.analysis.model.panel_errors import two_way_spread, unidentified_within
 from quantavg.analysis.model.training import Training
 from quantavg.errors import WARNING, plural, typed
+from quantavg.methods.draws import bootstrap_spread, fitted_coefficients
 from quantavg.methods.identification import dependent_columns, tie_warnings
-from quantavg.methods.resampling import BootstrapResult, bootstrap_spread, coefficient_table, fitted_coefficients
+from quantavg.methods.resampling import BootstrapResult, coefficient_table
 from quantavg.methods.validation import generator
 
 SECONDS = 5  # for all draws of one table or picture, by the method's rough cost

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quantavg.analysis.data.features import Features
+from quantavg.analysis.data.lags import MONTH
 from quantavg.analysis.data.observations import Observations
 from quantavg.analysis.model.fitted import NewRows
 from quantavg.analysis.model.history import since_the_fit, with_every_group
@@ -14,11 +15,9 @@ from quantavg.analysis.model.levels import in_levels
 from quantavg.analysis.model.serving import Log, Served, check_given, serve
 from quantavg.analysis.model.training import Training
 from quantavg.analysis.notes import late_columns
-from quantavg.arrays import Floats, Ints
+from quantavg.arrays import Floats, Ints, Mask
 from quantavg.errors import WARNING, InputError, plural, typed
 from quantavg.readers.options import some
-
-FEWEST_FOR_SPREADS = 11  # periods with a value
 
 
 def _no_forecast(features: Features, horizon: int, X_new: Floats) -> InputError:
@@ -32,7 +31,7 @@ def _no_forecast(features: Features, horizon: int, X_new: Floats) -> InputError:
     if target.column in lacking:
         fixes = ["Fill that in"] + ["lower --lags"] * ((settings.lags or 1) > 1)
         fixes += ["leave out --volatility"] * settings.volatility
-        takes = target.reach(max(settings.lags or 1, FEWEST_FOR_SPREADS * settings.volatility))
+        takes = target.reach(max(settings.lags or 1, MONTH // 2 * settings.volatility))
         need = f"a value just before it is needed too, and is missing. A forecast takes {plural(takes, 'period')}"
         return InputError(f"{start}: {need}. {', or '.join(fixes)}.")
     if not named:
@@ -45,19 +44,21 @@ def _no_forecast(features: Features, horizon: int, X_new: Floats) -> InputError:
     return InputError("\n".join([f"{start}: {problem}. To do without, add {ignore}", *late_columns(features)]))
 
 
+def _with_recent_holes(features: Features) -> Mask:
+    """Mark the groups that are long enough for a forecast, but have a hole among the periods that it draws on."""
+    observations, delay = features.observations, features.observations.target.delay
+    age = observations.origin - observations.periods
+    lengths = age[np.unique(observations.groups, return_index=True)[1]] + 1
+    reach = max(features.reach, MONTH * features.settings.volatility)
+    recent = observations.reported & (age >= delay) & (age < reach)
+    values = np.bincount(observations.groups[recent], minlength=len(lengths))
+    return (lengths >= features.reach) & (values < np.minimum(lengths, reach) - delay)
+
+
 def _terms_on_holes(features: Features, horizon: int, rows: Ints) -> dict[frozenset[int], list[int]]:
     """In a series that runs on, the columns that fall on a hole, and the origin's rows of which that is so."""
     observations, matrix = features.observations, features.horizons[horizon]
-    if not observations.date_form.runs_on:
-        return {frozenset(): list(range(len(rows)))}
-    back = observations.origin - observations.periods
-    reach = max(features.reach, 2 * FEWEST_FOR_SPREADS * features.settings.volatility)
-    recent = observations.reported & (back >= observations.target.delay) & (back < reach)
-    groups, first = np.unique(observations.groups, return_index=True)
-    spanned = np.minimum(back[first] + 1, reach) - observations.target.delay
-    holed = (np.bincount(observations.groups[recent], minlength=len(groups)) < spanned) & (
-        back[first] >= features.reach - 1
-    )
+    holed = _with_recent_holes(features) & observations.date_form.runs_on
     announced = np.array([term.variable.known and not term.lag for term in matrix.terms])
     among = defaultdict(list)
     for at, row in enumerate(rows):

@@ -9,8 +9,8 @@ import pandas as pd
 from quantavg.analysis.backtest.splitters import without_group_effects
 from quantavg.arrays import Floats, Ints
 from quantavg.evaluation.protocols import Sample
+from quantavg.methods.draws import Spread, fitted_coefficients
 from quantavg.methods.identification import dependent_columns
-from quantavg.methods.resampling import Spread, fitted_coefficients
 
 
 def unidentified_within(sample: Sample, names: Sequence[str]) -> dict[int, str]:
