@@ -39,7 +39,7 @@ def rule_graph(folder: Path) -> set[tuple[str, str]]:
     graph = output([*run, "--", "--rulegraph"]).replace(f"_{STUDY}", "")
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     edges = {(names[tail], names[head]) for tail, head in re.findall(r"(\d+) -> (\d+)", graph)}
-    return {(tail, head) for tail, head in edges if head != "all"}
+    return {(tail, head) for tail, head in edges if head not in ("all", "default")}
 
 
 def direct(edges: set[tuple[str, str]]) -> set[tuple[str, str]]:
