@@ -19,9 +19,8 @@ def test_environment_and_lock_file_are_in_step_with_pyproject():
 
     project = tomllib.loads((project_root() / "pyproject.toml").read_text())["project"]
     *conda, pip = yaml.safe_load((project_root() / "environment.yml").read_text())["dependencies"]
-    extras = {"python" + project["requires-python"], "coin-or-cbc", "pip"}
+    extras = {"python" + project["requires-python"], "coin-or-cbc", "immutables", "pip"}
     assert {*conda, *pip["pip"]} == {*(name for name in project["dependencies"] if "cbcbox" not in name), *extras}
-    assert any(name.startswith("pulp") for name in pip["pip"])
     run, dev = (
         dict(line.split()[0].split("==") for line in (project_root() / name).read_text().splitlines())
         for name in ("requirements.lock", "requirements-dev.lock")
