@@ -21,7 +21,7 @@ CAPTIONS = {
     "report": "HTML, LaTeX",
     "pdf": "typeset it",
 }
-CHECKPOINT = "plan", "estimate"  # no file links these two: a plan names the files that `estimate` is asked for
+CHECKPOINT = "plan", "estimate"  # a plan names the files that `estimate` is asked for, but is not its input
 STYLE = """rankdir=LR; bgcolor=white; nodesep=0.2; ranksep=0.25; pad=0.15;
 node [shape=box, style="rounded,filled", color="#0b6b4a", fillcolor="#eef6f2", fontname=Helvetica, fontsize=13];
 edge [color="#555e68", arrowsize=0.7];

@@ -22,7 +22,7 @@ def say(message: str) -> None:
     """Tell the user something. Standard output is kept for results."""
     if sys.stderr.isatty():
         message = f"\r\x1b[K{message}"  # over the progress bar, which draws itself again below
-    print(message, file=sys.stderr, flush=True)
+    print(f"{message}\n", end="", file=sys.stderr, flush=True)  # in one piece, since threads speak too
 
 
 def sha256(content: bytes) -> str:

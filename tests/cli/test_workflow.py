@@ -160,6 +160,29 @@ def test_deleted_predictions_come_back_and_snakemakes_report_has_the_tables_and_
     assert "mine_fan.svg" in page
 
 
+HOST = """
+configfile: "config/config.yaml"
+module quantavg:
+    snakefile: {snakefile!r}
+    config: config
+    {prefix}
+use rule * from quantavg as quantavg_*
+"""
+
+
+@pytest.mark.parametrize("prefix", ["", "prefix: 'elsewhere'"])
+def test_as_a_module_it_leaves_the_hosts_keys_alone_and_refuses_a_prefix(tmp_path, prefix):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/config.yaml").write_text("samples: a.tsv\nscale: smoke\nstudies: [lu_su_wage]\nseeed: 2")
+    (tmp_path / "Snakefile").write_text(
+        HOST.format(snakefile=str(project_root() / "workflow/Snakefile"), prefix=prefix)
+    )
+    target = "data/derived/wage.csv"
+    done = subprocess.run([*SNAKEMAKE[:4], target, "--cores=2"], cwd=tmp_path, capture_output=True, text=True)
+    assert (tmp_path / target).exists() == (done.returncode == 0) == (not prefix), done.stderr
+    assert ("takes no `prefix`" if prefix else "Did you mean 'seed'") in done.stderr
+
+
 def test_a_sites_default_resources_leave_the_rules_their_own(tmp_path):
     done = run(tmp_path, "--study", "gao_cpi", "--", "--dry-run", "--default-resources", "slurm_partition=short")
     assert re.search(r"rule compile:.*?mem_mb=1000[^\n]*slurm_partition=short[^\n]*runtime=10", done.stdout, re.DOTALL)
@@ -177,7 +200,7 @@ def test_a_job_runs_in_a_python_that_lacks_quantavg(tmp_path):
 def test_a_local_run_has_no_rate_limit_but_the_users(tmp_path, options, lifted):
     rules = f"include: {str(project_root() / 'Snakefile')!r}\nonsuccess: print(workflow.scheduler.job_rate_limiter)\n"
     (tmp_path / "Snakefile").write_text(rules)
-    snakemake = [sys.executable, "-m", "snakemake", "data/raw/wage/state.txt", "--cores", "1", *options]
+    snakemake = [sys.executable, "-m", "snakemake", "data/derived/wage.csv", "--cores", "1", *options]
     done = subprocess.run(
         [*snakemake, "--config", "studies=[lu_su_wage]"], cwd=tmp_path, capture_output=True, text=True
     )
@@ -200,7 +223,7 @@ def test_the_working_folders_profile_is_read_and_overrides_our_defaults(tmp_path
     assert read_yaml(project_root() / "profiles/default/config.yaml") == PROFILE
     (tmp_path / "profiles/default").mkdir(parents=True)
     (tmp_path / "profiles/default/config.yaml").write_text("cores: 37\nset-resources: {fetch: {mem_mb: 123}}")
-    done = run(tmp_path, "--study", "lu_su_wage", "--", "data/raw/wage/state.txt")
+    done = run(tmp_path, "--study", "lu_su_wage", "--", "data/derived/wage.csv")
     assert "Provided cores: 37" in done.stderr
     assert "mem_mb=123" in done.stderr
 

@@ -7,7 +7,6 @@ import pytest
 from samples import fred_reply as body
 
 from quantavg.pipeline.config import resolve
-from quantavg.sources import download
 
 
 @pytest.fixture
@@ -35,6 +34,7 @@ def server(folder, monkeypatch):
         def log_message(self, *_):
             pass
 
+    monkeypatch.setattr(ThreadingHTTPServer, "request_queue_size", 64)  # sources are asked for side by side
     http = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     root, http.requests = f"http://127.0.0.1:{http.server_port}", []
     urls = {
@@ -47,7 +47,6 @@ def server(folder, monkeypatch):
     http.settings = resolve({"data": {"urls": urls, "timeout": 0.5, "attempts": 2, "back_off": 0.01}}).fetch
     http.root, http.agents = root, []
     monkeypatch.delenv("QUANTAVG_OFFLINE")
-    monkeypatch.setenv(download.SILENT_HOSTS, "")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
     yield http

@@ -18,7 +18,8 @@ import samples
 from quantavg.datasets.data import Data
 from quantavg.pipeline.closing import old_data_notes
 from quantavg.pipeline.config import resolve
-from quantavg.pipeline.session import update_sources
+from quantavg.pipeline.fetching import fetch
+from quantavg.pipeline.run import Run
 from quantavg.sources import derived, download, store
 
 CSV = samples.fred_reply(api=False)
@@ -84,15 +85,17 @@ def test_a_reply_of_another_vintage_is_refused(server, name):
     assert store.stored("AAA") is None
 
 
-def test_a_service_that_timed_out_is_not_waited_for_again_and_the_stand_in_is_announced_once(server, capsys):
+def test_silent_hosts_are_named_first_and_waited_for_side_by_side(server, capsys):
     server.replies = ["hang"]
-    update_sources(["cpi", "macro", "stock", "stock_same_month", "wage"], replace(resolve(), fetch=server.settings))
-    assert "did not answer in time" in store.acquire("BAA", server.settings)
-    assert len(server.requests) == server.settings.attempts
-    assert (
-        capsys.readouterr().err
-        == "The real data could not be had, so a stand-in will be used for: cpi, macro, stock.\n"
-    )
+    settings = replace(server.settings, urls=replace(server.settings.urls, goyal_welch=(f"{server.root}/gw",) * 3))
+    request = Run(replace(resolve({"studies": ["bao_stock", "gao_cpi"]}), fetch=settings)).fetch
+    fetch(request)
+    first_round = server.requests[: len(request.origins)]
+    assert len(set(first_round)) == len(request.origins) == 11
+    assert len(server.requests) == 11 * settings.attempts  # a silent host's other addresses are not tried
+    asked, replaced = capsys.readouterr().err.splitlines()
+    assert asked.startswith("Downloading cpi, goyal_welch, AAA, ") and asked.endswith(" from 127.0.0.1.")
+    assert replaced == "The real data could not be had, so a stand-in will be used for: cpi, macro."
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")

@@ -1,4 +1,5 @@
 import gc
+import os
 import shlex
 import sys
 from contextlib import contextmanager
@@ -8,15 +9,16 @@ gc.set_threshold(200_000)  # collecting while pandas loads would slow every star
 # A user's own statistics.py in the working folder must not shadow the library's.
 sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != Path.cwd()]
 
-from quantavg.errors import QuantavgError
+from quantavg.errors import InputError, QuantavgError
 from quantavg.files import files_hash, project_root, say, sha256
-from quantavg.pipeline.closing import EXPLAINED, announce
+from quantavg.pipeline import fetching
+from quantavg.pipeline.closing import EXPLAINED, announce, list_outputs
 from quantavg.pipeline.config import resolve
 from quantavg.pipeline.fingerprint import PACKAGE, rule_hash
+from quantavg.pipeline.lock import take_lock
 from quantavg.pipeline.preload import KERNEL_GROUPS
 from quantavg.pipeline.server import start_server
 from quantavg.pipeline.run import Run
-from quantavg.pipeline.session import state_file
 from quantavg.sources.derived import DATASETS
 
 ENVIRONMENT = str(project_root() / "environment.yml")
@@ -32,34 +34,36 @@ def explained():
         raise WorkflowError(EXPLAINED) from None
 
 
-def start():
+def configured():
+    hosted = not workflow.modifier.is_main_snakefile()
     with explained():
-        this_run = Run(resolve(config))
-    prepare_before_jobs(this_run)
-    return this_run
+        if hosted and str(workflow.modifier.modify_path("results/x")) != "results/x":
+            raise InputError(
+                "As a module, quantavg takes no `prefix`: it writes to data/, results/, reports/ and logs/ of the "
+                "working folder. Remove the prefix, or run it in a folder of its own with --directory."
+            )
+        return Run(resolve(config, module=hosted))
 
 
-def prepare_before_jobs(this_run):
-    """Only a run that executes jobs may take the lock and get data: not --lint, --dag or --dry-run.
+def fetch_is_due():
+    """A job on a cluster reads this file again, after the fetch."""
+    if not workflow.is_main_process:
+        return False
+    if (mirror := os.environ.get("QUANTAVG_MIRROR")) and not Path(mirror).is_dir():
+        say(f"Warning: QUANTAVG_MIRROR names {mirror}, which is not a folder.")
+    with explained():
+        return fetching.mark_if_due(RUN.fetch)
 
-    `onstart` would be too late, since new data changes which jobs are due.
-    """
-    execute = workflow.execute
 
-    def prepared(executor_plugin, **settings):
-        executor = executor_plugin.common_settings
-        if workflow.is_main_process and not (executor.dryrun_exec or executor.touch_exec):
-            with explained():
-                this_run.prepare()
-        return execute(executor_plugin, **settings)
-
-    workflow.execute = prepared
+def list_files(started):
+    list_outputs(started, plans=RUN.plans, summaries=RUN.summaries, files=RUN.report_files)
 
 
 def lift_rate_limit():
-    """Under a limit, each finished job leaves Snakemake one more timer that wakes it every second until the run ends.
+    """Under any limit, each finished job leaves Snakemake one more timer that wakes it until the run ends.
 
-    The default limit is of no use to a local run. One that the user has set stays.
+    After 600 jobs that takes nearly half a core. No setting turns the limit off, and a longer timespan delays the end
+    of every run by as much. A limit that the user has set stays.
     """
     limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
     if workflow.local_exec and limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
@@ -82,11 +86,24 @@ def job_function():
     return f'set -euo pipefail; job() ( exec {command} "$@" ); '
 
 
+def raw_files(wildcards):
+    checkpoints.fetch.get()
+    return RUN.raw_files(wildcards.get("dataset"))
+
+
+def after_fetch(wildcards):
+    """Have a job judged anew after the fetch. Otherwise Snakemake would rerun it even if no source changed."""
+    if FETCH_IS_DUE:
+        checkpoints.fetch.get()
+    return []
+
+
 def derived_files(wildcards):
     return RUN.derived_files(wildcards.study)
 
 
 def planned_shards(wildcards):
+    after_fetch(wildcards)
     with explained():
         return RUN.shards(checkpoints.plan.get(study=wildcards.study).output[0])
 

@@ -1,24 +1,25 @@
-rule fetch:
-    """Store a raw source with its provenance."""
+checkpoint fetch:
+    """Download or copy the raw sources into data/raw, each under its checksum and with its provenance."""
+    input:
+        fetching.DUE,
     output:
-        str(state_file("{source}")),
+        fetching.RECORD,
     log:
-        "logs/fetch/{source}.log",
-    priority: 1000
+        "logs/fetch.log",
+    priority: 2000
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        origin=lambda wildcards: RUN.origins[wildcards.source],
-        settings=lambda wildcards: RUN.fetch_settings(wildcards.source),
+        request=lambda wildcards: RUN.fetch.to_json(),
     shell:
-        "job {log} fetch {wildcards.source} {params.settings:q} {output}"
+        "job {log} fetch {params.request:q}"
 
 
 rule derive:
     """Transform sources into a data set, or fall back on its stand-in."""
     input:
-        lambda wildcards: RUN.source_states(wildcards.dataset),
+        raw_files,
     output:
         multiext("data/derived/{dataset}", ".csv", ".json"),
     log:
@@ -33,11 +34,13 @@ rule derive:
         code=rule_hash("derive"),
         settings=RUN.derive_settings(),
     shell:
-        "job {log} derive {wildcards.dataset} {params.settings:q} {input}"
+        "job {log} derive {wildcards.dataset} {params.settings:q}"
 
 
 rule derive_own:
     """Read the file of one of the user's studies."""
+    input:
+        raw_files,
     output:
         multiext("data/derived/{study}", ".csv", ".json"),
     log:

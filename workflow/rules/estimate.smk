@@ -1,3 +1,6 @@
+COMPILED = expand("results/compiled/{group}", group=KERNEL_GROUPS)
+
+
 rule compile:
     """Compile the solvers once, before parallel jobs need them."""
     output:
@@ -20,9 +23,10 @@ rule compile:
 checkpoint plan:
     """List a study's shards. Their names hash the data, settings and code that they depend on."""
     input:
+        after_fetch,
         derived_files,
         # Not ancient(): Snakemake overlooks changes downstream of an ancient input that is being rebuilt.
-        expand("results/compiled/{group}", group=KERNEL_GROUPS),
+        COMPILED,
     output:
         RUN.plan,
     log:
@@ -40,6 +44,10 @@ checkpoint plan:
 
 rule estimate:
     """Run one method on one shard of windows, splits or draws. A shard that exists is up to date."""
+    input:
+        # The shard's name holds the hashes of its rows and code, so that newer files alone rerun nothing.
+        lambda wildcards: ancient(RUN.main_files(wildcards.study)),
+        ancient(COMPILED),
     output:
         "results/shards/{study}/{method}/{key}.npz",
     log:
@@ -50,5 +58,8 @@ rule estimate:
     resources:
         mem_mb=1000,
         runtime=30,
+    params:
+        # Scales share shards. As an input, or without `output` here, another scale's plan would rerun the job.
+        plan=lambda wildcards, output: RUN.plan.format(study=wildcards.study),
     shell:
-        "job {log} estimate {wildcards.study} {output}"
+        "job {log} estimate {params.plan} {output}"

@@ -5,6 +5,7 @@ for name in RUN.studies:
             name:
                 f"figures_{name}"
             input:
+                after_fetch,
                 RUN.summary.format(study=name),
             output:
                 [report(file, category="Figures", subcategory=name) for file in RUN.figures(name)],
@@ -23,6 +24,7 @@ for name in RUN.studies:
 rule report:
     """The HTML and LaTeX reports, and each table as LaTeX and CSV."""
     input:
+        after_fetch,
         results=f"{RUN.reports}/results.csv",
         summaries=RUN.summaries,
         predictions=expand(RUN.predictions, study=RUN.user_files),
@@ -48,6 +50,7 @@ rule report:
 
 rule pdf:
     input:
+        after_fetch,
         f"{RUN.reports}/report.tex",
     output:
         f"{RUN.reports}/report.pdf",

@@ -37,6 +37,7 @@ if RUN.user_files:
 rule results:
     """One row for each cell of each study, each cell under another reading, each claim and each table's tally."""
     input:
+        after_fetch,
         RUN.summaries,
     output:
         [report(f"{RUN.reports}/{name}.csv", category="Tables") for name in ("results", "readings", "claims", "tally")],

@@ -17,6 +17,7 @@ from quantavg.pipeline.closing import EXPLAINED, LISTING
 
 FITTING_SHARE = 0.97  # the rest is the report
 STAGES = {
+    "fetch": "Getting the data",
     "compile": "Compiling the solvers",
     "results": "Collecting the results",
     "report": "Writing the report",
@@ -62,9 +63,8 @@ class LogHandler(LogHandlerBase):
         logging.raiseExceptions = False  # Snakemake's own log file may meet a full disk, which a job then reports
         self._progress: Progress | None = None
         self._running: dict[int, Any] = {}
-        self._plans_due = 0
-        self._open: dict[str, float] | None = None  # the seconds of each shard to be done, once all are planned
-        self._total, self._fitted, self._reused = 0.0, 0, 0
+        self._open: dict[str, float] | None = None  # the seconds of each shard to be done
+        self._done, self._fitted, self._reused = 0.0, 0, 0
         self._explained = False
         self._cause: str | None = None  # Snakemake's first error, which is shown unless a job explains it
         self._warned: set[str] = set()
@@ -73,7 +73,6 @@ class LogHandler(LogHandlerBase):
         event = getattr(record, "event", None)
         if event == LogEvent.RUN_INFO and self._progress is None:
             self._progress = Progress()
-            self._plans_due = record.stats.get("plan", 0)
         elif event == LogEvent.JOB_INFO:
             self._running[record.jobid] = record
             self._update()
@@ -103,25 +102,25 @@ class LogHandler(LogHandlerBase):
 
     def _finished(self, job: Any) -> None:
         if job.rule_name == "plan":
-            self._plans_due -= 1
+            self._open = None
         elif job.rule_name == "estimate":
             if counts := re.search(r"(\d+) samples fitted.* (\d+) reused", _log_text(job)):
                 self._fitted, self._reused = self._fitted + int(counts[1]), self._reused + int(counts[2])
             if self._open:
-                self._open.pop(job.output[0], None)
+                self._done += self._open.pop(job.output[0], 0.0)
         self._update()
 
     def _update(self) -> None:
         if self._progress is None:
             return
-        if self._open is None and self._plans_due <= 0 and LISTING in os.environ:
+        rules = {job.rule_name for job in self._running.values()}
+        if self._open is None and "estimate" in rules and "plan" not in rules and LISTING in os.environ:
             with suppress(QuantavgError):
                 plans = map(read_record, map(Path, read_record(Path(os.environ[LISTING]))["plans"]))
                 shards = {path: about[-1] for plan in plans for path, about in plan["shards"].items()}
                 self._open = {path: seconds for path, seconds in shards.items() if not Path(path).exists()}
-                self._total = sum(self._open.values())
         if self._open is not None:
-            self._progress.advance(FITTING_SHARE * (1 - sum(self._open.values()) / (self._total or 1)))
+            self._progress.advance(FITTING_SHARE * self._done / (self._done + sum(self._open.values()) or 1))
         for job in self._running.values():
             if job.rule_name in STAGES:
                 self._progress.doing = STAGES[job.rule_name]

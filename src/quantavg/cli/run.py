@@ -16,7 +16,7 @@ from quantavg.errors import InputError
 from quantavg.files import project_root, read_record, read_yaml
 from quantavg.pipeline.closing import LISTING, announce
 
-PROFILE = {"rerun-incomplete": True, "scheduler": "greedy"}  # what our profiles/default says
+PROFILE = {"rerun-incomplete": True, "nolock": True, "scheduler": "greedy"}  # what our profiles/default says
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,8 +76,7 @@ def _profile_options(options: RunSettings) -> list[str]:
         words += ["--cores", str(options.cores)]
     elif not options.slurm and "cores" not in profile:
         words += ["--cores", "all"]
-    if "rerun-incomplete" not in profile:
-        words.append("--rerun-incomplete")
+    words += [f"--{switch}" for switch in ("rerun-incomplete", "nolock") if switch not in profile]
     if "scheduler" not in profile:
         words += ["--scheduler", "greedy"]
     return words
@@ -134,5 +133,6 @@ def run(options: RunSettings) -> int:
         if (status := _run_snakemake(options, listing)) or not listing.exists():
             return status
         outputs = read_record(listing)
-    announce(outputs["summaries"], outputs["files"])
+    if outputs["started"] or not options.snakemake:  # not after --dry-run or --dag
+        announce(outputs["summaries"], outputs["files"])
     return check.report(Path(outputs["files"][0]), list(map(Path, outputs["summaries"]))) if check else 0

@@ -17,10 +17,11 @@ LISTING = "QUANTAVG_OUTPUT_LISTING"
 EXPLAINED = "quantavg cannot go on; see the message above."
 
 
-def list_outputs(**groups: Sequence[str]) -> None:
-    """Tell `quantavg run` the paths of the plans, summaries and report files."""
+def list_outputs(started: bool, **groups: Sequence[str]) -> None:
+    """Tell `quantavg run` the paths of the plans, summaries and report files, and whether any job was started."""
     if listing := os.environ.get(LISTING):
-        write_record(Path(listing), {key: list(map(os.path.abspath, names)) for key, names in groups.items()})
+        paths = {key: list(map(os.path.abspath, names)) for key, names in groups.items()}
+        write_record(Path(listing), {"started": started, **paths})
 
 
 def old_data_notes(data: Iterable[About], today: date) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from quantavg.analysis.settings import OPTIONS, AnalysisSettings
 from quantavg.errors import InputError, suggest
 from quantavg.evaluation.settings import StudySettings
-from quantavg.files import FORMAT, project_root, read_yaml
+from quantavg.files import FORMAT, project_root, read_yaml, say
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.request import StudyRequest
 from quantavg.records import from_record
@@ -114,10 +115,25 @@ def _request(config: Document, name: str) -> StudyRequest:
     return StudyRequest(study=name, settings=from_record(StudySettings, values))
 
 
-def resolve(*changes: Mapping[str, Any]) -> Config:
-    """The defaults, overlaid with the working folder's config/config.yaml and then `changes`, validated."""
+def _ours(layer: Mapping[str, Any], defaults: Document) -> Document:
+    """Leave out the keys of a workflow that has ours as a module, with a word on any that look like a slip."""
+    for key in layer.keys() - defaults.keys():
+        for meant in get_close_matches(str(key), defaults, n=1, cutoff=0.8):
+            say(f"Warning: quantavg leaves the key {key!r} to your workflow. Did you mean {meant!r}?")
+    return {key: value for key, value in layer.items() if key in defaults}
+
+
+def resolve(*changes: Mapping[str, Any], module: bool = False) -> Config:
+    """The defaults, overlaid with the working folder's config/config.yaml and then `changes`, validated.
+
+    As a `module` of another workflow, a config.yaml with any key that is not ours is that workflow's, and is not read.
+    """
     config = defaults = read_yaml(project_root() / USER_CONFIG)
-    for layer in [read_yaml(USER_CONFIG) if USER_CONFIG.exists() else {}, *changes]:
+    folder = read_yaml(USER_CONFIG) if USER_CONFIG.exists() else {}
+    if module:
+        folder = folder if folder.keys() <= defaults.keys() else {}
+        changes = tuple(_ours(layer, defaults) for layer in changes)
+    for layer in [folder, *changes]:
         config = _merge(config, layer)
     schema = read_yaml(project_root() / "workflow/schemas/config.schema.yaml")
     study_keys = schema["properties"]["own_studies"]["additionalProperties"]["properties"]

@@ -21,20 +21,19 @@ from quantavg.pipeline.server import delegate, serve
 from quantavg.records import from_record
 
 
-def fetch(source: str, settings: str, state: str) -> str:
-    from quantavg.sources.settings import FetchSettings
-    from quantavg.sources.store import acquire
+def fetch(request: str) -> str:
+    from quantavg.pipeline import fetching
 
-    write(Path(state), acquire(source, from_record(FetchSettings, json.loads(settings))))
+    fetching.fetch(from_record(fetching.FetchRequest, json.loads(request)))
     return ""
 
 
-def derive(dataset: str, settings: str, *states: str) -> str:
+def derive(dataset: str, settings: str) -> str:
+    from quantavg.pipeline.fetching import states
     from quantavg.sources import derived
     from quantavg.sources.settings import DeriveSettings
 
-    texts = {Path(path).parent.name: Path(path).read_text() for path in states}
-    derived.derive(dataset, from_record(DeriveSettings, json.loads(settings)), texts)
+    derived.derive(dataset, from_record(DeriveSettings, json.loads(settings)), states())
     return ""
 
 
@@ -72,18 +71,16 @@ def plan(request: str, output: str) -> str:
     return ""
 
 
-def estimate(study: str, output: str) -> str:
-    """Scales share their shards, so the plan is whichever lists this one."""
+def estimate(plan_file: str, output: str) -> str:
     from quantavg.pipeline.plan import Plan
     from quantavg.pipeline.request import StudyRequest
     from quantavg.pipeline.shards import compute_shard
 
-    for record in map(read_record, Path("results").glob(f"*/{study}/plan.json")):
-        if output not in record["shards"]:
-            continue
-        for shard in Plan(from_record(StudyRequest, record)).shards():
-            if shard.label == record["shards"][output][:-1] and shard.path == Path(output):
-                return compute_shard(shard)
+    record = read_record(Path(plan_file))
+    label = record["shards"].get(output, [])[:-1]
+    for shard in Plan(from_record(StudyRequest, record)).shards():
+        if shard.label == label and shard.path == Path(output):
+            return compute_shard(shard)
     raise QuantavgError("The code or data changed during the run. Run the same command again.")
 
 

@@ -5,8 +5,8 @@ from importlib import import_module
 
 _PLANNING = ("quantavg.pipeline.shards", "pulp")
 MODULES = {
-    "fetch": ("quantavg.sources.store",),
-    "derive": ("quantavg.sources.derived",),
+    "fetch": ("quantavg.pipeline.fetching",),
+    "derive": ("quantavg.pipeline.fetching",),
     "plan": _PLANNING,
     "estimate": (*_PLANNING, "quantavg.solvers.cbc.audit", "scipy.optimize", "scipy.special"),
     "summarise": (*_PLANNING, "arch.bootstrap"),

@@ -1,24 +1,23 @@
 """One run of the workflow as its rules see it: the files to build, and the parameters that decide a rerun."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 from quantavg.errors import InputError
 from quantavg.files import files_hash, project_root, read_record, sha256
-from quantavg.pipeline.closing import list_outputs
 from quantavg.pipeline.config import Config
+from quantavg.pipeline.fetching import SINCE, FetchRequest
 from quantavg.pipeline.fingerprint import study_hash
 from quantavg.pipeline.reference import RECORD
-from quantavg.pipeline.session import state_file, take_lock, update_sources
 from quantavg.readers.table import read_bytes
 from quantavg.report.latex import tex_engine
 from quantavg.sources.derived import DATASETS
-from quantavg.sources.store import origin_of
+from quantavg.sources.store import copy_files, origin_of
 
 
 class Run:
-    """Reads the user's files and the mirror, but changes nothing before `prepare`."""
+    """Reads the user's files and the mirror, and changes nothing."""
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -26,7 +25,13 @@ class Run:
         self._needs = {name: study.all_datasets(config.studies[name].settings) for name, study in self.studies.items()}
         self.datasets = sorted({name for names in self._needs.values() for name in names} & set(DATASETS))
         sources = [source for name in self.datasets for source in DATASETS[name].sources]
-        self.origins = {source: origin_of(source, config.fetch) for source in sources}
+        self.fetch = FetchRequest(
+            datasets=tuple(self.datasets),
+            origins={source: origin_of(source, config.fetch) for source in sources},
+            settings=config.fetch,
+            refresh=config.refresh and bool(sources),
+            stand_in=config.derive.stand_in,
+        )
         files = {name: Path(request.analysis.file) for name, request in config.studies.items() if request.analysis}
         self.user_files = {name: sha256(read_bytes(path.expanduser())) for name, path in files.items()}
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
@@ -35,20 +40,14 @@ class Run:
         self.plans = [self.plan.format(study=name) for name in self.studies]
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
+        if Path(self.reports, RECORD).exists():
+            raise InputError(f"{self.reports} holds a recorded run, which this one would overwrite. Rename the scale.")
         self.report_files = [f"{self.reports}/{name}" for name in ("results.csv", "report.html", "report.tex")]
         self.report_files += [
             f"{self.reports}/{name}" for name in ("readings.csv", "claims.csv", "tally.csv", "overview.csv")
         ]
         if tex_engine():
             self.report_files.append(f"{self.reports}/report.pdf")
-
-    def prepare(self) -> None:
-        """Take the folder's lock, and get again the sources that were asked for or are still missing."""
-        if Path(self.reports, RECORD).exists():
-            raise InputError(f"{self.reports} holds a recorded run, which this one would overwrite. Rename the scale.")
-        take_lock()
-        update_sources(self.datasets, self.config)
-        list_outputs(plans=self.plans, summaries=self.summaries, files=self.report_files)
 
     def working_files(self) -> list[str]:
         """The intermediate files, which are asked for by name so that a deleted one is built again."""
@@ -58,8 +57,14 @@ class Run:
     def derived_files(self, study: str) -> list[str]:
         return _derived([study] if study in self.user_files else self._needs[study])
 
-    def source_states(self, dataset: str) -> list[str]:
-        return [str(state_file(source)) for source in DATASETS[dataset].sources]
+    def main_files(self, study: str) -> list[str]:
+        """The derived files that the study reads at every scale."""
+        return _derived([study] if study in self.user_files else list(self.studies[study].datasets))
+
+    def raw_files(self, dataset: str | None) -> list[str]:
+        """What a data set is derived from, once the sources have been fetched. A user's own file has no source."""
+        sources = DATASETS[dataset].sources if dataset else ()
+        return [str(path) for source in sources for path in copy_files(source)] + [str(SINCE)]
 
     def figures(self, study: str) -> list[str]:
         names = [f"{self.reports}/figures/{study}_{key}" for key in self.studies[study].pictures]
@@ -71,11 +76,6 @@ class Run:
 
     def shards(self, plan: str) -> list[str]:
         return list(read_record(Path(plan))["shards"])
-
-    def fetch_settings(self, source: str) -> str:
-        """One source's settings as JSON, without the other sources' files, so that changing those refetches nothing."""
-        settings = self.config.fetch
-        return json.dumps(asdict(replace(settings, files={source: settings.files.get(source)})))
 
     def derive_settings(self) -> str:
         return json.dumps(asdict(self.config.derive))

@@ -1,7 +1,6 @@
 """Downloads with a deadline and back-off, by plain HTTP or through fredapi."""
 
 import os
-import socket
 import ssl
 import threading
 import time
@@ -20,7 +19,6 @@ from quantavg.sources.settings import FetchSettings
 
 PASSING_STATUS = (408, 423, 429, 500, 502, 503, 504)
 LONGEST_WAIT = 60  # seconds, whatever Retry-After asks for
-SILENT_HOSTS = "QUANTAVG_SILENT_HOSTS"  # those that timed out in this run; its jobs inherit the variable
 TIMED_OUT = "the server did not answer in time"
 
 
@@ -88,12 +86,9 @@ def _within(seconds: float, request: Callable[[], bytes]) -> bytes:
         except Exception as error:  # fredapi lets out whatever its parser raises
             outcome.append(error if isinstance(error, DownloadError) else _explain(error))
 
-    earlier = socket.getdefaulttimeout()
-    socket.setdefaulttimeout(seconds)
     thread = threading.Thread(target=attempt, daemon=True)
     thread.start()
     thread.join(seconds)
-    socket.setdefaulttimeout(earlier)
     result = outcome[0] if outcome else _explain(TimeoutError())
     if isinstance(result, DownloadError):
         raise result
@@ -104,9 +99,6 @@ def _with_back_off(request: Callable[[], bytes], url: str, settings: FetchSettin
     if offline():
         raise DownloadError("QUANTAVG_OFFLINE forbids downloads")
     host = urlsplit(url).netloc
-    silent = os.environ.get(SILENT_HOSTS, "").split()
-    if host in silent:
-        raise DownloadError(f"{host}: {TIMED_OUT}")
     _trust_certifi()
     attempt = 1
     while True:
@@ -114,8 +106,6 @@ def _with_back_off(request: Callable[[], bytes], url: str, settings: FetchSettin
             return _within(settings.timeout, request)
         except DownloadError as error:
             if not error.passing or attempt >= settings.attempts:
-                if str(error) == TIMED_OUT:
-                    os.environ[SILENT_HOSTS] = " ".join([*silent, host])
                 message = f"{host}: {error}" + (f", in {attempt} attempts" if attempt > 1 else "")
                 if key := fred_key():
                     message = message.replace(key, "<FRED_API_KEY>").replace(quote(key, safe=""), "<FRED_API_KEY>")
@@ -128,7 +118,7 @@ def download(url: str, settings: FetchSettings) -> bytes:
     """The reply's body. The User-Agent is urllib's own, since FRED is reported to ignore others."""
 
     def request() -> bytes:
-        with urlopen(url) as reply:
+        with urlopen(url, timeout=settings.timeout) as reply:
             content = reply.read(LARGEST_FILE)
             if reply.length:  # bytes announced but not received
                 raise DownloadError("the reply was cut off", True)

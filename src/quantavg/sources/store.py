@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import pandas as pd
 
@@ -18,11 +19,12 @@ from quantavg.readers.dates.forms import month_label
 from quantavg.readers.options import some
 from quantavg.readers.table import read_bytes
 from quantavg.records import from_record
-from quantavg.sources.download import DownloadError, download, download_fred, fred_key, offline
+from quantavg.sources.download import TIMED_OUT, DownloadError, download, download_fred, fred_key, offline
 from quantavg.sources.raw import SOURCES, package_file
 from quantavg.sources.settings import FetchSettings
 
 RAW = Path("data/raw")
+UNAVAILABLE = "unavailable: "  # and the cause
 
 
 class Copy(NamedTuple):
@@ -84,6 +86,12 @@ def stored(name: str) -> tuple[StoredCopy, bytes] | None:
     return (record, content) if sha256(content) == record.sha256 else None
 
 
+def copy_files(name: str) -> list[Path]:
+    """The current copy, whose name is its checksum, and its provenance. Nothing if there is no sound copy."""
+    current = stored(name)
+    return [RAW / name / current[0].file, RAW / name / "provenance.json"] if current else []
+
+
 def load(name: str) -> tuple[StoredCopy, pd.DataFrame] | None:
     current = stored(name)
     return current and (current[0], SOURCES[name].read(current[1], current[0].origin))
@@ -95,6 +103,19 @@ def _addresses(name: str, settings: FetchSettings) -> tuple[str, ...]:
     if fred_key():
         return settings.urls.fred_api
     return settings.urls.fred_vintage_csv if settings.fred_vintage else settings.urls.fred_csv
+
+
+def _kept(name: str, settings: FetchSettings, refresh: bool) -> bool:
+    """Whether the stored copy stands in place of a download."""
+    current = stored(name)
+    return current is not None and not refresh and current[0].request == _request(name, settings)
+
+
+def host_to_ask(name: str, settings: FetchSettings, refresh: bool) -> str | None:
+    """The host that `acquire` would ask first, or None if it needs no network."""
+    if offline() or _local_copy(name, settings) or _kept(name, settings, refresh):
+        return None
+    return urlsplit(_addresses(name, settings)[0]).hostname
 
 
 def _download_from(name: str, url: str, settings: FetchSettings) -> tuple[Copy, int]:
@@ -112,6 +133,8 @@ def _download(name: str, settings: FetchSettings) -> Copy:
     """Download from the first address that answers. A later address never replaces a copy that runs longer."""
     failures: list[DownloadError] = []
     for url in _addresses(name, settings):
+        if any(str(failure).startswith(f"{urlsplit(url).netloc}: {TIMED_OUT}") for failure in failures):
+            continue
         try:
             copy, last_month = _download_from(name, url, settings)
         except DownloadError as error:
@@ -161,14 +184,14 @@ def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
     current = stored(name)
     copy = _local_copy(name, settings)
     if copy is None:
-        if current and not refresh and current[0].request == _request(name, settings):
+        if current and _kept(name, settings, refresh):
             return current[0].sha256
         try:
             copy = _download(name, settings)
         except DownloadError as error:
             if current:
                 say(f"{name}: not updated: {error}. The copy of {current[0].retrieved[:10]} stays in use.")
-            return current[0].sha256 if current else f"unavailable: {error}"
+            return current[0].sha256 if current else f"{UNAVAILABLE}{error}"
     checksum = sha256(copy.content)
     frame = source.read(copy.content, copy.origin)
     if current and current[0].sha256 == checksum:

@@ -1,0 +1,29 @@
+"""One run at a time in a folder. Snakemake's own lock outlives a killed run, so our profile turns it off."""
+
+import os
+from pathlib import Path
+
+from quantavg.errors import QuantavgError
+from quantavg.files import say
+
+LOCK = Path(".snakemake/quantavg.lock")
+
+
+def take_lock() -> None:
+    """Hold the folder until this process ends, however that happens, and remove what a crash left half written."""
+    import fcntl
+
+    try:
+        descriptor = os.open(LOCK, os.O_CREAT | os.O_RDWR, 0o666)
+    except OSError as error:
+        raise QuantavgError(f"Cannot write in {Path.cwd()}: {error.strerror}. Work in another folder.") from None
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise QuantavgError(f"Another run is working in {Path.cwd()}. Wait for it, or use another folder.") from None
+    except OSError:
+        say(f"Warning: this file system has no locks, so start no second run in {Path.cwd()}.")
+        return
+    for folder in ("data/raw", "data/derived", "results", "reports"):
+        for leftover in Path(folder).glob("**/.*.partial"):
+            leftover.unlink(missing_ok=True)
