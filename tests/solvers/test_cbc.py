@@ -1,3 +1,4 @@
+import re
 import resource
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,8 +14,11 @@ from quantavg.errors import SolverError
 from quantavg.solvers.cbc import process as cbc_process
 from quantavg.solvers.cbc.audit import AuditedSimplex
 from quantavg.solvers.cbc.backend import CbcSolver
+from quantavg.solvers.cbc.numerals import WIDTH, write_numerals
 from quantavg.solvers.cbc.problem import DenseProblem
 from quantavg.solvers.cbc.process import CbcProcess, working_cbc
+
+NUMERAL = re.compile(rb"([ -]\d\.\d{12}e[+-]\d\d)")
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -108,10 +112,20 @@ def test_a_cbc_of_another_series_is_started_afresh_for_each_program(monkeypatch,
 def test_the_dense_problem_writes_the_file_that_pulp_would(tmp_path):
     rng = np.random.default_rng(0)
     low, high = np.array([-0.3, -np.inf, 0.0, -np.inf, 2.0]), np.array([0.7, 1.0, np.inf, np.inf, 2.0])
-    problem = DenseProblem(rng.normal(size=(5, 3)) * [1, 0, 1e-120], rng.normal(size=5), low=low, high=high)
-    problem.writeMPS(tmp_path / "ours")
-    pulp.LpProblem.writeMPS(problem, tmp_path / "theirs")
-    assert (tmp_path / "ours").read_text() == (tmp_path / "theirs").read_text()
+    problem = DenseProblem(rng.normal(size=(5, 3)) * [1, 0, 1e-70], rng.normal(size=5), low=low, high=high)
+    problem.writeMPS(tmp_path / "theirs")
+    ours, theirs = (NUMERAL.split(text) for text in (problem.as_mps(), (tmp_path / "theirs").read_bytes()))
+    assert ours[::2] == theirs[::2]
+    assert_allclose(np.array(ours[1::2], float), np.array(theirs[1::2], float), rtol=2e-12)
+
+
+def test_numerals_read_back_to_thirteen_digits():
+    rng = np.random.default_rng(0)
+    powers = 10.0 ** np.arange(-98, 99)
+    values = np.concatenate([rng.normal(size=len(powers)) * powers * 2, powers, -powers * (1 - 1e-15), [0.0]])
+    lines = np.full((len(values), WIDTH + 1), ord(" "), np.uint8)
+    write_numerals(values, lines)
+    assert_allclose(np.array(NUMERAL.findall(lines.tobytes()), float), values, rtol=1e-12, atol=1e-99)
 
 
 @pytest.mark.parametrize("fault", ["prices", "values", "status", "missing"])

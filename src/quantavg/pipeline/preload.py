@@ -20,6 +20,7 @@ def load_kernels(group: str) -> None:
     import numpy as np
 
     import quantavg
+    from quantavg.solvers.cbc.numerals import WIDTH, write_numerals
 
     X = np.random.default_rng(0).normal(size=(30, 3))
     if group == "simplex":
@@ -31,6 +32,7 @@ def load_kernels(group: str) -> None:
             quantavg.LeaveSubjectOutAveraging(),
             quantavg.SemiparametricAveraging(loss="squared"),
         ]
+        write_numerals(X[0], np.zeros((3, WIDTH + 1), np.uint8))
     for estimator in estimators:
         estimator.fit(X, X.sum(axis=1) ** 2).predict(X)
 

@@ -12,6 +12,7 @@ from typing import Self
 
 import numpy as np
 import pulp
+from scipy.linalg.lapack import dgeqrf, dorgqr, dtrtri  # NumPy's wrappers take several times as long
 
 from quantavg.arrays import Floats, Mask
 from quantavg.errors import SolverError
@@ -28,15 +29,16 @@ def _orthonormal_basis(X: Floats) -> tuple[Floats, Floats]:
     norms = np.linalg.norm(X, axis=0)
     unit = X / np.where(norms > 0, norms, 1.0)
     kept: Mask = norms > 0
-    while True:
-        q, r = np.linalg.qr(unit[:, kept])
-        dependent = np.ones(r.shape[1], bool)
-        dependent[: len(r)] = np.abs(r.diagonal()) <= 1e-10
+    while rank := np.count_nonzero(kept):
+        factors, reflections, _, _ = dgeqrf(unit[:, kept])
+        dependent = np.ones(rank, bool)
+        dependent[: len(X)] = np.abs(factors.diagonal()) <= 1e-10
         if not dependent.any():
-            lift = np.zeros((X.shape[1], q.shape[1]))
-            lift[kept] = np.linalg.inv(r) / norms[kept, None]
-            return q, lift
+            lift = np.zeros((X.shape[1], rank))
+            lift[kept] = np.triu(dtrtri(factors[:rank])[0]) / norms[kept, None]
+            return dorgqr(factors, reflections)[0], lift
         kept[np.flatnonzero(kept)[dependent.argmax()]] = False
+    return np.zeros((len(X), 0)), np.zeros((X.shape[1], 0))
 
 
 def _is_optimal(program: Program, coef: Floats, dual: Floats) -> bool:
@@ -59,7 +61,7 @@ def _solve_dual(cbc: CbcProcess, program: Program) -> tuple[Floats, Floats] | No
     """The coefficients and the dual solution of a program with weights of one. None unless they are optimal."""
     if not np.isfinite(program.X.sum() + program.y.sum()):
         raise SolverError("The values are too large for CBC. Rescale the data.")
-    problem = DenseProblem(program.X, -program.y, low=-program.below, high=program.above)
+    problem = DenseProblem(program.X, -program.y, low=-program.below, high=program.above, spare=cbc.spare)
     if problem.solve(cbc) != pulp.LpStatusOptimal:
         return None
     coef = -np.array([constraint.pi for constraint in problem.constraints()], float)

@@ -21,6 +21,7 @@ from typing import Any
 import pulp
 
 from quantavg.errors import SolverError
+from quantavg.solvers.cbc.problem import DenseProblem
 
 BATCH = 500  # programs before CBC is started afresh, which bounds its memory
 SETTINGS = ("log 0", "presolve off", "primalTolerance 1e-9", "dualTolerance 1e-9", "printingOptions all")
@@ -79,11 +80,14 @@ class CbcProcess(pulp.COIN_CMD):
         super().__init__(msg=False, mip=False)
         self._process: subprocess.Popen[bytes] | None = None
         self._solved = 0
+        self.spare: list[Any] = []  # variables, which each problem takes over from the last
 
     def _start(self) -> "subprocess.Popen[bytes]":
         program = Path(working_cbc()).absolute()
         self._folder = tempfile.TemporaryDirectory()
-        os.mkfifo(Path(self._folder.name, "solution"))
+        self._pipe, self._file = Path(self._folder.name, "solution"), Path(self._folder.name, "program.mps")
+        os.mkfifo(self._pipe)
+        self._file.touch()
         self._process = subprocess.Popen(
             [program],
             cwd=self._folder.name,
@@ -102,24 +106,17 @@ class CbcProcess(pulp.COIN_CMD):
             self._folder.cleanup()
         self._process, self._solved = None, 0
 
-    def actualSolve(self, lp: pulp.LpProblem, **_: Any) -> int:
+    def actualSolve(self, lp: DenseProblem, **_: Any) -> int:
         """Solve one problem. `LpProblem.solve` calls this."""
         process = self._process or self._start()
-        folder = Path(self._folder.name)
-        for name in ("program.mps", "solution.txt"):  # overwriting a file would make the disk flush it
-            (folder / name).unlink(missing_ok=True)
-        variables = lp.writeMPS(folder / "program.mps")
-        names = [{item.name: item.name for item in items} for items in (variables, lp.constraints())]
+        with self._file.open("r+b") as file:  # emptying the file first would make the disk flush it
+            file.truncate(file.write(lp.as_mps()))
         commands = [*(() if self._solved else SETTINGS), "import program.mps", "initialSolve", "solution solution"]
-        (folder / "solution.txt").write_bytes(_converse(process, commands, folder / "solution"))
-        status, values, _, prices, _, detail = self.readsol_MPS(folder / "solution.txt", lp, variables, *names)
-        lp.assignVarsVals(values)
-        lp.assignConsPi(prices)
-        lp.assignStatus(status, detail)
+        lp.take_solution(_converse(process, commands, self._pipe))
         self._solved += 1
         if self._solved == BATCH or not _is_trusted(working_cbc()):
             self.close()
-        return status
+        return int(lp.status)
 
 
 def _converse(process: "subprocess.Popen[bytes]", commands: list[str], pipe: Path) -> bytes:
