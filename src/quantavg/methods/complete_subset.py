@@ -123,7 +123,7 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
         self.cv_loss_ = np.empty(largest)
         for k, subsets in enumerate(self.subsets_):
             table = np.zeros((len(subsets), design.free + k + 1), np.int64)
-            table[:, design.free :] = subsets + design.free
+            table[:, design.free :] = subsets[np.lexsort(subsets.T)] + design.free  # each starts from a like one's fit
             fits = solver.fit_models(design.X, design.y, quantile, IndexSets.of_rows(table), folds)
             averages.append(fits.coef.mean(axis=0))
             self.cv_loss_[k] = check_loss(design.y - fits.held_out.mean(axis=0), quantile).mean()

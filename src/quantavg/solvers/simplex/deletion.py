@@ -30,7 +30,7 @@ from quantavg.solvers.simplex.vertex import (
     state_size,
 )
 
-SHARE = 0.3  # a band pays only while it holds less than this share of the rows
+SHARE = 0.6  # a band pays only while it holds less than this share of the rows
 WIDENING = 4  # each band is this many times the last
 
 
@@ -188,7 +188,7 @@ def refit(v: Vertex, job: Refits) -> None:
     for f in range(job.folds):
         job.predictions[job.rows[job.starts[f]]] = math.nan
     fold_rows = job.starts[job.folds] / job.folds
-    rows = int((20 + 3.5 * v.rank) * fold_rows**0.5 + LANES - 1) // LANES * LANES
+    rows = int((20 + 3.5 * v.rank) * max(fold_rows**0.5 / 3, 1.0) + LANES - 1) // LANES * LANES
     if v.rank and rows < SHARE * v.length:
         measure_distances(v, distance)
         typical = dot(v.gap, v.above, v.length) / (job.quantile * v.length)

@@ -3,7 +3,7 @@
 import math
 
 from quantavg.arrays import Floats, Ints
-from quantavg.solvers.compiled.buffers import aligned, copy, padded
+from quantavg.solvers.compiled.buffers import aligned, copy, dot, padded
 from quantavg.solvers.compiled.jit import helper, inlined, kernel
 from quantavg.solvers.compiled.sizes import check_sets, check_sizes
 from quantavg.solvers.compiled.vectors import LANES, Pointer, address, advance, load, store
@@ -23,6 +23,7 @@ from quantavg.solvers.simplex.vertex import (
 )
 
 FLAT_SLOPE = 1e-10  # relative to a row's cost
+SINGULAR = 1e8  # the squared size of a basis's inverse, for each row, beyond which it is no place to start
 LONG_STEP = 1e4  # relative to a typical y
 
 
@@ -40,6 +41,9 @@ def _optimise(v: Vertex, costly_only: bool, tolerance: float, long_step: float) 
     successes, failures = 0, 0
     while successes < 2:  # the second round confirms the optimum on freshly computed residuals
         refresh(v)
+        if successes + failures == 0 and not dot(v.inverse, v.inverse, v.rank * v.width) < SINGULAR * v.length:
+            start_at_least_squares(v)
+            refresh(v)
         if descend(v, tolerance, long_step, failures == 0):
             successes += 1
         elif not costly_only or failures == 5:
@@ -50,17 +54,6 @@ def _optimise(v: Vertex, costly_only: bool, tolerance: float, long_step: float) 
             tolerance *= 10.0 if failures else 1.0
             failures += 1
     return True
-
-
-@inlined
-def _extends(columns: Pointer, starts: Pointer, m: int) -> bool:
-    """Whether model m begins with the columns of the model before it, which must exist."""
-    shorter, same = starts[m] - starts[m - 1], 0
-    if starts[m + 1] - starts[m] <= shorter:
-        return False
-    for a in range(shorter):
-        same += columns[starts[m] + a] == columns[starts[m - 1] + a]
-    return same == shorter
 
 
 @inlined
@@ -98,7 +91,7 @@ def fit_models(
     check_sets(rows, fold_starts, n, 1, n)
     data = aligned(memory)
     matrix, buffer = advance(data, 4 * length), advance(data, packed_size(length, X.shape[1]))
-    last_basis = advance(buffer, buffer_size(n, widest))  # a nested model starts from the last one's optimum
+    last_basis = advance(buffer, buffer_size(n, widest))  # each model starts from the rows of the last one's optimum
     scratch = advance(last_basis, padded(widest))
     long_step = LONG_STEP * pack(X, y, length, data)
     tolerance = FLAT_SLOPE * (1 + n / 1000) * min(1.0, 100 * min(quantile, 1 - quantile))
@@ -116,7 +109,7 @@ def fit_models(
             for j in range(size):
                 check_sizes(0 <= bases[m, j] < n)
                 v.basis[j] = bases[m, j]
-        elif m > 0 and _extends(address(columns), address(model_starts), m):
+        elif last_rank <= v.rank:
             for j in range(last_rank):
                 v.basis[j] = last_basis[j]
         if not _optimise(v, always, tolerance, long_step):
