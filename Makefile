@@ -71,6 +71,7 @@ lint: $(DEV)
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/solvers.py
+	$(BIN)/python benchmarks/peers.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/large.py
 	$(BIN)/python benchmarks/intervals.py

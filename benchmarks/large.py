@@ -65,9 +65,10 @@ def peak_memory(task: Callable[[], object]) -> int:
     return peak
 
 
-def leave_one_out_time(rows: int) -> float:
+def leave_one_out_time(rows: int, quantile: float) -> float:
     """Summed over three samples."""
-    return sum(best_time(partial(quantavg.leave_one_out_predictions, *hard_data(rows, seed))) for seed in range(3))
+    predict = partial(quantavg.leave_one_out_predictions, quantile=quantile)
+    return sum(best_time(partial(predict, *hard_data(rows, seed))) for seed in range(3))
 
 
 if __name__ == "__main__":
@@ -83,5 +84,6 @@ if __name__ == "__main__":
         if task == "fit":
             line.append(f"{peak_memory(run) / (X.nbytes + y.nbytes):.1f} times the data")
         print(*line, sep=" | ", flush=True)
-    small, middle, large = map(leave_one_out_time, (2000, 20_000, 200_000))
-    print(f"Leave-one-out from 2,000 rows to 20,000: {middle / small:.1f}×; on to 200,000: {large / middle:.1f}×")
+    for quantile in (0.5, 0.1):
+        times = np.array([leave_one_out_time(rows, quantile) for rows in (200, 2000, 20_000, 200_000)])
+        print(f"Leave-one-out at {quantile}, from 200 rows by tens to 200,000:", (times[1:] / times[:-1]).round(1))

@@ -1,8 +1,8 @@
 """Wall time of the workflow in empty folders, and the memory of its largest process. Run it on an idle machine.
 
-    python benchmarks/pipeline.py empirical --beside RELEASE/.venv/bin/python
-    python benchmarks/pipeline.py simulations --share 0.1
-    python benchmarks/pipeline.py quick | smoke | cores
+    python benchmarks/pipeline.py quick --beside RELEASE/.venv/bin/python
+    python benchmarks/pipeline.py lee_shin --share 0.05
+    python benchmarks/pipeline.py empirical | simulations | smoke | cores
 
 Set QUANTAVG_MIRROR for the real data. Compiling the solvers is left out, and so are the other readings at paper scale.
 """
@@ -23,6 +23,12 @@ from quantavg.pipeline.config import resolve
 
 EMPIRICAL = [name for name, study in STUDIES.items() if study.datasets and study.paper.citation]
 SIMULATIONS = [name for name, study in STUDIES.items() if not study.datasets]
+PARTS = {
+    "empirical": EMPIRICAL,
+    "simulations": SIMULATIONS,
+    "lee_shin": ["lee_shin_simulation"],
+    "cores": ["lee_shin_wage"],
+}
 
 
 def timed_run(python: str, folder: Path, *options: str) -> tuple[float, float]:
@@ -39,14 +45,13 @@ def timed_run(python: str, folder: Path, *options: str) -> tuple[float, float]:
     return time.perf_counter() - start, peak / 1e6
 
 
-def options_for(part: str, share: float, scratch: Path, *, ours: bool) -> list[str]:
-    """Release 824da88 has no other readings, and refuses their key."""
+def options_for(part: str, share: float, scratch: Path) -> list[str]:
     if part in ("quick", "smoke"):
         return ["--scale", part]
-    names = {"empirical": EMPIRICAL, "simulations": SIMULATIONS, "cores": ["lee_shin_wage"]}[part]
+    names = PARTS[part]
     options = ["--scale", "paper", *(f"--study={name}" for name in names)]
-    scale = {name: {"readings": []} if ours else {} for name in names}
-    if part == "simulations":
+    scale = {name: {"readings": []} for name in names}
+    if names[0] in SIMULATIONS:
         studies = resolve({"scale": "paper"}).studies
         for name in names:
             scale[name]["count"] = round(share * studies[name].settings.count)
@@ -56,7 +61,7 @@ def options_for(part: str, share: float, scratch: Path, *, ours: bool) -> list[s
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("part", choices=["empirical", "simulations", "quick", "smoke", "cores"])
+    parser.add_argument("part", choices=["quick", "smoke", *PARTS])
     parser.add_argument("--beside", metavar="PYTHON", help="that of another installation, to take the ratio")
     parser.add_argument("--share", type=float, default=1.0, help="of the simulations' published counts")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="work here, and keep the results")
@@ -70,7 +75,7 @@ def main() -> None:
         scratch, times = arguments.keep or Path(temporary), []
         scratch.mkdir(exist_ok=True)
         for name, (python, cores) in runs.items():
-            options = options_for(arguments.part, arguments.share, scratch, ours=name != "beside")
+            options = options_for(arguments.part, arguments.share, scratch)
             timed_run(python, scratch / f"warm-up {name}", "--study=gao_cpi")
             seconds, peak = timed_run(python, scratch / name, f"--cores={cores}", *options)
             idle, _ = timed_run(python, scratch / name, *options)

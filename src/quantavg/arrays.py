@@ -26,10 +26,10 @@ def sample_quantile(values: Floats, quantile: float, weights: Floats | None = No
     """The smallest value that minimises the check loss: the inverse of the empirical distribution."""
     if weights is not None:
         return float(np.quantile(values, quantile, weights=weights, method="inverted_cdf"))
-    rank = math.ceil(len(values) * quantile - 1e-9) - 1
+    rank = max(math.ceil(len(values) * quantile - 1e-9) - 1, 0)
     ordered = values.copy()
-    ordered.sort()
-    return float(ordered[max(rank, 0)])
+    ordered.partition(rank)
+    return float(ordered[rank])
 
 
 def stacked(parts: Sequence[Any]) -> Floats:

@@ -8,9 +8,15 @@ RATIO = 1e9  # to a column's usual spread. Ten times more, and one row makes dif
 OVERFLOW = 1e150  # whose square is about the largest double
 
 
+def is_small(values: Floats) -> bool:
+    """The quickest test: a sum of squares so small that every value is finite, and none is extreme."""
+    flat = values.ravel(order="K")
+    return bool(np.vdot(flat, flat) < RATIO**2 / 4)
+
+
 def is_moderate(values: Floats) -> bool:
     """A quick test that rules `extremes` out."""
-    return not values.size or max(values.max(), -values.min()) < RATIO / 2
+    return is_small(values) or max(values.max(), -values.min()) < RATIO / 2
 
 
 def extremes(column: Floats) -> Mask:

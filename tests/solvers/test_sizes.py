@@ -10,6 +10,7 @@ from quantavg.solvers.compiled import columns
 from quantavg.solvers.interface import IndexSets, Program
 from quantavg.solvers.penalties import scad
 from quantavg.solvers.penalties.ridge import ridge_path
+from quantavg.solvers.simplex import sweeps
 from quantavg.solvers.simplex.backend import SimplexSolver
 
 X, Y = linear_data(0, n=24, p=3)
@@ -34,6 +35,10 @@ CALLS = {
     "fold beyond X": lambda: SimplexSolver().fit_models(X, Y, 0.5, MODEL, IndexSets.of([[24]])),
     "empty fold": lambda: SimplexSolver().fit_models(X, Y, 0.5, MODEL, IndexSets.of([[0], []])),
     "short weights": lambda: SimplexSolver().solve(Program.regression(X, Y, 0.5, np.ones((1, 9)))),
+    "columns": lambda: columns.write_columns(X, np.empty((9, 4))),
+    "lengths of rows": lambda: sweeps.write_reach(X, np.zeros(3), ONES[:9]),
+    "distances": lambda: sweeps.write_distances(X, Y, ONES, np.zeros(2), ONES.copy()),
+    "merged costs": lambda: sweeps.add_merged_rows(X, Y, ONES[:2], ONES[:2], Y > 0, Y > 0, np.zeros((4, 5)), Y.copy()),
     "ridge": lambda: ridge_path(X, Y[:1], 0.5, np.ones(1), 0),
     "smoother's y": lambda: smooth(y=Y[:1]),
     "smoother's columns": lambda: smooth(models=IndexSets.of([[0, 3]])),

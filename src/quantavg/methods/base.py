@@ -12,12 +12,17 @@ from sklearn.utils.validation import check_array, check_consistent_length, colum
 
 from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
+from quantavg.extremes import is_small
 from quantavg.methods.validation import Columns, check_extremes, check_finite, check_quantile, column_indices
 
 
 def is_plain(values: Any, dimensions: int) -> bool:
     """Whether conversion can be skipped. On small problems it takes longer than the fit."""
     return type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == dimensions and values.size > 0
+
+
+def _is_ready(X: Any, y: Any) -> bool:
+    return is_plain(X, 2) and is_plain(y, 1) and len(X) == len(y) and is_small(X) and is_small(y)
 
 
 def response(y: Any, X: Floats) -> Floats:
@@ -80,18 +85,18 @@ class Estimator(BaseEstimator):
         if not fitting and not hasattr(self, "n_features_in_"):
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit(X, y) first.")
         unnamed = is_plain(X, 2) and not hasattr(self, "feature_names_in_")
-        if unnamed and (fitting or X.shape[1] == self.n_features_in_):
-            if fitting:
-                self.n_features_in_: int = X.shape[1]
-        else:
+        if not unnamed or fitting or X.shape[1] != self.n_features_in_:
             reject_text(X)
             X = validate_data(self, X, reset=fitting, dtype=np.float64, ensure_all_finite=False)
         check_finite(X, "X", self._names())
         return X
 
-    def _training_data(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    def _training_data(self, X: Any, y: Any) -> tuple[Floats, Floats]:
         if hasattr(self, "quantile"):
             check_quantile(self.quantile)
+        if _is_ready(X, y) and not hasattr(self, "feature_names_in_"):  # the checks below would all pass
+            self.n_features_in_: int = X.shape[1]
+            return X, y
         matrix = self._matrix(X, fitting=True)
         target = response(y, matrix)
         check_extremes(matrix, target, columns=self._names(), allowed=self._extremes_per_row)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from quantavg.arrays import Floats, Ints, plain, sample_quantile
 from quantavg.methods.validation import check_weights
-from quantavg.solvers.compiled.columns import write_standardised
+from quantavg.solvers.compiled.columns import write_columns, write_standardised
 from quantavg.solvers.interface import IndexSets
 
 
@@ -56,7 +56,9 @@ class RegressionData:
         if standardise:
             self.centre, self.spread = np.empty((2, X.shape[1]))
             write_standardised(plain(X), self.centre, self.spread, self.X)
-        else:
+        elif X.flags.carray and X.dtype.char == "d":
+            write_columns(X, self.X)
+        else:  # such as a data frame's columns, which `plain` would copy once more
             self.X[:, : self.free], self.X[:, self.free :] = 1.0, X
 
     @classmethod

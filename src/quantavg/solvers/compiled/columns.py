@@ -6,7 +6,7 @@ from quantavg.arrays import Floats, plain
 from quantavg.solvers.compiled.interrupts import polled
 from quantavg.solvers.compiled.jit import helper, kernel
 from quantavg.solvers.compiled.sizes import check_sizes
-from quantavg.solvers.compiled.vectors import Pointer, address, advance
+from quantavg.solvers.compiled.vectors import LANES, Pointer, address, advance, load, store
 
 
 @helper
@@ -37,6 +37,22 @@ def centres_and_spreads(X: Floats) -> tuple[Floats, Floats]:
     centres, spreads = np.empty(X.shape[1]), np.empty(X.shape[1])
     _measure_columns(plain(X), True, centres, spreads)
     return centres, spreads
+
+
+@kernel
+def write_columns(X: Floats, to: Floats) -> None:
+    """X's columns. If `to` has a column more, that is an intercept, and it comes first."""
+    (n, p), free = X.shape, to.shape[1] - X.shape[1]
+    check_sizes(len(to) == n and 0 <= free <= 1)
+    whole = p // LANES * LANES
+    for i in range(n):
+        row, copy = advance(address(X), i * p), advance(address(to), i * (free + p))
+        if free:
+            copy[0] = 1.0
+        for j in range(0, whole, LANES):
+            store(copy, free + j, load(row, j))
+        for j in range(whole, p):
+            copy[free + j] = row[j]
 
 
 @kernel

@@ -13,6 +13,7 @@ from quantavg.arrays import Floats, Mask
 from quantavg.errors import SolverError
 from quantavg.solvers.interface import Program, Solution
 from quantavg.solvers.simplex.guess import SAMPLED, Rows, band_size, first_guess, improved, radius
+from quantavg.solvers.simplex.sweeps import add_merged_rows
 
 Simplex = Callable[[Program], Solution]
 MOST_KEPT = 0.6  # the share of the rows beyond which merging the others does not pay
@@ -30,14 +31,12 @@ def _whole(rows: Rows, simplex: Simplex) -> Solution:
 
 def _merged(rows: Rows, kept: Mask, up: Mask) -> tuple[Rows, Floats]:
     """The kept rows and the two means of the others; and each merged row's slope, which is its dual value."""
-    near = rows.take(np.flatnonzero(kept))
-    parts, slopes = [near], np.zeros(len(kept))
-    for side, costs, sign in ((up & ~kept, rows.above, 1.0), (~up & ~kept, rows.below, -1.0)):
-        shares = np.where(side, costs, 0.0)
-        if total := shares.sum():
-            above, below = np.array([[total * (sign > 0)], [total * (sign < 0)]])
-            parts.append(Rows(shares[None] @ rows.X / total, shares[None] @ rows.y / total, above, below, np.ones(1)))
-            slopes += sign * shares
+    parts, slopes, sums = [rows.take(np.flatnonzero(kept))], np.empty(len(kept)), np.zeros((4, rows.X.shape[1] + 2))
+    add_merged_rows(rows.X, rows.y, *rows.costs, kept, up, sums, slopes)
+    for side in (1, 0):
+        if total := sums[side, -1]:
+            mean, (above, below) = sums[side] / total, total * np.array([[side], [1 - side]])
+            parts.append(Rows(mean[None, :-2], mean[-2:-1], above, below, np.ones(1)))
     return Rows(*map(np.concatenate, zip(*parts, strict=True))), slopes
 
 
@@ -54,13 +53,12 @@ def _overlooked(rows: Rows, small: Rows, coef: Floats) -> Mask | bool:
     return overlooked
 
 
-def _start(rows: Rows, bounds: Mask, guess: Floats | None, simplex: Simplex) -> tuple[Floats, Floats, int]:
-    """A guess, its residuals, and how many rows to keep. A program with bounds takes the optimum of a sample."""
+def _start(rows: Rows, bounds: Mask, guess: Floats | None, simplex: Simplex) -> tuple[Floats, int]:
+    """A guess, and how many rows to keep. A program with bounds takes the optimum of a sample."""
     if not bounds.any():
-        return *improved(rows, first_guess(rows) if guess is None else guess), band_size(rows)[1]
+        return improved(rows, first_guess(rows) if guess is None else guess), band_size(rows)[1]
     sample = rows.take(np.union1d(rows.sample(), np.flatnonzero(bounds)))
-    coef = solve_rows(sample, simplex).coef[0]
-    return coef, rows.y - rows.X @ coef, int(2 * (SAMPLED * rows.X.size) ** 0.5)
+    return solve_rows(sample, simplex).coef[0], int(2 * (SAMPLED * rows.X.size) ** 0.5)
 
 
 def solve_rows(rows: Rows, simplex: Simplex, guess: Floats | None = None) -> Solution:
@@ -68,12 +66,12 @@ def solve_rows(rows: Rows, simplex: Simplex, guess: Floats | None = None) -> Sol
     n, p = rows.X.shape
     if not is_long(n, p):
         return _whole(rows, simplex)
-    costs = rows.above + rows.below
-    bounds, costly = np.isinf(costs), costs > 0
-    guess, residuals, count = _start(rows, bounds, guess, simplex)
-    up = residuals > 0
-    distances = np.abs(residuals, out=residuals)
-    distances /= rows.reach
+    costs = np.add(*rows.costs)
+    bounds, costly = np.full(n, np.isinf(costs)), np.full(n, costs > 0)
+    guess, count = _start(rows, bounds, guess, simplex)
+    distances = rows.distances(guess)
+    up = distances > 0
+    np.abs(distances, out=distances)
     distances[~costly] = np.inf
     kept = bounds | (distances <= radius(distances, count)) & costly
     while np.isfinite(guess).all() and 0 < (size := int(np.count_nonzero(kept))) < MOST_KEPT * n and count < n:
@@ -83,14 +81,15 @@ def solve_rows(rows: Rows, simplex: Simplex, guess: Floats | None = None) -> Sol
         except SolverError:  # rounding in the merged rows; the whole program has none
             break
         coef = solution.coef[0]
-        residuals = rows.y - rows.X @ coef
-        residuals *= dual  # negative where a merged row has changed side
-        suspects = np.flatnonzero(residuals < 0)
-        noise = ROUNDING * (np.abs(rows.y[suspects]) + rows.reach[suspects] * np.abs(small.X[:size] * coef).mean() * p)
-        crossed = suspects[residuals[suspects] < -noise * np.abs(dual[suspects])]
+        sides = rows.distances(coef)
+        sides *= dual  # negative where a merged row has changed side
+        suspects = np.flatnonzero(sides < 0)
+        noise = ROUNDING * (np.abs(rows.y[suspects]) / rows.reach[suspects] + np.abs(small.X[:size] * coef).mean() * p)
+        crossed = suspects[sides[suspects] < -noise * np.abs(dual[suspects])]
         if len(crossed) > size / 2:
             count = 2 * max(count, size)
-            kept |= (distances <= radius(distances, count)) & costly
+            influential = rows.reach > -radius(-rows.reach, count // 2)  # the guess is worst along rare columns
+            kept |= (influential | (distances <= radius(distances, count))) & costly
         elif len(crossed):
             kept[crossed] = True
         elif (overlooked := _overlooked(rows, small, coef) & costly & ~kept).any():
