@@ -66,6 +66,7 @@ designs:
 #   shard            months or replications in one job (five times as many for fast methods); 0 for all
 #   pool_methods     run all methods in the same job, where they share their draws
 #   readings         the other readings of the paper to run; all, if not set
+#   other_folds      false leaves out the refits that measure how a method moves with the seed of its folds
 scales:
   paper:
     lu_su_stock: {step: 1, shard: 48}
@@ -88,10 +89,12 @@ scales:
   quick:
     lu_su_stock: {stand_in_step: 23, readings: [same_month_ratios]}
     lu_su_simulation: {count: 60, few_designs: true, shard: 0}
-    lee_shin_stock: {stand_in_step: 53, readings: []}
+    lee_shin_stock: {stand_in_step: 53, readings: [], other_folds: false}
+    lee_shin_wage: {readings: []}
     lee_shin_simulation: {count: 30, few_designs: true, shard: 0, pool_methods: true, readings: []}
-    bao_stock: {stand_in_step: 17}
+    bao_stock: {stand_in_step: 17, readings: [criterion_tuning], other_folds: false}
     bao_simulation: {count: 30, published_count: 1000, few_designs: true, shard: 0}
+    tu_bodyfat: {readings: [reversed_loss, unit_constant, unit_constant_reversed, end_lines]}
     tu_simulation: {count: 40, few_designs: true, shard: 0, pool_methods: true, readings: [reversed_loss]}
     gao_simulation: {count: 400, few_designs: true, shard: 0, readings: []}
     all_methods: {count: 3, step: 37, pool_methods: true}

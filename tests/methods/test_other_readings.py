@@ -6,9 +6,10 @@ from oracles import highs
 from scipy import optimize
 from scipy.interpolate import BSpline
 
+from quantavg import SemiparametricAveraging
 from quantavg.arrays import check_loss
 from quantavg.methods.difference_splines import DifferenceSplineAveraging
-from quantavg.methods.end_lines import EndLineAveraging
+from quantavg.methods.end_lines import continuation
 from quantavg.methods.lasso import RawLasso
 from quantavg.methods.local_constant import SHARES, LocalConstantCurve
 from quantavg.methods.ridge import RawMeanRidge
@@ -58,7 +59,7 @@ def test_the_local_constant_curve_and_its_bandwidth_by_brute_force():
 @pytest.mark.parametrize("loss", ["quantile", "squared"])
 def test_a_continued_curve_follows_the_line_fitted_at_its_end(loss):
     x = X[:, 0]
-    model = EndLineAveraging(0.3, loss=loss, bandwidth=4.0, penalty=None).fit(X, Y)
+    model = SemiparametricAveraging(0.3, loss=loss, bandwidth=4.0, penalty=None).fit(X, Y)
     for end, beyond in ((x.min(), -3.0), (x.max(), 5.0)):
         kernel = np.clip(1 - ((x - end) / 4) ** 2, 0, None)
         line = np.column_stack([np.ones(60), x - end])
@@ -66,7 +67,8 @@ def test_a_continued_curve_follows_the_line_fitted_at_its_end(loss):
             coef = np.polyfit(x - end, Y, 1, w=kernel**0.5)[::-1]
         else:
             coef = highs(line, Y, 0.3, weights=kernel)[0]
-        assert model.marginal_curve(0, [end + beyond])[1] == pytest.approx(coef @ [1, beyond])
+        new = np.array([[end + beyond, 1.0, 1.0]])
+        assert continuation(model, new) == pytest.approx(model.weights_[0] * coef[1] * beyond)
 
 
 def test_difference_splines_follow_the_printed_formulas():

@@ -40,7 +40,7 @@ def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(fold
 
 def test_the_released_rows_of_a_reading_stay_in_the_results_and_are_not_counted(folder):
     summary, fitted = run(plan("tu_bodyfat", {"count": 2}, designs={"tu_bodyfat": {"sizes": [150]}}))
-    assert fitted == 3 * (2 + 3) + 2 * 2 + 4  # with the other smoother, the continued curves, and four other seeds
+    assert fitted == 3 * (2 + 3) + 4  # with the other smoother, and four other seeds
     key = ("table_7", "n=150", "0.25")
     for reading, method, metric in (
         ("reversed_loss", "PSMAQP", "mpe_out_reversed"),

@@ -43,5 +43,5 @@ def test_the_default_scale_has_the_published_counts_on_real_data_and_thins_stand
     empirical = [name for name, study in STUDIES.items() if study.datasets and study.paper.citation]
     assert len(empirical) == 7
     for name in empirical:
-        assert replace(quick[name].settings, stand_in_step=1, readings=None) == paper[name].settings
+        assert replace(quick[name].settings, stand_in_step=1, readings=None, other_folds=True) == paper[name].settings
     assert {design.protocol.step for design in plan("lu_su_stock", {"stand_in_step": 23}).main.designs} == {23}

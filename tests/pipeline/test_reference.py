@@ -121,4 +121,5 @@ def test_no_run_overwrites_a_record(reference):
 def test_make_verify_runs_the_papers_real_data_studies_as_make_does(folder):
     verified, quick = resolve(read_yaml(project_root() / "config/verify.yaml")).studies, resolve().studies
     empirical = [name for name, study in STUDIES.items() if study.datasets and study.paper.citation]
-    assert verified == {name: quick[name] for name in empirical}
+    settings = {name: replace(quick[name].settings, other_folds=True) for name in empirical}
+    assert {name: request.settings for name, request in verified.items()} == settings

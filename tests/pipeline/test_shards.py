@@ -1,5 +1,8 @@
 import json
+import shutil
+from inspect import signature
 from pathlib import Path
+from pydoc import locate
 
 import numpy as np
 import pandas as pd
@@ -11,6 +14,7 @@ import quantavg
 from quantavg.analysis.comparison.result import compared
 from quantavg.analysis.data.loading import read_observations
 from quantavg.errors import QuantavgError
+from quantavg.evaluation.catalogue import DECLARED
 from quantavg.files import write_record
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import fingerprint, shards
@@ -59,13 +63,34 @@ def test_a_change_of_setting_or_code_leaves_other_methods_alone(folder, monkeypa
 
     assert changed() == set()
     assert changed(design={"options": {"SBIC": {"fit_intercept": False}}}) == {"SBIC"}
-    assert len(changed(seed=2)) == 7
+    assert changed(seed=2) == set()  # none of these methods draws anything
     inspect = fingerprint._inspect
     monkeypatch.setattr(
         fingerprint, "_inspect", lambda name: ("edited", inspect(name)[1]) if name.endswith("qric") else inspect(name)
     )
     monkeypatch.setattr("quantavg.pipeline.plan.code_hash", fingerprint.code_hash.__wrapped__)
     assert changed() == {"QRIC"}
+
+
+def test_a_second_study_copies_the_fits_that_no_seed_decides(folder, monkeypatch):
+    def lee_shin(**changes):
+        design = {"lee_shin_stock": {"first_month": "1958-01", "last_month": None, "windows": [48]}}
+        counts = {"readings": [], "other_folds": False}
+        return plan("lee_shin_stock", counts, designs=design, data={"files": {"goyal_welch": "market.csv"}}, **changes)
+
+    run(stock_plan(samples.goyal_welch(), design={"first_month": "1958-01", "quantiles": [0.5, 0.05]}))
+    shared, fitted = run(lee_shin())
+    assert fitted == 4 * 12
+    assert {path.parent.name for path in paths(lee_shin(seed=2)) - paths(lee_shin())} == {"CSA", "L1QR", "L2QR", "BAG"}
+    shutil.rmtree("results")
+    alone, fitted = run(lee_shin())
+    assert fitted == 5 * 12
+    assert results_csv(alone.rows) == results_csv(shared.rows)
+
+
+def test_a_method_that_takes_a_seed_is_declared_so():
+    for method in DECLARED:
+        assert method.seeded or "random_state" not in signature(locate(method.estimator)).parameters
 
 
 def test_more_replications_fit_only_the_new_ones_whatever_the_shards(folder, monkeypatch):

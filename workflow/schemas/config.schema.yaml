@@ -65,6 +65,7 @@ properties:
           stand_in_step: {$ref: "#/$defs/positive"}
           published_count: {$ref: "#/$defs/natural"}
           readings: {type: [array, "null"], items: {type: string}}
+          other_folds: {type: boolean}
           thin_grids: {type: boolean}
           few_designs: {type: boolean}
           pool_methods: {type: boolean}

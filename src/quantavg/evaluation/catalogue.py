@@ -1,6 +1,7 @@
 """Every method, under its paper's label. The package's names, the help and the defaults of `compare` follow."""
 
 from dataclasses import replace
+from functools import partial
 from math import comb, log10
 from typing import Any
 
@@ -34,18 +35,19 @@ def _curves(s: Size) -> float:
     return s.p * (3e-4 + 2.5e-9 * s.n**2) + 60 * s.regression(s.p)
 
 
+_unseeded = partial(_declare, seeded=False)
 _SMOOTHED, _SELECTION = "smoothed.SmoothedICAveraging", "selection.ModelSelection"
 _CURVES = "semiparametric.SemiparametricAveraging"
 # fmt: off
-QR = _declare("QR", "regression.QuantileRegression", default="always", takes_weights=True)
-JMA = _declare("JMA", "jackknife.JackknifeAveraging", kind="program", default="always", cost=_refits,
-               takes_weights=True)
-QRIC = _declare("QRIC", "qric.QRICAveraging", kind="program", default="always")
-SAIC = _declare("SAIC", _SMOOTHED, kind="average", options={"criterion": "aic"})
-SBIC = _declare("SBIC", _SMOOTHED, kind="average", options={"criterion": "bic"}, default="always")
-CV = _declare("CV", _SELECTION, options={"criterion": "cv"}, cost=_refits)
-AIC = _declare("AIC", _SELECTION, options={"criterion": "aic"}, cost=_refits)
-BIC = _declare("BIC", _SELECTION, options={"criterion": "bic"}, cost=_refits)
+QR = _unseeded("QR", "regression.QuantileRegression", default="always", takes_weights=True)
+JMA = _unseeded("JMA", "jackknife.JackknifeAveraging", kind="program", default="always", cost=_refits,
+                takes_weights=True)
+QRIC = _unseeded("QRIC", "qric.QRICAveraging", kind="program", default="always")
+SAIC = _unseeded("SAIC", _SMOOTHED, kind="average", options={"criterion": "aic"})
+SBIC = _unseeded("SBIC", _SMOOTHED, kind="average", options={"criterion": "bic"}, default="always")
+CV = _unseeded("CV", _SELECTION, options={"criterion": "cv"}, cost=_refits)
+AIC = _unseeded("AIC", _SELECTION, options={"criterion": "aic"}, cost=_refits)
+BIC = _unseeded("BIC", _SELECTION, options={"criterion": "bic"}, cost=_refits)
 CSA = _declare("CSA", "complete_subset.CompleteSubsetAveraging", kind="average", default="always", slow=True,
                general={"cv": 10}, cost=_subsets, takes_weights=True)
 L1QR = _declare("L1QR", "lasso.LassoQuantileRegression", default="always",

@@ -36,4 +36,6 @@ class Design:
         return self.protocol.sample(self.protocol.tasks[-1]).X.shape
 
     def quantiles_of(self, method: Method) -> Quantiles:
-        return tuple(q for q in self.quantiles if method.quantiles is None or q in method.quantiles)
+        """Those at which the method is fitted, rising, so that studies which list them differently can share fits."""
+        wanted = (q for q in self.quantiles if method.quantiles is None or q in method.quantiles)
+        return tuple(sorted(wanted, key=lambda q: q or 0.0))

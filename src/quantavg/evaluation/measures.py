@@ -44,15 +44,22 @@ class Fit(NamedTuple):
         return float(np.abs(errors).mean() / 2)
 
 
+def _end_line_loss(fit: Fit) -> Floats:
+    from quantavg.methods.end_lines import continuation  # planning a run needs no estimator
+
+    return fit.loss(fit.errors - continuation(fit.estimator, fit.sample.X_new))
+
+
 MEASURES: dict[str, Callable[[Fit], Any]] = {
     "loss": lambda fit: fit.loss(fit.errors),
     "benchmark_loss": lambda fit: fit.loss(fit.sample.y_new - fit.constant),
-    "violation": lambda fit: np.mean(fit.errors < 0),
+    "violation": lambda fit: np.count_nonzero(fit.errors < 0) / len(fit.predictions),
     "prediction": lambda fit: fit.predictions[0],
     "predictions": lambda fit: fit.predictions + fit.sample.effects,
     "shortfalls": lambda fit: fit.shortfall + fit.sample.effects,
     "held_out": lambda fit: fit.held_out,
     "reversed_loss": lambda fit: fit.loss(-fit.errors),
+    "end_line_loss": _end_line_loss,
     "in_sample_loss": lambda fit: fit.loss(fit.residuals),
     "in_sample_reversed_loss": lambda fit: fit.loss(-fit.residuals),
     "estimation_error": lambda fit: fit.estimation_error(True),

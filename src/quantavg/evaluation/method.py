@@ -48,6 +48,7 @@ class Method:
     default: Literal["", "splits", "always"] = field(default="", repr=False)  # when `compare` runs it unasked
     general: Mapping[str, Any] = field(default_factory=dict, repr=False)  # options that suit any units and sizes
     takes_weights: bool = field(default=False, repr=False)  # its `fit` takes `sample_weight`
+    seeded: bool = field(default=True, repr=False)  # it draws folds, subsets or the like at random
     slow: bool = field(default=False, repr=False)
     library: str = field(default="", repr=False)  # the package that does the fitting, if another's
 

@@ -95,6 +95,11 @@ class RollingWindows(EvaluationProtocol):
         return np.searchsorted(self.periods, self.periods - self.horizon, "right")
 
     @cached_property
+    def _hashes(self) -> dict[int, bytes]:
+        """Of the windows so far, which all methods share."""
+        return {}
+
+    @cached_property
     def tasks(self) -> list[int]:
         wanted = (self._known >= self.window) & (self.periods % self.step == 0)
         return self.periods[wanted & (self.periods >= (self.periods[0] if self.first is None else self.first))].tolist()
@@ -106,8 +111,11 @@ class RollingWindows(EvaluationProtocol):
         return Sample(self.X[rows].copy(), self.y[rows].copy(), self.X[row, None].copy(), self.y[row, None].copy())
 
     def identity(self, tasks: Sequence[int]) -> bytes:
-        samples = map(self.sample, tasks)
-        return digest(self.seed, list(tasks), [digest(s.X, s.y, s.X_new, s.y_new) for s in samples])
+        for task in tasks:
+            if task not in self._hashes:
+                s = self.sample(task)
+                self._hashes[task] = digest(task, s.X, s.y, s.X_new, s.y_new)
+        return digest(b"".join(map(self._hashes.__getitem__, tasks)).hex())
 
     def describe(self) -> str:
         return "forecasts" if self.step == 1 else f"forecasts (one period in {self.step})"

@@ -21,7 +21,8 @@ def judged_summary(study: Study, outcome: Outcome, others: Mapping[str, Outcome]
         return [reading.restated(cell) for cell in study.cells(others[reading.name]) if reading.covers(cell)]
 
     settings = outcome.context.settings
-    main = judge(with_seed_errors(study.cells(outcome), chain(*map(covered, study.reseeded))), study.published)
+    reseeded = [cell for reading in study.reseeded if reading.name in others for cell in covered(reading)]
+    main = judge(with_seed_errors(study.cells(outcome), reseeded), study.published)
     shown, readings, skipped = [], {}, {}
     for reading in study.readings:
         if reading.name in others:

@@ -7,9 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from quantavg.results.cells import Cell
-
-SEEDS = "seeds"  # the exhibit under which results.csv has the spreads
+from quantavg.results.cells import SEEDS, Cell
 
 
 def _seed_error(runs: Sequence[Cell]) -> float:

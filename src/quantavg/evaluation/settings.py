@@ -35,6 +35,7 @@ class StudySettings:
     few_designs: bool = False
     shard: int = 100
     pool_methods: bool = False
+    other_folds: bool = True
     readings: tuple[str, ...] | None = None  # None for all
 
     @property

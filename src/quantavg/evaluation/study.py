@@ -66,7 +66,7 @@ class Study:
     readings: tuple[Reading, ...] = ()
     account: Reading | None = None  # the one among them that the tally credits
     gap: str = ""  # what is known about the cells that differ
-    reseeded: tuple[Reading, ...] = ()  # from `other_folds`; every scale runs them
+    reseeded: tuple[Reading, ...] = ()  # from `other_folds`
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
 
     @cached_property
@@ -114,7 +114,8 @@ class Study:
             if name not in names:
                 hint = suggest(name, names) if names else "It has none."
                 raise InputError(f"{self.name} has no reading {name!r}. {hint}")
-        return [*(reading for name, reading in names.items() if name in wanted), *self.reseeded]
+        reseeded = self.reseeded if settings.other_folds else ()
+        return [*(reading for name, reading in names.items() if name in wanted), *reseeded]
 
     def all_datasets(self, settings: StudySettings) -> list[str]:
         """The data sets that the study and its chosen readings need."""

@@ -1,36 +1,34 @@
 """Semiparametric averaging whose curves continue beyond the training range, which Tu, Yang and Guo leave open."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.methods.local_linear import MarginalCurve
 from quantavg.methods.semiparametric import SemiparametricAveraging
-from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.backends import get_solver
+from quantavg.solvers.interface import Program
 
 
-class ContinuedCurve(MarginalCurve):
-    """A local linear curve that follows, beyond each end of the training range, the line fitted at that end."""
-
-    def _slope(self, end: float, solver: Solver) -> float:
-        radius = self.radius(np.array([end]))[0]
-        near = np.abs(self.x - end) < radius
-        distances = (self.x[near] - end) / radius
-        X, y, kernel = np.column_stack([np.ones(len(distances)), distances]), self.y[near], 1 - distances**2
-        if self.quantile is None:
-            return np.linalg.lstsq(X * kernel[:, None] ** 0.5, y * kernel**0.5)[0][1] / radius
-        above = np.full(len(y), self.quantile)
-        return solver.solve(Program(X, y, above, 1 - above, kernel[None])).coef[0, 1] / radius
-
-    def __call__(self, points: Floats, solver: Solver) -> Floats:
-        values = super().__call__(points, solver)
-        for end, beyond in ((self.x[0], points < self.x[0]), (self.x[-1], points > self.x[-1])):
-            if beyond.any():
-                values[beyond] += self._slope(end, solver) * (points[beyond] - end)
-        return values
+@lru_cache(maxsize=256)  # the revisions of a fit share its curves
+def _slope(curve: MarginalCurve, end: float) -> float:
+    radius = curve.radius(np.array([end]))[0]
+    near = np.abs(curve.x - end) < radius
+    distances = (curve.x[near] - end) / radius
+    X, y, kernel = np.column_stack([np.ones(len(distances)), distances]), curve.y[near], 1 - distances**2
+    if curve.quantile is None:
+        return np.linalg.lstsq(X * kernel[:, None] ** 0.5, y * kernel**0.5)[0][1] / radius
+    above = np.full(len(y), curve.quantile)
+    return get_solver("simplex").solve(Program(X, y, above, 1 - above, kernel[None])).coef[0, 1] / radius
 
 
-class EndLineAveraging(SemiparametricAveraging):
-    """SMAQP, PSMAQP, SMAMP and PSMAMP on such curves."""
-
-    def _curve(self, x: Floats, y: Floats, bandwidth: float) -> MarginalCurve:
-        return ContinuedCurve(x, y, None if self._for_mean() else float(self.quantile), bandwidth)
+def continuation(model: SemiparametricAveraging, X: Floats) -> Floats:
+    """What each prediction gains if every curve follows, beyond the training range, the line fitted at its end."""
+    gain = np.zeros(len(X))
+    for curve, weight, x, low, high in zip(model._curves, model.weights_, X.T, X.min(0), X.max(0), strict=True):
+        if weight and low < curve.x[0]:
+            gain += weight * _slope(curve, curve.x[0]) * np.minimum(x - curve.x[0], 0)
+        if weight and high > curve.x[-1]:
+            gain += weight * _slope(curve, curve.x[-1]) * np.maximum(x - curve.x[-1], 0)
+    return gain

@@ -43,7 +43,8 @@ class Batch:
         if method.library:
             code += version(method.library)
         solvers = self.solver.fits, self.solver.weights
-        return digest(code, method, design.quantiles_of(method), design.measures, design.rearrange, solvers)
+        seed = design.protocol.seed if method.seeded else None
+        return digest(code, method, seed, design.quantiles_of(method), design.measures, design.rearrange, solvers)
 
     @property
     def seconds(self) -> float:

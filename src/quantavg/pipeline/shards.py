@@ -2,7 +2,7 @@
 
 A shard is a NumPy archive. For batch b it holds `b/keys` (a hash for each task), `b/seconds`, the audit's
 `b/audited`, `b/gap` and `b/rejected`, and one array `b/<measure>` for each measure. A task whose hash is in
-another shard of the method is copied, not refitted.
+another shard of the method is copied, not refitted; for a method that draws nothing at random, from any study.
 """
 
 import io
@@ -19,10 +19,11 @@ import numpy as np
 
 from quantavg.arrays import stacked
 from quantavg.evaluation.fitting import Solvers, run_task
+from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.settings import SolverSettings
 from quantavg.evaluation.summary import RunRecord
 from quantavg.files import FORMAT, check_format, say, write
-from quantavg.pipeline.plan import Batch, Plan, Shard
+from quantavg.pipeline.plan import SHARDS, Batch, Plan, Shard
 from quantavg.solvers.interface import Solver
 
 if TYPE_CHECKING:
@@ -63,9 +64,17 @@ def read_shard(path: Path, wanted: set[bytes] | None = None) -> StoredShard | No
 def _earlier_results(shard: Shard, wanted: set[bytes]) -> Stored:
     folders = {"all", *(batch.method.name for batch in shard.batches)}
     found: Stored = {}
-    for path in sorted(path for name in folders for path in (shard.path.parents[1] / name).glob("*.npz")):
+    paths = {path for name in folders for path in (SHARDS / shard.study / name).glob("*.npz")}
+    first = shard.batches[0]
+    if isinstance(first.design.protocol, RollingWindows) and not first.method.seeded:
+        paths |= set(SHARDS.glob(f"*/{first.method.name}/*.npz"))
+    for path in sorted(paths):
         if (stored := read_shard(path, wanted)) is None:
             continue
+        if path.parents[1].name != shard.study:  # the other study counts the time and the audit
+            for name in stored.arrays:
+                if name.partition("/")[2] in RECORDED:
+                    stored.arrays[name] = np.zeros_like(stored.arrays[name])
         for name, keys in stored.arrays.items():
             if name.endswith("/keys"):
                 prefix = name.removesuffix("keys")

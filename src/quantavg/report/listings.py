@@ -5,9 +5,9 @@ from statistics import median
 from typing import NamedTuple
 
 from quantavg.evaluation.readings import Reading
-from quantavg.evaluation.seeds import SEEDS
 from quantavg.evaluation.study import Study
 from quantavg.report.sections import Chapter, Section
+from quantavg.results.cells import SEEDS
 from quantavg.verdicts.judgements import NOT_JUDGED, Judgement
 from quantavg.verdicts.overview import HEADER, Row
 
@@ -115,6 +115,8 @@ def readings_listing(section: Section) -> Listing:
             f"{spreads[0].method} draws its folds at random. Over their seed, its results have a standard deviation of "
             f"up to {max(errors):.3f} (median {median(errors):.3f}), which no tolerance allows for."
         )
+    elif study.reseeded:
+        sentences.append("This scale draws each method's random folds once, so its claims allow for no other draw.")
     rows = [[f"{r.label}. {r.change}", _how_found(r), *_what_moves(section, r)] for r in study.readings]
     columns = {"The change": 0.36, "How it was found": 0.3, "The gap": 0.16, "Claims that move": 0.18}
     if all(row[2:] == ["", "None"] for row in rows):

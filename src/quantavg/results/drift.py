@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from quantavg.results.cells import Cell, CellKey
+from quantavg.results.cells import SEEDS, Cell, CellKey
 
 CORRECTED_TESTS = ("dm_p", "kupiec_p", "christoffersen_p")  # releases up to 5e2c565 had them at the wrong size
 
@@ -13,14 +13,19 @@ def _name(cell: Cell) -> str:
     return ",".join(map(cell.text, fields))
 
 
+def _part(cell: Cell) -> tuple[str, str, bool]:
+    """What a scale runs or leaves out as a whole."""
+    return cell.study, cell.reading, cell.exhibit == SEEDS
+
+
 def drift(reference: list[Cell], results: list[Cell], tolerance: float, labels: Sequence[str] = ("data",)) -> list[str]:
-    """One line for each cell that moved, appeared or vanished, among the studies and readings that were run.
+    """One line for each cell that moved, appeared or vanished, among the studies, readings and seeds that were run.
 
     The columns in `labels` must be equal too.
     """
-    parts = {(cell.study, cell.reading) for cell in results}
-    before = {_name(cell): cell for cell in reference if (cell.study, cell.reading) in parts}
-    after = {_name(cell): cell for cell in results}
+    parts, seeded = set(map(_part, results)), {cell.study for cell in reference if cell.exhibit == SEEDS}
+    before = {_name(cell): cell for cell in reference if _part(cell) in parts}
+    after = {_name(cell): cell for cell in results if cell.exhibit != SEEDS or cell.study in seeded}
     problems = [f"{name}: no longer computed" for name in before if name not in after]
     for name, new in after.items():
         if (old := before.get(name)) is None:

@@ -43,7 +43,7 @@ def error_cells(result: Result, exhibit: str, metrics: dict[str, str], unit: flo
 def _designs(context: Context) -> Iterator[Design]:
     data, quantiles = context.data["bodyfat"], context.settings.quantiles
     methods = tuple(method for method in METHODS if 0.5 in quantiles or method.quantiles is None)
-    yield from samples.split_designs(context, data, methods, paper_count=COUNT, measures=RECORDED)
+    yield from samples.split_designs(context, data, methods, paper_count=COUNT, measures=(*RECORDED, "end_line_loss"))
     bootstrap = Bootstrap(context.seed("bootstrap"), *data.arrays()[:2], context.settings.count)
     yield Design(
         label={},

@@ -35,12 +35,6 @@ def _full_sample(design: Design) -> Design | None:
     return replace(design, protocol=replace(design.protocol, count=0), methods=design.methods[:1])
 
 
-def _end_lines(design: Design) -> Design | None:
-    """The bootstrap predicts nothing, so it is left out."""
-    methods = tuple(replace(m, estimator="quantavg.methods.end_lines.EndLineAveraging") for m in design.methods)
-    return None if isinstance(design.protocol, Bootstrap) else replace(design, methods=methods)
-
-
 def _with_reversed_loss(reading: Reading) -> Reading:
     """Away from the median, any other reading can meet the published errors only together with this one."""
     also_as = reading.also_as
@@ -105,7 +99,7 @@ END_LINES = Reading(
     source="The paper does not say. Suggested by how much the printed errors of SMAMP and PSMAMP vary over the splits.",
     found_afterwards=True,
     among="two",
-    design=_end_lines,
+    measures={"loss": "end_line_loss"},
     covers=lambda cell: cell.metric.startswith("mpe_out"),
 )
 BODYFAT_ACCOUNT = together(REVERSED, UNIT_CONSTANT, LOCAL_CONSTANT)
