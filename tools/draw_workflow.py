@@ -21,7 +21,7 @@ CAPTIONS = {
     "report": "HTML, LaTeX",
     "pdf": "typeset it",
 }
-CHECKPOINT = "plan", "estimate"  # a plan names the files that `estimate` is asked for, but is not its input
+CHECKPOINTS = {("fetch", "derive"), ("plan", "estimate")}  # the first names the second's files, but is not its input
 STYLE = """rankdir=LR; bgcolor=white; nodesep=0.2; ranksep=0.25; pad=0.15;
 node [shape=box, style="rounded,filled", color="#0b6b4a", fillcolor="#eef6f2", fontname=Helvetica, fontsize=13];
 edge [color="#555e68", arrowsize=0.7];
@@ -56,7 +56,7 @@ def drawing(edges: set[tuple[str, str]]) -> str:
     """In Graphviz's language."""
     rules = sorted({rule for edge in edges for rule in edge})
     nodes = [f'{rule} [label=<<b>{rule}</b><br/><font point-size="11">{CAPTIONS[rule]}</font>>];' for rule in rules]
-    arrows = [f"{' -> '.join(edge)} [style={'dashed' if edge == CHECKPOINT else 'solid'}];" for edge in sorted(edges)]
+    arrows = [f"{' -> '.join(edge)} [style={'dashed' if edge in CHECKPOINTS else 'solid'}];" for edge in sorted(edges)]
     return "\n".join(["digraph workflow {", STYLE, *nodes, *arrows, "}"])
 
 
@@ -64,7 +64,7 @@ def main() -> None:
     if not (shutil.which("dot") and shutil.which("pdflatex")):
         raise SystemExit("The picture needs Graphviz, and TeX for its last rule. Install them, and try again.")
     with tempfile.TemporaryDirectory() as folder:
-        edges = direct(rule_graph(Path(folder)) | {CHECKPOINT})
+        edges = direct(rule_graph(Path(folder)) | CHECKPOINTS)
     PICTURE.write_text(output(["dot", "-Tsvg"], drawing(edges)), "utf-8")
     print(f"Wrote {PICTURE.name}.")
 

@@ -132,7 +132,7 @@ def period_numbers(calendar):
 
 def test_the_manual_lists_these_forms():
     rows = re.findall(
-        r"^\| (?:Months|Quarters|Other dates|Times) \|.*", (project_root() / "docs/files.md").read_text(), re.M
+        r"^\| (?:Years|Quarters|Months|Weeks|Days|Times)\b.*", (project_root() / "docs/files.md").read_text(), re.M
     )
     assert set(re.findall(r"`(.*?)`", " ".join(rows))) == set(FORMS)
 
