@@ -50,11 +50,12 @@ def options_for(part: str, share: float, scratch: Path) -> list[str]:
         return ["--scale", part]
     names = PARTS[part]
     options = ["--scale", "paper", *(f"--study={name}" for name in names)]
-    scale = {name: {"readings": []} for name in names}
+    scale: dict[str, dict[str, object]] = {name: {"readings": []} for name in names}
     if names[0] in SIMULATIONS:
         studies = resolve({"scale": "paper"}).studies
         for name in names:
-            scale[name]["count"] = round(share * studies[name].settings.count)
+            count = round(share * studies[name].settings.count)
+            scale[name] |= {"count": count, "shard": min(max(count // 6, 1), studies[name].settings.shard)}
     (scratch / "scale.yaml").write_text(json.dumps({"scales": {"paper": scale}}))
     return [*options, "--config-file", str(scratch / "scale.yaml")]
 

@@ -69,15 +69,15 @@ designs:
 #   other_folds      false leaves out the refits that measure how a method moves with the seed of its folds
 scales:
   paper:
-    lu_su_stock: {step: 1, shard: 48}
+    lu_su_stock: {step: 1, shard: 144}
     lu_su_wage: {count: 200, shard: 40}
     lu_su_simulation: {count: 200, shard: 20, pool_methods: true}
-    lee_shin_stock: {step: 1, shard: 30}
+    lee_shin_stock: {step: 1, shard: 60}
     lee_shin_wage: {count: 200, shard: 40}
     lee_shin_simulation: {count: 1000, shard: 25}
-    bao_stock: {step: 1, shard: 60}
+    bao_stock: {step: 1, shard: 120}
     bao_simulation: {count: 1000, shard: 50, pool_methods: true}
-    tu_bodyfat: {count: 500, shard: 63}
+    tu_bodyfat: {count: 500, shard: 100}
     tu_simulation: {count: 500, shard: 50}
     gao_cpi: {step: 1, shard: 120}
     gao_simulation: {count: 2000, shard: 250}
@@ -93,8 +93,8 @@ scales:
     lee_shin_wage: {readings: []}
     lee_shin_simulation: {count: 30, few_designs: true, shard: 0, pool_methods: true, readings: []}
     bao_stock: {stand_in_step: 17, readings: [criterion_tuning], other_folds: false}
-    bao_simulation: {count: 30, published_count: 1000, few_designs: true, shard: 0}
-    tu_bodyfat: {readings: [reversed_loss, unit_constant, unit_constant_reversed, end_lines]}
+    bao_simulation: {count: 30, published_count: 1000, few_designs: true, shard: 0, readings: [hindsight]}
+    tu_bodyfat: {readings: [reversed_loss, unit_constant, unit_constant_reversed, end_lines], other_folds: false}
     tu_simulation: {count: 40, few_designs: true, shard: 0, pool_methods: true, readings: [reversed_loss]}
     gao_simulation: {count: 400, few_designs: true, shard: 0, readings: []}
     all_methods: {count: 3, step: 37, pool_methods: true}

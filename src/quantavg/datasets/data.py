@@ -72,4 +72,5 @@ def read_derived(name: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     content = path.read_bytes()
     if sha256(content) != record["sha256"]:
         raise QuantavgError(f"{path} was changed or damaged after it was built. Delete it and run again.")
-    return pd.read_csv(io.BytesIO(content), index_col=0, dtype=object).astype(float), record
+    frame = pd.read_csv(io.BytesIO(content), index_col=0, float_precision="round_trip")
+    return pd.DataFrame(frame.to_numpy(float), index=frame.index, columns=frame.columns), record

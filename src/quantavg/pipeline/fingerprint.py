@@ -73,6 +73,7 @@ def _estimators_hash() -> str:
 @cache
 def inspect_package() -> None:
     """Hash every module that a fit may run, so that later calls need not."""
-    for pattern in ("evaluation/*.py", "stats/*.py", "methods/*.py", "solvers/**/*.py", "papers/*/processes.py"):
-        for path in PACKAGE.glob(pattern):
+    _library_versions()
+    for pattern in ("*", "evaluation/*", "stats/*", "methods/*", "solvers/**/*", "papers/*/processes"):
+        for path in PACKAGE.glob(f"{pattern}.py"):
             _inspect(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))

@@ -22,8 +22,8 @@ _OPTIONS: dict[str, Any] = {
     "lstrip_blocks": True,
 }
 WORDS = {
-    "scope": "We implemented each method from its paper's text, without the authors' code. We do not test the "
-    "theorems, and do not compare results that a paper only plots.",
+    "scope": "We implemented each method from its paper's text. We did not find the authors' code or files, and have "
+    "not contacted them. We do not test the theorems, and do not compare results that a paper only plots.",
     "claims": "Each claim's outcome under the main reading of its paper, and the method's mean lead over its closest "
     "rival (for “best or second”, the second closest) or the benchmark: in points of R² or of a share, or in percent "
     "of an error. A bar is the 95% interval, widened for the number of rivals. The paper's lead is over its own "

@@ -6,8 +6,8 @@ PAPER = Paper(
     key="tu",
     authors="Tu, Yang and Guo",
     method="penalised semiparametric model averaging for quantile prediction (PSMAQP)",
-    citation="Tu, J., Yang, H. and Guo, C. Semiparametric model averaging for high dimensional conditional quantile "
-    "prediction. Working paper.",
+    citation="Tu, J., Yang, H. and Guo, C. (2018). Semiparametric model averaging for high dimensional conditional "
+    "quantile prediction. arXiv:1809.01364.",
     summary="Semiparametric model averaging for quantile prediction (SMAQP) fits a local linear quantile curve to each "
     "predictor alone, and combines the curves by quantile regression. PSMAQP adds the smoothly clipped absolute "
     "deviation penalty, tuned by a modified Schwarz information criterion (MSIC). SMAMP and PSMAMP do the same for "
