@@ -37,7 +37,7 @@ def test_defaults_compare_ten_methods_the_same_way_for_a_seed(call):
     frame.loc[[3, 9], "hours"] = np.nan
     frame = frame.assign(name=[f"worker {i}" for i in range(80)], id=range(80))
     first = call("compare --target WAGE --splits 3", frame)
-    assert "2 row(s) dropped for missing values in 'hours' (2): row 5, 11" in first.err
+    assert "2 rows dropped for missing values in 'hours' (2): row 5, 11" in first.err
     assert "'name' (text with 80 different values), 'id' (row numbers)" in first.err
     assert len(scores("r2")) == 11
     assert scores("r2")["value"]["JMA"] > 0.6

@@ -149,11 +149,11 @@ def test_errors_name_the_fix(tmp_path, options, message):
 
 def test_deleted_predictions_come_back_and_snakemakes_report_has_the_tables_and_figures(tmp_path):
     run(workspace(tmp_path))
-    predictions = tmp_path / "results/quick/mine/predictions.csv"
-    before = predictions.read_bytes()
-    predictions.unlink()
-    run(tmp_path)
-    assert predictions.read_bytes() == before
+    for name in ("results/quick/mine/predictions.csv", "reports/quick/tables/mine_predictions.csv"):
+        before = (tmp_path / name).read_bytes()
+        (tmp_path / name).unlink()
+        run(tmp_path)
+        assert (tmp_path / name).read_bytes() == before
     subprocess.run([*SNAKEMAKE, "--report", "provenance.html"], cwd=tmp_path, check=True, capture_output=True)
     page = (tmp_path / "provenance.html").read_text()
     assert "mine_comparison.csv" in page

@@ -108,5 +108,9 @@ def planned_shards(wildcards):
         return RUN.shards(checkpoints.plan.get(study=wildcards.study).output[0])
 
 
+def marked_table(file, study):
+    return report(file, category="Tables", subcategory=study) if file.endswith(".csv") else file
+
+
 def code_of(wildcards):
     return RUN.code(wildcards.study)

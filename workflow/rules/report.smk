@@ -35,7 +35,7 @@ rule report:
         f"{RUN.reports}/scorecard.md",
         report(f"{RUN.reports}/overview.csv", category="Report"),
         RUN.claims_chart(),
-        report(directory(f"{RUN.reports}/tables"), patterns=["{table}.csv"], category="Tables"),
+        [marked_table(file, name) for name in RUN.studies for file in RUN.tables(name)],
     log:
         f"logs/{SCALE}/report.log",
     localrule: True

@@ -13,7 +13,7 @@ from quantavg.analysis.data.features import Features
 from quantavg.analysis.data.observations import Observations, Variable
 from quantavg.analysis.limits import calibration_warnings, size_warnings
 from quantavg.arrays import Ints, distinct, effective_rows
-from quantavg.errors import WARNING, typed
+from quantavg.errors import WARNING, plural, typed
 from quantavg.evaluation.designs import Design
 from quantavg.readers.options import some
 
@@ -26,7 +26,7 @@ def _holes(observations: Observations, variables: list[Variable]) -> Iterator[st
     counts = Counter({name: len(rows) for name, rows in holes.items()})
     where = ", ".join(f"{name!r} ({count})" for name, count in counts.most_common(5) if count)
     if rows := sorted(observations.rows[list(set().union(*holes.values()))].tolist()):
-        yield f"{len(rows)} row(s) dropped for missing values in {where}: row {some(rows)}."
+        yield f"{plural(len(rows), 'row')} dropped for missing values in {where}: row {some(rows)}."
 
 
 def column_notes(observations: Observations, always: Collection[str], sometimes: Collection[str]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from quantavg.analysis import api
 from quantavg.analysis.comparison.prediction_table import frame_csv
 from quantavg.analysis.comparison.result import CSV_FILES
-from quantavg.errors import InputError
+from quantavg.errors import InputError, plural
 from quantavg.files import say, write
 
 
@@ -27,7 +27,7 @@ def predict(file: str, target: str, options: api.Options, *, new: str | None, ou
     frame = api.predict(file, target, new=new, **options)
     if output:
         write(output, frame_csv(frame))
-        say(f"Wrote {len(frame)} row(s) of predictions to {output}.")
+        say(f"Wrote {plural(len(frame), 'row')} of predictions to {output}.")
     else:
         print(frame_csv(frame), end="")
     return 0

@@ -7,9 +7,9 @@ record is. The rule's input is the time at which a fetch was last due.
 import json
 from collections import defaultdict
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
-from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from quantavg.errors import QuantavgError
@@ -88,8 +88,11 @@ def fetch(request: FetchRequest) -> None:
             by_host[host].append(source)
     for host, sources in by_host.items():
         say(f"Downloading {', '.join(sources)} from {host}.")
-    with ThreadPool(max(1, sum(map(len, by_host.values())))) as pool:
-        found = pool.map(lambda source: store.acquire(source, request.settings, request.refresh), request.origins, 1)
+    pool = ThreadPoolExecutor(max(1, sum(map(len, by_host.values()))))
+    try:
+        found = list(pool.map(lambda name: store.acquire(name, request.settings, request.refresh), request.origins))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # so that Ctrl-C does not wait for a silent host
     if not SINCE.exists():
         write(SINCE, "")
     write_record(RECORD, {"request": request.to_json(), "states": dict(zip(request.origins, found, strict=True))})

@@ -6,6 +6,7 @@ Each imports only what it needs, since hundreds of them start in a run.
 import gc
 import json
 import os
+import shutil
 import sys
 import traceback
 from collections.abc import Callable
@@ -135,6 +136,7 @@ def report(results_file: str, *summaries: str) -> str:
     from quantavg.report.sections import chapters
 
     folder = Path(results_file).parent
+    shutil.rmtree(folder / "tables", ignore_errors=True)  # it may hold studies that this run leaves out
     write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries]))
     for path in (path for summary in summaries for path in Path(summary).parent.glob("*.csv")):
         write(folder / "tables" / f"{path.parent.name}_{path.name}", path.read_bytes())

@@ -12,6 +12,7 @@ from quantavg.pipeline.fingerprint import study_hash
 from quantavg.pipeline.reference import RECORD
 from quantavg.readers.table import read_bytes
 from quantavg.report.latex import tex_engine
+from quantavg.results.exhibits import CellTable, TextTable
 from quantavg.sources.derived import DATASETS
 from quantavg.sources.store import copy_files, origin_of
 
@@ -50,9 +51,10 @@ class Run:
             self.report_files.append(f"{self.reports}/report.pdf")
 
     def working_files(self) -> list[str]:
-        """The intermediate files, which are asked for by name so that a deleted one is built again."""
+        """The files that are asked for by name only so that a deleted one is built again."""
         predictions = [self.predictions.format(study=name) for name in self.user_files]
-        return self.summaries + self.plans + predictions + _derived([*self.datasets, *self.user_files])
+        tables = [file for name in self.studies for file in self.tables(name)]
+        return self.summaries + self.plans + predictions + tables + _derived([*self.datasets, *self.user_files])
 
     def derived_files(self, study: str) -> list[str]:
         return _derived([study] if study in self.user_files else self._needs[study])
@@ -69,6 +71,14 @@ class Run:
     def figures(self, study: str) -> list[str]:
         names = [f"{self.reports}/figures/{study}_{key}" for key in self.studies[study].pictures]
         return [f"{name}.{kind}" for name in names for kind in ("svg", "pdf")]
+
+    def tables(self, study: str) -> list[str]:
+        """The numbers of each exhibit as CSV, each table as LaTeX, and the predictions for a user's file."""
+        exhibits = self.studies[study].exhibits
+        names = [f"{exhibit.key}.csv" for exhibit in exhibits]
+        names += [f"{exhibit.key}.tex" for exhibit in exhibits if isinstance(exhibit, CellTable | TextTable)]
+        names += ["predictions.csv"] if study in self.user_files else []
+        return [f"{self.reports}/tables/{study}_{name}" for name in names]
 
     def claims_chart(self) -> list[str]:
         wanted = any(study.claims for study in self.studies.values())

@@ -11,7 +11,9 @@ from quantavg.files import project_root, write
 from quantavg.report.appendix import appendix
 from quantavg.report.latex import escape
 from quantavg.report.listings import claims_listing, first_screen, readings_listing
-from quantavg.report.sections import Chapter, overview
+from quantavg.report.sections import Chapter, Section, overview
+from quantavg.results.cells import results_csv
+from quantavg.results.exhibits import CellTable, TextTable
 from quantavg.verdicts.overview import overview_csv, recorded_findings
 
 RECORDED = "reports/reference/overview.csv"  # the full run's first screen, which a reduced run quotes
@@ -53,6 +55,17 @@ def _latex_environment() -> Environment:
     return environment
 
 
+def _write_empty_tables(folder: Path, sections: Sequence[Section]) -> None:
+    """The workflow names each exhibit's files before it knows which have results. The others get empty files."""
+    for section in sections:
+        shown = {shown.exhibit.key for shown in section.shown}
+        for exhibit in (exhibit for exhibit in section.study.exhibits if exhibit.key not in shown):
+            name = f"{section.study.name}_{exhibit.key}"
+            write(folder / "tables" / f"{name}.csv", results_csv([]))
+            if isinstance(exhibit, CellTable | TextTable):
+                write(folder / "tables" / f"{name}.tex", "% This run has no results for this table.\n")
+
+
 def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
     """The studies' figures must be in `folder` already. Without a `scale` it is the report of one comparison."""
     sections = [section for chapter in chapters for section in chapter.sections]
@@ -89,6 +102,8 @@ def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
         write(folder / "tables" / f"{shown.id}.csv", shown.csv)
         if shown.grids:
             write(folder / "tables" / f"{shown.id}.tex", latex.get_template("table.tex.j2").render(shown=shown))
+    if scale:
+        _write_empty_tables(folder, sections)
     write(folder / "report.tex", latex.get_template("report.tex.j2").render(content))
     if scale:
         write(folder / "overview.csv", overview_csv(row for _, row in rows))

@@ -25,6 +25,7 @@ from quantavg.analysis.notes import compared_predictors, comparison_notes, omiss
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import distinct
 from quantavg.datasets.about import About
+from quantavg.errors import plural
 from quantavg.evaluation.study import Outcome
 from quantavg.evaluation.summary import Summary, summarise
 from quantavg.files import write
@@ -173,7 +174,7 @@ def compared(features: Features, outcome: Outcome) -> Comparison:
     )
     protocol = splitter_of(outcome.designs[0])
     training = {choice.left_out: choice.training for choice in map(protocol.choice_of, protocol.tasks)}
-    size = f"{len(distinct(np.concatenate(list(training.values()))))} rows, {len(last[0].names)} predictors"
+    size = f"{len(distinct(np.concatenate(list(training.values()))))} rows, {plural(len(last[0].names), 'predictor')}"
     labels = (", ".join(f"{key} = {value}" for key, value in design.label.items()) for design in outcome.designs)
     unused = [] if settings.time else ["horizon"]
     return Comparison(

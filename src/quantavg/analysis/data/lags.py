@@ -8,7 +8,7 @@ import pandas as pd
 from quantavg.analysis.data.observations import Variable
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats, Ints
-from quantavg.errors import typed
+from quantavg.errors import plural, typed
 from quantavg.readers.options import some
 
 DECAY = 0.94  # RiskMetrics' value for daily data
@@ -83,10 +83,11 @@ def _looks_like_returns(values: Floats) -> bool:
 
 def series_advice(y: Floats, target: Variable, settings: AnalysisSettings) -> Iterator[str]:
     """Notes on how the series is lagged, and on any option that its look calls for."""
+    periods = "period" if max(settings.chosen_horizons) == 1 else "periods"
     horizons = some(settings.chosen_horizons)
-    yield f"Predictors and the target's own past are lagged {horizons} period(s), costing as many rows."
+    yield f"Predictors and the target's own past are lagged {horizons} {periods}, costing as many rows."
     if target.delay:
-        yield f"The target is published late, so a forecast uses none of its latest {target.delay} period(s)."
+        yield f"The target is published late, so a forecast uses none of its latest {plural(target.delay, 'period')}."
     y = y[~np.isnan(y)]
     if settings.group or len(y) < 100:
         return

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from itertools import islice
 
-from quantavg.errors import InputError
+from quantavg.errors import InputError, plural
 from quantavg.readers.options import MOST_ROWS, FileContext, NumberedRows
 
 MOST_LINES = 1_100_000  # empty ones too: a spreadsheet may save all that a sheet can hold
@@ -55,7 +55,7 @@ def decode(content: bytes, file: FileContext) -> str:
             ) from None
     mostly = content.decode("utf-8", "replace")
     if sum(character > "\x7f" for character in mostly) > 5 * (strays := mostly.count("\ufffd")):
-        notes.append(f"{name} was read as UTF-8, apart from {strays} damaged character(s).")
+        notes.append(f"{name} was read as UTF-8, apart from {plural(strays, 'damaged character')}.")
         return mostly
     texts = {page: content.decode(page, "replace") for page in CODE_PAGES}
 
