@@ -43,8 +43,9 @@ findings: $(READY)
 picture: $(READY)
 	$(BIN)/python tools/draw_workflow.py
 
-# The solvers are compiled first, side by side, or every test process would compile its own.
+# The source and the solvers are compiled first, or every test process would compile its own.
 test: $(DEV)
+	$(BIN)/python -m compileall -q src
 	$(LOAD) simplex & $(LOAD) others; wait
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 

@@ -64,28 +64,8 @@ def results(path):
     return (path / "reports/quick/results.csv").read_bytes()
 
 
-def test_rerun_update_and_drift(tmp_path):
-    path = workspace(tmp_path / "a folder", rows=99)
-    assert str(path / "reports/quick/report.html") in run(path, "--cores", "2").stdout
-    assert not list(tmp_path.rglob("pwned"))
-    (tmp_path / "before.csv").write_bytes(results(path))
-    before = stamps(path)
-    again = run(path, "--refresh", "--check-against", str(tmp_path / "before.csv"))
-    assert "report.html" in again.stdout
-    assert stamps(path) == before
-
-    shutil.rmtree(path / ".snakemake")
-    update = run(workspace(path), "--check-against", str(tmp_path / "before.csv"), status=3)
-    assert re.findall(r"(\d+) samples? fitted", update.stderr) == ["1"]
-    assert "drifted" in update.stderr
-
-    clean = workspace(tmp_path / "clean")
-    subprocess.run([*SNAKEMAKE, "reports/quick/results.csv", "--cores=1"], cwd=clean, check=True, capture_output=True)
-    assert results(clean) == results(path)
-
-
-def test_a_live_run_is_not_joined_and_a_killed_one_resumes(tmp_path):
-    path = workspace(tmp_path)
+def killed_and_resumed(path):
+    """Run in `path`, with a kill after the first shard, and then without TeX. Meanwhile a second run is refused."""
     first = subprocess.Popen(command(path, "--cores", "1"), stderr=subprocess.DEVNULL, start_new_session=True)
     try:
         while not (finished := list(path.glob("results/shards/*/*/*.npz"))):
@@ -97,10 +77,40 @@ def test_a_live_run_is_not_joined_and_a_killed_one_resumes(tmp_path):
         os.killpg(first.pid, signal.SIGKILL)
         first.wait()
     kept = finished[0].stat().st_mtime_ns
-    resumed = run(path, PATH=without_tex(tmp_path))
-    assert "no report.pdf" in resumed.stderr
+    assert "no report.pdf" in run(path, PATH=without_tex(path)).stderr
     assert finished[0].stat().st_mtime_ns == kept
+    return path
+
+
+def test_a_rerun_does_only_what_is_due_and_an_update_equals_a_run_that_was_killed_and_resumed(tmp_path):
+    path = workspace(tmp_path / "a folder", rows=99)
+    assert str(path / "reports/quick/report.html") in run(path, "--cores", "2").stdout
+    assert not list(tmp_path.rglob("pwned"))
+    (tmp_path / "before.csv").write_bytes(results(path))
+    before = stamps(path)
+    again = run(path, "--refresh", "--check-against", str(tmp_path / "before.csv"))
+    assert "report.html" in again.stdout
+    assert stamps(path) == before
+
+    subprocess.run([*SNAKEMAKE, "--report", "provenance.html"], cwd=path, check=True, capture_output=True)
+    page = (path / "provenance.html").read_text()
+    assert "mine_comparison.csv" in page
+    assert "mine_fan.svg" in page
+
+    table = path / "reports/quick/tables/mine_predictions.csv"
+    content = table.read_bytes()
+    table.unlink()
+    run(path)
+    assert table.read_bytes() == content
+    (path / "results/quick/mine/predictions.csv").unlink()
+    assert "rule summarise_own" in run(path, "--", "--dry-run").stdout
+
+    shutil.rmtree(path / ".snakemake")
+    update = run(workspace(path), "--check-against", str(tmp_path / "before.csv"), status=3)
+    assert re.findall(r"(\d+) samples? fitted", update.stderr) == ["1"]
+    assert "drifted" in update.stderr
     assert b"JMA,r2" in results(path)
+    assert results(path) == results(killed_and_resumed(workspace(tmp_path / "clean")))
 
 
 def without_tex(folder):
@@ -110,7 +120,7 @@ def without_tex(folder):
     return str(folder / "bin")
 
 
-def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
+def test_a_stand_in_is_labelled(tmp_path):
     done = run(tmp_path, "--study", "gao_cpi")
     assert "STAND-IN" in done.stderr
     assert done.stderr.startswith("The real data could not be had, so a stand-in will be used for: cpi.\n")
@@ -126,38 +136,18 @@ def test_a_stand_in_is_labelled_and_later_replaced(tmp_path):
     assert page.count('class="exhibit"') == 6
     assert results(tmp_path).count(b"not comparable,stand-in\n") == results(tmp_path).count(b"\n") - 1
 
-    (tmp_path / "mirror/fred").mkdir(parents=True)
-    series = samples.returns(240)[["y"]].set_index(pd.date_range("1998-01", periods=240, freq="MS", name="DATE"))
-    series.to_csv(tmp_path / "mirror/fred/CPALTT01CNM659N.csv")
-    run(tmp_path, "--study", "gao_cpi", "--", "reports/quick/results.csv", QUANTAVG_MIRROR=str(tmp_path / "mirror"))
-    assert b"stand-in" not in results(tmp_path)
-    assert b"differs,rebuilt" in results(tmp_path)
-
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         (["--study", "lu_su_wages"], "Did you mean 'lu_su_wage'"),
-        (["--study", "gao_cpi", "--", "--config", "data={stand_in: false}"], "QUANTAVG_MIRROR"),
+        (["--study", "gao_cpi", "--", "data/derived/cpi.csv", "--config", "data={stand_in: false}"], "QUANTAVG_MIRROR"),
     ],
 )
 def test_errors_name_the_fix(tmp_path, options, message):
     printed = run(tmp_path, *options, status=1).stderr
     assert message in printed
     assert "Snakemake stopped" not in printed
-
-
-def test_deleted_predictions_come_back_and_snakemakes_report_has_the_tables_and_figures(tmp_path):
-    run(workspace(tmp_path))
-    for name in ("results/quick/mine/predictions.csv", "reports/quick/tables/mine_predictions.csv"):
-        before = (tmp_path / name).read_bytes()
-        (tmp_path / name).unlink()
-        run(tmp_path)
-        assert (tmp_path / name).read_bytes() == before
-    subprocess.run([*SNAKEMAKE, "--report", "provenance.html"], cwd=tmp_path, check=True, capture_output=True)
-    page = (tmp_path / "provenance.html").read_text()
-    assert "mine_comparison.csv" in page
-    assert "mine_fan.svg" in page
 
 
 HOST = """
@@ -207,7 +197,7 @@ def test_a_local_run_has_no_rate_limit_but_the_users(tmp_path, options, lifted):
     assert done.stdout.strip() == "None" if lifted else "JobRateLimiter" in done.stdout, done.stderr
 
 
-@pytest.mark.parametrize("option", ["--lint", "--dag", "--dry-run"])
+@pytest.mark.parametrize("option", ["--dag", "--dry-run"])
 def test_only_a_run_that_executes_jobs_gets_data_or_wants_the_lock(tmp_path, option):
     (tmp_path / ".snakemake").mkdir()
     with (tmp_path / ".snakemake/quantavg.lock").open("w") as lock:

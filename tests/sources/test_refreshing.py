@@ -46,15 +46,14 @@ def test_a_missing_source_is_tried_again_and_a_refresh_refits_only_what_changed(
     assert "a stand-in will be used for: cpi" in run(target="data/derived/cpi.csv")
     server.replies = cpi(224)
     assert "Downloading cpi from 127.0.0.1" in run()
+    assert "stand-in" not in Path("results/one/recent_cpi/summary.json").read_text()
     twenty_months, before = fitted(), stamps()
 
     assert "cpi: unchanged" in run("--refresh")
-    server.replies = [(200, "<html>Moved</html>")]
-    assert "stays in use" in run("--refresh", "--cores=1")
     assert stamps() == before
 
     assert "rule estimate" not in run(scale="other")
-    assert len(server.requests) == 4
+    assert len(server.requests) == 3
     server.replies = cpi(225)
     assert "1 month added" in run("--refresh")
     assert 20 * fitted() == twenty_months

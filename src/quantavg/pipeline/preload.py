@@ -7,6 +7,7 @@ _PLANNING = ("quantavg.pipeline.shards", "pulp")
 MODULES = {
     "fetch": ("quantavg.pipeline.fetching",),
     "derive": ("quantavg.pipeline.fetching",),
+    "compile_kernels": ("quantavg.methods.jackknife",),  # and so Numba and scikit-learn
     "plan": _PLANNING,
     "estimate": (*_PLANNING, "quantavg.solvers.cbc.audit", "scipy.optimize", "scipy.special"),
     "summarise": (*_PLANNING, "arch.bootstrap"),
