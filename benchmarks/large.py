@@ -65,10 +65,12 @@ def peak_memory(task: Callable[[], object]) -> int:
     return peak
 
 
-def leave_one_out_time(rows: int, quantile: float) -> float:
-    """Summed over three samples."""
+def leave_one_out_times(quantile: float) -> Floats:
+    """For each number of rows, the sum over three samples. Sizes take turns, so that a slow spell hits them alike."""
     predict = partial(quantavg.leave_one_out_predictions, quantile=quantile)
-    return sum(best_time(partial(predict, *hard_data(rows, seed))) for seed in range(3))
+    sizes = [[partial(predict, *hard_data(rows, seed)) for seed in range(3)] for rows in (200, 2000, 20_000, 200_000)]
+    turns = [[[best_time(task, repeat=1) for task in samples] for samples in sizes] for _ in range(7)]
+    return np.min(turns, axis=0).sum(axis=1)
 
 
 if __name__ == "__main__":
@@ -85,5 +87,5 @@ if __name__ == "__main__":
             line.append(f"{peak_memory(run) / (X.nbytes + y.nbytes):.1f} times the data")
         print(*line, sep=" | ", flush=True)
     for quantile in (0.5, 0.1):
-        times = np.array([leave_one_out_time(rows, quantile) for rows in (200, 2000, 20_000, 200_000)])
+        times = leave_one_out_times(quantile)
         print(f"Leave-one-out at {quantile}, from 200 rows by tens to 200,000:", (times[1:] / times[:-1]).round(1))
