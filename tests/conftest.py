@@ -1,8 +1,10 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
+gc.set_threshold(200_000)  # as in a job: collections would keep walking the loaded libraries
 os.environ["QUANTAVG_OFFLINE"] = "1"
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(name, "1")

@@ -40,6 +40,7 @@ def test_the_example_in_a_public_docstring(name):
     assert not failed
 
 
+@pytest.mark.slow
 def test_the_readme_shows_what_its_command_prints(folder, capsys):
     readme = (project_root() / "README.md").read_text()
     exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})

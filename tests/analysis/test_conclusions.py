@@ -24,6 +24,7 @@ def test_pure_noise_seldom_has_a_winner(case):
     assert benchmark("noise").share_won(case, 10) <= 0.1
 
 
+@pytest.mark.slow
 def test_value_at_risk_has_one():
     options = {"transform": {"Adj Close": "log-growth"}, "volatility": True, "window": 1000, "refit": 100}
     result = quantavg.compare(

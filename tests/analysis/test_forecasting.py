@@ -176,6 +176,7 @@ def test_the_printed_command_repeats_the_winners_last_forecast(protocol, folder,
     assert "to 1956-07 (" in output.err
 
 
+@pytest.mark.slow
 def test_the_page_opens_with_the_doubts_and_draws_an_intercept_only_winner(folder):
     frame = pd.DataFrame({"t": range(300), "y": np.random.default_rng(0).normal(size=300)})
     result = quantavg.compare(frame, "y", time="t", window=20, quantiles=0.01, methods="SBIC")

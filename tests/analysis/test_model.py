@@ -120,6 +120,7 @@ def test_the_fan_is_in_levels_where_the_transform_allows(prices, aggregate, labe
     assert end == pytest.approx(prices["p"].iloc[-1] * np.exp(growth / 100) if aggregate else growth)
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_a_conclusion_a_table_and_a_picture(wages, prices, folder):
     comparison = quantavg.compare(wages, "wage", methods="CSA", splits=3)
     models = quantavg.fit(wages, "wage", methods="BAG"), quantavg.fit(prices, "p", time="month")

@@ -277,6 +277,7 @@ def mix(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_no_mix_of_options_ends_in_a_traceback(seed):
     frame, options = mix(seed)
     with contextlib.suppress(InputError):

@@ -57,6 +57,7 @@ def test_a_forecast_sees_the_past_but_not_its_own_period(call):
     assert scores("r2")["value"]["QR"] < 0.05
 
 
+@pytest.mark.slow
 def test_holding_out_groups_removes_what_only_the_group_explains(call):
     effects, tags = np.random.default_rng(0).normal(size=(2, 30))
     frame = pd.DataFrame({"firm": np.arange(150) % 30}).assign(
@@ -68,6 +69,7 @@ def test_holding_out_groups_removes_what_only_the_group_explains(call):
     assert scores("r2")["value"]["BAG"] < 0.2
 
 
+@pytest.mark.slow
 def test_user_text_stays_text(call):
     name = "=<script>x</script> $\\undefined{%&#_^~ 收益"
     frame = samples.workers().rename(columns={"wage": name, "school": "$\\bad$"})

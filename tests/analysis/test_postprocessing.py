@@ -86,6 +86,7 @@ def test_in_a_cross_section_the_combination_beats_its_members(frame):
     assert coming["q0.25"].notna().all()
 
 
+@pytest.mark.slow
 def test_forecasts_alone_can_be_combined_but_one_method_cannot(frame, folder):
     result = quantavg.compare(frame, "y", methods="COMBINED", forecasts=["good", "bad"], **SERIES)
     assert set(result.table["method"]) == {"COMBINED", "good", "bad", "Benchmark"}

@@ -183,6 +183,7 @@ def test_ties_a_rare_baseline_and_a_thin_calibration_are_warned_of():
             quantavg.fit(table, "y", **QR | options).summary()
 
 
+@pytest.mark.slow
 def test_an_average_claims_no_confidence_interval():
     model = quantavg.fit(survey(n=60), "y", methods=["JMA", "QR", "COMBINED"], quiet=True)
     assert list(model.coefficients)[:3] == ["method", "quantile", "term"]

@@ -29,6 +29,7 @@ def test_csa_equals_brute_force(quantile, cv, most):
     assert_allclose(model.predict(X), fits[np.argmin(curve)], atol=1e-8)
 
 
+@pytest.mark.slow
 def test_csa_draws_distinct_subsets_of_40_columns_alike_in_any_thread():
     X, y = linear_data(2, n=500, p=40)
 

@@ -143,6 +143,7 @@ def test_ordering_follows_marginal_quantile_utility():
 
 
 @pytest.mark.parametrize("sizes", [(6, 0.1), (2.2, 2.0)])
+@pytest.mark.slow
 def test_tuning_on_the_criterion_equals_brute_force(sizes):
     grid, values = [(a, b) for a in sizes for b in (8, 0.2)], np.zeros(4)
     for rows in np.split(np.arange(63), 3):

@@ -32,6 +32,7 @@ def test_weighted_draws_equal_refits_on_copied_rows(options):
 
 
 @pytest.mark.parametrize("case", ["unequal variances", "40 clusters"])
+@pytest.mark.slow
 def test_intervals_cover(case):
     assert 0.9 <= benchmark("intervals").covered(case, 0.5, runs=120, draws=60) <= 0.99
 

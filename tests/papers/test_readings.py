@@ -38,6 +38,7 @@ def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(fold
         plan("lee_shin_wage", {"readings": ["raw_rige"]})
 
 
+@pytest.mark.slow
 def test_the_released_rows_of_a_reading_stay_in_the_results_and_are_not_counted(folder):
     summary, fitted = run(plan("tu_bodyfat", {"count": 2}, designs={"tu_bodyfat": {"sizes": [150]}}))
     assert fitted == 3 * (2 + 3) + 4  # with the other smoother, and four other seeds
@@ -120,6 +121,7 @@ def test_qma_is_tuned_on_loss_and_on_its_criterion_with_the_spread_over_its_fold
     assert spread > 0
 
 
+@pytest.mark.slow
 def test_hindsight_bounds_every_tuning_and_the_normalised_error_gets_no_verdict(folder):
     counts = {"count": 2, "published_count": 12, "thin_grids": True, "shard": 0}
     summary, _ = run(plan("bao_simulation", counts))

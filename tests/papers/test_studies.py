@@ -43,6 +43,7 @@ def test_every_study_fills_its_exhibits(name, folder):
     assert not [key for key in missing if not (stand_in and "variable" in dict(key.design))]
 
 
+@pytest.mark.slow
 def test_losses_that_differ_by_rounding_are_a_win_for_neither_method(folder):
     name, options = "lee_shin_simulation", {"CSA": {"max_subsets": 2}, "BAG": {"n_estimators": 2}}
     counts = {"count": 4, "thin_grids": True, "shard": 0, "pool_methods": True, "readings": []}

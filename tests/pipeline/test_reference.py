@@ -58,6 +58,7 @@ def on_other_data(summary):
     return replace(summary, data={"bodyfat": replace(about, provenance=(replace(about.provenance[0], sha256="0"),))})
 
 
+@pytest.mark.slow
 def test_the_same_run_agrees_also_without_its_readings(summary, check):
     for run in (summary, replace(summary, reading_rows=[])):
         status, text = check(run)

@@ -72,6 +72,7 @@ def test_a_change_of_setting_or_code_leaves_other_methods_alone(folder, monkeypa
     assert changed() == {"QRIC"}
 
 
+@pytest.mark.slow
 def test_a_second_study_copies_the_fits_that_no_seed_decides(folder, monkeypatch):
     def lee_shin(**changes):
         design = {"lee_shin_stock": {"first_month": "1958-01", "last_month": None, "windows": [48]}}
@@ -93,6 +94,7 @@ def test_a_method_that_takes_a_seed_is_declared_so():
         assert method.seeded or "random_state" not in signature(locate(method.estimator)).parameters
 
 
+@pytest.mark.slow
 def test_more_replications_fit_only_the_new_ones_whatever_the_shards(folder, monkeypatch):
     assert run(plan("gao_simulation", {"count": 3, "thin_grids": True, "shard": 2, "readings": []}))[1] == 3 * 20
     raised, fitted = run(plan("gao_simulation", {"count": 5, "thin_grids": True, "shard": 4, "readings": []}))
@@ -129,6 +131,7 @@ def test_a_full_disk_leaves_no_shard(folder, monkeypatch):
     assert not [path for path in Path("results").rglob("*") if path.is_file()]
 
 
+@pytest.mark.slow
 def test_the_audit_fits_nothing_twice_and_its_record_outlives_a_new_shard(folder, monkeypatch):
     calls, run_task = [], shards.run_task
     monkeypatch.setattr(shards, "run_task", lambda *arguments: calls.append(1) or run_task(*arguments))
@@ -154,6 +157,7 @@ def test_the_audit_fits_nothing_twice_and_its_record_outlives_a_new_shard(folder
         {"weights": "w", "categories": {"firm": 1}, "forecasts": {"desk": 0.5}, "splits": 3},
     ],
 )
+@pytest.mark.slow
 def test_a_study_in_the_configuration_takes_the_options_of_compare(kind, folder):
     frame = pd.concat([samples.returns(40)[3 * g :].assign(firm=g, y=lambda f, g=g: 50 + g + f["y"]) for g in range(3)])
     frame.assign(desk=0.1, w=frame.index % 3 + 1).to_csv("panel.csv", index=False)
@@ -177,6 +181,7 @@ def test_answers_of_cbc_that_fail_their_check_are_counted_in_the_audit(folder, m
     assert shards.gather(planned).rejected == 2 * 2 * 3  # JMA and QRIC, on the wage and its logarithm
 
 
+@pytest.mark.slow
 def test_months_that_a_hole_in_a_source_costs_are_named(folder, capsys):
     frame = samples.goyal_welch(last="1956-12")
     assert run(stock_plan(frame))[0].warnings == ()
@@ -192,6 +197,7 @@ def test_months_that_a_hole_in_a_source_costs_are_named(folder, capsys):
     assert "Warning: lu_su_stock: 3 months dropped" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_prediction_or_a_cell_that_is_no_number_never_passes_in_silence(folder, monkeypatch):
     frame = samples.goyal_welch(last="1956-12")
     summary = run(stock_plan(frame.assign(ntis=0.0)))[0]

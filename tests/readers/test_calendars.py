@@ -138,6 +138,7 @@ def test_the_manual_lists_these_forms():
 
 
 @pytest.mark.parametrize(("example", "calendar"), [(form, name) for form in FORMS for name in FORMS[form][0]])
+@pytest.mark.slow
 def test_a_form_gives_the_forecast_of_its_twin(example, calendar, forecast):
     written = pd.DataFrame({"t": list(map(FORMS[example][1], CALENDARS[calendar]))})
     assert forecast(written)[1] == forecast(period_numbers(calendar), "--allow-gaps")[1]
@@ -189,6 +190,7 @@ def test_a_clock_change_is_neither_duplicate_nor_gap(zone, start, step, forecast
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_removing_rows_never_changes_which_periods_a_lag_pairs(seed):
     """The target is twice the predictor of `horizon` periods before, so any other pairing leaves an error."""
     rng = np.random.default_rng(seed)

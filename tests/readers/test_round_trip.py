@@ -58,6 +58,7 @@ def use_everything(content, wanted):
 
 @SEEDED
 @given(st.lists(st.sampled_from(PIECES), max_size=60), st.sampled_from([(), ("y", "d")]))
+@pytest.mark.slow
 def test_scraps(pieces, wanted):
     use_everything("".join(pieces).encode(), wanted)
     use_everything(f"d,y\n{''.join(pieces[:4])},1\n{''.join(pieces[4:7])},2\n".encode(), wanted)
@@ -65,6 +66,7 @@ def test_scraps(pieces, wanted):
 
 @SEEDED
 @given(writing.files(), st.lists(st.tuples(st.floats(0, 1), st.integers(0, 30), st.sampled_from(PIECES)), max_size=4))
+@pytest.mark.slow
 def test_damaged_files(file, edits):
     content = file[0]
     for place, length, piece in edits:

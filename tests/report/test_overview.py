@@ -37,6 +37,7 @@ def test_every_study_of_a_paper_has_a_row():
 
 
 @each_part
+@pytest.mark.slow
 def test_every_sentence_is_true_of_the_recorded_run(reference, study, part):
     results = recorded(reference, study)
     for at, sentence in enumerate(part.sentences):
@@ -90,6 +91,7 @@ def test_a_sentence_on_the_papers_data_is_not_said_of_a_users_file(reference):
     )
 
 
+@pytest.mark.slow
 def test_a_reduced_simulation_says_so_first_and_gives_its_lead_and_the_recorded_finding(folder):
     planned = plan("gao_simulation", {"count": 30, "thin_grids": True, "readings": [], "shard": 0})
     summary, _ = run(planned)

@@ -47,6 +47,7 @@ def test_every_refit_equals_a_cold_one(kind, fold_rows):
         assert_allclose(warm, cold, rtol=1e-7, atol=1e-7, err_msg=f"seed {seed}")
 
 
+@pytest.mark.slow
 def test_refits_of_long_data_equal_highs():
     rng = np.random.default_rng(0)
     X, y = rng.standard_t(2, (1200, 5)), rng.standard_t(2, 1200)

@@ -85,6 +85,7 @@ def test_a_reply_of_another_vintage_is_refused(server, name):
     assert store.stored("AAA") is None
 
 
+@pytest.mark.slow
 def test_silent_hosts_are_named_first_and_waited_for_side_by_side(server, capsys):
     server.replies = ["hang"]
     settings = replace(server.settings, urls=replace(server.settings.urls, goyal_welch=(f"{server.root}/gw",) * 3))
