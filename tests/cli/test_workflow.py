@@ -65,7 +65,7 @@ def results(path):
 
 
 def killed_and_resumed(path):
-    """Run in `path`, with a kill after the first shard, and then without TeX. Meanwhile a second run is refused."""
+    """Run in `path`, with a kill after the first shard, and then again. Meanwhile a second run is refused."""
     first = subprocess.Popen(command(path, "--cores", "1"), stderr=subprocess.DEVNULL, start_new_session=True)
     try:
         while not (finished := list(path.glob("results/shards/*/*/*.npz"))):
@@ -77,7 +77,7 @@ def killed_and_resumed(path):
         os.killpg(first.pid, signal.SIGKILL)
         first.wait()
     kept = finished[0].stat().st_mtime_ns
-    assert "no report.pdf" in run(path, PATH=without_tex(path)).stderr
+    run(path, "--", "reports/quick/results.csv")
     assert finished[0].stat().st_mtime_ns == kept
     return path
 
@@ -120,8 +120,9 @@ def without_tex(folder):
     return str(folder / "bin")
 
 
-def test_a_stand_in_is_labelled(tmp_path):
-    done = run(tmp_path, "--study", "gao_cpi")
+def test_a_stand_in_is_labelled_in_a_run_without_tex(tmp_path):
+    done = run(tmp_path, "--study", "gao_cpi", PATH=without_tex(tmp_path))
+    assert "no report.pdf" in done.stderr
     assert "STAND-IN" in done.stderr
     assert done.stderr.startswith("The real data could not be had, so a stand-in will be used for: cpi.\n")
     (row,) = pd.read_csv(tmp_path / "reports/quick/overview.csv").to_dict("records")
@@ -190,7 +191,7 @@ def test_a_job_runs_in_a_python_that_lacks_quantavg(tmp_path):
 def test_a_local_run_has_no_rate_limit_but_the_users(tmp_path, options, lifted):
     rules = f"include: {str(project_root() / 'Snakefile')!r}\nonsuccess: print(workflow.scheduler.job_rate_limiter)\n"
     (tmp_path / "Snakefile").write_text(rules)
-    snakemake = [sys.executable, "-m", "snakemake", "data/derived/wage.csv", "--cores", "1", *options]
+    snakemake = [sys.executable, "-m", "snakemake", "--until", "fetch", "--cores", "1", *options]
     done = subprocess.run(
         [*snakemake, "--config", "studies=[lu_su_wage]"], cwd=tmp_path, capture_output=True, text=True
     )

@@ -23,9 +23,9 @@ def without_group_effects(sample: Sample, groups: Ints, new_groups: Ints) -> Sam
     Any method can then be fitted to the pooled rows. A group without training rows gets the average effect, zero.
     """
     present, index, sizes = np.unique(groups, return_inverse=True, return_counts=True)
-    table = np.column_stack([sample.X, sample.y])
+    table = np.asfortranarray(np.column_stack([sample.X, sample.y]))  # all that follows runs down its columns
     means = np.column_stack([np.bincount(index, column) for column in table.T]) / sizes[:, None]
-    within = table - means[index]
+    within = table - means.T.take(index, axis=1).T
     size = np.abs(table).max(axis=0)
     within[:, np.abs(within).max(axis=0) <= 1e-10 * size] = 0.0  # constant within groups, up to rounding
     unit = np.linalg.norm(within[:, :-1], axis=0)
