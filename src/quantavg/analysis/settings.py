@@ -9,7 +9,6 @@ from quantavg.errors import InputError, suggest, typed
 from quantavg.evaluation.catalogue import OFFERED
 from quantavg.evaluation.method import Method
 from quantavg.readers.options import Dialect
-from quantavg.regressors import takes_weights
 
 TRANSFORMS = ("log", "diff", "growth", "log-growth")
 BENCHMARK, COMBINED = "Benchmark", "COMBINED"
@@ -36,6 +35,8 @@ def _forecast(text: str) -> tuple[str, float | None]:
 
 def _method(entry: Any) -> Method:
     """The method that a name, a regressor, or a pair of a label and a regressor stands for."""
+    from quantavg.regressors import takes_weights  # not at the top, so that the command starts without NumPy
+
     name, regressor = entry if isinstance(entry, tuple) and len(entry) == 2 else (None, entry)
     if isinstance(regressor, str):
         if regressor.upper() not in OFFERED:

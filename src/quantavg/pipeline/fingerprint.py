@@ -1,6 +1,7 @@
 """Hashes of the code that a job runs. Snakemake itself does not notice a change in an imported module."""
 
 import ast
+from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -24,12 +25,20 @@ def _path(module: str) -> Path:
     return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """The node and all statements within it. `ast.walk` would visit every expression too, at each start of a run."""
+    yield node
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for statement in getattr(node, block, ()):
+            yield from _statements(statement)
+
+
 @cache
 def _inspect(module: str) -> tuple[str, frozenset[str]]:
     """A module's hash, which ignores comments, docstrings and layout, and the package modules it imports."""
     tree = ast.parse(_path(module).read_bytes())
     imports = set()
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("quantavg"):
             imports |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
