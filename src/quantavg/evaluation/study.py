@@ -14,7 +14,7 @@ from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import StudySettings
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import Chart, Exhibit, Paper, Plot, PlotPanel
+from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
 from quantavg.verdicts.claims import Claim
 from quantavg.verdicts.overview import Part
 from quantavg.verdicts.published import Figures, published_figures
@@ -82,6 +82,11 @@ class Study:
         """The keys of its charts and plots, and `AGREEMENT` if its paper prints figures."""
         keys = [exhibit.key for exhibit in self.exhibits if isinstance(exhibit, Chart | Plot)]
         return [*keys, AGREEMENT] if self.published else keys
+
+    def table_files(self, exhibit: Exhibit) -> list[str]:
+        """The exhibit's files in the report's tables folder: its numbers as CSV, and a table as LaTeX too."""
+        kinds = ("csv", "tex") if isinstance(exhibit, CellTable | TextTable) else ("csv",)
+        return [f"{self.name}_{exhibit.key}.{kind}" for kind in kinds]
 
     def designs(self, context: Context) -> list[Design]:
         """The designs, with the configuration's estimator options applied."""

@@ -12,7 +12,6 @@ from quantavg.pipeline.fingerprint import study_hash
 from quantavg.pipeline.reference import RECORD
 from quantavg.readers.table import read_bytes
 from quantavg.report.latex import tex_engine
-from quantavg.results.exhibits import CellTable, TextTable
 from quantavg.sources.derived import DATASETS
 from quantavg.sources.store import copy_files, origin_of
 
@@ -73,12 +72,11 @@ class Run:
         return [f"{name}.{kind}" for name in names for kind in ("svg", "pdf")]
 
     def tables(self, study: str) -> list[str]:
-        """The numbers of each exhibit as CSV, each table as LaTeX, and the predictions for a user's file."""
-        exhibits = self.studies[study].exhibits
-        names = [f"{exhibit.key}.csv" for exhibit in exhibits]
-        names += [f"{exhibit.key}.tex" for exhibit in exhibits if isinstance(exhibit, CellTable | TextTable)]
-        names += ["predictions.csv"] if study in self.user_files else []
-        return [f"{self.reports}/tables/{study}_{name}" for name in names]
+        """The files of each exhibit, and the predictions for a user's file."""
+        declared = self.studies[study]
+        names = [name for exhibit in declared.exhibits for name in declared.table_files(exhibit)]
+        names += [f"{study}_predictions.csv"] if study in self.user_files else []
+        return [f"{self.reports}/tables/{name}" for name in names]
 
     def claims_chart(self) -> list[str]:
         wanted = any(study.claims for study in self.studies.values())

@@ -13,7 +13,6 @@ from quantavg.report.latex import escape
 from quantavg.report.listings import claims_listing, first_screen, readings_listing
 from quantavg.report.sections import Chapter, Section, overview
 from quantavg.results.cells import results_csv
-from quantavg.results.exhibits import CellTable, TextTable
 from quantavg.verdicts.overview import overview_csv, recorded_findings
 
 RECORDED = "reports/reference/overview.csv"  # the full run's first screen, which a reduced run quotes
@@ -57,13 +56,12 @@ def _latex_environment() -> Environment:
 
 def _write_empty_tables(folder: Path, sections: Sequence[Section]) -> None:
     """The workflow names each exhibit's files before it knows which have results. The others get empty files."""
+    empty = {".csv": results_csv([]), ".tex": "% This run has no results for this table.\n"}
     for section in sections:
         shown = {shown.exhibit.key for shown in section.shown}
         for exhibit in (exhibit for exhibit in section.study.exhibits if exhibit.key not in shown):
-            name = f"{section.study.name}_{exhibit.key}"
-            write(folder / "tables" / f"{name}.csv", results_csv([]))
-            if isinstance(exhibit, CellTable | TextTable):
-                write(folder / "tables" / f"{name}.tex", "% This run has no results for this table.\n")
+            for name in section.study.table_files(exhibit):
+                write(folder / "tables" / name, empty[Path(name).suffix])
 
 
 def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
