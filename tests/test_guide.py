@@ -25,7 +25,7 @@ def test_examples(page, folder, capsys):
             exec(code, names)
         elif page == "docs/guide.md":
             for arguments in map(shlex.split, code.replace("\\\n", " ").splitlines()):
-                thinned = ["--refit", "500"] if arguments[2] == "prices.csv" else []
+                thinned = ["--refit", "250"] if arguments[2] == "prices.csv" else []
                 assert main(arguments[1:] + thinned) == 0
                 output = Path(arguments[arguments.index("--output") + 1])
                 assert (output / "report.html" if arguments[1] == "compare" else output).stat().st_size

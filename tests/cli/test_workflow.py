@@ -65,7 +65,7 @@ def results(path):
 
 
 def killed_and_resumed(path):
-    """Run in `path`, with a kill after the first shard, and then again. Meanwhile a second run is refused."""
+    """Run in `path`, with a kill after the first shard, and then bare Snakemake. Meanwhile a run is refused."""
     first = subprocess.Popen(command(path, "--cores", "1"), stderr=subprocess.DEVNULL, start_new_session=True)
     try:
         while not (finished := list(path.glob("results/shards/*/*/*.npz"))):
@@ -77,7 +77,7 @@ def killed_and_resumed(path):
         os.killpg(first.pid, signal.SIGKILL)
         first.wait()
     kept = finished[0].stat().st_mtime_ns
-    run(path, "--", "reports/quick/results.csv")
+    subprocess.run([*SNAKEMAKE, "reports/quick/results.csv", "--cores=1"], cwd=path, check=True, capture_output=True)
     assert finished[0].stat().st_mtime_ns == kept
     return path
 
@@ -97,13 +97,11 @@ def test_a_rerun_does_only_what_is_due_and_an_update_equals_a_run_that_was_kille
     assert "mine_comparison.csv" in page
     assert "mine_fan.svg" in page
 
-    table = path / "reports/quick/tables/mine_predictions.csv"
-    content = table.read_bytes()
-    table.unlink()
-    run(path)
-    assert table.read_bytes() == content
-    (path / "results/quick/mine/predictions.csv").unlink()
-    assert "rule summarise_own" in run(path, "--", "--dry-run").stdout
+    for file in (path / "results/quick/mine/predictions.csv", path / "reports/quick/tables/mine_predictions.csv"):
+        content = file.read_bytes()
+        file.unlink()
+        run(path)
+        assert file.read_bytes() == content
 
     shutil.rmtree(path / ".snakemake")
     update = run(workspace(path), "--check-against", str(tmp_path / "before.csv"), status=3)
@@ -120,7 +118,7 @@ def without_tex(folder):
     return str(folder / "bin")
 
 
-def test_a_stand_in_is_labelled_in_a_run_without_tex(tmp_path):
+def test_a_stand_in_is_labelled_without_tex_and_later_replaced(tmp_path):
     done = run(tmp_path, "--study", "gao_cpi", PATH=without_tex(tmp_path))
     assert "no report.pdf" in done.stderr
     assert "STAND-IN" in done.stderr
@@ -136,6 +134,13 @@ def test_a_stand_in_is_labelled_in_a_run_without_tex(tmp_path):
     assert "STAND-IN" in page
     assert page.count('class="exhibit"') == 6
     assert results(tmp_path).count(b"not comparable,stand-in\n") == results(tmp_path).count(b"\n") - 1
+
+    (tmp_path / "mirror/fred").mkdir(parents=True)
+    series = samples.returns(240)[["y"]].set_index(pd.date_range("1998-01", periods=240, freq="MS", name="DATE"))
+    series.to_csv(tmp_path / "mirror/fred/CPALTT01CNM659N.csv")
+    run(tmp_path, "--study", "gao_cpi", "--", "reports/quick/results.csv", QUANTAVG_MIRROR=str(tmp_path / "mirror"))
+    assert b"stand-in" not in results(tmp_path)
+    assert b"differs,rebuilt" in results(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -198,7 +203,7 @@ def test_a_local_run_has_no_rate_limit_but_the_users(tmp_path, options, lifted):
     assert done.stdout.strip() == "None" if lifted else "JobRateLimiter" in done.stdout, done.stderr
 
 
-@pytest.mark.parametrize("option", ["--dag", "--dry-run"])
+@pytest.mark.parametrize("option", ["--lint", "--dag", "--dry-run"])
 def test_only_a_run_that_executes_jobs_gets_data_or_wants_the_lock(tmp_path, option):
     (tmp_path / ".snakemake").mkdir()
     with (tmp_path / ".snakemake/quantavg.lock").open("w") as lock:

@@ -146,8 +146,7 @@ def test_stored_results_open(release):
 @pytest.mark.slow
 def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
     raw = {path: path.read_bytes() for path in Path("data/raw/cpi").iterdir() if path.name != "state.txt"}
-    command = [sys.executable, "-m", "quantavg", "run", "--cores=2", "--", "reports/mine/results.csv"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-m", "quantavg", "run", "--cores=2"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     then, now = (
         [row for row in read_results(path) if row["metric"] not in ("mcs_p", "groups_p", *CORRECTED_TESTS)]

@@ -50,10 +50,12 @@ def test_a_missing_source_is_tried_again_and_a_refresh_refits_only_what_changed(
     twenty_months, before = fitted(), stamps()
 
     assert "cpi: unchanged" in run("--refresh")
+    server.replies = [(200, "<html>Moved</html>")]
+    assert "stays in use" in run("--refresh", "--cores=1")
     assert stamps() == before
 
     assert "rule estimate" not in run(scale="other")
-    assert len(server.requests) == 3
+    assert len(server.requests) == 4
     server.replies = cpi(225)
     assert "1 month added" in run("--refresh")
     assert 20 * fitted() == twenty_months
