@@ -16,7 +16,7 @@ HEADER = ("Study", "Data", "Numbers reproduced", "Its method is best in", "Findi
 
 
 class Sentence(NamedTuple):
-    """Words that a person wrote around numbers from the results, and whether those results make them true."""
+    """Fixed words around numbers from the results, and whether those results make them true."""
 
     text: str
     true_if: bool

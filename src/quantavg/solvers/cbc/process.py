@@ -1,7 +1,8 @@
 """Finding the CBC program, and having one run of it solve a whole batch of PuLP problems.
 
 Starting CBC takes longer than solving a weight program. So it is started once and given the programs one after
-another at its prompt. Each stays a problem of its own, and its solution does not depend on the others.
+another at its prompt. They are never merged into one, since CBC's choice among tied optima would then depend on which
+programs share a batch.
 """
 
 import os

@@ -9,7 +9,8 @@ from quantavg.solvers.compiled.buffers import count_below, fill, larger
 from quantavg.solvers.compiled.jit import helper
 from quantavg.solvers.compiled.vectors import LANES, Pointer, address, advance, load, splat, store
 
-NUDGE = 1e-13  # relative to a typical y. It only steers the pivots: coefficients are solved from the true y.
+# Tied responses could make the pivots cycle, so they steer by a nudged y. Coefficients are solved from the true y.
+NUDGE = 1e-13  # relative to a typical y
 
 
 @register_jitable
