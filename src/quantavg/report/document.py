@@ -33,11 +33,11 @@ WORDS = {
     "best, does it beat the historical quantile, and is its violation rate nearest to τ?",
     "tables": "In a table, the paper's line stands beneath ours. The best method of a setting is in bold, and a number "
     "that differs from the published one is shaded. results.csv has every number, with its standard error (s.e.).",
-    "why": "A reading is one way to fill in what a paper leaves open. The main reading, whose choices are listed "
-    "here, alone gives the tables and outcomes. The others stand here and in readings.csv. One found afterwards shows "
-    "what would give the published numbers, not what the authors did, and the more were tried, the more of its fit "
-    "may be chance. The gap is each measure's mean distance to the published numbers. In the pictures, points on the "
-    "line agree.",
+    "why": "A reading is one way to take a paper's text. The main reading, whose choices are listed here, alone gives "
+    "the tables and outcomes. The others, some of which go against the text, stand here and in readings.csv. One found "
+    "afterwards shows what comes closer to the published numbers, not what the authors did, and the more were tried, "
+    "the more of its fit may be chance. The gap is each measure's mean distance to the published numbers. In the "
+    "pictures, points on the line agree.",
 }
 
 

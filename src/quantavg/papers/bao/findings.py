@@ -10,7 +10,7 @@ def _stock(results: Selection) -> Sentence:
     best = results.count(claims.STOCK_BEST)
     ours, paper = results.count(claims.BEATS_HISTORY), results.count(claims.BEATS_HISTORY, published=True)
     return Sentence(
-        f"On our data, in which three series are substitutes, QMA is the best average in most settings, but beats the "
+        f"On our data, in which three series are proxies, QMA is the best average in most settings, but beats the "
         f"historical quantile in only {ours} (published: {paper.met}).",
         true_if=best.share > 0.5 and ours.met < paper.met,
     )
@@ -28,8 +28,8 @@ def _other_tuning(results: Selection) -> Sentence:
 def _simulations(results: Selection) -> Sentence:
     ahead, behind = results.count(claims.BEATS_JMA), -results.lead(claims.APPENDIX)
     return Sentence(
-        f"In Figures 1 to 4 QMA is level with JMA, and slightly ahead in {ahead} designs; in the appendix's two "
-        f"figures it is {behind:.1f}% behind.",
+        f"As the paper says, QMA is ahead of JMA in most designs of Figures 1 to 4 ({ahead}), though level on average; "
+        f"in the appendix's, where the paper also has it ahead, we find it {behind:.1f}% behind.",
         true_if=abs(results.lead(claims.BEATS_JMA)) < 0.5 and ahead.share > 0.5 and behind > 0.5,
     )
 
@@ -38,8 +38,8 @@ def _printed_gain(results: Selection) -> Sentence:
     (gain,) = results(metric="gain_percent", method="JMA").cells
     best = results.under(CRITERION_TUNING.name).count(claims.SIMULATION_BEST)
     return Sentence(
-        f"In the one design quoted, its gain over JMA is {gain.value:.1f}% with our penalty and grid (published: "
-        f"{gain.figure:.1f}%); tuned on its criterion, it is best in only {best}.".replace("-", "−"),
+        f"With our penalty and grid, its gain over JMA in the one design quoted is {gain.value:.1f}% (published: "
+        f"{gain.figure:.1f}%). Tuned on its criterion, QMA is best in only {best} designs.".replace("-", "−"),
         true_if=gain.value < gain.figure and best.met < results.count(claims.SIMULATION_BEST).met,
     )
 

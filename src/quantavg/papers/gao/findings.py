@@ -39,7 +39,7 @@ def _panels(results: Selection) -> Sentence:
 def _covariance(results: Selection) -> Sentence:
     lead = results.lead(replace(claims.BEATS_JMA, rivals=("JMA-W",)))
     return Sentence(
-        "Given LsoMA's working covariance (our addition), JMA's weights do about as well.",
+        "In a check of our own, JMA does about as well once its fits allow for the correlation, as LsoMA's do.",
         true_if=abs(lead) < results.lead(claims.BEATS_JMA) / 10,
     )
 

@@ -40,12 +40,13 @@ def _wages(results: Selection) -> Sentence:
     ours, paper = -results.lead(claims.WAGE_BEST), -results.lead(claims.WAGE_BEST, published=True)
     median = results.count(claims.BEATS_BAG, published=True)
     return Sentence(
-        f"CSA beats JMA, the lasso and ridge in all {three.of} settings, as published. Bagging, here a quantile "
-        f"forest, is on average ahead by {ours:.1f} points of R² (published: {paper:.1f}), and also at the median, "
-        f"where the paper has CSA ahead in {median}.",
+        f"CSA beats JMA, the lasso and ridge in all {three.of} settings, as published. Bagging, for which we chose a "
+        f"quantile forest as it fits the printed figures, is on average ahead by {ours:.1f} points of R² (published: "
+        f"{paper:.1f}), and also at the median, where the paper has CSA narrowly ahead in {median}.",
         true_if=three.share == results.count(claims.BEATS_THREE, published=True).share == 1
         and all(0 < points < 2 for points in (ours, paper))
-        and results.count(claims.BEATS_BAG).met == 0 < median.met,
+        and results.count(claims.BEATS_BAG).met == 0 < median.met
+        and results.lead(claims.BEATS_BAG, published=True) < 1,
     )
 
 

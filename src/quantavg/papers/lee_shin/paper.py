@@ -16,7 +16,8 @@ PAPER = Paper(
         "The intercept is in every subset and is not counted in k. The wage is in logarithms.",
         "BAG is a quantile regression forest (Meinshausen 2006) with the defaults of R's quantregForest 0.2: a tree "
         "for each of the paper's 1,000 bootstrap samples, a third of the columns at a split, and nodes of ten or "
-        "fewer draws unsplit. The paper says only that it bags.",
+        "fewer draws unsplit. The paper says only that it bags. We chose the forest knowing that bagged linear fits "
+        "are far from the published figures.",
         "L1QR uses Belloni and Chernozhukov's simulated penalty on centred columns. The paper gives no constant "
         "c; it is one half here, since R's rq.fit.lasso halves the penalty it is given.",
         "L2QR minimises the mean check loss plus (λ/2)‖β‖² on standardised columns, with a free intercept.",

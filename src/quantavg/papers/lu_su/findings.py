@@ -21,10 +21,12 @@ def _stock(results: Selection) -> Sentence:
 def _same_month(results: Selection) -> Sentence:
     changed = results.under(SAME_MONTH.name)
     best, beats = changed.count(claims.STOCK_BEST), changed.count(claims.BEATS_MEDIAN)
+    paper = results.count(claims.BEATS_MEDIAN, published=True)
     return Sentence(
-        f"If four valuation ratios hold prices of the month predicted, it is best in all {best.of} settings and beats "
-        f"the historical median in {beats}, as published (found afterwards; no forecast).",
-        true_if=best.share == 1 and beats == results.count(claims.BEATS_MEDIAN, published=True),
+        f"If four valuation ratios hold prices of the month predicted, which is no forecast, it is best in all "
+        f"{best.of} and beats the historical median in {beats} (published: {paper.met}), though {changed.differing} "
+        f"numbers still differ (found afterwards, among {SAME_MONTH.among}).",
+        true_if=best.share == 1 and beats.share > 0.5 and changed.differing > 0,
     )
 
 
@@ -33,8 +35,8 @@ def _wages(results: Selection) -> Sentence:
     ours, paper = results.lead(claims.WAGE_TAIL), results.lead(claims.WAGE_TAIL, published=True)
     return Sentence(
         f"At the 5% quantile JMA is best at all {tail.of} sample sizes, and leads by about as much as published: "
-        f"{ours:.1f} points of R², against {paper:.1f}. The table is that of the wage's level, where the text says "
-        "logarithm.",
+        f"{ours:.1f} points of R², against {paper:.1f}. We use the wage's level, not the text's logarithm, as Lee "
+        "and Shin say the paper did.",
         true_if=tail.share == 1 and abs(ours - paper) < paper / 5,
     )
 
@@ -42,7 +44,7 @@ def _wages(results: Selection) -> Sentence:
 def _simulations(results: Selection) -> Sentence:
     tail, median = results.count(claims.SIMULATION_TAIL), results(quantile=0.5).count(claims.SIMULATION_BEST)
     return Sentence(
-        f"At the 5% quantile JMA is best in nearly every design ({tail}), which is the paper's main result. At the "
+        f"At the 5% quantile JMA is best in nearly every design ({tail}), as the paper finds. At the "
         f"median, where the paper names no overall winner, it is best in {median}.",
         true_if=0.95 <= tail.share < 1,
     )

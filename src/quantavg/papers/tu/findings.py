@@ -11,13 +11,16 @@ from quantavg.verdicts.selection import Selection
 def _bodyfat(results: Selection) -> Sentence:
     median, quartiles = results(metric="mpe_out", quantile=0.5), results(metric="mpe_out", quantile=(0.25, 0.75))
     reversed_distance = quartiles.under(REVERSED.name).distance
+    pair = results(method=("SMAQP", "PSMAQP"))
     return Sentence(
-        "With our choices of smoothing and penalty, PSMAQP loses to its unpenalised version and to the mean-based "
-        "rivals; at the quartiles our test errors are about half the printed ones, and within "
+        f"With our choices of smoothing and penalty, PSMAQP trails its unpenalised version by "
+        f"{-pair.lead(claims.BODYFAT_BEST):.0f}% and, at the median, the mean-based rivals, which do better for us "
+        "than printed. At the quartiles our test errors are about half the printed ones, and within "
         f"{math.ceil(100 * reversed_distance)}% of them if the residual's sign is reversed in scoring (found "
         "afterwards).",
-        true_if=results(method=("SMAQP", "PSMAQP")).count(claims.BODYFAT_BEST).met == 0
+        true_if=pair.count(claims.BODYFAT_BEST).met == 0
         and median(method=("SMAMP", "PSMAMP", "PSMAQP")).count(claims.BODYFAT_MEDIAN).met == 0
+        and max(median(method=("SMAMP", "PSMAMP")).ratios) < 1
         and all(0.4 < ratio < 0.6 for ratio in quartiles.ratios)
         and reversed_distance < 0.1,
     )
@@ -44,7 +47,7 @@ def _account(results: Selection) -> Sentence:
     before, after = results.differing, results.under(SIMULATION_ACCOUNT.name).differing
     return Sentence(
         f"The numbers that differ fall from {before} to {after} if the residual's sign is reversed and Example 2 has "
-        "independent regressors (both found afterwards).",
+        "independent regressors (both found afterwards, and against the text).",
         true_if=after < before,
     )
 
