@@ -58,7 +58,7 @@ def _verdict(best: str, rankings: Sequence[Ranking], settings: AnalysisSettings)
         close = [name for name in won[0].close_to(best) if all(name in other.close_to(best) for other in won)]
         if close := [name for name in close if name != BENCHMARK]:
             text += f" The data cannot tell it from {', '.join(close)}"
-            text += "." if settings.combined else f"; --method {COMBINED} weights them."
+            text += "." if settings.combined else f"; adding --method {COMBINED} weights them."
         yield text
     others = defaultdict(list)
     for ranking in rankings:
