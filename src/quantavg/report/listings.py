@@ -27,8 +27,8 @@ def first_screen(rows: Sequence[tuple[Study, Row]]) -> Listing:
         f"The papers' methods are {methods}. A printed number is reproduced if ours is within its tolerance, and only "
         "consistent if a naive answer, such as R² = 0, would be too; illegible ones are left out. A setting is one "
         "design or window length at one quantile. The historical quantile uses no predictor. Rebuilt data comes from "
-        "public sources and is not the authors' file. What we found afterwards, by looking at the published results, "
-        "does not show what the authors did, and is not in the columns of counts."
+        "public sources and is not the authors' file. “Found afterwards” means by looking at the published "
+        "results; that does not show what the authors did, and is not in the columns of counts."
     )
     columns = dict(zip(HEADER, (0.13, 0.09, 0.115, 0.09, 0.575), strict=True))
     return Listing("", text, columns, texts, [row.study for _, row in rows])
