@@ -51,7 +51,7 @@ def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new,
 def test_the_reference_has_every_reading_and_todays_published_figures(reference):
     declared = {(name, reading.name) for name, study in STUDIES.items() for reading in study.readings}
     recorded = {(cell.study, cell.reading) for cell in reference.reading_rows}
-    assert recorded <= declared if reference.earlier_rules else recorded == declared
+    assert recorded == declared
     assert {cell.study for cell in reference.rows} == set(STUDIES)
     assert "stand-in" not in {cell.data for cell in reference.rows}
     for study in STUDIES.values():
@@ -63,7 +63,7 @@ def test_the_reference_judges_todays_claims_at_the_published_counts(reference):
     assert REDUCED not in (FOLDER / "claims.csv").read_text()
     for name, study in STUDIES.items():
         declared = [f"{claim.text} ({claim.source})" for claim in study.claims]
-        assert list(reference.outcomes[name]) == declared or reference.earlier_rules
+        assert list(reference.outcomes[name]) == declared
 
 
 def test_the_reference_is_small():

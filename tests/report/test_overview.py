@@ -10,7 +10,7 @@ from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
 from quantavg.report.sections import overview
 from quantavg.verdicts.overview import overview_row
-from quantavg.verdicts.selection import NotRun, Selection
+from quantavg.verdicts.selection import Selection
 from quantavg.verdicts.tally import Tally
 
 PARTS = [(study, part) for study in STUDIES.values() for part in study.parts]
@@ -40,12 +40,8 @@ def test_every_study_of_a_paper_has_a_row():
 @pytest.mark.slow
 def test_every_sentence_is_true_of_the_recorded_run(reference, study, part):
     results = recorded(reference, study)
-    for at, sentence in enumerate(part.sentences):
-        try:
-            text, true = sentence(results)
-        except NotRun:
-            assert at and reference.earlier_rules
-            continue
+    for sentence in part.sentences:
+        text, true = sentence(results)
         assert true, text
         assert text in finding(study, part, results)
     assert ("our data" in finding(study, part, results)) == (part.data == "rebuilt")
