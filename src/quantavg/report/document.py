@@ -36,8 +36,8 @@ WORDS = {
     "why": "A reading is one way to take a paper's text. The main reading, whose choices are listed here, alone gives "
     "the tables and outcomes. The others, some of which go against the text, stand here and in readings.csv. One found "
     "afterwards shows what comes closer to the published numbers, not what the authors did, and the more were tried, "
-    "the more of its fit may be chance. The gap is each measure's mean distance to the published numbers. In the "
-    "pictures, points on the line agree.",
+    "the more of its fit may be chance. The gap is each measure's mean distance to the published numbers, and "
+    "is set against the main reading's, as is the count that differ. In the pictures, points on the line agree.",
 }
 
 
