@@ -27,9 +27,11 @@ def _other_tuning(results: Selection) -> Sentence:
 
 def _simulations(results: Selection) -> Sentence:
     ahead, behind = results.count(claims.BEATS_JMA), -results.lead(claims.APPENDIX)
+    best = results.count(claims.HOMOSKEDASTIC)
     return Sentence(
-        f"As the paper says, QMA is ahead of JMA in most designs of Figures 1 to 4 ({ahead}), though level on average; "
-        f"in the appendix's, where the paper also has it ahead, we find it {behind:.1f}% behind.",
+        f"QMA is best in {best} designs of Figures 1 and 3 (published: nearly all). It beats JMA in most of Figures 1 "
+        f"to 4 ({ahead}), though level on average; in the appendix's, where the paper also has it ahead, it is "
+        f"{behind:.1f}% behind.",
         true_if=abs(results.lead(claims.BEATS_JMA)) < 0.5 and ahead.share > 0.5 and behind > 0.5,
     )
 
@@ -39,7 +41,7 @@ def _printed_gain(results: Selection) -> Sentence:
     best = results.under(CRITERION_TUNING.name).count(claims.SIMULATION_BEST)
     return Sentence(
         f"With our penalty and grid, its gain over JMA in the one design quoted is {gain.value:.1f}% (published: "
-        f"{gain.figure:.1f}%). Tuned on its criterion, QMA is best in only {best} designs.".replace("-", "−"),
+        f"{gain.figure:.1f}%). Tuned on its criterion, QMA is best in only {best}.".replace("-", "−"),
         true_if=gain.value < gain.figure and best.met < results.count(claims.SIMULATION_BEST).met,
     )
 

@@ -10,7 +10,8 @@ PAPER = Paper(
     "regressions. Working paper.",
     summary="Penalised quantile model averaging (QMA) chooses weights in [0, 1], which need not sum to one, by a "
     "quasi-likelihood with one penalty on model size and one on the averaged slopes. The paper leaves its penalty and "
-    "tuning open. The rivals are Lu and Su's four averages. ADF is the augmented Dickey-Fuller test of a unit root.",
+    "tuning open, and we chose between two tunings after seeing the results of both. The rivals are Lu and Su's four "
+    "averages. ADF is the augmented Dickey-Fuller test of a unit root.",
     choices=(
         "QMA is tuned on the held-out check loss of five random folds, with the candidates refitted in each, as in the "
         "works that section 2.3 follows. That section also says to minimise the weight criterion there. We ran both, "
