@@ -66,7 +66,7 @@ def test_one_changed_number_changes_the_sentence_that_rests_on_it(reference):
     key = ("table_2", (("window", 48),), 0.5, "JMA", "r2")
     updated = replace(results, cells=[replace(cell, value=0.5) if cell.key == key else cell for cell in results.cells])
     assert finding(study, part, updated).startswith(
-        "On our data JMA is best in 8 of 14 settings; in the paper, 13 of 14. If four valuation ratios"
+        "On our data JMA is best in 8 of 14 settings; in the paper, 13 of 14. On other data"
     )
 
 

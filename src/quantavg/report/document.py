@@ -27,10 +27,11 @@ WORDS = {
     "not contacted them. We do not test the theorems, and do not compare results that a paper only plots.",
     "claims": "Each claim's outcome under the main reading of its paper, and the method's mean lead over its closest "
     "rival (for “best or second”, the second closest) or the benchmark: in points of R² or of a share, or in percent "
-    "of an error. A bar is the 95% interval, widened for the number of rivals. The paper's lead is over its own "
-    "closest rival, on the same cells. τ is the level of the quantile; each paper's chapter spells out its rivals. We "
-    "put the same three questions to every study of stock returns, whether or not its paper asks them: is the method "
-    "best, does it beat the historical quantile, and is its violation rate nearest to τ?",
+    "of an error. For a claim to be worst, the sign is reversed. A bar is the 95% interval, widened for the number of "
+    "rivals. The paper's lead is over its own closest rival, on the same cells. τ is the level of the quantile; each "
+    "paper's chapter spells out its rivals. We put the same three questions to every study of stock returns, whether "
+    "or not its paper asks them: is the method best, does it beat the historical quantile, and is its violation rate "
+    "nearest to τ?",
     "tables": "In a table, the paper's line stands beneath ours. The best method of a setting is in bold, and a number "
     "that differs from the published one is shaded. results.csv has every number, with its standard error (s.e.).",
     "why": "A reading is one way to take a paper's text. The main reading, whose choices are listed here, alone gives "

@@ -28,7 +28,7 @@ def first_screen(rows: Sequence[tuple[Study, Row]]) -> Listing:
         "consistent if a naive answer, such as R² = 0, would be too; illegible ones are left out. A setting is one "
         "design or window length at one quantile. The historical quantile uses no predictor. Rebuilt data comes from "
         "public sources and is not the authors' file. “Found afterwards” means by looking at the published "
-        "results; that does not show what the authors did, and is not in the columns of counts."
+        "results, and does not show what the authors did. The counts leave that out, but rest on what “we chose”."
     )
     columns = dict(zip(HEADER, (0.13, 0.09, 0.115, 0.09, 0.575), strict=True))
     return Listing("", text, columns, texts, [row.study for _, row in rows])

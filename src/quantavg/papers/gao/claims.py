@@ -11,7 +11,7 @@ CPI = (
     _cpi("CPI: LsoMA has the lowest mean error at T = 72 and 108", where={"window": (72, 108)}),
     CPI_MEDIAN,
     _cpi(
-        "CPI: at least one of two Dickey-Fuller tests rejects a unit root",
+        "CPI: stationary, by at least one of two Dickey-Fuller tests",
         exhibits=("adf",),
         metric="adf_p",
         method="",

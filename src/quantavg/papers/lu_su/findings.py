@@ -23,9 +23,9 @@ def _same_month(results: Selection) -> Sentence:
     best, beats = changed.count(claims.STOCK_BEST), changed.count(claims.BEATS_MEDIAN)
     paper = results.count(claims.BEATS_MEDIAN, published=True)
     return Sentence(
-        f"If four valuation ratios hold prices of the month predicted, which is no forecast, it is best in all "
-        f"{best.of} and beats the historical median in {beats} (published: {paper.met}), though {changed.differing} "
-        f"numbers still differ (found afterwards, among {SAME_MONTH.among}).",
+        f"On other data (found afterwards, among {SAME_MONTH.among}) that holds prices of the month predicted, which "
+        f"is no forecast, it is best in all {best.of} and beats the historical median in {beats} (published: "
+        f"{paper.met}), though {changed.differing} numbers still differ.",
         true_if=best.share == 1 and beats.share > 0.5 and changed.differing > 0,
     )
 

@@ -14,8 +14,8 @@ def _bodyfat(results: Selection) -> Sentence:
     pair = results(method=("SMAQP", "PSMAQP"))
     return Sentence(
         f"With our choices of smoothing and penalty, PSMAQP trails its unpenalised version by "
-        f"{-pair.lead(claims.BODYFAT_BEST):.0f}% and, at the median, the mean-based rivals, which do better for us "
-        "than printed. At the quartiles our test errors are about half the printed ones, and within "
+        f"{-pair.lead(claims.BODYFAT_BEST):.0f}%. At the median it also trails the mean-based rivals, which do better "
+        "for us than printed. At the quartiles our test errors are about half the printed ones, and within "
         f"{math.ceil(100 * reversed_distance)}% of them if the residual's sign is reversed in scoring (found "
         "afterwards).",
         true_if=pair.count(claims.BODYFAT_BEST).met == 0

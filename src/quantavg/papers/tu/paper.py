@@ -13,7 +13,7 @@ PAPER = Paper(
     "deviation penalty, tuned by a modified Schwarz information criterion (MSIC). SMAMP and PSMAMP do the same for "
     "the mean. MPE is the mean prediction error, a check loss, and MEE the mean error in estimating the true quantile. "
     "C and IC count the weights correctly and incorrectly set to zero, and CF is the share of draws with a correct "
-    "fit: exactly the right ones are zero.",
+    "fit: exactly the right ones are zero. The paper's 500 replications are our inference; it gives no count.",
     choices=(
         "The response is Siri's share of body fat, on all rows with their known typing errors.",
         "The bandwidth is Fan and Gijbels' rule of thumb times Yu and Jones' factor, in which the density is "
