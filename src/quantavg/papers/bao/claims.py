@@ -31,11 +31,11 @@ APPENDIX = _simulation(
     rivals=("JMA",),
     source="appendix B",
 )
-HOMOSKEDASTIC = _simulation(
-    "Simulations: QMA is nearly always best in Figures 1 and 3", exhibits=("figure_1", "figure_3"), needs="all"
-)
+FIGURE_1 = _simulation("Simulations: QMA is nearly always best in Figure 1", exhibits=("figure_1",), needs="all")
+FIGURE_3 = _simulation("Simulations: QMA is always best in Figure 3", exhibits=("figure_3",), needs="all")
 SIMULATION = (
-    HOMOSKEDASTIC,
+    FIGURE_1,
+    FIGURE_3,
     _simulation("Simulations: QMA mostly has the lowest error in the tails", where={"quantile": (0.05, 0.95)}),
     _simulation("Simulations: QMA mostly has the lowest error at the median", where=MEDIAN),
     APPENDIX,

@@ -27,11 +27,11 @@ def _other_tuning(results: Selection) -> Sentence:
 
 def _simulations(results: Selection) -> Sentence:
     ahead, behind = results.count(claims.BEATS_JMA), -results.lead(claims.APPENDIX)
-    best = results.count(claims.HOMOSKEDASTIC)
+    first, third = results.count(claims.FIGURE_1), results.count(claims.FIGURE_3)
     return Sentence(
-        f"QMA is best in {best} designs of Figures 1 and 3 (published: nearly all). It beats JMA in most of Figures 1 "
-        f"to 4 ({ahead}), though level on average; in the appendix's, where the paper also has it ahead, it is "
-        f"{behind:.1f}% behind.",
+        f"QMA is best in {first} designs of Figure 1 and {third} of Figure 3 (published: nearly all, and all). It "
+        f"beats JMA in most of Figures 1 to 4 ({ahead}), though level on average; in the appendix's, where the paper "
+        f"also has it ahead, it is {behind:.1f}% behind.",
         true_if=abs(results.lead(claims.BEATS_JMA)) < 0.5 and ahead.share > 0.5 and behind > 0.5,
     )
 
