@@ -90,7 +90,6 @@ def texts(root: Path) -> dict[Path, str]:
     jinja.filters |= {"n": "{:,}".format, "decimal": decimal}
     jinja.filters |= {"reproduced": reproduced, "passing": passing, "closed": closed}
     jinja.globals |= {
-        "reference": reference,
         "run": reference.provenance,
         "cells": Selection(printed, reference.reading_rows),
         "overview": first_screen(rows),
