@@ -29,7 +29,7 @@ from quantavg.results.drift import CORRECTED_TESTS, drift
 BOOTSTRAP_TOLERANCE = 0.002  # for a bootstrap's p-value, where the last digits decide a tie in one draw of 1,000
 
 
-@pytest.fixture(params=["824da88", "5e2c565", "50a026d"])
+@pytest.fixture(params=["824da88", "5e2c565", "50a026d", "5981958"])
 def release(request, folder):
     recorded = Path(__file__).with_name(request.param)
     shutil.copytree(recorded / "work", folder, dirs_exist_ok=True)
@@ -68,7 +68,7 @@ def test_flags_remain_and_commands_print_the_same_results(release, capsys):
             assert printed.startswith(output.partition("\n\nTests of")[0].partition("\nBest at")[0])
 
 
-@pytest.mark.parametrize("release", ["5e2c565", "50a026d"], indirect=True)
+@pytest.mark.parametrize("release", ["5e2c565", "50a026d", "5981958"], indirect=True)
 def test_compare_keeps_its_keywords_and_its_frames(release):
     assert set(interface(release, "keywords")) <= set(Options.__annotations__)
     assert len(interface(release, "comparisons")) == 3
@@ -96,7 +96,7 @@ def test_pickled_estimators_predict_as_they_did_and_fit_again_to_the_same(releas
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-@pytest.mark.parametrize("release", ["50a026d"], indirect=True)
+@pytest.mark.parametrize("release", ["50a026d", "5981958"], indirect=True)
 @pytest.mark.slow
 def test_pickled_models_predict_as_they_did_and_fit_again_to_the_same(release):
     models = pickle.loads((release / "results.pickle").read_bytes())["models"]
@@ -110,7 +110,7 @@ def test_pickled_models_predict_as_they_did_and_fit_again_to_the_same(release):
         assert "<img" in stored._repr_html_()
 
 
-@pytest.mark.parametrize("release", ["50a026d"], indirect=True)
+@pytest.mark.parametrize("release", ["50a026d", "5981958"], indirect=True)
 @pytest.mark.slow
 def test_pickled_comparisons_print_as_they_did_and_write_their_report(release):
     comparisons = pickle.loads((release / "results.pickle").read_bytes())["comparisons"]
