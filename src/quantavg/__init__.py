@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from quantavg.earlier import install as _keep_old_pickles_opening
 from quantavg.evaluation.catalogue import DECLARED as _DECLARED
-from quantavg.moved import install as _keep_old_pickles_opening
 
 __version__ = "0.1.0"
 _keep_old_pickles_opening()

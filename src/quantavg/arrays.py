@@ -33,13 +33,13 @@ def sample_quantile(values: Floats, quantile: float, weights: Floats | None = No
 
 
 def stacked(parts: Sequence[Any]) -> Floats:
-    """The parts along a new first axis. Those with a shorter last axis are filled up with NaN."""
+    """The parts along a new first axis. Those that are shorter on any axis are filled up with NaN."""
     shapes = {np.shape(part) for part in parts}
     if len(shapes) == 1:
-        return np.array(parts)
-    result = np.full((len(parts), *max(shapes)), np.nan)
+        return np.array(parts, dtype=float)
+    result = np.full((len(parts), *map(max, zip(*shapes, strict=True))), np.nan)
     for row, part in zip(result, parts, strict=True):
-        row[..., : part.shape[-1]] = part
+        row[tuple(map(slice, np.shape(part)))] = part
     return result
 
 

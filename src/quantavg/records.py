@@ -23,8 +23,6 @@ def _convert(hint: Any, value: Any) -> Any:
         return from_record(hint, value)
     if isinstance(value, Mapping) and parts:
         return {key: _convert(parts[-1], item) for key, item in value.items()}
-    if kind is tuple and not isinstance(value, list | tuple):  # an earlier release took only one
-        return () if value is None else (value,)
     if isinstance(value, list) and kind in (tuple, list):
         return kind(_convert(parts[0], item) for item in value)
     return value

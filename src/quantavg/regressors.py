@@ -1,6 +1,6 @@
 """Regressors, ours or anyone's, at one quantile or several."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from inspect import signature
 from typing import Any, NamedTuple, Self
 
@@ -11,16 +11,21 @@ from quantavg.errors import SolverError
 
 QUANTILE_OPTIONS = ("quantile", "default_quantiles")  # the second is quantile-forest's
 LOSS_OPTIONS = ("alpha", "quantile_alpha")  # under a quantile loss; the second is XGBoost's
+OTHER_LOSSES = ("squared", "absolute", "poisson", "gamma")  # under which a `quantile` option does nothing
 
 
 def quantile_options(regressor: Any) -> list[str]:
     """The options that set a regressor's quantile, also inside a pipeline or a search."""
-    options = regressor.get_params()
+    return quantile_options_among(regressor.get_params())
+
+
+def quantile_options_among(options: Mapping[str, Any]) -> list[str]:
+    """The same, from the regressor's options and their values."""
     found = []
     for prefix in dict.fromkeys(path.removesuffix(path.rpartition("__")[2]) for path in options):
         loss = options.get(f"{prefix}loss") or options.get(f"{prefix}objective")
         on_check_loss = isinstance(loss, str) and "quantile" in loss
-        if loss is None or on_check_loss:
+        if not (isinstance(loss, str) and loss.startswith(OTHER_LOSSES)):
             names = QUANTILE_OPTIONS + LOSS_OPTIONS if on_check_loss else QUANTILE_OPTIONS
             named = [prefix + name for name in names if prefix + name in options]
             if on_check_loss and not named:  # LightGBM and XGBoost list that option only once it has been given

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import linear_data, loss
 
 from quantavg import JackknifeAveraging
-from quantavg.evaluation.catalogue import GENERAL, JMA, QR
+from quantavg.analysis.backtest.rearrangement import PREDICTIONS
+from quantavg.evaluation.catalogue import GENERAL, JMA, OFFERED, QR
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.fitting import run_task
+from quantavg.evaluation.fitting import fit_method, run_task
+from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
 from quantavg.papers.bao import empirical as bao
 from quantavg.papers.gao import empirical as gao
@@ -66,13 +69,13 @@ def test_measures_follow_their_definitions():
         protocol=splits,
         quantiles=(0.2,),
         methods=(JMA,),
-        measures=("loss", "benchmark_loss", "violation", "reversed_loss"),
+        measures=("loss", "benchmark_loss", "reversed_loss"),
         data="",
     )
     sample = splits.sample(0)
     errors = sample.y_new - JackknifeAveraging(0.2).fit(sample.X, sample.y).predict(sample.X_new)
     constant = np.quantile(sample.y, 0.2, method="inverted_cdf")
-    expected = [loss(errors, 0.2), loss(sample.y_new - constant, 0.2), np.sum(errors < 0), loss(errors, 0.8)]
+    expected = [loss(errors, 0.2), loss(sample.y_new - constant, 0.2), loss(errors, 0.8)]
     assert_allclose([30 * value.item() for value in run_task(design, JMA, 0).values()], expected)
 
 
@@ -82,12 +85,11 @@ def test_rearranged_quantiles_never_cross():
         protocol=RollingWindows(seed=0, X=X, y=Y, periods=np.arange(90), window=25),
         quantiles=(0.4, 0.5, 0.6),
         methods=(QR,),
-        measures=("prediction",),
+        measures=("prediction", PREDICTIONS),
         data="",
     )
     raw, ordered = (
-        np.array([run_task(replace(design, rearrange=flag), QR, t)["prediction"][:, 0] for t in range(25, 90)])
-        for flag in (False, True)
+        np.array([run_task(design, QR, t)[name].ravel() for t in range(25, 90)]) for name in design.measures
     )
     assert (np.diff(raw) < 0).any()
     assert_array_equal(ordered, np.sort(raw))
@@ -117,3 +119,14 @@ def test_standard_errors_match_the_spread_over_repetitions():
         values, errors = np.array([estimate[:2] for estimate in estimates]).T
         assert errors.mean() == pytest.approx(values.std(), rel=0.12)
     assert mean(np.array([1.0, 3.0]), overlap=1 / 3).std_error == pytest.approx(np.sqrt(2 * (1 / 2 + 1 / 3)))
+
+
+@pytest.mark.parametrize("name", [name for name, method in OFFERED.items() if method.kind != "univariate"])
+def test_a_method_gets_the_same_quantile_and_seed_by_its_path_or_as_an_object(name):
+    by_path = OFFERED[name]
+    as_object = Method(name=name, estimator=resolve_name(by_path.estimator)(**by_path.options))
+    sample = RandomSplits(seed=1, X=X[:, :5], y=Y, count=1, size=60).sample(0)
+    fits = [fit_method(method, sample, quantiles=(0.2, 0.7), seed=2**40 + 5) for method in (by_path, as_object)]
+    (low, high), again = ([fit.predictions for (fit,) in each] for each in fits)
+    assert_array_equal([low, high], again)
+    assert low.mean() < high.mean()

@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import minimize
 
 from quantavg import PenalizedAveraging
-from quantavg.methods.screening import UtilityOrdering
+from quantavg.methods.ordering import UtilityOrdering
 from quantavg.solvers.penalties.lasso import lasso_path
 from quantavg.solvers.penalties.scad import scad_slopes, scad_values
 from quantavg.solvers.simplex.backend import SimplexSolver

@@ -113,9 +113,8 @@ def test_qma_is_tuned_on_loss_and_on_its_criterion_with_the_spread_over_its_fold
     wanted = {"method": "QMA", "metric": "r2"}
     assert values(summary.reading_rows, **wanted) == pytest.approx(values(alone.rows, **wanted))
     assert values(summary.reading_rows, **wanted) != values(summary.rows, **wanted)
-    runs = [outcome.scores for outcome in (planned.main, planned.others["folds_1"], planned.others["folds_2"])]
-    results = [scores.at(planned.main.designs[0], 0.5)["QMA"] for scores in runs]
-    losses, total = np.array([result["loss"] for result in results]), results[0]["benchmark_loss"].sum()
+    runs = [outcome.backtests[0].losses for outcome in (planned.main, *map(planned.others.get, ("folds_1", "folds_2")))]
+    losses, total = np.array([run["QMA"] for run in runs]), runs[0]["Benchmark"].sum()
     (spread,) = values(summary.rows, metric="r2_seed_sd").values()
     assert spread == pytest.approx(np.sqrt(losses.var(axis=0, ddof=1).sum()) / total, rel=0.5)
     assert spread > 0
@@ -138,7 +137,7 @@ def test_standard_errors_over_the_window_refit_nothing(folder):
     (design,) = planned.main.designs
     assert fitted == 2 * len(design.protocol.tasks)
     (error,) = values(summary.reading_rows, method="LsoMA", metric="mean_squared_error_se").values()
-    assert error == pytest.approx(planned.main.scores.at(design, None)["LsoMA"]["loss"].std(ddof=1) / 72**0.5)
+    assert error == pytest.approx(planned.main.backtests[0].losses["LsoMA"].std(ddof=1) / 72**0.5)
 
 
 def test_a_released_thin_grids_setting_overrules_the_default_few_designs(folder):

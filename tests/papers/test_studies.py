@@ -3,7 +3,9 @@
 import math
 
 import pytest
-from running import plan, run
+from numpy.testing import assert_allclose
+from recomputing import recomputed
+from running import plan, run, written
 
 from quantavg.evaluation.replication import judged_summary
 from quantavg.papers.registry import STUDIES
@@ -22,7 +24,8 @@ def test_every_study_fills_its_exhibits(name, folder):
     options["lee_shin_stock"] = options["lee_shin_wage"] = options["lee_shin_simulation"]
     counts = {"count": 2, "step": 7 if name in ("gao_cpi", "recent_cpi", "recent_macro") else 101, "shard": 0}
     counts["thin_grids"] = name.endswith("simulation") and name not in ("lee_shin_simulation", "tu_simulation")
-    planned = plan(name, counts | {"pool_methods": True}, designs={name: {"options": options.get(name, {})}})
+    counts["pool_methods"], designs = True, {name: {"options": options.get(name, {})}}
+    planned = plan(name, counts, designs=designs)
     summary, _ = run(planned)
     rows = summary.rows
     keys = {row.key for row in rows}
@@ -41,6 +44,10 @@ def test_every_study_fills_its_exhibits(name, folder):
         assert sum(row.repeat for row in rows) == 114
     missing = [key for key in published_figures(name) if key not in keys]
     assert not [key for key in missing if not (stand_in and "variable" in dict(key.design))]
+    if planned.study.datasets:  # every R², violation rate and mean error follows from the files, with pandas alone
+        cells = recomputed(written(name, counts, designs=designs), name)
+        assert len(cells) >= 12
+        assert_allclose(cells["again"], cells["value"], rtol=1e-7, atol=1e-7, equal_nan=False)
 
 
 @pytest.mark.slow

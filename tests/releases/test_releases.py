@@ -18,13 +18,14 @@ from sklearn.base import clone
 import quantavg
 from quantavg.analysis.api import Options
 from quantavg.cli import main
+from quantavg.earlier import CORRECTED_TESTS
 from quantavg.files import read_record, read_yaml
 from quantavg.pipeline.config import resolve
 from quantavg.pipeline.request import read_summary
 from quantavg.pipeline.shards import read_shard
 from quantavg.report.sections import section
 from quantavg.results.cells import read_results
-from quantavg.results.drift import CORRECTED_TESTS, drift
+from quantavg.results.drift import drift
 
 BOOTSTRAP_TOLERANCE = 0.002  # for a bootstrap's p-value, where the last digits decide a tie in one draw of 1,000
 

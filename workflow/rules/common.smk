@@ -102,10 +102,10 @@ def derived_files(wildcards):
     return RUN.derived_files(wildcards.study)
 
 
-def planned_shards(wildcards):
-    after_fetch(wildcards)
+def shards_of(study):
+    after_fetch(None)
     with explained():
-        return RUN.shards(checkpoints.plan.get(study=wildcards.study).output[0])
+        return RUN.shards(checkpoints.plan.get(study=study).output[0])
 
 
 def marked_table(file, study):

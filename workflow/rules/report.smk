@@ -27,7 +27,6 @@ rule report:
         after_fetch,
         results=f"{RUN.reports}/results.csv",
         summaries=RUN.summaries,
-        predictions=expand(RUN.predictions, study=RUN.user_files),
         figures=[file for name in RUN.studies for file in RUN.figures(name)],
     output:
         report(f"{RUN.reports}/report.html", category="Report"),

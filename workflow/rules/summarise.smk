@@ -3,7 +3,7 @@ rule summarise:
     input:
         derived_files,
         plan=RUN.plan,
-        shards=planned_shards,
+        shards=lambda wildcards: shards_of(wildcards.study),
     output:
         summary=RUN.summary,
     log:
@@ -22,16 +22,30 @@ rule summarise:
         "job {log} summarise {input.plan} {output.summary}"
 
 
-if RUN.user_files:
+for name in RUN.studies:
+    if RUN.forecasts(name):
 
-    use rule summarise as summarise_own with:
-        output:
-            summary=RUN.summary,
-            predictions=RUN.predictions,
-        wildcard_constraints:
-            study="|".join(RUN.user_files),
-
-    ruleorder: summarise_own > summarise
+        rule:
+            name:
+                f"forecasts_{name}"
+            input:
+                RUN.derived_files(name),
+                plan=RUN.plan.format(study=name),
+                shards=lambda wildcards, name=name: shards_of(name),
+            output:
+                RUN.forecasts(name),
+            log:
+                f"logs/{SCALE}/forecasts/{name}.log",
+            conda:
+                ENVIRONMENT
+            resources:
+                mem_mb=1000,
+                runtime=10,
+            params:
+                code=rule_hash("forecasts"),
+                study=RUN.code(name),
+            shell:
+                "job {log} forecasts {input.plan} {output}"
 
 
 rule results:

@@ -4,10 +4,12 @@ import inspect
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, TypedDict, Unpack
 
 import pandas as pd
 
+from quantavg.analysis.backtest.forecasts import backtests
 from quantavg.analysis.backtest.parallel import fit_all
 from quantavg.analysis.comparison.result import Comparison, compared
 from quantavg.analysis.comparison.study import comparison_designs
@@ -69,7 +71,8 @@ def _read(frame: TableSource, target: str, options: Mapping[str, Any]) -> Featur
     file = os.fspath(frame) if isinstance(frame, str | os.PathLike) else ""
     settings = AnalysisSettings.of(**options, file=file, target=target)
     observations = read_observations(frame, settings)
-    fixed = [m.name for m in settings.chosen_methods if m.template is not None and not quantile_options(m.template)]
+    given = [method for method in settings.chosen_methods if not isinstance(method.estimator, str)]
+    fixed = [method.name for method in given if not quantile_options(method.estimator)]
     notes = [f"{name} has no quantile option, so one prediction serves every quantile." for name in fixed]
     return build_features(replace(observations, notes=(*observations.notes, *notes)), settings)
 
@@ -113,7 +116,8 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
         n, p = design.shape
         check_size(features.settings, n=n, p=p, samples=len(design.protocol.tasks))
     context = Context("compare", StudySettings(seed=features.settings.seed), {})
-    return compared(features, Outcome(context, designs, fit_all(designs, features.settings.cores)))
+    scores = fit_all(designs, features.settings.cores)
+    return compared(features, Outcome(context, designs, scores, partial(backtests, features)))
 
 
 _KEYWORDS = "\n".join(option.documentation for option in OPTIONS.values())

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from quantavg.analysis.backtest.shortfall import TAIL_GRID
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import WARNING, InputError
-from quantavg.evaluation.fitting import TAIL_GRID
 from quantavg.methods.calibration import FOLDS
 from quantavg.results.cells import number
 

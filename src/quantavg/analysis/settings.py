@@ -7,11 +7,11 @@ from typing import Any, Self
 from quantavg.analysis.options import READING, SERIES, declared, option
 from quantavg.errors import InputError, suggest, typed
 from quantavg.evaluation.catalogue import OFFERED
-from quantavg.evaluation.method import Method
+from quantavg.evaluation.method import BENCHMARK, Method
 from quantavg.readers.options import Dialect
 
 TRANSFORMS = ("log", "diff", "growth", "log-growth")
-BENCHMARK, COMBINED = "Benchmark", "COMBINED"
+COMBINED = "COMBINED"
 _METHODS = (
     f"{', '.join(OFFERED)}, or {COMBINED} to weight the others by their earlier loss (default: in compare a broad "
     "selection, in predict JMA)"
@@ -47,10 +47,7 @@ def _method(entry: Any) -> Method:
             f"A method is a name such as 'JMA', or a scikit-learn regressor such as Ridge(); got {entry!r}."
         )
     return Method(
-        name=str(name or type(regressor).__name__),
-        estimator="",
-        template=regressor,
-        takes_weights=takes_weights(regressor),
+        name=str(name or type(regressor).__name__), estimator=regressor, takes_weights=takes_weights(regressor)
     )
 
 

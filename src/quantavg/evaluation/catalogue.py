@@ -49,7 +49,7 @@ CV = _unseeded("CV", _SELECTION, options={"criterion": "cv"}, cost=_refits)
 AIC = _unseeded("AIC", _SELECTION, options={"criterion": "aic"}, cost=_refits)
 BIC = _unseeded("BIC", _SELECTION, options={"criterion": "bic"}, cost=_refits)
 CSA = _declare("CSA", "complete_subset.CompleteSubsetAveraging", kind="average", default="always", slow=True,
-               general={"cv": 10}, cost=_subsets, takes_weights=True)
+               general={"cv": 10}, measures=("subset_size_",), cost=_subsets, takes_weights=True)
 L1QR = _declare("L1QR", "lasso.LassoQuantileRegression", default="always",
                 cost=lambda s: 1e-3 + 1e-6 * s.n * (6 + s.p / 10))
 L2QR = _declare("L2QR", "ridge.RidgeQuantileRegression", default="always", general={"scale_target": True},

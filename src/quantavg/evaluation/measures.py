@@ -1,21 +1,30 @@
-"""What can be recorded about one fit, by name."""
+"""What can be recorded about one fit, by name.
+
+A measure that only some fits need lives in a module of its own, and is named by its path, as `weights.WEIGHTS` is.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from quantavg.arrays import Floats, check_loss, sample_quantile
+from quantavg.arrays import Floats, Ints, check_loss, sample_quantile
 from quantavg.evaluation.protocols import Sample
 
 
+def benchmark_forecast(y: Floats, quantile: float | None) -> float:
+    """The forecast without predictors: the training rows' own quantile or, for the mean of a series, its last value."""
+    return float(y[-1]) if quantile is None else sample_quantile(y, quantile)
+
+
 class Fit(NamedTuple):
+    """A fitted estimator, with its predictions of the sample's test rows."""
+
     estimator: Any
     sample: Sample
     quantile: float | None  # None for a forecast of the mean
     predictions: Floats
-    shortfall: Floats | float = np.nan
-    held_out: Floats | float = np.nan  # the training rows' predictions from fits without them
+    order: Ints | None = None  # where a transformer has reordered the columns: each one's place in the data
 
     def loss(self, residuals: Floats) -> Floats:
         """Mean check loss, or mean squared error, over the first axis."""
@@ -30,12 +39,6 @@ class Fit(NamedTuple):
     def residuals(self) -> Floats:
         return self.sample.y - self.estimator.fitted_values_
 
-    @property
-    def constant(self) -> float:
-        """The training rows' quantile; for the mean, the last value."""
-        y = self.sample.y
-        return float(y[-1]) if self.quantile is None else sample_quantile(y, self.quantile)
-
     def estimation_error(self, new: bool) -> float:
         assert self.sample.truth is not None
         truth = self.sample.truth(self.quantile)
@@ -44,22 +47,11 @@ class Fit(NamedTuple):
         return float(np.abs(errors).mean() / 2)
 
 
-def _end_line_loss(fit: Fit) -> Floats:
-    from quantavg.methods.end_lines import continuation  # planning a run needs no estimator
-
-    return fit.loss(fit.errors - continuation(fit.estimator, fit.sample.X_new))
-
-
 MEASURES: dict[str, Callable[[Fit], Any]] = {
     "loss": lambda fit: fit.loss(fit.errors),
-    "benchmark_loss": lambda fit: fit.loss(fit.sample.y_new - fit.constant),
-    "violation": lambda fit: np.count_nonzero(fit.errors < 0) / len(fit.predictions),
+    "benchmark_loss": lambda fit: fit.loss(fit.sample.y_new - benchmark_forecast(fit.sample.y, fit.quantile)),
     "prediction": lambda fit: fit.predictions[0],
-    "predictions": lambda fit: fit.predictions + fit.sample.effects,
-    "shortfalls": lambda fit: fit.shortfall + fit.sample.effects,
-    "held_out": lambda fit: fit.held_out,
     "reversed_loss": lambda fit: fit.loss(-fit.errors),
-    "end_line_loss": _end_line_loss,
     "in_sample_loss": lambda fit: fit.loss(fit.residuals),
     "in_sample_reversed_loss": lambda fit: fit.loss(-fit.residuals),
     "estimation_error": lambda fit: fit.estimation_error(True),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from math import log10
 from typing import Any, Literal, NamedTuple
 
+BENCHMARK = "Benchmark"  # the label of the forecast without predictors
 Quantiles = tuple[float | None, ...]
 
 
@@ -28,19 +29,19 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """Classes go by their path, so that planning a run imports none. Only what `repr` shows can change a result."""
+    """An estimator under its label. Only what `repr` shows can change a result, and so enters a fit's hash."""
 
     name: str
-    estimator: str
+    # The path of a class, so that planning a run imports none, or a scikit-learn regressor to copy.
+    estimator: Any
     options: Mapping[str, Any] = field(default_factory=dict)
     # Methods that differ from this one only in the last stage of the fit, which is all that they repeat.
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    transformer: str | None = None
+    transformer: str | None = None  # the path of a class that reorders the columns first
     transformer_options: Mapping[str, Any] = field(default_factory=dict)
     measures: tuple[str, ...] = ()  # beyond the design's
     quantiles: Quantiles | None = None  # if not all of the design's
     reseed: int = 0  # above zero, the same fit with other random folds
-    template: Any = field(default=None, repr=False)  # a scikit-learn regressor to copy, in place of `estimator`
     cost: Callable[[Size], float] = field(default=lambda size: 2e-4 + size.nested, repr=False)  # seconds a quantile
     # An "average" has weights, which a "program" may get from CBC. A "univariate" method forecasts one series from
     # its own past, to any horizon. The quantiles of a "mean" are all the same, so `compare` does not offer it.

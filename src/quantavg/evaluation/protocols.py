@@ -62,7 +62,7 @@ class EvaluationProtocol:
         raise NotImplementedError
 
     def identity(self, tasks: Sequence[int]) -> bytes:
-        """A hash of all that these tasks' samples depend on, apart from code."""
+        """A hash of all that these tasks' samples depend on, apart from this module's code and a process's."""
         raise NotImplementedError
 
     def describe(self) -> str:
@@ -96,7 +96,7 @@ class RollingWindows(EvaluationProtocol):
 
     @cached_property
     def _hashes(self) -> dict[int, bytes]:
-        """Of the windows so far, which all methods share."""
+        """Each window's hash, kept once it is computed, since every method of a design asks for it."""
         return {}
 
     @cached_property

@@ -18,6 +18,7 @@ Measures = Mapping[str, Floats]
 class Reading:
     """A declared change to a study. Whatever it leaves alone is fitted once, under the main reading."""
 
+    # What the report says of it.
     name: str
     title: str
     change: str = ""
@@ -25,17 +26,17 @@ class Reading:
     found_afterwards: bool = False  # by comparing with the published results
     among: str = ""  # how many alternatives were then tried
     looks_ahead: bool = False
-    datasets: tuple[str, ...] = ()  # further ones; without them the reading is skipped
+    # What it changes, from the data to the cells.
+    datasets: tuple[str, ...] = ()  # further ones that it needs; without them it is skipped
     data: Callable[[DataSets], DataSets] | None = None  # the data sets to replace
     design: Callable[[Design], Design | None] | None = None  # another process or method; None leaves a design out
     revisions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # by label, another last stage of the fit
     measures: Mapping[str, str] = field(default_factory=dict)  # a recorded measure in place of another
-    rescored: Callable[[Measures], Measures] = lambda measures: measures  # a method's measures over all its tasks
-    unpaired: tuple[str, ...] = ()  # methods whose replications meet other ones of their rivals, as if drawn apart
+    rescored: Callable[[str, Measures], Measures] = lambda method, measures: measures  # over all the method's tasks
+    restated: Callable[[Cell], Cell] = lambda cell: cell  # another formula for a cell
+    # Where it shows.
     covers: Callable[[Cell], bool] = lambda cell: True  # the cells that it concerns
-    restated: Callable[[Cell], Cell] = lambda cell: cell  # another formula for those cells
     also_as: Callable[[Cell], Cell] | None = None  # the key under which results.csv shows them too
-    formerly: str = ""  # a released name, of the reading with which this one has changed places
 
     @property
     def label(self) -> str:

@@ -1,15 +1,12 @@
 """What was recorded of each method in a study."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.evaluation.designs import REVISION, Design
 from quantavg.evaluation.method import Method
-from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.readings import Reading
 from quantavg.results.cells import Cell
 from quantavg.stats.standard_errors import Estimate
@@ -29,26 +26,7 @@ class Result:
 
     def cell(self, exhibit: str, metric: str, estimate: Estimate | float, **changes: Any) -> Cell:
         """A statistic of this result, as a cell of `exhibit`. `changes` are further fields, or another design."""
-        if not isinstance(estimate, Estimate):
-            estimate = Estimate(float(estimate))
-        cell = Cell(
-            exhibit=exhibit,
-            design=self.design.label,
-            quantile=self.quantile,
-            method=self.method,
-            metric=metric,
-            value=estimate.value,
-            std_error=estimate.std_error,
-            data=self.design.data,
-            draws=len(self.design.protocol.tasks),
-            paper_count=self.design.paper_count,
-            comparable=self.design.comparable,
-            terms=estimate.terms,
-            tasks=self.design.protocol.tasks,
-            stream=self.design.protocol.seed,
-            serial=isinstance(self.design.protocol, RollingWindows),
-        )
-        return replace(cell, **changes)
+        return self.design.cell(exhibit, metric, estimate, quantile=self.quantile, method=self.method, **changes)
 
 
 class Scores:
@@ -65,14 +43,12 @@ class Scores:
             measures = {
                 name: measures.get(reading.measures.get(name, name), values) for name, values in measures.items()
             }
-            if method.name in reading.unpaired:
-                measures = {name: np.roll(values, 1, axis=0) for name, values in measures.items()}
             places = {label: method.labels.index(reading.revised_label(label)) for label in places}
         for q, quantile in enumerate(design.quantiles_of(method)):
             row = self._table.setdefault((design.name, quantile), {})
             for label, v in places.items():
                 recorded = {name: values[:, q, v] for name, values in measures.items()}
-                scored = reading.rescored(recorded) if reading else recorded
+                scored = reading.rescored(label, recorded) if reading else recorded
                 row[label] = Result(design=design, quantile=quantile, method=label, measures=scored)
 
     def covers(self, cell: Cell) -> bool:

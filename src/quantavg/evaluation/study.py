@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from quantavg.datasets.data import UNAVAILABLE, Data
+from quantavg.earlier import RENAMED_READINGS
 from quantavg.errors import InputError, suggest
+from quantavg.evaluation.backtest import Backtest, series_backtests
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import derive_seed
@@ -39,12 +41,22 @@ class Context(NamedTuple):
         return (values[0], values[-1]) if self.settings.thin_grids and len(values) > 2 else values
 
 
-class Outcome(NamedTuple):
-    """A study's designs with the scores of their fits."""
+Backtester = Callable[[Design, Scores], Iterable[Backtest]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A study's designs with what was recorded of their fits."""
 
     context: Context
     designs: list[Design]
     scores: Scores
+    backtester: Backtester = series_backtests
+
+    @cached_property
+    def backtests(self) -> list[Backtest]:
+        """The forecasts at each quantile of each design that keeps them."""
+        return [backtest for design in self.designs for backtest in self.backtester(design, self.scores)]
 
     def of(self, part: str) -> list[Design]:
         return [design for design in self.designs if design.part == part]
@@ -68,6 +80,7 @@ class Study:
     gap: str = ""  # what is known about the cells that differ
     reseeded: tuple[Reading, ...] = ()  # from `other_folds`
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
+    backtester: Backtester = series_backtests  # how the recorded fits become forecasts
 
     @cached_property
     def published(self) -> Figures:
@@ -113,7 +126,7 @@ class Study:
     def chosen_readings(self, settings: StudySettings) -> list[Reading]:
         """The other readings that the scale runs, and the other seeds."""
         names = {reading.name: reading for reading in self.readings}
-        renamed = {reading.formerly: reading.name for reading in self.readings if reading.formerly}
+        renamed = RENAMED_READINGS.get(self.name, {})
         wanted = [renamed.get(name, name) for name in (names if settings.readings is None else settings.readings)]
         for name in wanted:
             if name not in names:
@@ -137,4 +150,4 @@ class Study:
                 return None
             context = context._replace(data={**context.data, **replaced})
             designs = self.designs(context)
-        return Outcome(context, reading.changed(designs), Scores(reading))
+        return Outcome(context, reading.changed(designs), Scores(reading), self.backtester)

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from quantavg.datasets.about import About
+from quantavg.earlier import opens_earlier_pickles, upgraded_summary
 from quantavg.errors import plural
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import RollingWindows
@@ -55,6 +56,7 @@ class RunRecord:
     processors: tuple[str, ...] = ()
 
 
+@opens_earlier_pickles
 @dataclass(frozen=True, kw_only=True)
 class Summary:
     """The contents of a study's summary.json."""
@@ -76,10 +78,6 @@ class Summary:
     reading_rows: list[Cell] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
 
-    def __setstate__(self, state: Mapping[str, Any]) -> None:
-        """A comparison that an earlier release pickled has no tallies or gaps."""
-        vars(self).update({"tallies": {}, "gaps": {}, **state})
-
     @property
     def on_stand_in(self) -> bool:
         return any(about.status == "stand-in" for about in self.data.values())
@@ -94,10 +92,7 @@ class Summary:
     def of(cls, record: Mapping[str, Any]) -> Self:
         """The reverse of `record`."""
         cells = {name: list(map(Cell.from_row, record.get(name, ()))) for name in ("rows", "reading_rows")}
-        series = dict(record["series"])  # earlier releases kept the table of coefficients among the plots
-        tables = record.get("tables") or {"coefficients": series.pop("coefficients", [])}
-        tallies = record.get("tallies") or {old["exhibit"]: old["tally"] for old in record.get("findings", ())}
-        return from_record(cls, {**record, **cells, "series": series, "tables": tables, "tallies": tallies})
+        return from_record(cls, upgraded_summary(record) | cells)
 
 
 def summarise(outcome: Outcome, cells: Iterable[Cell]) -> Summary:

@@ -1,6 +1,7 @@
 """Semiparametric averaging whose curves continue beyond the training range, which Tu, Yang and Guo leave open."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from quantavg.methods.local_linear import MarginalCurve
 from quantavg.methods.semiparametric import SemiparametricAveraging
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Program
+
+if TYPE_CHECKING:
+    from quantavg.evaluation.fitting import FittedTask
 
 
 @lru_cache(maxsize=256)  # the revisions of a fit share its curves
@@ -32,3 +36,9 @@ def continuation(model: SemiparametricAveraging, X: Floats) -> Floats:
         if weight and high > curve.x[-1]:
             gain += weight * _slope(curve, curve.x[-1]) * np.maximum(x - curve.x[-1], 0)
     return gain
+
+
+def end_line_loss(task: "FittedTask") -> Floats:
+    """The measure: each fit's loss on the test rows if its curves are continued."""
+    X = task.sample.X_new
+    return np.array([[fit.loss(fit.errors - continuation(fit.estimator, X)) for fit in row] for row in task.fits])

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quantavg.arrays import Floats, Ints
+from quantavg.earlier import opens_earlier_pickles
 from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
+from quantavg.methods.ordering import order_by_utility
 from quantavg.methods.penalized_weights import WeightCriterion
-from quantavg.methods.screening import order_by_utility, ordered_groups, path_models
+from quantavg.methods.screening import ordered_groups, path_models
 from quantavg.methods.validation import (
     Columns,
     Seed,
@@ -34,6 +36,7 @@ SIZE_PENALTIES = (8.0, 4.0, 2.0, 1.0, 0.5, 0.0)
 SLOPE_PENALTIES = (2.0, 1.0, 0.5, 0.25, 0.0)
 
 
+@opens_earlier_pickles
 class PenalizedAveraging(LinearQuantileEstimator):
     """Average quantile regressions with weights penalised for model size and for non-zero slopes.
 
@@ -98,8 +101,6 @@ class PenalizedAveraging(LinearQuantileEstimator):
     >>> PenalizedAveraging(quantile=0.5, random_state=0).fit(X, y).predict(X[:3]).round(1)
     array([1.2, 1.3, 1.5])
     """
-
-    path_penalty, tuning = "lasso", "loss"  # for estimators pickled before these options existed
 
     def __init__(
         self,

@@ -110,7 +110,7 @@ def _request(config: Document, name: str) -> StudyRequest:
     values = common | config["designs"].get(name, {})
     for scale in ("paper", config["scale"]):
         values |= config["scales"][scale].get(name, {})
-    if "thin_grids" in values:  # the older key, which a user's file may set against the default's `few_designs`
+    if "thin_grids" in values:  # a user's file may set it against the default's `few_designs`
         values["few_designs"] = False
     return StudyRequest(study=name, settings=from_record(StudySettings, values))
 

@@ -1,49 +1,57 @@
 """Hashes of the code that a job runs. Snakemake itself does not notice a change in an imported module."""
 
-import ast
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from quantavg import _MODULES as MODULE_OF
 from quantavg.evaluation.study import Study
 from quantavg.files import files_hash, sha256
+from quantavg.pipeline.imports import read_source
 
 PACKAGE = Path(__file__).resolve().parents[1]
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "pulp")
-INERT = {"quantavg", "quantavg.errors", "quantavg.files"}  # no result depends on them
+INERT = {"quantavg", "quantavg.earlier", "quantavg.errors", "quantavg.files"}  # no new result depends on them
 # The modules that each rule's job starts from. Its hash covers all that they import.
 RULE_MODULES = {
     "derive": ("quantavg.sources.derived",),
     "derive_own": ("quantavg.analysis.data.loading", "quantavg.analysis.data.features"),
     "summarise": ("quantavg.evaluation.replication", "quantavg.analysis.comparison.result"),
+    "forecasts": ("quantavg.evaluation.exports", "quantavg.analysis.comparison.prediction_table"),
     "figures": ("quantavg.report.figures",),
 }
 
 
-def _path(module: str) -> Path:
-    return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+@cache
+def _files() -> dict[str, Path]:
+    """Every module of the package, by its name."""
+    names = {".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+    return {name.removesuffix(".__init__"): path for name, path in names.items()}
 
 
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """The node and all statements within it. `ast.walk` would visit every expression too, at each start of a run."""
-    yield node
-    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-        for statement in getattr(node, block, ()):
-            yield from _statements(statement)
+def modules_behind(names: Iterable[str]) -> set[str]:
+    """The package's modules that hold these dotted names. One that ends in a dot stands for all below it."""
+    modules = set()
+    for name in (name for name in names if name.startswith("quantavg.")):
+        public = name.split(".")[1]
+        if name.endswith("."):
+            modules |= {module for module in _files() if module.startswith(name)}
+        elif public == "*" or public in MODULE_OF:
+            modules |= {module for key, module in MODULE_OF.items() if public in (key, "*")}
+        else:
+            while name not in _files():
+                name = name.rpartition(".")[0]
+            modules.add(name)
+    return modules - INERT
 
 
 @cache
 def _inspect(module: str) -> tuple[str, frozenset[str]]:
-    """A module's hash, which ignores comments, docstrings and layout, and the package modules it imports."""
-    tree = ast.parse(_path(module).read_bytes())
-    imports = set()
-    for node in _statements(tree):
-        if isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("quantavg"):
-            imports |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
-        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
-            node.body = node.body[1:]
-    return sha256(ast.dump(tree).encode()), frozenset(name for name in imports - INERT if _path(name).exists())
+    """A module's hash, and the package's modules that it imports."""
+    path = _files()[module]
+    source = read_source(path, ".".join(path.parent.relative_to(PACKAGE.parent).parts), top="quantavg")
+    return source.hash, frozenset(modules_behind(source.names))
 
 
 @cache
@@ -52,14 +60,14 @@ def _library_versions() -> list[str]:
 
 
 @cache
-def code_hash(*modules: str, without: tuple[str, ...] = ()) -> str:
-    """Hash `modules` and all they import from the package, not following those that begin with `without`."""
+def code_hash(*names: str, without: tuple[str, ...] = ()) -> str:
+    """Hash the modules that hold these names, and all that they import from the package, except those `without`."""
     seen = set()
-    pending = list(modules)
+    pending = list(modules_behind(names))
     while pending:
         if (module := pending.pop()) not in seen:
             seen.add(module)
-            pending += [name for name in _inspect(module)[1] if not name.startswith(without)]
+            pending += [name for name in _inspect(module)[1] if name not in without]
     return sha256(repr([_library_versions(), [_inspect(name)[0] for name in sorted(seen)]]).encode())[:16]
 
 
@@ -69,20 +77,19 @@ def rule_hash(rule: str) -> str:
 
 
 def study_hash(study: Study) -> str:
-    """Hash the code that plans and summarises the study, and every estimator that it may name."""
-    modules = (study.cells.__module__, "quantavg.pipeline.plan", "quantavg.evaluation.fitting")
+    """Hash the code that plans the study and makes its cells, and every estimator that it may name."""
+    modules = (f"quantavg.papers.{study.paper.key}", "quantavg.pipeline.plan", "quantavg.evaluation.fitting")
     return code_hash(*modules, without=("quantavg.papers.registry",)) + _estimators_hash()
 
 
 @cache
 def _estimators_hash() -> str:
-    return files_hash(PACKAGE, "methods/*.py", "solvers/**/*.py", "stats/autocorrelation.py", "extremes.py")
+    """Those that are named by their path, and all that they import."""
+    return code_hash("quantavg.methods.")
 
 
 @cache
 def inspect_package() -> None:
     """Hash every module that a fit may run, so that later calls need not."""
-    _library_versions()
-    for pattern in ("*", "evaluation/*", "stats/*", "methods/*", "solvers/**/*", "papers/*/processes"):
-        for path in PACKAGE.glob(f"{pattern}.py"):
-            _inspect(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
+    processes = [name for name in _files() if name.endswith(".processes")]
+    code_hash("quantavg.methods.", "quantavg.evaluation.fitting", "quantavg.evaluation.weights", *processes)

@@ -6,13 +6,13 @@ Each imports only what it needs, since hundreds of them start in a run.
 import gc
 import json
 import os
-import shutil
 import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from quantavg.errors import QuantavgError
 from quantavg.files import read_record, say, write, write_record
@@ -20,6 +20,11 @@ from quantavg.pipeline.closing import LISTING
 from quantavg.pipeline.preload import load_kernels, preload
 from quantavg.pipeline.server import delegate, serve
 from quantavg.records import from_record
+
+if TYPE_CHECKING:
+    from quantavg.evaluation.summary import RunRecord
+    from quantavg.pipeline.plan import Plan
+    from quantavg.pipeline.request import StudyRequest
 
 
 def fetch(request: str) -> str:
@@ -85,24 +90,42 @@ def estimate(plan_file: str, output: str) -> str:
     raise QuantavgError("The code or data changed during the run. Run the same command again.")
 
 
-def summarise(plan_file: str, output: str) -> str:
-    from quantavg.analysis.comparison.prediction_table import frame_csv
-    from quantavg.analysis.comparison.result import compared
-    from quantavg.evaluation.replication import judged_summary
+def _gathered(plan_file: str) -> tuple["StudyRequest", "Plan", "RunRecord"]:
+    """A planned study, with its shards read."""
     from quantavg.pipeline.plan import Plan
     from quantavg.pipeline.request import StudyRequest
     from quantavg.pipeline.shards import gather
 
     request = from_record(StudyRequest, read_record(Path(plan_file)))
     planned = Plan(request)
-    run = gather(planned)
+    return request, planned, gather(planned)
+
+
+def summarise(plan_file: str, output: str) -> str:
+    from quantavg.analysis.comparison.result import scored
+    from quantavg.evaluation.replication import judged_summary
+
+    request, planned, run = _gathered(plan_file)
     if request.analysis:
-        comparison = compared(request.features, planned.main)
-        write(Path(output).with_name("predictions.csv"), frame_csv(comparison.predictions))
-        summary = comparison._summary
+        summary = scored(request.features, planned.main).summary
     else:
         summary = judged_summary(planned.study, planned.main, planned.others)
     write_record(Path(output), asdict(request) | replace(summary, run=run).record())
+    return ""
+
+
+def forecasts(plan_file: str, *outputs: str) -> str:
+    """Each output's name ends in its kind, as in lu_su_stock_weights.csv."""
+    from quantavg.analysis.comparison.prediction_table import frame_csv, prediction_frame
+    from quantavg.evaluation.exports import Exports
+
+    request, planned, _ = _gathered(plan_file)
+    exports = Exports(planned.study, planned.main, planned.others)
+    for path in map(Path, outputs):
+        if (kind := path.stem.rpartition("_")[2]) == "predictions":
+            write(path, frame_csv(prediction_frame(planned.main.backtests, request.features)))
+        else:
+            write(path, exports.text(kind))
     return ""
 
 
@@ -136,10 +159,7 @@ def report(results_file: str, *summaries: str) -> str:
     from quantavg.report.sections import chapters
 
     folder = Path(results_file).parent
-    shutil.rmtree(folder / "tables", ignore_errors=True)  # it may hold studies that this run leaves out
     write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries]))
-    for path in (path for summary in summaries for path in Path(summary).parent.glob("*.csv")):
-        write(folder / "tables" / f"{path.parent.name}_{path.name}", path.read_bytes())
     return ""
 
 
@@ -150,7 +170,9 @@ def pdf(source: str) -> str:
     return ""
 
 
-_EACH = (fetch, derive, derive_own, compile_kernels, plan, estimate, summarise, results, figures, report, pdf)
+_EACH = (
+    fetch, derive, derive_own, compile_kernels, plan, estimate, summarise, forecasts, results, figures, report, pdf,
+)  # fmt: skip
 JOBS: dict[str, Callable[..., str]] = {job.__name__: job for job in _EACH}
 
 

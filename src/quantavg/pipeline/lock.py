@@ -26,4 +26,5 @@ def take_lock() -> None:
         return
     for folder in ("data/raw", "data/derived", "results", "reports"):
         for leftover in Path(folder).glob("**/.*.partial"):
-            leftover.unlink(missing_ok=True)
+            if leftover.suffixes[-2:-1] and leftover.suffixes[-2][1:].isdigit():  # as `files.write` names them
+                leftover.unlink(missing_ok=True)

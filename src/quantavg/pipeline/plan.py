@@ -33,18 +33,18 @@ class Batch:
 
     @cached_property
     def _recipe(self) -> bytes:
+        """A hash of all that decides a fit, apart from its sample."""
         design, method = self.design, self.method
-        modules = [path.rpartition(".")[0] for path in (method.estimator, method.transformer) if path]
-        modules = [module for module in modules if module.startswith("quantavg.")]
-        modules.append(type(design.protocol).__module__)
+        measures = design.measures_of(method)
+        paths = [method.estimator, method.transformer or "", *measures]
         if isinstance(design.protocol, Replications):
-            modules.append(design.protocol.process.__module__)
-        code = code_hash("quantavg.evaluation.fitting", *modules)
+            paths.append(design.protocol.process.__module__)
+        code = code_hash("quantavg.evaluation.fitting", *paths)
         if method.library:
             code += version(method.library)
         solvers = self.solver.fits, self.solver.weights
         seed = design.protocol.seed if method.seeded else None
-        return digest(code, method, seed, design.quantiles_of(method), design.measures, design.rearrange, solvers)
+        return digest(code, method, seed, design.quantiles_of(method), measures, solvers)
 
     @property
     def seconds(self) -> float:
@@ -93,7 +93,7 @@ class Plan:
         self.settings = request.settings
         data = {dataset: Data.load(dataset) for dataset in self.study.all_datasets(self.settings)}
         context = Context(request.study, self.settings, data)
-        self.main = Outcome(context, self.study.designs(context), Scores())
+        self.main = Outcome(context, self.study.designs(context), Scores(), self.study.backtester)
         self.others: dict[str, Outcome] = {}
         self._readings = {reading.name: reading for reading in self.study.chosen_readings(self.settings)}
         for name, reading in self._readings.items():

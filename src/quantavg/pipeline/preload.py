@@ -11,6 +11,7 @@ MODULES = {
     "plan": _PLANNING,
     "estimate": (*_PLANNING, "quantavg.solvers.cbc.audit", "scipy.optimize", "scipy.special"),
     "summarise": (*_PLANNING, "arch.bootstrap"),
+    "forecasts": _PLANNING,
     "figures": ("quantavg.report.figures", "matplotlib.backends.backend_pdf", "matplotlib.backends.backend_svg"),
 }
 KERNEL_GROUPS = ("simplex", "others")  # compiled side by side
@@ -43,7 +44,7 @@ def preload(job: str) -> None:
     """Load what every job of this kind would load."""
     for module in MODULES.get(job, ()):
         import_module(module)
-    if job in ("plan", "estimate", "summarise"):
+    if job in ("plan", "estimate", "summarise", "forecasts"):
         from quantavg.pipeline.fingerprint import inspect_package
 
         inspect_package()

@@ -6,13 +6,13 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from quantavg.earlier import CORRECTED_TESTS, RENAMED_READINGS, has_earlier_methods, has_earlier_rules
 from quantavg.errors import InputError, QuantavgError, plural
 from quantavg.evaluation.summary import Summary
 from quantavg.files import read_record
-from quantavg.papers.registry import STUDIES
 from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, read_csv, read_results
-from quantavg.results.drift import CORRECTED_TESTS, drift
+from quantavg.results.drift import drift
 from quantavg.verdicts.judgements import CLAIM_COLUMNS
 
 RECORD = "run.json"  # beside the results
@@ -40,7 +40,7 @@ class Provenance:
     software: str
     seconds: int  # of running time, over all sittings
     resumed: bool = False
-    sittings: tuple[Sitting, ...] = ()  # earlier releases recorded none
+    sittings: tuple[Sitting, ...] = ()
     fitting_seconds: dict[str, int]  # for each study, summed over the cores
     checksums: dict[str, str]  # the SHA-256 of each source
 
@@ -76,8 +76,7 @@ class Reference:
         self.outcomes: dict[str, dict[str, str]] = defaultdict(dict)  # by study and claim
         for row in claims:
             self.outcomes[row["study"]][row["claim"]] = row["outcome"]
-        self.earlier_rules = any("depends_on" not in row for row in claims)  # then only its values can be compared
-        self._earlier_tests = any("strength" not in row for row in claims)  # up to 5e2c565
+        self.earlier_rules, self._earlier_methods = has_earlier_rules(claims), has_earlier_methods(claims)
 
     def _compared(self, summary: Summary) -> tuple[list[Cell], list[Cell]]:
         """The recorded cells and the run's. Under earlier rules, only the kinds of cell that both have."""
@@ -86,14 +85,9 @@ class Reference:
             return recorded, rows
         kind = attrgetter("study", "reading", "exhibit", "method", "metric")
         shared = set(map(kind, rows)) & {
-            kind(cell) for cell in recorded if not (self._earlier_tests and cell.metric in CORRECTED_TESTS)
+            kind(cell) for cell in recorded if not (self._earlier_methods and cell.metric in CORRECTED_TESTS)
         }
         return [cell for cell in recorded if kind(cell) in shared], [cell for cell in rows if kind(cell) in shared]
-
-    def _had_another_main_reading(self, study: str) -> bool:
-        """Whether it is from before one of the study's readings changed places with the main one."""
-        swapped = study in STUDIES and any(reading.formerly for reading in STUDIES[study].readings)
-        return swapped and self._earlier_tests
 
     def _problems(self, summary: Summary, tolerance: float) -> list[str]:
         if self.earlier_rules:
@@ -112,7 +106,7 @@ class Reference:
         study = summary.study
         if summary.on_stand_in:
             return Check(study, "not checked: it ran on stand-in data", checked=False, problems=[])
-        if self._had_another_main_reading(study):
+        if self._earlier_methods and study in RENAMED_READINGS:
             return Check(study, "not checked: the reference has an earlier main reading", checked=False, problems=[])
         checksums = source_checksums(summary)
         other = ", ".join(name for name in checksums if checksums[name] != self.provenance.checksums.get(name))

@@ -9,6 +9,7 @@ from quantavg.analysis.comparison.study import comparison_study
 from quantavg.analysis.data.features import Features, build_features
 from quantavg.analysis.data.observations import Observations
 from quantavg.analysis.settings import AnalysisSettings
+from quantavg.earlier import upgraded_summary
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
@@ -41,7 +42,5 @@ class StudyRequest:
 
 def read_summary(path: Path) -> tuple[Study, Summary]:
     """A summary.json, and the study that it belongs to."""
-    record = read_record(path)
-    if "file" in record["settings"]:  # version 0.1 kept the options of a study on the user's file among its settings
-        record["analysis"] = record["settings"]
+    record = upgraded_summary(read_record(path))
     return from_record(StudyRequest, record).declaration(), Summary.of(record)

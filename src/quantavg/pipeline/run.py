@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from quantavg.errors import InputError
+from quantavg.evaluation.exports import SERIES_FILES, SPLIT_FILES
 from quantavg.files import files_hash, project_root, read_record, sha256
 from quantavg.pipeline.config import Config
 from quantavg.pipeline.fetching import SINCE, FetchRequest
@@ -36,7 +37,6 @@ class Run:
         self.user_files = {name: sha256(read_bytes(path.expanduser())) for name, path in files.items()}
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
         self.summary = f"results/{config.scale}/{{study}}/summary.json"
-        self.predictions = f"results/{config.scale}/{{study}}/predictions.csv"  # of a study on the user's file
         self.plans = [self.plan.format(study=name) for name in self.studies]
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
@@ -51,9 +51,8 @@ class Run:
 
     def working_files(self) -> list[str]:
         """The files that are asked for by name only so that a deleted one is built again."""
-        predictions = [self.predictions.format(study=name) for name in self.user_files]
-        tables = [file for name in self.studies for file in self.tables(name)]
-        return self.summaries + self.plans + predictions + tables + _derived([*self.datasets, *self.user_files])
+        written = [file for name in self.studies for file in (*self.tables(name), *self.forecasts(name))]
+        return self.summaries + self.plans + written + _derived([*self.datasets, *self.user_files])
 
     def derived_files(self, study: str) -> list[str]:
         return _derived([study] if study in self.user_files else self._needs[study])
@@ -72,11 +71,21 @@ class Run:
         return [f"{name}.{kind}" for name in names for kind in ("svg", "pdf")]
 
     def tables(self, study: str) -> list[str]:
-        """The files of each exhibit, and the predictions for a user's file."""
+        """The files of each exhibit."""
         declared = self.studies[study]
-        names = [name for exhibit in declared.exhibits for name in declared.table_files(exhibit)]
-        names += [f"{study}_predictions.csv"] if study in self.user_files else []
-        return [f"{self.reports}/tables/{name}" for name in names]
+        return [
+            f"{self.reports}/tables/{name}" for exhibit in declared.exhibits for name in declared.table_files(exhibit)
+        ]
+
+    def forecasts(self, study: str) -> list[str]:
+        """The forecasts or losses, and the weights, of a study on real data. A simulation has no such files."""
+        analysis = self.config.studies[study].analysis
+        series = (
+            [bool(analysis.time)] if analysis else [DATASETS[name].monthly for name in self.studies[study].datasets]
+        )
+        kinds = sorted({kind for over_time in series for kind in (SERIES_FILES if over_time else SPLIT_FILES)})
+        files = [f"{self.reports}/forecasts/{study}_{kind}.csv" for kind in kinds]
+        return [*files, f"{self.reports}/tables/{study}_predictions.csv"] if analysis else files
 
     def claims_chart(self) -> list[str]:
         wanted = any(study.claims for study in self.studies.values())

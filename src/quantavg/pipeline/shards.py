@@ -18,7 +18,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from quantavg.arrays import stacked
-from quantavg.evaluation.fitting import Solvers, run_task
+from quantavg.evaluation.estimators import Solvers
+from quantavg.evaluation.fitting import run_task
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.settings import SolverSettings
 from quantavg.evaluation.summary import RunRecord
@@ -58,7 +59,7 @@ def read_shard(path: Path, wanted: set[bytes] | None = None) -> StoredShard | No
     check_format(path, about["format"])
     if sorted(arrays) != about["contents"]:
         return None
-    return StoredShard(arrays, about["processor"], about.get("audit", 0))  # the first release recorded none
+    return StoredShard(arrays, about["processor"], about.get("audit", 0))
 
 
 def _earlier_results(shard: Shard, wanted: set[bytes]) -> Stored:
@@ -140,7 +141,7 @@ def _compute(shard: Shard, cbc: "CbcSolver") -> str:
     arrays: Arrays = {}
     fitted, spent = 0, 0.0
     for b, batch in enumerate(shard.batches):
-        names, results = (*RECORDED, *batch.design.measures, *batch.method.measures), []
+        names, results = (*RECORDED, *batch.design.measures_of(batch.method)), []
         for task, key in zip(batch.tasks, keys[b], strict=True):
             if key in earlier and key not in sampled:
                 source, prefix, row = earlier[key]
@@ -173,7 +174,7 @@ def gather(plan: Plan) -> RunRecord:
         arrays = stored.arrays
         processors.add(stored.processor)
         for b, batch in enumerate(shard.batches):
-            names = batch.design.measures + batch.method.measures
+            names = batch.design.measures_of(batch.method)
             pieces[shard.reading, batch.design.name, batch.method.name].append(
                 {name: arrays[f"{b}/{name}"] for name in names}
             )

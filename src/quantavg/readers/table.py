@@ -24,7 +24,6 @@ from quantavg.readers.options import LARGEST_FILE, MOST_ROWS, DateForm, Dialect,
 from quantavg.readers.values import numerals
 from quantavg.readers.values.missing_codes import find_codes
 
-READ_AS_CODE = "was read as a code for missing in"
 _PLACE = re.compile(r"\(?(?:column|#)?([0-9]{1,5})\)?")
 
 
@@ -209,7 +208,8 @@ class Table:
             codes = learnt.codes if learnt else self._find_codes(column, values)
             for code in filter(values.__contains__, codes):
                 values[values == code] = np.nan
-                self._remark(f"Warning: {code:.12g} {READ_AS_CODE} {{}}. --missing none keeps it as a number.", column)
+                fix = "--missing none keeps it as a number."
+                self._remark(f"Warning: {code:.12g} was read as a code for missing in {{}}. {fix}", column)
             self.number_forms[column] = NumberForm(decimal=mark, codes=codes)
             self._numbers[column, percent] = values
         return self._numbers[column, percent].copy()

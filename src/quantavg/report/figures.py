@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from html import escape
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -22,14 +21,10 @@ from quantavg.files import write
 from quantavg.report.agreement import agreement_figure
 from quantavg.report.claims_chart import claims_figure
 from quantavg.report.sections import Chapter
-from quantavg.report.style import COLOURS, DASHES, MARKERS, STYLE, WIDTH
+from quantavg.report.style import COLOURS, MARKERS, SHADES, STYLE, WIDTH, line_style
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import Chart, Layer, Plot, PlotPanel
+from quantavg.results.exhibits import YEAR, Chart, Layer, Plot, PlotPanel
 from quantavg.results.labels import field_name, setting_name, value_name
-
-
-def _style(number: int) -> dict[str, Any]:
-    return {"color": COLOURS[number % 6], "linestyle": DASHES[number % 6]}
 
 
 def _short(text: str, most: int) -> str:
@@ -58,13 +53,26 @@ def _chart_panels(chart: Chart, cells: list[Cell]) -> tuple[list[PlotPanel], int
     return panels, len(acrosses)
 
 
+def _draw_shades(axes: Axes, layer: Layer) -> None:
+    """A column for each x and a row for each whole y, as dark as its share."""
+    columns, places = np.unique(layer.x, return_inverse=True)
+    shades = np.zeros((max(layer.y) + 1, len(columns)))
+    shades[layer.y, places] = layer.shades
+    step = np.diff(columns).min(initial=np.inf) if len(columns) > 1 else 1.0
+    edges = np.append(columns, columns[-1] + step), np.arange(len(shades) + 1) - 0.5
+    mesh = axes.pcolormesh(*edges, shades, cmap=SHADES, vmin=0, vmax=1, rasterized=True)
+    axes.yaxis.set_major_locator(MaxNLocator(7, integer=True))
+    if axes.get_subplotspec().is_last_col():  # type: ignore[union-attr]
+        axes.figure.colorbar(mesh, ax=axes, label="Weight", ticks=[0, 0.5, 1])
+
+
 def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
     kind, x, y, label = layer.kind, layer.x, layer.y, layer.label
     if kind == "estimates":
-        style = {"marker": MARKERS[number % 6], "markersize": 3, "elinewidth": 0.7, **_style(number)}
+        style = {"marker": MARKERS[number % 6], "markersize": 3, "elinewidth": 0.7, **line_style(label, number)}
         axes.errorbar(x, y, layer.errors, label=label, **style)
     elif kind == "line":
-        axes.plot(x, y, label=label, **_style(number))
+        axes.plot(x, y, label=label, **line_style(label, number))
     elif kind == "points":
         axes.plot(x, y, ".", color="0.55", markersize=3, label=label)
     elif kind == "marks":
@@ -73,6 +81,8 @@ def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
         axes.fill_between(x, y, layer.top, color=COLOURS[0], alpha=0.12, linewidth=0)
     elif kind == "bars":
         axes.bar(x, y, color=COLOURS[0], width=0.6)
+    elif kind == "shades":
+        _draw_shades(axes, layer)
     elif kind == "divider":
         axes.axvline(x[0], color="0.3", linestyle=":", linewidth=0.9)
     elif kind == "named_bars":
@@ -84,6 +94,7 @@ def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
 
 
 def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Callable[..., Figure] = Figure) -> Figure:
+    across = min(across, max(len(panels), 1))
     down = max(1, -(-len(panels) // across))
     figure = make(
         figsize=(WIDTH, 0.4 + down * (1.27 if shared_legend else 1.75 if across > 2 else 2.0)), layout="constrained"
@@ -97,15 +108,18 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Calla
             _draw_layer(axes, layer, lines)
             lines += layer.kind in ("line", "estimates")
         axes.set(title=panel.title, xlabel=panel.xlabel, ylabel=_short(panel.ylabel, 30))
-        if panel.layers and np.asarray(panel.layers[0].x).dtype.kind == "i":
+        if panel.xlabel == YEAR or (panel.layers and np.asarray(panel.layers[0].x).dtype.kind == "i"):
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
         if ticks := panel.ticks:
             places = np.linspace(0, len(ticks) - 1, 6 if len(ticks[0]) <= 10 else 3).astype(int)
             axes.set_xticks(places, [ticks[place] for place in places])
-        if not shared_legend and axes.get_legend_handles_labels()[0]:
+    legends = [axes.get_legend_handles_labels() for axes in figure.axes]
+    if shared_legend or (len(legends) > 1 and legends[0][1] and all(legend[1] == legends[0][1] for legend in legends)):
+        figure.legend(*legends[0], loc="outside upper center", ncols=8)
+        return figure
+    for axes, (handles, _) in zip(figure.axes, legends, strict=True):
+        if handles:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    if shared_legend:
-        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
     return figure
 
 

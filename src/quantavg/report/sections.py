@@ -94,8 +94,10 @@ def _points_csv(panels: list[PlotPanel]) -> str:
         for layer in panel.layers:
             if layer.kind not in ("levels", "band", "divider"):
                 name = [str(number), panel.title, layer.label or layer.kind]
-                rows += [[*name, str(x), str(y)] for x, y in zip(layer.x, layer.y, strict=True)]
-    return to_csv(("panel", "title", "series", "x", "y"), rows)
+                columns = (layer.x, layer.y, layer.shades) if layer.kind == "shades" else (layer.x, layer.y)
+                rows += [[*name, *map(str, point)] for point in zip(*columns, strict=True)]
+    header = ("panel", "title", "series", "x", "y", "weight")
+    return to_csv(header[: len(rows[0]) if rows else -1], rows)
 
 
 def section(study: Study, summary: Summary) -> Section:
@@ -103,7 +105,7 @@ def section(study: Study, summary: Summary) -> Section:
     shown = []
     for exhibit in study.exhibits:
         cells = [cell for cell in summary.rows if cell.exhibit in exhibit.sources]
-        if isinstance(exhibit, Plot):
+        if isinstance(exhibit, Plot) and exhibit.key in summary.series:
             grids, csv = [], _points_csv(summary.series[exhibit.key])
         elif isinstance(exhibit, TextTable) and (panels := summary.tables.get(exhibit.key)):
             lines = ([panel.title, *map(str, row)] for panel in panels for row in panel.rows)

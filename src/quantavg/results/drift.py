@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 from quantavg.results.cells import SEEDS, Cell, CellKey
 
-CORRECTED_TESTS = ("dm_p", "kupiec_p", "christoffersen_p")  # releases up to 5e2c565 had them at the wrong size
-
 
 def _name(cell: Cell) -> str:
     fields = ("study", *CellKey._fields, "reading") if cell.reading else ("study", *CellKey._fields)

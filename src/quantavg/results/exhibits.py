@@ -5,18 +5,20 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 Values = Any  # a list or an array
+YEAR = "Year"  # as the label of an axis, it gives it whole years
 
 
 @dataclass(frozen=True)
 class Layer:
     """One series in a panel."""
 
-    kind: Literal["line", "estimates", "points", "marks", "band", "bars", "named_bars", "levels", "divider"]
+    kind: Literal["line", "estimates", "points", "marks", "band", "bars", "named_bars", "levels", "divider", "shades"]
     x: Values = ()
     y: Values = ()
     label: str = ""
     top: Values = ()  # of a band
     errors: Values = ()  # each way from the estimates
+    shades: Values = ()  # from 0 to 1, at each x and y
 
 
 @dataclass(frozen=True, kw_only=True)

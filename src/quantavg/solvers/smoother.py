@@ -33,7 +33,7 @@ class Smoothed(NamedTuple):
     correlation: Floats
     leave_one_out: Floats  # residuals of the unweighted fit
     leave_subject_out: Floats
-    unweighted_coef: Any = None  # absent from estimators pickled by version 0.1
+    unweighted_coef: Any = None  # None in a pickled estimator that is older than this field
 
 
 class _System(NamedTuple):

@@ -1,13 +1,12 @@
 """Every scored forecast of a comparison, from the fits' own predictions."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from quantavg.analysis.backtest.benchmarks import naive_forecasts
+from quantavg.analysis.backtest.held_out import HELD_OUT
 from quantavg.analysis.backtest.postprocessing import (
     ErrorWindow,
     Forecasts,
@@ -15,65 +14,17 @@ from quantavg.analysis.backtest.postprocessing import (
     at_their_quantiles,
     with_given,
 )
+from quantavg.analysis.backtest.rearrangement import PREDICTIONS
+from quantavg.analysis.backtest.shortfall import SHORTFALLS
 from quantavg.analysis.backtest.splitters import HoldoutSplits, RollingOrigins, predicted_rows, splitter_of
 from quantavg.analysis.data.features import Features
-from quantavg.analysis.settings import BENCHMARK, COMBINED
-from quantavg.arrays import Floats, Ints, check_loss
+from quantavg.analysis.settings import COMBINED
+from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
+from quantavg.evaluation.backtest import Backtest
 from quantavg.evaluation.designs import Design
+from quantavg.evaluation.method import BENCHMARK
 from quantavg.evaluation.scores import Scores
-
-
-@dataclass(frozen=True, kw_only=True)
-class Backtest:
-    """The forecasts at one horizon and quantile. Each array has one value for each forecast."""
-
-    design: Design
-    quantile: float
-    rows: Ints  # the observations from which they are made
-    tasks: Ints  # the period forecast, or the split
-    groups: Ints | None
-    weights: Floats  # sampling weights, or ones
-    actual: Floats
-    predictions: dict[str, Floats]  # by method, with the benchmark last
-    shortfalls: dict[str, Floats]  # of the methods that have them
-    aggregated: bool  # whether the target is a sum or mean over the horizon
-    naive: Floats  # a row for each forecast without predictors that a clear winner must beat
-
-    @property
-    def protocol(self) -> RollingOrigins | HoldoutSplits:
-        return splitter_of(self.design)
-
-    @property
-    def methods(self) -> list[str]:
-        """Without the benchmark."""
-        return list(self.predictions)[:-1]
-
-    @property
-    def overlap(self) -> int:
-        """How many successive forecasts share a period."""
-        protocol = self.protocol
-        return -(-(protocol.horizon + protocol.delay) // protocol.step) if isinstance(protocol, RollingOrigins) else 1
-
-    @cached_property
-    def places(self) -> Ints:
-        """The tasks, numbered from 0."""
-        return np.unique(self.tasks, return_inverse=True)[1]
-
-    def by_task(self, values: Floats) -> Floats:
-        """The weighted mean in each period or split."""
-        return np.bincount(self.places, values * self.weights) / np.bincount(self.places, self.weights)
-
-    def loss_of(self, forecasts: Floats) -> Floats:
-        """The mean check loss of these forecasts in each period or split."""
-        return self.by_task(check_loss(self.actual - forecasts, self.quantile))
-
-    @cached_property
-    def losses(self) -> dict[str, Floats]:
-        """Each method's mean check loss in each period or split, the best method first."""
-        losses = {name: self.loss_of(forecasts) for name, forecasts in self.predictions.items()}
-        unit = losses[BENCHMARK].sum() or 1
-        return dict(sorted(losses.items(), key=lambda item: round(item[1].sum() / unit, 9)))
 
 
 def _recorded(design: Design, scores: Scores, measure: str, lengths: list[int]) -> Floats:
@@ -90,7 +41,7 @@ def unadjusted(features: Features, design: Design, scores: Scores) -> tuple[list
     """The observations from which each task predicts, and all members' forecasts as they were made."""
     by_task = predicted_rows(splitter_of(design))
     lengths = list(map(len, by_task))
-    fitted = Forecasts(*(_recorded(design, scores, name, lengths) for name in ("predictions", "shortfalls")))
+    fitted = Forecasts(*(_recorded(design, scores, name, lengths) for name in (PREDICTIONS, SHORTFALLS)))
     rows = np.concatenate(by_task)
     return by_task, with_given(fitted, features.given(design.label.get("horizon", 1))[:, rows], features.settings)
 
@@ -118,7 +69,7 @@ def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made
     training = [splits.training_rows(task) for task in splits.tasks]
     rows = np.concatenate(training)
     given = at_their_quantiles(features.given(1)[:, rows], features.settings)
-    held_out = np.concatenate([_recorded(design, scores, "held_out", list(map(len, training))), given])
+    held_out = np.concatenate([_recorded(design, scores, HELD_OUT, list(map(len, training))), given])
     errors = features.observations.y[rows] - held_out
     seen = new = slice(0, 0)
     for trained in training:
@@ -170,5 +121,6 @@ def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Ba
             predictions=present(made.values[:, q]) | {BENCHMARK: naive[0, q, kept]},
             shortfalls=present(made.shortfalls[:, q]),
             aggregated=settings.aggregate is not None,
-            naive=naive[:, q, kept],
+            overlap=protocol.overlap if isinstance(protocol, RollingOrigins) else 1,
+            naive=tuple(naive[:, q, kept]),
         )

@@ -12,7 +12,7 @@ from quantavg.analysis.data.features import Features
 from quantavg.arrays import Floats, Ints, distinct
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.protocols import RandomSplits, RollingWindows, Sample, derive_seed, digest
+from quantavg.evaluation.protocols import EvaluationProtocol, RandomSplits, RollingWindows, Sample, derive_seed, digest
 
 SPLITS, TRAINING_SHARE = 20, 0.75
 
@@ -40,6 +40,11 @@ def without_group_effects(sample: Sample, groups: Ints, new_groups: Ints) -> Sam
     )
 
 
+def _by_contents(protocol: EvaluationProtocol, tasks: Sequence[int]) -> bytes:
+    """Hash the samples themselves, so that no fit's hash need cover the code that prepares the user's table."""
+    return digest(protocol.seed, list(tasks), [digest(*vars(protocol.sample(task)).values()) for task in tasks])
+
+
 @dataclass(frozen=True, kw_only=True)
 class RollingOrigins(RollingWindows):
     """Rolling-origin evaluation of a series or panel. A task is one fit, named by the first period that it forecasts.
@@ -60,6 +65,11 @@ class RollingOrigins(RollingWindows):
     def _fewest(self) -> int:
         """The complete periods that a window in time holds at least. After a long outage it reaches further back."""
         return min(self.window, max(10, self.window // 4))
+
+    @property
+    def overlap(self) -> int:
+        """How many successive forecasts share a period."""
+        return -(-(self.horizon + self.delay) // self.step)
 
     def available(self, choice: ColumnChoice, origin: int) -> int:
         """How long a window can be at `origin`."""
@@ -159,7 +169,7 @@ class RollingOrigins(RollingWindows):
         return replace(sample, history=history[~np.isnan(history)][-len(rows) :])
 
     def identity(self, tasks: Sequence[int]) -> bytes:
-        return digest(self.seed, list(tasks), [digest(*vars(self.sample(task)).values()) for task in tasks])
+        return _by_contents(self, tasks)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,7 +191,7 @@ class HoldoutSplits(RandomSplits):
         return self.choice.training[self._trains(task)]
 
     def identity(self, tasks: Sequence[int]) -> bytes:
-        return digest(self.seed, self.X, self.y, self.size, self.groups, self.weights, list(tasks))
+        return _by_contents(self, tasks)
 
 
 def known_periods(choice: ColumnChoice, origin: int) -> int:

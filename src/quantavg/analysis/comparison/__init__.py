@@ -1,5 +1,5 @@
 """`compare`: from a backtest to scores, tests, a conclusion and plots."""
 
-from quantavg.moved import moved_from
+from quantavg.earlier import moved_from
 
 __getattr__ = moved_from(__name__)

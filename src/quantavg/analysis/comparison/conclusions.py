@@ -11,8 +11,9 @@ from quantavg.analysis.comparison.inference import group_rates
 from quantavg.analysis.comparison.ranking import Ranking
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.limits import FEWEST_IN_TAIL
-from quantavg.analysis.settings import BENCHMARK, COMBINED, OPTIONS, AnalysisSettings
+from quantavg.analysis.settings import COMBINED, OPTIONS, AnalysisSettings
 from quantavg.evaluation.catalogue import OFFERED
+from quantavg.evaluation.method import BENCHMARK
 from quantavg.results.cells import number
 from quantavg.stats.accuracy import FEWEST_VIOLATIONS
 
@@ -24,7 +25,7 @@ def _where(some: Sequence[Ranking], rankings: Sequence[Ranking]) -> str:
     """Name some quantiles and horizons, such as "τ = 0.1, 0.5 (horizon 1) and τ = 0.5 (horizon 4)"."""
     quantiles, horizons = defaultdict(list), defaultdict(list)
     for ranking in some:
-        quantiles[ranking.backtest.design.label.get("horizon")].append(number(ranking.backtest.quantile))
+        quantiles[ranking.backtest.design.label.get("horizon")].append(number(ranking.backtest.level))
     for horizon, levels in quantiles.items():
         horizons[f"τ = {', '.join(levels)}"].append(str(horizon))
     if len({ranking.backtest.design.name for ranking in rankings}) == 1:
@@ -104,12 +105,12 @@ def _interval(best: str, rankings: Sequence[Ranking]) -> Iterator[str]:
 
 
 def _side(ranking: Ranking) -> str:
-    return "above" if ranking.backtest.quantile > 0.5 else "below"
+    return "above" if ranking.backtest.level > 0.5 else "below"
 
 
 def _in_tail(below: float, ranking: Ranking) -> float:
     """The share of outcomes in the quantile's own tail, from the share below it."""
-    return 1 - below if ranking.backtest.quantile > 0.5 else below
+    return 1 - below if ranking.backtest.level > 0.5 else below
 
 
 def _coverage(best: str, rankings: Sequence[Ranking], features: Features) -> Iterator[str]:
@@ -127,7 +128,7 @@ def _coverage(best: str, rankings: Sequence[Ranking], features: Features) -> Ite
     if wrong := failing("kupiec_p"):
         worst = min(wrong, key=lambda ranking: ranking.methods[best]["kupiec_p"].value)
         cells = worst.methods[best]
-        rate, right = (_in_tail(below, worst) for below in (cells["violation_rate"].value, worst.backtest.quantile))
+        rate, right = (_in_tail(below, worst) for below in (cells["violation_rate"].value, worst.backtest.level))
         place = f"at {_where([worst], rankings)}, " if len(wrong) > 1 else ""
         fixable = not features.settings.calibrate and best not in features.observations.forecast_names
         fixable &= worst.effective_sample.expected >= FEWEST_IN_TAIL

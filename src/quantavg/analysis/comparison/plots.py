@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from quantavg.analysis.backtest.forecasts import Backtest
 from quantavg.analysis.backtest.splitters import RollingOrigins
 from quantavg.analysis.comparison.final_fits import FinalFits
 from quantavg.analysis.data.observations import Observations
-from quantavg.analysis.settings import BENCHMARK
 from quantavg.arrays import Floats
+from quantavg.evaluation.backtest import Backtest
+from quantavg.evaluation.method import BENCHMARK
 from quantavg.results.exhibits import Layer, PlotPanel
 
 MOST_LINES, MOST_BARS = 4, 12
@@ -40,7 +40,7 @@ def _fan_panel(backtests: list[Backtest], observations: Observations, best: str,
     backtests = [backtest for backtest in backtests if best in backtest.predictions]
     first, quantiles = backtests[0], [backtest.quantile for backtest in backtests]
     predictions = np.array([backtest.predictions[best] for backtest in backtests])
-    series = isinstance(first.protocol, RollingOrigins)
+    series = isinstance(first.design.protocol, RollingOrigins)
     if series and first.groups is None:
         return _over_tasks(first, observations, best + suffix, _fan(quantiles, predictions, first.actual))
     last = np.flatnonzero(first.tasks == first.tasks[-1])

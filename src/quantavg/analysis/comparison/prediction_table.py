@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from quantavg.analysis.backtest.forecasts import Backtest
 from quantavg.analysis.backtest.splitters import RollingOrigins
 from quantavg.analysis.data.features import Features
-from quantavg.analysis.settings import BENCHMARK
+from quantavg.evaluation.backtest import Backtest
+from quantavg.evaluation.method import BENCHMARK
 from quantavg.results.cells import inert
 
 
 def _keys(backtest: Backtest, features: Features) -> dict[str, object]:
     """The columns that say what each forecast is of."""
-    observations, protocol, rows = features.observations, backtest.protocol, backtest.rows
+    observations, protocol, rows = features.observations, backtest.design.protocol, backtest.rows
     keys: dict[str, object] = {"split": backtest.tasks + 1, "row": observations.rows[rows]}
     if isinstance(protocol, RollingOrigins):
         labels = dict(observations.labels)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from quantavg.analysis.backtest.forecasts import Backtest
 from quantavg.analysis.comparison.inference import EffectiveSample, clear_winners, effective_sample
+from quantavg.evaluation.backtest import Backtest
 from quantavg.results.cells import Cell
 
 
@@ -39,7 +39,7 @@ def _concerns(cell: Cell, backtest: Backtest) -> bool:
     """Whether a cell belongs to this backtest. An interval belongs to both of its quantiles."""
     ends = map(float, cell["interval"].split(" to ")) if cell.quantile is None else [cell.quantile]
     return cell["horizon"] == backtest.design.label.get("horizon") and any(
-        math.isclose(q, backtest.quantile) for q in ends
+        math.isclose(q, backtest.level) for q in ends
     )
 
 

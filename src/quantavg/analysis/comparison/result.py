@@ -4,13 +4,13 @@ import math
 import os
 from dataclasses import dataclass, replace
 from html import escape
-from itertools import chain, islice, product
+from itertools import islice, product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from quantavg.analysis.backtest.forecasts import backtests
 from quantavg.analysis.backtest.splitters import RollingOrigins, splitter_of
 from quantavg.analysis.comparison.conclusions import best_method, conclusions, predict_commands
 from quantavg.analysis.comparison.final_fits import FinalFits, final_fits
@@ -18,8 +18,7 @@ from quantavg.analysis.comparison.inference import group_rates
 from quantavg.analysis.comparison.plots import comparison_plots
 from quantavg.analysis.comparison.prediction_table import frame_csv, prediction_frame
 from quantavg.analysis.comparison.ranking import Ranking, rank_methods
-from quantavg.analysis.comparison.scores import score_cells
-from quantavg.analysis.comparison.study import comparison_study
+from quantavg.analysis.comparison.study import comparison_cells, comparison_study
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.notes import compared_predictors, comparison_notes, omission_notes
 from quantavg.analysis.settings import AnalysisSettings
@@ -149,29 +148,41 @@ def _coefficients(last: list[FinalFits]) -> tuple[pd.DataFrame, list[TablePanel]
 def _counts(rankings: list[Ranking]) -> str:
     """The periods or splits that are scored."""
     counts = sorted({int(ranking.backtest.places.max()) + 1 for ranking in rankings})
-    protocol = rankings[0].backtest.protocol
+    protocol = rankings[0].backtest.design.protocol
     text = f"{' to '.join(f'{count:,}' for count in dict.fromkeys([counts[0], counts[-1]]))} {protocol.describe()}"
     refit = protocol.refit if isinstance(protocol, RollingOrigins) else 1
     return f"{text}, with a fit every {refit} periods" if refit > 1 else text
 
 
-def compared(features: Features, outcome: Outcome) -> Comparison:
-    """Build the comparison from the scores of every method."""
-    observations, settings = features.observations, features.settings
-    horizons = [list(backtests(features, design, outcome.scores)) for design in outcome.designs]
-    summary = summarise(outcome, chain(*map(score_cells, horizons)))
-    rankings = rank_methods(list(chain(*horizons)), summary.rows)
+class Scored(NamedTuple):
+    """A comparison's summary, with the rankings and the last fits that it rests on."""
+
+    summary: Summary
+    rankings: list[Ranking]
+    last: list[FinalFits]
+
+
+def scored(features: Features, outcome: Outcome) -> Scored:
+    """Score and rank every method's forecasts, and draw the conclusions."""
+    summary = summarise(outcome, comparison_cells(outcome))
+    rankings = rank_methods(outcome.backtests, summary.rows)
     last = list(final_fits(outcome.designs, features))
-    notes = comparison_notes(features, outcome.designs)
-    coefficients, panels = _coefficients(last)
+    horizons = [[backtest for backtest in outcome.backtests if backtest.design is design] for design in outcome.designs]
     summary = replace(
         summary,
         counts={"": _counts(rankings)},
-        data={summary.study: About(status="user", notes=tuple(notes))},
-        series=comparison_plots(horizons, observations, last, best_method(rankings)),
-        tables={"coefficients": panels, "groups": _group_panels(rankings, last, features)},
+        data={summary.study: About(status="user", notes=tuple(comparison_notes(features, outcome.designs)))},
+        series=comparison_plots(horizons, features.observations, last, best_method(rankings)),
+        tables={"coefficients": _coefficients(last)[1], "groups": _group_panels(rankings, last, features)},
         conclusions=(*conclusions(rankings, features), *omission_notes(features, outcome.designs[0])),
     )
+    return Scored(summary, rankings, last)
+
+
+def compared(features: Features, outcome: Outcome) -> Comparison:
+    """Build the comparison from the forecasts of every method."""
+    observations, settings = features.observations, features.settings
+    summary, rankings, last = scored(features, outcome)
     protocol = splitter_of(outcome.designs[0])
     training = {choice.left_out: choice.training for choice in map(protocol.choice_of, protocol.tasks)}
     size = f"{len(distinct(np.concatenate(list(training.values()))))} rows, {plural(len(last[0].names), 'predictor')}"
@@ -179,10 +190,10 @@ def compared(features: Features, outcome: Outcome) -> Comparison:
     unused = [] if settings.time else ["horizon"]
     return Comparison(
         table=_table(rankings).drop(columns=unused),
-        predictions=prediction_frame([ranking.backtest for ranking in rankings], features),
-        coefficients=coefficients.drop(columns=unused),
+        predictions=prediction_frame(outcome.backtests, features),
+        coefficients=_coefficients(last)[0].drop(columns=unused),
         conclusions=list(summary.conclusions),
-        notes=notes,
+        notes=list(summary.data[summary.study].notes),
         _heading=f"{size}; {summary.counts['']} ({'; '.join(labels)}).",
         _settings=replace(settings, methods=()),
         _target=observations.target.name,

@@ -1,15 +1,29 @@
 """A comparison of methods on the user's own file."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import product
 
-from quantavg.analysis.backtest.splitters import HoldoutSplits, RollingOrigins, holdout_splits, rolling_origins
+from quantavg.analysis.backtest.held_out import HELD_OUT
+from quantavg.analysis.backtest.rearrangement import PREDICTIONS
+from quantavg.analysis.backtest.shortfall import SHORTFALLS
+from quantavg.analysis.backtest.splitters import (
+    HoldoutSplits,
+    RollingOrigins,
+    holdout_splits,
+    rolling_origins,
+    splitter_of,
+)
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import InputError
-from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import TESTS
+from quantavg.evaluation.backtest import Backtest
+from quantavg.evaluation.designs import Design, Names
+from quantavg.evaluation.scorer import TESTS, interval_cells, score, shortfall_cells, significance_cells
+from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.study import Outcome, Study
+from quantavg.evaluation.weights import WEIGHTS
 from quantavg.results.cells import Cell, DesignLabel
 from quantavg.results.exhibits import CellTable, Exhibit, Paper, Plot, TextTable
 
@@ -46,11 +60,11 @@ def comparison_designs(features: Features) -> Iterator[Design]:
     settings = features.settings
     if settings.levels:
         raise InputError("A comparison scores the transformed target. Leave out levels, which is for predict and fit.")
-    measures = ["predictions"]
+    measures = [PREDICTIONS]
     if settings.shortfall:
-        measures.append("shortfalls")
+        measures.append(SHORTFALLS)
     if settings.adjusted and not settings.time:
-        measures.append("held_out")
+        measures.append(HELD_OUT)
     for protocol, label in _protocols(features):
         yield Design(
             label=label,
@@ -59,7 +73,6 @@ def comparison_designs(features: Features) -> Iterator[Design]:
             methods=settings.methods_at(label.get("horizon", 1)),
             measures=tuple(measures),
             data="user",
-            rearrange=True,
         )
 
 
@@ -76,14 +89,12 @@ def _exhibits(settings: AnalysisSettings) -> Iterator[Exhibit]:
     if settings.time and settings.group:
         note = note.partition(" Christoffersen")[0] + " Groups: it is the same in every group."
     yield table("tests", TESTS.title, note=note)
-    if settings.time and settings.group:
-        note = "The groups whose rate under the best method departs most from the others'."
-        yield TextTable("groups", "Violation rates by group", note=note, parts=())
+    note = "The groups whose rate under the best method departs most from the others'."
+    yield TextTable("groups", "Violation rates by group", note=note, parts=())
     note = "The score is the width, plus each miss over the chance of its side. Lower is better."
     yield table("interval", "Intervals between two quantiles", note=note, digits=4, panels=(*panels[:-1], "interval"))
-    if settings.shortfall:
-        note = "Both are means over the outcomes that fell beyond the predicted quantile, and should be close."
-        yield table("shortfall", "Expected shortfall", note=note, digits=4)
+    note = "Both are means over the outcomes that fell beyond the predicted quantile, and should be close."
+    yield table("shortfall", "Expected shortfall", note=note, digits=4)
     yield Plot("fan", "The best method's predictions and their violations", parts=())
     note = "A rising line beats the benchmark."
     yield Plot("cumulative", "Loss saved against the benchmark, cumulated", note=note, parts=())
@@ -92,18 +103,51 @@ def _exhibits(settings: AnalysisSettings) -> Iterator[Exhibit]:
     yield TextTable("coefficients", "Coefficients of the linear methods, after averaging", note=note, parts=())
 
 
-def _no_cells(outcome: Outcome) -> Iterator[Cell]:
-    """A study's hash follows this function's module. `compared` makes the cells, since that takes the table too."""
-    return iter(())
+def comparison_cells(outcome: Outcome) -> Iterator[Cell]:
+    """All scores and tests, horizon by horizon. Each quantile begins with its best method."""
+    for design in outcome.designs:
+        backtests = [backtest for backtest in outcome.backtests if backtest.design is design]
+        for backtest in backtests:
+            for method, metric in product(backtest.losses, ("loss", "r2", "behind_best", "violation_rate")):
+                yield score(backtest, "comparison", method, metric)
+        for cells in (significance_cells, shortfall_cells):
+            for backtest in backtests:
+                yield from cells(backtest)
+        yield from interval_cells(backtests)
+
+
+def _with_weights(features: Features, design: Design) -> Design:
+    """The design as the workflow runs it, which writes out every fit's weights."""
+    observations, splitter = features.observations, splitter_of(design)
+    matrix = features.horizons[design.label.get("horizon", 1)]
+    series = isinstance(splitter, RollingOrigins)
+    names = Names(
+        task=dict(observations.labels).__getitem__ if series else lambda split: str(split + 1),
+        predictors=lambda task: tuple(matrix.names(splitter.choice_of(task))),
+        rows=observations.rows if series else observations.rows[splitter.choice_of(0).training],
+        groups=observations.group_names,
+    )
+    return replace(design, measures=(*design.measures, WEIGHTS), names=names)
 
 
 def comparison_study(name: str, settings: AnalysisSettings, features: Callable[[], Features] | None = None) -> Study:
     """The study that the settings declare. Without `features` it can be reported, but not run."""
+
+    def designs(_: object) -> list[Design]:
+        return [_with_weights(features(), design) for design in comparison_designs(features())] if features else []
+
+    def backtester(design: Design, scores: Scores) -> Iterator[Backtest]:
+        from quantavg.analysis.backtest.forecasts import backtests  # planning a run needs no solver
+
+        assert features is not None
+        return backtests(features(), design, scores)
+
     return Study(
         name=name,
         paper=PAPER,
         title=f"Quantiles of {settings.target}",
-        list_designs=lambda _: comparison_designs(features()) if features else (),
-        cells=_no_cells,
+        list_designs=designs,
+        backtester=backtester,
+        cells=comparison_cells,
         exhibits=tuple(_exhibits(settings)),
     )

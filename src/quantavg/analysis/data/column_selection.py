@@ -14,6 +14,7 @@ import numpy as np
 
 from quantavg.analysis.data.observations import Observations, Variable
 from quantavg.arrays import Floats, Ints, Mask, distinct
+from quantavg.earlier import opens_earlier_pickles
 
 MOST_LOST = 0.1  # the share of the rows that columns which the user did not name may cost
 
@@ -50,6 +51,7 @@ def _first(rows: Mask) -> int:
     return int(rows.argmax()) if rows.any() else len(rows)
 
 
+@opens_earlier_pickles
 class DesignMatrix:
     """Every column that a fit may use, with a row for each observation. `horizon` is zero without a time column."""
 
@@ -78,10 +80,6 @@ class DesignMatrix:
         self._since = np.array([self._shows_from(term) for term in terms])
         self._costs: dict[frozenset[str], _Cost] = {}
         self._columns: dict[tuple[frozenset[str], bytes], Ints] = {}
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        """Release 50a026d pickled `_positions` under another name."""
-        vars(self).update({"_positions" if name == "_own" else name: value for name, value in state.items()})
 
     def _arrivals(self, rows: Mask) -> Ints:
         """Each group's first row among those, sorted."""

@@ -10,9 +10,10 @@ from quantavg.analysis.data.lags import PanelIndex, series_advice
 from quantavg.analysis.data.observations import Observations, Variable
 from quantavg.analysis.data.predictors import choose_variables
 from quantavg.analysis.data.rows import TableSource, arrange
-from quantavg.analysis.settings import BENCHMARK, COMBINED, AnalysisSettings
+from quantavg.analysis.settings import COMBINED, AnalysisSettings
 from quantavg.arrays import Floats, distinct
 from quantavg.errors import WARNING, InputError, plural, typed
+from quantavg.evaluation.method import BENCHMARK
 from quantavg.extremes import extreme_problem, extremes, is_moderate
 from quantavg.readers.dates.calendars import Calendar
 from quantavg.readers.table import Table

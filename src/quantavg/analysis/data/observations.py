@@ -1,6 +1,5 @@
 """The user's table as numbers, and its files in `data/derived/`."""
 
-import re
 from dataclasses import asdict, dataclass
 from typing import Self
 
@@ -9,8 +8,8 @@ import pandas as pd
 
 from quantavg.arrays import Floats, Ints, Mask
 from quantavg.datasets.data import read_derived, write_derived
+from quantavg.earlier import noted_codes
 from quantavg.readers.options import DateForm, NumberForm
-from quantavg.readers.table import READ_AS_CODE
 from quantavg.records import from_record
 
 
@@ -25,7 +24,7 @@ class Variable:
     known: bool = False  # in advance
     delay: int = 0
     holes: tuple[int, ...] = ()  # the observations in which the file has no value
-    form: NumberForm | None = None  # None for categories, and in the pickles of earlier releases
+    form: NumberForm | None = None  # None for categories
 
     @property
     def name(self) -> str:
@@ -57,7 +56,7 @@ class Observations:
     time_heading: str = ""
     group_heading: str = ""
     daily: bool = False  # or finer
-    date_form: DateForm = DateForm()  # noqa: RUF009 (it is frozen, and earlier pickles take it from the class)
+    date_form: DateForm = DateForm()  # noqa: RUF009 (it is frozen, and a pickle that lacks it takes the class's)
     notes: tuple[str, ...] = ()
 
     @property
@@ -72,13 +71,9 @@ class Observations:
 
     @property
     def number_forms(self) -> dict[str, NumberForm]:
-        """How each numeric column was read. Earlier releases recorded that only in the notes."""
-        found = [match for note in self.notes if (match := re.search(rf"(\S+) {READ_AS_CODE} (.*)", note))]
-        forms = {}
-        for variable in (self.target, *self.predictors):
-            codes = tuple(float(match[1]) for match in found if repr(variable.column) in match[2])
-            forms[variable.column] = variable.form or NumberForm(codes=codes)
-        return forms
+        """How each numeric column was read."""
+        variables = self.target, *self.predictors
+        return {v.column: v.form or NumberForm(codes=noted_codes(self.notes, v.column)) for v in variables}
 
     def weights_of(self, rows: Ints) -> Floats | None:
         """The sampling weights of those rows, if there are any."""
@@ -102,7 +97,7 @@ class Observations:
         frame, record = read_derived(name)
         record |= {key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups")}
         record["y"] = frame.pop("y").to_numpy()
-        record["levels"] = np.asarray(frame.get("levels", record["y"]))  # earlier releases did not keep them
+        record["levels"] = np.asarray(frame.get("levels", record["y"]))  # an older derived file has none
         record["weights"] = frame.pop("weights").to_numpy() if "weights" in frame else None
         record["forecasts"] = frame.filter(like="f").to_numpy(float)
         return from_record(cls, record | {"values": frame.filter(like="x").to_numpy()})

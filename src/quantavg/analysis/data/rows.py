@@ -126,7 +126,7 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
     wanted += [name for name, _ in settings.given_forecasts]
     table = read_table(source, settings, [*wanted, *settings.dialect.filters], settings.target)
     if like:
-        unrecorded = replace(table.date_form, closes=like.daily)  # as earlier releases read days and hours
+        unrecorded = replace(table.date_form, closes=like.daily)  # for a pickled model that has no date form
         table.learnt, table.date_form = (
             like.number_forms,
             like.date_form if like.date_form != DateForm() else unrecorded,

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from quantavg.analysis.backtest.postprocessing import Forecasts, PostProcessor, with_given
+from quantavg.analysis.backtest.shortfall import tail_levels, tail_mean
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats
-from quantavg.evaluation.fitting import fit_quantiles, tail_levels, tail_mean
+from quantavg.evaluation.fitting import fit_quantiles
 from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import Sample
 from quantavg.regressors import QuantileFits, check_predictions

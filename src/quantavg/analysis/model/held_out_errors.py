@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from quantavg.analysis.backtest.forecasts import error_window, unadjusted
+from quantavg.analysis.backtest.held_out import held_out_predictions
 from quantavg.analysis.backtest.parallel import fit_all
 from quantavg.analysis.backtest.postprocessing import MEMORY, PostProcessor, at_their_quantiles
+from quantavg.analysis.backtest.rearrangement import PREDICTIONS
 from quantavg.analysis.backtest.splitters import RollingOrigins
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.limits import check_size
 from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.fitting import held_out_predictions
 from quantavg.evaluation.protocols import Sample
 from quantavg.methods.calibration import FEWEST_ERRORS
 from quantavg.results.cells import number
@@ -29,9 +30,8 @@ def earlier_errors(features: Features, windows: RollingOrigins, origin: int) -> 
         protocol=windows,
         quantiles=settings.chosen_quantiles,
         methods=settings.methods_at(windows.horizon),
-        measures=("predictions",),
+        measures=(PREDICTIONS,),
         data="user",
-        rearrange=True,
     )
     if windows.tasks:
         check_size(replace(settings, shortfall=False), n=design.shape[0], p=design.shape[1], samples=len(windows.tasks))

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from quantavg.evaluation.catalogue import JMA, QMA, QRIC, SAIC, SBIC, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import TESTS, rolling_cells
+from quantavg.evaluation.scorer import TESTS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import claims, findings, readings
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.common import samples
+from quantavg.papers.common.series import history_exhibits, history_plots, series_cells
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
 from quantavg.stats.unit_root import dickey_fuller
@@ -18,7 +20,7 @@ MONTHS = ("1994-01", "2021-08")
 _QMA = replace(QMA, estimator="quantavg.methods.penalized_tunings.PenalizedTunings", variants={"QMA": {}})
 RIVALS = (_QMA, JMA, SAIC, SBIC, QRIC)
 _NESTED = [list(range(size)) for size in range(1, 13)]
-_ORDERING = "quantavg.methods.screening.UtilityOrdering"
+_ORDERING = "quantavg.methods.ordering.UtilityOrdering"
 METHODS = tuple(replace(with_options(method, candidates=_NESTED), transformer=_ORDERING) for method in RIVALS)
 SERIES_GAP = (
     "The paper's price-earnings, book-to-market and dollar series match no public series at hand, so Goyal and "
@@ -38,7 +40,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         statistics["adf_p"] = dickey_fuller(series.to_numpy(), regression="n", maxlag=0, autolag=None)[1]
         variable = {"variable": column.removeprefix("level:")}
         yield from samples.data_cells(data, "table_2", variable, statistics, samples.covers(data, MONTHS))
-    yield from rolling_cells(outcome, r2_exhibit="table_3", rate_exhibit="table_3")
+    yield from series_cells(outcome, r2_exhibit="table_3", rate_exhibit="table_3")
 
 
 STUDIES = (
@@ -58,8 +60,10 @@ STUDIES = (
                 columns=("metric", "method"),
                 digits=4,
             ),
+            *history_exhibits("QMA"),
             TESTS,
         ),
+        series=partial(history_plots, method="QMA"),
         parts=(findings.STOCK,),
         claims=claims.STOCK,
         gap=f"{SERIES_GAP} The paper does not state the predictors' timing, or QMA's penalty and grid.",

@@ -55,7 +55,6 @@ CRITERION_TUNING = Reading(
     change="Cross-validation minimises the whole weight criterion on the validation rows, penalties included.",
     source="Section 2.3, taken literally. A penalty sized for the training rows then meets the misfit of a quarter as "
     "many, and in most stock windows every weight at the median is zero.",
-    formerly="loss_tuning",
     revisions={"QMA": {"tuning": "criterion", "weight_solver": None}},
     covers=lambda cell: cell.exhibit == "text" or _of_qma(cell),
 )
@@ -71,7 +70,7 @@ def _bound(name: str, title: str, change: str, choose: Callable[[Floats], Floats
         found_afterwards=True,
         looks_ahead=True,
         design=_only_quoted,
-        rescored=lambda measures: (
+        rescored=lambda _, measures: (
             {**measures, "loss": choose(measures["grid_loss"])} if "grid_loss" in measures else measures
         ),
         covers=lambda cell: cell.metric == "gain_percent",

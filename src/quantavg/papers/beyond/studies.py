@@ -6,14 +6,15 @@ from functools import partial
 
 from quantavg.evaluation.catalogue import CSA, GENERAL, JMA, L1QR, QRIC, SAIC, SBIC
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import TESTS, rolling_cells, rolling_r2, split_r2
 from quantavg.evaluation.protocols import RandomSplits
+from quantavg.evaluation.scorer import TESTS, score
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.bao import empirical as bao
 from quantavg.papers.bao.readings import CRITERION_TUNING, QMA_FOLDS
 from quantavg.papers.beyond import claims, readings
 from quantavg.papers.beyond.paper import PAPER
 from quantavg.papers.common import samples
+from quantavg.papers.common.series import history_exhibits, history_plots, series_cells
 from quantavg.papers.gao import empirical as gao
 from quantavg.papers.lee_shin.empirical import FOREST
 from quantavg.papers.lu_su import empirical as lu_su
@@ -40,13 +41,14 @@ def _all_methods(context: Context) -> Iterator[Design]:
 
 def _r2_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
     for result in outcome.scores.each(*outcome.designs):
-        protocol = result.design.protocol
-        r2 = split_r2(result, protocol.test_ratio) if isinstance(protocol, RandomSplits) else rolling_r2(result)
-        yield result.cell(exhibit, "r2", r2)
+        if isinstance(protocol := result.design.protocol, RandomSplits):
+            yield result.cell(exhibit, "r2", samples.split_r2(result, protocol.test_ratio))
+    for backtest in outcome.backtests:
+        yield from (score(backtest, exhibit, method, "r2") for method in backtest.methods)
 
 
 def _recent_cells(outcome: Outcome) -> Iterator[Cell]:
-    return rolling_cells(outcome, r2_exhibit="continued", rate_exhibit="continued")
+    return series_cells(outcome, r2_exhibit="continued", rate_exhibit="continued")
 
 
 def _continued(context: Context, name: str) -> Context:
@@ -80,7 +82,7 @@ def _timing(context: Context) -> Iterator[Design]:
 _CONTINUED = CellTable(
     "continued", "Forecasts after the paper's last month", rows=("quantile", "window"), panels=("metric",)
 )
-_continuation = partial(Study, paper=PAPER, cells=_recent_cells, exhibits=(_CONTINUED, TESTS))
+_continuation = partial(Study, paper=PAPER, cells=_recent_cells)
 STUDIES = (
     Study(
         name="all_methods",
@@ -108,6 +110,8 @@ STUDIES = (
         title="Lu and Su's and Lee and Shin's stock returns, continued",
         datasets=("stock",),
         list_designs=_recent_stock,
+        exhibits=(_CONTINUED, *history_exhibits("CSA"), TESTS),
+        series=partial(history_plots, method="CSA"),
         claims=claims.RECENT_STOCK,
     ),
     _continuation(
@@ -115,6 +119,8 @@ STUDIES = (
         title="Bao, Cai, Sun and Wang's stock returns, continued",
         datasets=("macro",),
         list_designs=_recent_macro,
+        exhibits=(_CONTINUED, *history_exhibits("QMA"), TESTS),
+        series=partial(history_plots, method="QMA"),
         claims=claims.RECENT_MACRO,
         readings=(CRITERION_TUNING,),
         reseeded=QMA_FOLDS,
@@ -126,7 +132,8 @@ STUDIES = (
         datasets=("cpi",),
         list_designs=gao.designs,
         cells=lambda outcome: gao.error_cells(outcome, "continued"),
-        exhibits=(replace(_CONTINUED, rows=("window",), digits=4), gao.MEAN_TESTS),
+        exhibits=(replace(_CONTINUED, rows=("window",), digits=4), *gao.HISTORY, gao.MEAN_TESTS),
+        series=partial(history_plots, method="LsoMA"),
         claims=claims.RECENT_CPI,
     ),
     Study(

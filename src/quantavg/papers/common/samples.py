@@ -1,6 +1,6 @@
 """The samples of the studies on real data: periods, windows and splits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,15 +9,18 @@ import numpy as np
 
 from quantavg.datasets.data import Data
 from quantavg.errors import InputError, plural
-from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import FORECAST_MEASURES
+from quantavg.evaluation.backtest import SERIES_MEASURES
+from quantavg.evaluation.designs import Design, Names
 from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
+from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context
+from quantavg.evaluation.weights import WEIGHTS
 from quantavg.readers.dates.forms import month_label, month_number
 from quantavg.readers.options import some
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
+from quantavg.stats.standard_errors import Estimate, mean
 
 data_table = partial(CellTable, rows=("variable",), columns=("metric",), parts=())  # for statistics of the data itself
 
@@ -67,6 +70,12 @@ def covers(data: Data, months: tuple[str, str]) -> bool:
     return data.frame["y"].dropna().index.tolist() == list(range(first, last + 1))
 
 
+def names_of(data: Data, task: Callable[[int], str]) -> Names:
+    """The names of a data set's columns and complete rows, with that way to name a task."""
+    predictors = tuple(data.predictors())
+    return Names(task=task, predictors=lambda _: predictors, rows=data.arrays()[2])
+
+
 def rolling_designs(
     context: Context,
     data: Data,
@@ -84,8 +93,9 @@ def rolling_designs(
             protocol=rolling_windows(context, data, window),
             quantiles=settings.quantiles,
             methods=methods,
-            measures=FORECAST_MEASURES,
+            measures=SERIES_MEASURES,
             data=data.status,
+            names=names_of(data, month_label),
             comparable=comparable,
         )
 
@@ -96,7 +106,7 @@ def split_designs(
     methods: tuple[Method, ...],
     *,
     paper_count: int = 0,
-    measures: tuple[str, ...] = FORECAST_MEASURES,
+    losses: tuple[str, ...] = ("loss",),
     log: bool = False,
     part: str = "",
 ) -> Iterator[Design]:
@@ -114,11 +124,17 @@ def split_designs(
             ),
             quantiles=context.settings.quantiles,
             methods=methods,
-            measures=measures,
+            measures=(*losses, "benchmark_loss", WEIGHTS),
+            names=names_of(data, lambda split: str(split + 1)),
             data=data.status,
             part=part,
             paper_count=paper_count,
         )
+
+
+def split_r2(result: Result, overlap: float = 0.0) -> Estimate:
+    """The mean over splits of each split's R²."""
+    return mean(1 - result["loss"] / result["benchmark_loss"], overlap)
 
 
 def data_cells(

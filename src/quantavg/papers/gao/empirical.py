@@ -2,21 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
+from quantavg.evaluation.backtest import SERIES_MEASURES
 from quantavg.evaluation.catalogue import LSOMA, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import TESTS, significance_cells
+from quantavg.evaluation.method import BENCHMARK
+from quantavg.evaluation.scorer import TESTS, score
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
+from quantavg.papers.common.series import history_exhibits, tests_of
 from quantavg.papers.gao import claims, findings, readings
 from quantavg.papers.gao.paper import PAPER
 from quantavg.papers.gao.plots import cpi_plots
+from quantavg.readers.dates.forms import month_label
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable, Plot
 from quantavg.sources.cpi import LAGS
-from quantavg.stats.standard_errors import Estimate, mean, median_terms
 from quantavg.stats.unit_root import dickey_fuller
 
 MONTHS = ("2000-01", "2014-12")
@@ -35,12 +39,13 @@ FAMILY = replace(
 SERIES_FAMILY = with_options(FAMILY, time_series=True, spline_order=3)
 _NESTED = [list(range(order)) for order in range(1, 6)]
 METHODS = (
-    with_options(SERIES_FAMILY, candidates=_NESTED, smooth=[5]),
+    replace(with_options(SERIES_FAMILY, candidates=_NESTED, smooth=[5]), measures=("smoothing_",)),
     replace(
         with_options(LSOMA, time_series=True, candidates=[[*lags, 5] for lags in _NESTED], lag_orders=[1, 2, 3, 4, 5]),
         name="LsoMA_L",
     ),
 )
+HISTORY = history_exhibits("LsoMA", benchmark="last month's value")
 MEAN_TESTS = replace(TESTS, rows=("window",), note=TESTS.note.partition(" Kupiec")[0])
 
 
@@ -54,21 +59,20 @@ def designs(context: Context) -> Iterator[Design]:
             protocol=samples.rolling_windows(context, data, window, lost=max(LAGS)),
             quantiles=(None,),
             methods=METHODS,
-            measures=("loss", "benchmark_loss", "prediction"),
+            measures=SERIES_MEASURES,
+            names=samples.names_of(data, month_label),
             data=data.status,
             comparable=comparable,
         )
 
 
 def error_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
-    """Standard errors are the paper's: those of an independent sample, times √(π/2) for the median."""
-    for design in outcome.designs:
-        for result in outcome.scores.each(design):
-            loss, naive = result["loss"], result["benchmark_loss"]
-            median = Estimate(float(np.median(loss)), mean(loss).std_error * (np.pi / 2) ** 0.5, median_terms(loss))
-            yield result.cell(exhibit, "mean_squared_error", mean(loss), no_skill=naive.mean())
-            yield result.cell(exhibit, "median_squared_error", median, no_skill=float(np.median(naive)))
-        yield from significance_cells(design, outcome.scores)
+    """Each method's mean and median squared error, and the tests."""
+    for backtest in outcome.backtests:
+        for method, metric in product(backtest.methods, ("mean_squared_error", "median_squared_error")):
+            no_skill = score(backtest, exhibit, BENCHMARK, metric).value
+            yield replace(score(backtest, exhibit, method, metric), no_skill=no_skill)
+    yield from tests_of(outcome)
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
@@ -121,6 +125,7 @@ STUDIES = (
                 note="Left of the dotted line are the first window's fitted values, which are no forecasts. Right of "
                 "it are one-month forecasts.",
             ),
+            *HISTORY,
             MEAN_TESTS,
         ),
         parts=(findings.CPI,),

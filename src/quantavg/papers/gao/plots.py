@@ -12,7 +12,8 @@ from quantavg.evaluation.fitting import fit_method
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.study import Outcome
 from quantavg.papers.common import samples
-from quantavg.results.exhibits import Layer, PlotPanel
+from quantavg.papers.common.series import history_plots
+from quantavg.results.exhibits import YEAR, Layer, PlotPanel
 from quantavg.stats.autocorrelation import partial_autocorrelations
 
 
@@ -31,7 +32,7 @@ def _forecast_panel(outcome: Outcome, design: Design, actual: Layer) -> PlotPane
         layers.append(
             Layer("line", years, np.append(fitted, outcome.scores.at(design, None)[name]["prediction"]), name)
         )
-    return PlotPanel(title=f"T = {design.label['window']}", ylabel="Percent", layers=layers)
+    return PlotPanel(title=f"T = {design.label['window']}", xlabel=YEAR, ylabel="Percent", layers=layers)
 
 
 def _forecast_panels(outcome: Outcome, series: pd.Series) -> list[PlotPanel]:
@@ -65,4 +66,5 @@ def cpi_plots(outcome: Outcome) -> dict[str, list[PlotPanel]]:
         "figure_4": _lag_panels(series.to_numpy()),
         "figure_5": [_autocorrelation_panel(series.to_numpy())],
         "figure_6": _forecast_panels(outcome, series),
+        **history_plots(outcome, "LsoMA"),
     }

@@ -1,6 +1,6 @@
 """Lee and Shin (2023), section 5: stock returns and wages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -8,39 +8,36 @@ import numpy as np
 
 from quantavg.evaluation.catalogue import BAG, CSA, JMA, L1QR, L2QR, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import TESTS, rolling_r2, significance_cells, split_r2
+from quantavg.evaluation.scorer import TESTS, score
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
+from quantavg.papers.common.series import history_exhibits, history_plots, tests_of
 from quantavg.papers.lee_shin import claims, findings, readings
 from quantavg.papers.lee_shin.paper import PAPER
 from quantavg.papers.lu_su import empirical as lu_su
 from quantavg.papers.lu_su.readings import SAME_MONTH
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
-from quantavg.stats.standard_errors import Estimate, mean, series_mean
+from quantavg.stats.standard_errors import mean
 
 FOREST = with_options(BAG, min_samples_split=11)  # quantregForest's node size of 10
-METHODS = (replace(CSA, measures=("subset_size_",)), JMA, L1QR, FOREST, L2QR)
+METHODS = (CSA, JMA, L1QR, FOREST, L2QR)
 RIVALS_GAP = (
     "The paper does not give the penalty constant of L1QR, the scaling of L2QR or the learner of BAG, so these "
     "three rest on the stated readings. Ranks and winning ratios depend on all five methods."
 )
 
 
-def _cells(outcome: Outcome, exhibit: str, score: Callable[[Result], Estimate]) -> Iterator[Cell]:
-    for design in outcome.designs:
-        for quantile in design.quantiles:
-            results = outcome.scores.at(design, quantile)
-            r2 = {method: score(result) for method, result in results.items()}
-            for method, result in results.items():
-                yield result.cell(exhibit, "r2", r2[method])
-                yield result.cell(exhibit, "rank", 1 + sum(other.value > r2[method].value for other in r2.values()))
-            csa = results["CSA"]
-            sizes = csa["subset_size_"]
-            half = design.shape[1] // 2
-            yield csa.cell(exhibit, "mean_k", mean(sizes) if design.paper_count else sizes.mean(), no_skill=half)
-            yield csa.cell(exhibit, "median_k", float(np.median(sizes)), no_skill=half)
+def _table_cells(r2: list[Cell], csa: Result) -> Iterator[Cell]:
+    """One row of a table: the methods' R², their ranks, and CSA's subset size."""
+    for cell in r2:
+        rank = 1 + sum(other.value > cell.value for other in r2)
+        yield cell
+        yield replace(cell, metric="rank", value=float(rank), std_error=np.nan, terms=None)
+    sizes, half, exhibit = csa["subset_size_"], csa.design.shape[1] // 2, r2[0].exhibit
+    yield csa.cell(exhibit, "mean_k", mean(sizes) if csa.design.paper_count else sizes.mean(), no_skill=half)
+    yield csa.cell(exhibit, "median_k", float(np.median(sizes)), no_skill=half)
 
 
 def _stock_designs(context: Context) -> Iterator[Design]:
@@ -48,15 +45,22 @@ def _stock_designs(context: Context) -> Iterator[Design]:
 
 
 def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
-    yield from _cells(outcome, "table_8", rolling_r2)
-    for design in outcome.designs:
-        for result in outcome.scores.each(design):
-            yield result.cell("violations", "violation_rate", series_mean(result["violation"]))
-        yield from significance_cells(design, outcome.scores)
+    for backtest in outcome.backtests:
+        r2 = [score(backtest, "table_8", method, "r2") for method in backtest.methods]
+        yield from _table_cells(r2, outcome.scores.at(backtest.design, backtest.quantile)["CSA"])
+        yield from (score(backtest, "violations", method, "violation_rate") for method in backtest.methods)
+    yield from tests_of(outcome)
 
 
 def _wage_designs(context: Context) -> Iterator[Design]:
     return samples.split_designs(context, context.data["wage"], METHODS, paper_count=lu_su.SPLITS, log=True)
+
+
+def _wage_cells(outcome: Outcome) -> Iterator[Cell]:
+    for design in outcome.designs:
+        for results in (outcome.scores.at(design, quantile) for quantile in design.quantiles):
+            r2 = [result.cell("table_9", "r2", samples.split_r2(result)) for result in results.values()]
+            yield from _table_cells(r2, results["CSA"])
 
 
 _table = partial(
@@ -76,8 +80,10 @@ STUDIES = (
         exhibits=(
             _table("table_8", "Out-of-sample R² for the stock returns", rows=("quantile", "window")),
             CellTable("violations", "Out-of-sample violation rate", rows=("quantile", "window"), extra=True),
+            *history_exhibits("CSA"),
             TESTS,
         ),
+        series=partial(history_plots, method="CSA"),
         parts=(findings.STOCK,),
         claims=claims.STOCK,
         gap=f"{lu_su.STOCK_GAP} {RIVALS_GAP}",
@@ -91,7 +97,7 @@ STUDIES = (
         title="Wages",
         datasets=("wage",),
         list_designs=_wage_designs,
-        cells=lambda outcome: _cells(outcome, "table_9", split_r2),
+        cells=_wage_cells,
         exhibits=(_table("table_9", "Out-of-sample R² for the log wage", rows=("quantile", "n")),),
         parts=(findings.WAGE,),
         claims=claims.WAGE,

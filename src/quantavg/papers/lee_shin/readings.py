@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from quantavg.evaluation.catalogue import with_options
 from quantavg.evaluation.readings import Reading, other_folds, replacing, together, with_estimator
 from quantavg.papers.lu_su import readings as lu_su
@@ -58,7 +60,7 @@ SEPARATE_DRAWS = Reading(
     source="BAG's mean errors match, but it loses to CSA more often than published. Each rival was tried so.",
     found_afterwards=True,
     among="four",
-    unpaired=("BAG",),
+    rescored=lambda method, measures: {"loss": np.roll(measures["loss"], 1)} if method == "BAG" else measures,
     covers=lambda cell: cell.metric == "winning_ratio" or (cell.method, cell.metric) == ("BAG", "loss_to_csa"),
 )
 STOCK = (*lu_su.STOCK, RAW_RIDGE, MEAN_RIDGE, RAW_LASSO)

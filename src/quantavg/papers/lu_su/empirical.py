@@ -5,9 +5,10 @@ from functools import partial
 
 from quantavg.evaluation.catalogue import AIC, BIC, CV, JMA, QRIC, SAIC, SBIC
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.forecasts import TESTS, rolling_cells, split_r2
+from quantavg.evaluation.scorer import TESTS
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
+from quantavg.papers.common.series import history_exhibits, history_plots, series_cells
 from quantavg.papers.lu_su import claims, findings, readings
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.results.cells import Cell
@@ -30,7 +31,7 @@ def _stock_designs(context: Context) -> Iterator[Design]:
 def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
     data = samples.study_months(outcome.context, "stock")
     yield from samples.correlation_cells(data, "table_1", samples.covers(data, MONTHS))
-    yield from rolling_cells(outcome, r2_exhibit="table_2", rate_exhibit="table_3")
+    yield from series_cells(outcome, r2_exhibit="table_2", rate_exhibit="table_3")
 
 
 def _wage_designs(context: Context) -> Iterator[Design]:
@@ -42,7 +43,7 @@ def _wage_designs(context: Context) -> Iterator[Design]:
 def _wage_cells(outcome: Outcome) -> Iterator[Cell]:
     yield from samples.correlation_cells(outcome.context.data["wage"], "table_4")
     for result in outcome.scores.each(*outcome.designs):
-        yield result.cell("table_5_log" if result.design.part else "table_5", "r2", split_r2(result))
+        yield result.cell("table_5_log" if result.design.part else "table_5", "r2", samples.split_r2(result))
 
 
 STUDIES = (
@@ -57,8 +58,10 @@ STUDIES = (
             samples.data_table("table_1", "Regressors for the stock returns"),
             _stock_table("table_2", "Out-of-sample R² for the stock returns"),
             _stock_table("table_3", "Out-of-sample violation rate"),
+            *history_exhibits("JMA"),
             TESTS,
         ),
+        series=partial(history_plots, method="JMA"),
         parts=(findings.STOCK,),
         claims=claims.STOCK,
         gap=STOCK_GAP,

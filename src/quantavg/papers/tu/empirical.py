@@ -10,6 +10,7 @@ from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import Bootstrap
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Context, Outcome, Study
+from quantavg.evaluation.weights import WEIGHTS
 from quantavg.papers.common import samples
 from quantavg.papers.tu import claims, findings, readings
 from quantavg.papers.tu.paper import PAPER
@@ -43,15 +44,17 @@ def error_cells(result: Result, exhibit: str, metrics: dict[str, str], unit: flo
 def _designs(context: Context) -> Iterator[Design]:
     data, quantiles = context.data["bodyfat"], context.settings.quantiles
     methods = tuple(method for method in METHODS if 0.5 in quantiles or method.quantiles is None)
-    yield from samples.split_designs(context, data, methods, paper_count=COUNT, measures=(*RECORDED, "end_line_loss"))
+    losses = (*RECORDED, readings.END_LINE_LOSS)
+    yield from samples.split_designs(context, data, methods, paper_count=COUNT, losses=losses)
     bootstrap = Bootstrap(context.seed("bootstrap"), *data.arrays()[:2], context.settings.count)
     yield Design(
         label={},
         protocol=bootstrap,
         quantiles=(0.5,),
         methods=METHODS,
-        measures=("intercept_", "weights_"),
+        measures=("intercept_", WEIGHTS),
         data=data.status,
+        names=samples.names_of(data, str),
         part="bootstrap",
     )
 
@@ -62,7 +65,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         yield from error_cells(result, "table_7", LOSSES, unit=100)
     for result in outcome.scores.each(*outcome.of("bootstrap")):
         resampled = replace(result, design=replace(result.design, paper_count=COUNT))
-        for j, weights in enumerate(np.column_stack([result["intercept_"], result["weights_"]]).T):
+        for j, weights in enumerate(np.column_stack([result["intercept_"], result[WEIGHTS][..., 0]]).T):
             label = {"term": f"w{j}"}
             yield result.cell("table_8", "weight", weights[0], design=label)
             yield resampled.cell("table_8", "weight_sd", standard_deviation(weights[1:]).value, design=label)

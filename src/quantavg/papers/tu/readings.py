@@ -7,6 +7,8 @@ from quantavg.evaluation.protocols import Bootstrap, Replications
 from quantavg.evaluation.readings import Reading, other_folds, together, with_estimator
 from quantavg.results.cells import Cell
 
+END_LINE_LOSS = "quantavg.methods.end_lines.end_line_loss"  # a measure
+
 
 def _off_median(cell: Cell) -> bool:
     """Whether the cell is an error away from the median, where reversing the sign changes it."""
@@ -99,7 +101,7 @@ END_LINES = Reading(
     source="The paper does not say. Suggested by how much the printed errors of SMAMP and PSMAMP vary over the splits.",
     found_afterwards=True,
     among="two",
-    measures={"loss": "end_line_loss"},
+    measures={"loss": END_LINE_LOSS},
     covers=lambda cell: cell.metric.startswith("mpe_out"),
 )
 BODYFAT_ACCOUNT = together(REVERSED, UNIT_CONSTANT, LOCAL_CONSTANT)

@@ -44,7 +44,12 @@ class Reweighted:
         return coef
 
     def _in_the_band(self, weights: Floats) -> Floats:
-        """NaN where the band proves nothing. The linear share is two far rows for each column, one for either sign."""
+        """Refit under each row of weights from the rows near the fitted plane alone.
+
+        A row outside that band keeps its side, so its loss is linear in the coefficients. The sum of those losses
+        enters as two far rows for each column, one for either sign. If a refit moves an outside row across the
+        plane, it need not be the optimum: its coefficients are then NaN, and the caller solves it on all rows.
+        """
         X, near, residuals = self._rows.X, self._near, self._residuals
         slopes = np.where(near, 0.0, self._quantile - (residuals < 0))
         sizes, far = np.sqrt(np.einsum("ij,ij->j", X, X) / len(X)), FAR * np.median(np.abs(residuals))
