@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs/workflow.svg"
-STUDY = "lu_su_wage"  # any with figures; each such study has a rule figures_STUDY
+STUDY = "lu_su_wage"  # any on real data; each has its own rules figures_STUDY and forecasts_STUDY
 CAPTIONS = {
     "fetch": "get the data",
     "derive": "transform it",
@@ -16,6 +16,7 @@ CAPTIONS = {
     "plan": "list the fits",
     "estimate": "each method on each<br/>window, split or draw",
     "summarise": "compare with<br/>the paper",
+    "forecasts": "and weights",
     "results": "CSV files",
     "figures": "charts",
     "report": "HTML, LaTeX",
