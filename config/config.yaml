@@ -16,6 +16,7 @@ solver:
 data:
   stand_in: true # false makes missing stock or CPI data an error
   files: {} # your own copies, such as {goyal_welch: PredictorData2024.xlsx, cpi: cpi.csv}
+  prepared: {} # tables ready for analysis, such as {stock: {file: authors.xlsx, columns: {month: yyyymm, y: exret}}}
   cpi_units: auto # of your CPI file: percent, index or previous_year_100
   fred_vintage: null # a date, such as 2021-09-30, for FRED's data as it stood that day
   timeout: 20 # seconds for one attempt at a download
@@ -120,6 +121,12 @@ scales:
     recent_macro: *short
     recent_cpi: *short
     stock_timing: {<<: *tiny, step: 199}
+
+# Your methods, beside the papers' in their tables. docs/your-method.md shows how.
+#   extra_methods:
+#     EW: {estimator: "my_methods.py:EqualWeights", studies: [lu_su_wage]}
+#     FromR: {forecasts: {lu_su_wage: from_r.csv}}
+extra_methods: {}
 
 # Studies on your own files, with the options of `quantavg compare`:
 #   own_studies:

@@ -5,7 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from quantavg.analysis.data.loading import read_observations
-from quantavg.evaluation.replication import judged_summary
+from quantavg.evaluation.replication import judged_summary, with_extras
 from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import jobs, shards
@@ -25,7 +25,7 @@ def configured(name, counts=None, **changes):
         read_observations(analysis.file, analysis).save(name)
         return config
     for dataset in STUDIES[name].all_datasets(config.studies[name].settings):
-        states = {source: store.acquire(source, config.fetch) for source in derived.DATASETS[dataset].sources}
+        states = {source: store.acquire(source, config.fetch) for source in derived.sources_of(dataset, config.derive)}
         derived.derive(dataset, config.derive, states)
     return config
 
@@ -52,7 +52,10 @@ def run(planned):
     """The summary, and how many samples had to be fitted for it."""
     lines = [shards.compute_shard(shard) for shard in planned.shards() if not shard.path.exists()]
     shards.gather(planned)
-    return judged_summary(planned.study, planned.main, planned.others), sum(int(line.split()[2]) for line in lines)
+    summary = judged_summary(planned.study, planned.main, planned.others)
+    return with_extras(summary, planned.study, planned.extended, planned.extras), sum(
+        int(line.split(": ")[1].split()[0]) for line in lines
+    )
 
 
 def script(path):

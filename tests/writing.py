@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
+from quantavg.readers.dates.periods import check_periods, column_calendar
+
 DATE_FORMS = {
     "M": [
         "{y}-{m:02}", "{y}{m:02}", "{y}M{m:02}", "{y}m{m}", "{y}:{m:02}", "{y}年{m:02}月份", "{y}年{m}月",
@@ -114,3 +116,11 @@ def files(draw, workbooks=False):
         csv.writer(text, delimiter=delimiter).writerows(rows)
         content = text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])))
     return draw(st.sampled_from(PACKINGS))(content), list(periods.astype(str))[order], y[order], x[order]
+
+
+def unbroken_calendar(table, name):
+    """Read a column of dates in which no period may be skipped or repeated."""
+    column = table.find(name)
+    calendar = column_calendar(table, column)
+    check_periods(table, column, calendar)
+    return calendar

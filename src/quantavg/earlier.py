@@ -71,7 +71,7 @@ def install() -> None:
 # Pickles also hold attributes. For each class, those that older pickles lack, and those that they name otherwise.
 ADDED: dict[str, Callable[[], dict[str, Any]]] = {
     "PenalizedAveraging": lambda: {"path_penalty": "lasso", "tuning": "loss"},  # in a fitted estimator
-    "Summary": lambda: {"tallies": {}, "gaps": {}},  # in a comparison
+    "Summary": lambda: {"tallies": {}, "gaps": {}, "extras": {}},  # in a comparison
 }
 RENAMED = {"DesignMatrix": {"_own": "_positions"}}  # in a model
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from writing import unbroken_calendar
 
 from quantavg.errors import InputError
-from quantavg.readers.dates.periods import unbroken_calendar
 from quantavg.readers.options import Dialect
 from quantavg.readers.table import Table
 

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from openpyxl import Workbook
+from writing import unbroken_calendar
 
 from quantavg.errors import InputError
-from quantavg.readers.dates.periods import unbroken_calendar
 from quantavg.readers.options import Dialect
 from quantavg.readers.table import Table
 

@@ -33,6 +33,7 @@ rule derive:
     params:
         code=rule_hash("derive"),
         settings=RUN.derive_settings(),
+        prepared=lambda wildcards: RUN.prepared.get(wildcards.dataset),
     shell:
         "job {log} derive {wildcards.dataset} {params.settings:q}"
 

@@ -52,7 +52,7 @@ rule estimate:
         "results/shards/{study}/{method}/{key}.npz",
     log:
         "logs/estimate/{study}/{method}/{key}.log",
-    priority: lambda wildcards: RUN.priority(wildcards.study)
+    priority: lambda wildcards: RUN.priority(wildcards.study, wildcards.method)
     conda:
         ENVIRONMENT
     resources:

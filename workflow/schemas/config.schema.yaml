@@ -22,6 +22,16 @@ properties:
     properties:
       stand_in: {type: boolean}
       files: {type: object, additionalProperties: {type: [string, "null"]}}
+      prepared:
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [file]
+          properties:
+            file: {type: string}
+            sheet: {type: [string, integer]}
+            columns: {type: object, additionalProperties: {type: [string, integer]}}
       cpi_units: {enum: [auto, percent, index, previous_year_100]}
       fred_vintage:
         type: [string, "null"]
@@ -70,6 +80,16 @@ properties:
           few_designs: {type: boolean}
           pool_methods: {type: boolean}
           shard: {$ref: "#/$defs/natural"}
+  extra_methods:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        estimator: {type: string}
+        options: {type: object}
+        studies: {type: array, minItems: 1, items: {type: string}}
+        forecasts: {type: object, additionalProperties: {type: string, minLength: 1}}
   own_studies:
     type: object
     propertyNames: {$ref: "#/$defs/name"}

@@ -7,8 +7,9 @@ from typing import Any, Self
 from quantavg.analysis.options import READING, SERIES, declared, option
 from quantavg.errors import InputError, suggest, typed
 from quantavg.evaluation.catalogue import OFFERED
-from quantavg.evaluation.method import BENCHMARK, Method
+from quantavg.evaluation.method import Method
 from quantavg.readers.options import Dialect
+from quantavg.results.cells import BENCHMARK
 
 TRANSFORMS = ("log", "diff", "growth", "log-growth")
 COMBINED = "COMBINED"
@@ -37,6 +38,8 @@ def _method(entry: Any) -> Method:
     """The method that a name, a regressor, or a pair of a label and a regressor stands for."""
     from quantavg.regressors import takes_weights  # not at the top, so that the command starts without NumPy
 
+    if isinstance(entry, Method):  # one of the configuration's `extra_methods`, or chosen already
+        return entry
     name, regressor = entry if isinstance(entry, tuple) and len(entry) == 2 else (None, entry)
     if isinstance(regressor, str):
         if regressor.upper() not in OFFERED:

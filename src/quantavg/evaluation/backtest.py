@@ -10,10 +10,9 @@ import numpy as np
 from quantavg.arrays import Floats, Ints, check_loss, distinct
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.measures import benchmark_forecast
-from quantavg.evaluation.method import BENCHMARK
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.weights import WEIGHTS
-from quantavg.results.cells import Cell
+from quantavg.results.cells import BENCHMARK, Cell
 from quantavg.stats.standard_errors import Estimate
 
 SERIES_MEASURES = ("prediction", WEIGHTS)  # what the shards of a paper's series hold

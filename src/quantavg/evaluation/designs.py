@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from quantavg.arrays import Ints
 from quantavg.evaluation.method import Method, Quantiles
-from quantavg.evaluation.protocols import EvaluationProtocol, RollingWindows
+from quantavg.evaluation.protocols import EvaluationProtocol, Resampling, RollingWindows
 from quantavg.results.cells import Cell
 from quantavg.stats.standard_errors import Estimate
 
@@ -60,7 +60,14 @@ class Design:
 
     def measures_of(self, method: Method) -> tuple[str, ...]:
         """What is recorded of that method's fits."""
-        return self.measures + method.measures
+        return tuple(name for name in self.measures if name not in method.lacks) + method.measures
+
+    def sample_name(self, task: int) -> str:
+        """A task in words, for a message."""
+        if self.names is None:
+            return f"draw {task + 1} of {self.key}"
+        kind = "split" if isinstance(self.protocol, Resampling) else "the forecast for"
+        return f"{kind} {self.names.task(task)} of {self.key}"
 
     def cell(self, exhibit: str, metric: str, estimate: Estimate | float, **fields: Any) -> Cell:
         """A statistic over this design's tasks, as a cell of `exhibit` with these further `fields`."""

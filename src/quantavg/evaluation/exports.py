@@ -10,13 +10,13 @@ import numpy as np
 from quantavg.arrays import Floats
 from quantavg.evaluation.candidates import Candidate, weighted_candidates
 from quantavg.evaluation.designs import Design, Names
-from quantavg.evaluation.method import BENCHMARK
 from quantavg.evaluation.protocols import RandomSplits, RollingWindows
 from quantavg.evaluation.scores import Result
 from quantavg.evaluation.study import Outcome, Study
-from quantavg.results.cells import Cell, number, to_csv
+from quantavg.results.cells import BENCHMARK, Cell, number, to_csv
 
 SERIES_FILES, SPLIT_FILES = ("forecasts", "weights"), ("losses", "splits", "weights")
+WINDOWS = "windows"  # a further file, of a built-in study's series
 
 
 @cache
@@ -68,12 +68,13 @@ class Exports:
                     self._results.setdefault(Entry.of(result.design, reading.also_as(cell)), result)
 
     def text(self, kind: str) -> str:
-        """The file of that kind, one of `SERIES_FILES` or `SPLIT_FILES`."""
+        """The file of that kind, one of `SERIES_FILES`, `SPLIT_FILES` and `WINDOWS`."""
         writers: dict[str, Callable[[], Iterator[str]]] = {
             "forecasts": self._forecasts,
             "losses": self._losses,
             "splits": self._splits,
             "weights": self._weights,
+            WINDOWS: self._windows,
         }
         return "\n".join(writers[kind]()) + "\n"
 
@@ -128,6 +129,14 @@ class Exports:
                 for task in protocol.tasks:
                     start = f"{_field(design.key)},{names.task(task)}"
                     yield from (f"{start},{row}" for row in np.delete(names.rows, protocol.new_rows(task)).tolist())
+
+    def _windows(self) -> Iterator[str]:
+        yield "design,time,first,last"
+        for design in self._designs():
+            if isinstance(protocol := design.protocol, RollingWindows):
+                for task in protocol.tasks:
+                    months = task, *protocol.periods[protocol.window_rows(task)][[0, -1]].tolist()
+                    yield ",".join([_field(design.key), *map(_names(design).task, months)])
 
     def _weights(self) -> Iterator[str]:
         """A study with both series and splits has both columns, and fills one."""

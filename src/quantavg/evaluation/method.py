@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import log10
 from typing import Any, Literal, NamedTuple
 
-BENCHMARK = "Benchmark"  # the label of the forecast without predictors
 Quantiles = tuple[float | None, ...]
+Kind = Literal["single", "average", "program", "univariate", "mean", "extra", "handed_in"]
 
 
 class Size(NamedTuple):
@@ -45,7 +45,9 @@ class Method:
     cost: Callable[[Size], float] = field(default=lambda size: 2e-4 + size.nested, repr=False)  # seconds a quantile
     # An "average" has weights, which a "program" may get from CBC. A "univariate" method forecasts one series from
     # its own past, to any horizon. The quantiles of a "mean" are all the same, so `compare` does not offer it.
-    kind: Literal["single", "average", "program", "univariate", "mean"] = field(default="single", repr=False)
+    # The user adds an "extra" estimator to a study, or forecasts that are "handed_in", whose `estimator` is their file.
+    kind: Kind = field(default="single", repr=False)
+    lacks: tuple[str, ...] = field(default=(), repr=False)  # those of the design's measures that it cannot give
     default: Literal["", "splits", "always"] = field(default="", repr=False)  # when `compare` runs it unasked
     general: Mapping[str, Any] = field(default_factory=dict, repr=False)  # options that suit any units and sizes
     takes_weights: bool = field(default=False, repr=False)  # its `fit` takes `sample_weight`

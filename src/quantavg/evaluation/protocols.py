@@ -104,10 +104,12 @@ class RollingWindows(EvaluationProtocol):
         wanted = (self._known >= self.window) & (self.periods % self.step == 0)
         return self.periods[wanted & (self.periods >= (self.periods[0] if self.first is None else self.first))].tolist()
 
+    def window_rows(self, task: int) -> slice:
+        stop = self._known[np.searchsorted(self.periods, task)]
+        return slice(0 if self.expanding else stop - self.window, stop)
+
     def sample(self, task: int) -> Sample:
-        row = int(np.searchsorted(self.periods, task))
-        stop = self._known[row]
-        rows = slice(0 if self.expanding else stop - self.window, stop)
+        row, rows = int(np.searchsorted(self.periods, task)), self.window_rows(task)
         return Sample(self.X[rows].copy(), self.y[rows].copy(), self.X[row, None].copy(), self.y[row, None].copy())
 
     def identity(self, tasks: Sequence[int]) -> bytes:

@@ -7,9 +7,8 @@ import numpy as np
 
 from quantavg.arrays import Floats
 from quantavg.evaluation.backtest import Backtest
-from quantavg.evaluation.method import BENCHMARK
 from quantavg.evaluation.protocols import RandomSplits
-from quantavg.results.cells import Cell, number
+from quantavg.results.cells import BENCHMARK, Cell, number
 from quantavg.results.exhibits import CellTable
 from quantavg.stats.accuracy import accuracy_tests
 from quantavg.stats.standard_errors import Estimate, mean, median_terms, ratio_terms, series_mean

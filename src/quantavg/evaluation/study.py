@@ -1,7 +1,7 @@
 """The parts of a study."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from quantavg.evaluation.settings import StudySettings
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
 from quantavg.verdicts.claims import Claim
+from quantavg.verdicts.departures import Scope
 from quantavg.verdicts.overview import Part
 from quantavg.verdicts.published import Figures, published_figures
 
@@ -73,6 +74,7 @@ class Study:
     list_designs: Callable[[Context], Iterable[Design]]
     cells: Callable[[Outcome], Iterable[Cell]]
     exhibits: tuple[Exhibit, ...]
+    scope: Scope = field(default_factory=Scope)  # a run that departs from it is not judged where it does
     parts: tuple[Part, ...] = ()  # its rows on the first screen
     claims: tuple[Claim, ...] = ()
     readings: tuple[Reading, ...] = ()

@@ -5,10 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
+import numpy as np
+
 from quantavg.datasets.about import About
 from quantavg.earlier import opens_earlier_pickles, upgraded_summary
 from quantavg.errors import plural
 from quantavg.evaluation.designs import Design
+from quantavg.evaluation.extras import TAKES_QUANTILE
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Outcome
@@ -19,6 +22,7 @@ from quantavg.results.cells import READING_COLUMNS, Cell, CellKey
 from quantavg.results.exhibits import PlotPanel, TablePanel
 from quantavg.stats.accuracy import FEWEST_FORECASTS
 from quantavg.verdicts.judgements import Judgement
+from quantavg.verdicts.standings import Standing
 from quantavg.verdicts.tally import Gap, Tally
 
 
@@ -26,7 +30,7 @@ def _counts(designs: list[Design]) -> str:
     first = designs[0]
     counts = [len(design.protocol.tasks) for design in designs]
     text = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)})) + f" {first.protocol.describe()}"
-    if isinstance(first.protocol, RollingWindows) and first.data != "user":
+    if type(first.protocol) is RollingWindows:  # a study on the user's file has its own kind, and any calendar
         months = [task for design in designs for task in design.protocol.tasks]
         text += f", {month_label(min(months))} to {month_label(max(months))}"
     return text + (f" (the paper: {first.paper_count:,})" if first.paper_count else "")
@@ -43,6 +47,16 @@ def _blank_cells(cells: list[Cell]) -> list[str]:
     blank = [cell for cell in blank if not (cell.metric.endswith("_p") and 0 < cell.draws < FEWEST_FORECASTS)]
     names = [" ".join(filter(None, map(cell.text, CellKey._fields))) for cell in blank]
     return [f"No value could be computed for {plural(len(blank), 'cell')}: {some(names)}."] if blank else []
+
+
+def _without_quantile(outcome: Outcome) -> list[str]:
+    results = (result for result in outcome.scores.each(*outcome.designs) if result.quantile not in (None, 0.5))
+    labels = dict.fromkeys(result.method for result in results if not np.all(result.measures.get(TAKES_QUANTILE, 1)))
+    return [
+        f"{label} is not told the quantile, so it makes the same forecast at every τ. Give its class an option named "
+        "`quantile` or, for a library's, choose a quantile loss in its options."
+        for label in labels
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,10 +91,22 @@ class Summary:
     gaps: dict[str, Gap] = field(default_factory=dict)  # by reading
     reading_rows: list[Cell] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # for each reading that was not run, why
+    departures: tuple[str, ...] = ()  # from the paper's design, in words
+    extras: dict[str, str] = field(default_factory=dict)  # for each method that the user added, what it is
+    standings: tuple[Standing, ...] = ()
 
     @property
     def on_stand_in(self) -> bool:
         return any(about.status == "stand-in" for about in self.data.values())
+
+    @property
+    def on_users_data(self) -> bool:
+        return any(about.status == "user" for about in self.data.values())
+
+    @property
+    def paper_rows(self) -> list[Cell]:
+        """The rows without those of the extra methods."""
+        return [cell for cell in self.rows if cell.method not in self.extras]
 
     def record(self) -> dict[str, Any]:
         """The summary as plain values, for summary.json."""
@@ -103,7 +129,7 @@ def summarise(outcome: Outcome, cells: Iterable[Cell]) -> Summary:
         study=context.name,
         rows=[cell for cell in cells if not cell.reading],
         reading_rows=[cell for cell in cells if cell.reading],
-        warnings=(*_dropped_months(outcome), *_blank_cells(cells)),
+        warnings=(*_dropped_months(outcome), *_blank_cells(cells), *_without_quantile(outcome)),
         counts={part: _counts(outcome.of(part)) for part in dict.fromkeys(design.part for design in outcome.designs)},
         data={name: data.about for name, data in context.data.items()},
         settings=context.settings,

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,11 @@ from quantavg.errors import InputError, suggest
 from quantavg.evaluation.settings import StudySettings
 from quantavg.files import FORMAT, project_root, read_yaml, say
 from quantavg.papers.registry import STUDIES
+from quantavg.pipeline.extras import extras_by_study
 from quantavg.pipeline.request import StudyRequest
 from quantavg.records import from_record
 from quantavg.sources.derived import DATASETS
+from quantavg.sources.prepared import PREDICTORS, check_columns
 from quantavg.sources.raw import SOURCES
 from quantavg.sources.settings import DeriveSettings, FetchSettings
 
@@ -34,6 +36,7 @@ class Config:
     fetch: FetchSettings
     derive: DeriveSettings
     studies: Mapping[str, StudyRequest]  # those selected, in the order of the report
+    notes: tuple[str, ...] = ()  # on settings that have no effect
 
 
 def _merge(base: Any, changes: Any) -> Any:
@@ -79,6 +82,7 @@ def _explain(error: ValidationError) -> str:
 def _check_names(config: Document, defaults: Document) -> None:
     named: dict[str, Any] = {"designs": (config["designs"], STUDIES), "data.files": (config["data"]["files"], SOURCES)}
     named |= {f"scales.{scale}": (counts, STUDIES) for scale, counts in config["scales"].items()}
+    named["data.prepared"] = (config["data"]["prepared"], PREDICTORS)
     named["scale"] = ([config["scale"]], config["scales"])
     named["studies"] = (config["studies"], {"all": None, **STUDIES, **config["own_studies"]})
     for where, (names, known) in named.items():
@@ -94,6 +98,14 @@ def _check_names(config: Document, defaults: Document) -> None:
             if key not in usable:
                 problem = f"designs.{name} has no use for {key!r}. {suggest(key, usable)}"
                 raise InputError(f"In the configuration, {problem}")
+    for group in ("designs", "own_studies"):
+        for name, design in config[group].items():
+            if method := next((key for key, given in design.get("options", {}).items() if "quantile" in given), None):
+                where = f"{group}.{name}"
+                fix = f"Remove it, and set {where}.quantiles."
+                raise InputError(f"In the configuration, {where}.options.{method} cannot set the quantile. {fix}")
+    for name, prepared in config["data"]["prepared"].items():
+        check_columns(name, prepared.get("columns", {}))
     for name in config["own_studies"]:
         if name in STUDIES or name in (*SOURCES, *DATASETS, "all"):
             raise InputError(f"In the configuration, own_studies.{name} has a built-in name. Rename it.")
@@ -146,10 +158,16 @@ def resolve(*changes: Mapping[str, Any], module: bool = False) -> Config:
         raise InputError(f"The configuration has format {config['format']}, from a later quantavg. Upgrade quantavg.")
     _check_names(config, defaults)
     requests = {name: _request(config, name) for name in [*STUDIES, *config["own_studies"]]}
+    extras = extras_by_study(config["extra_methods"], requests)
+    chosen = [name for name in requests if {"all", name} & set(config["studies"])]
+    unused = config["extra_methods"].keys() - {label for name in chosen for label in extras[name]}
     return Config(
         scale=config["scale"],
         refresh=config["refresh"],
         fetch=from_record(FetchSettings, config["data"]),
         derive=from_record(DeriveSettings, config["data"]),
-        studies={name: request for name, request in requests.items() if {"all", name} & set(config["studies"])},
+        studies={name: replace(requests[name], extras=extras[name]) for name in chosen},
+        notes=tuple(
+            f"{label} joins none of this run's studies. See extra_methods.{label}." for label in sorted(unused)
+        ),
     )

@@ -39,8 +39,8 @@ def derive(dataset: str, settings: str) -> str:
     from quantavg.sources import derived
     from quantavg.sources.settings import DeriveSettings
 
-    derived.derive(dataset, from_record(DeriveSettings, json.loads(settings)), states())
-    return ""
+    about = derived.derive(dataset, from_record(DeriveSettings, json.loads(settings)), states()).about
+    return "\n".join(about.notes) if about.status == "user" else ""
 
 
 def derive_own(study: str, settings: str) -> str:
@@ -72,7 +72,9 @@ def plan(request: str, output: str) -> str:
         from quantavg.solvers.cbc.process import working_cbc
 
         working_cbc()
-    shards = {shard.path.as_posix(): [*shard.label, round(shard.seconds, 3)] for shard in Plan(wanted).shards()}
+    planned = Plan(wanted)
+    list(planned.handed_in())  # so that a faulty file is refused before anything is fitted
+    shards = {shard.path.as_posix(): [*shard.label, round(shard.seconds, 3)] for shard in planned.shards()}
     write_record(Path(output), {**asdict(wanted), "shards": shards})
     return ""
 
@@ -103,13 +105,14 @@ def _gathered(plan_file: str) -> tuple["StudyRequest", "Plan", "RunRecord"]:
 
 def summarise(plan_file: str, output: str) -> str:
     from quantavg.analysis.comparison.result import scored
-    from quantavg.evaluation.replication import judged_summary
+    from quantavg.evaluation.replication import judged_summary, with_extras
 
     request, planned, run = _gathered(plan_file)
     if request.analysis:
         summary = scored(request.features, planned.main).summary
     else:
         summary = judged_summary(planned.study, planned.main, planned.others)
+        summary = with_extras(summary, planned.study, planned.extended, planned.extras)
     write_record(Path(output), asdict(request) | replace(summary, run=run).record())
     return ""
 
@@ -120,7 +123,7 @@ def forecasts(plan_file: str, *outputs: str) -> str:
     from quantavg.evaluation.exports import Exports
 
     request, planned, _ = _gathered(plan_file)
-    exports = Exports(planned.study, planned.main, planned.others)
+    exports = Exports(planned.study, planned.extended.get("", planned.main), planned.others | planned.extended)
     for path in map(Path, outputs):
         if (kind := path.stem.rpartition("_")[2]) == "predictions":
             write(path, frame_csv(prediction_frame(planned.main.backtests, request.features)))
@@ -183,6 +186,7 @@ def main(log: str, job: str, *arguments: str) -> int:
         status = 0
     except QuantavgError as error:
         message = f"Error: {error}"
+        details = traceback.format_exc() if error.__cause__ else ""  # of the user's own code
     except KeyboardInterrupt:
         message, details = "", "Interrupted."
     except Exception as error:

@@ -1,5 +1,6 @@
 """Divide a study into shards, each named by a hash of everything its results depend on."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,8 +8,11 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
+from quantavg.arrays import Floats
 from quantavg.datasets.data import Data
 from quantavg.evaluation.designs import Design
+from quantavg.evaluation.extras import joined
+from quantavg.evaluation.handed_in import handed_in_measures
 from quantavg.evaluation.method import Method
 from quantavg.evaluation.protocols import Replications, digest
 from quantavg.evaluation.scores import Scores
@@ -16,10 +20,16 @@ from quantavg.evaluation.settings import SolverSettings
 from quantavg.evaluation.study import Context, Outcome
 from quantavg.pipeline.fingerprint import code_hash
 from quantavg.pipeline.request import StudyRequest
+from quantavg.pipeline.user_code import estimator_hash
 
 SHARDS = Path("results/shards")
 FAST_SHARDS = 5  # a fast method's shards are this many times larger
 JOB_SECONDS, CBC_SECONDS = 0.3, 0.003  # to start a job, and to solve one weight program through PuLP
+
+
+def shard_folder(method: str) -> str:
+    """A method's label as the name of a folder that a shell, a cluster and any file system take as it is."""
+    return method if re.fullmatch(r"[\w-]+", method, re.ASCII) else f"method_{digest(method).hex()[:8]}"
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,8 @@ class Batch:
         code = code_hash("quantavg.evaluation.fitting", *paths)
         if method.library:
             code += version(method.library)
+        if method.kind == "extra":
+            code += estimator_hash(method.options["path"])
         solvers = self.solver.fits, self.solver.weights
         seed = design.protocol.seed if method.seeded else None
         return digest(code, method, seed, design.quantiles_of(method), measures, solvers)
@@ -82,7 +94,7 @@ class Shard:
     @cached_property
     def path(self) -> Path:
         key = digest([batch.key(batch.tasks) for batch in self.batches], self.batches[0].solver.audit)
-        return SHARDS / self.study / self.method / f"{key.hex()}.npz"
+        return SHARDS / self.study / shard_folder(self.method) / f"{key.hex()}.npz"
 
 
 class Plan:
@@ -99,11 +111,17 @@ class Plan:
         for name, reading in self._readings.items():
             if outcome := self.study.under(reading, context, self.main.designs):
                 self.others[name] = outcome
+        # The outcomes that the tables show, once more with the extra methods. Verdicts come from those without.
+        self.extras = {} if request.analysis else request.extras
+        self.extended: dict[str, Outcome] = {}
+        for name, outcome in {"": self.main, **self.others}.items() if self.extras else ():
+            if not name or (self._readings[name].also_as and self._readings[name].data):
+                self.extended[name] = replace(outcome, designs=joined(outcome.designs, self.extras), scores=Scores())
 
     def fits(self) -> Iterator[tuple[Outcome, Design, Method, str]]:
         """Each method on each design of each outcome, with the first reading that needs that very fit."""
         owners: dict[object, str] = {}
-        for name, outcome in {"": self.main, **self.others}.items():
+        for name, outcome in [("", self.main), *self.others.items(), *self.extended.items()]:
             data = self._readings[name].data if name else None
             for design in outcome.designs:
                 protocol = design.protocol
@@ -111,6 +129,17 @@ class Plan:
                 samples = data, len(protocol.tasks), repr(parameters)
                 for method in design.methods:
                     yield outcome, design, method, owners.setdefault((design.name, samples, repr(method)), name)
+
+    def handed_in(self) -> Iterator[tuple[Design, Method, dict[str, Floats]]]:
+        """The measures of the forecasts that the user handed in. They need no shard."""
+        designs: dict[str, list[Design]] = defaultdict(list)
+        methods = {}
+        for _, design, method, _ in self.fits():
+            if method.kind == "handed_in":
+                designs[method.name].append(design)
+                methods[method.name] = method
+        for name, method in methods.items():
+            yield from ((design, method, found) for design, found in handed_in_measures(method, designs[name]))
 
     def _solver(self, reading: str) -> SolverSettings:
         """Cells that results.csv does not show take their weights from the solver of the fits, which is faster."""
@@ -120,11 +149,13 @@ class Plan:
 
     def shards(self) -> Iterator[Shard]:
         """A shard holds a fixed range of periods or replications, so that more of them move no boundary."""
-        pooled = self.settings.pool_methods
         groups: dict[tuple[int, str, str], list[Batch]] = defaultdict(list)
-        for outcome, design, method, reading in self.fits():
-            if outcome is not self.others.get(reading, self.main):
+        planned = set()
+        for _, design, method, reading in self.fits():
+            if method.kind == "handed_in" or (reading, design.name, method.name) in planned:
                 continue
+            planned.add((reading, design.name, method.name))
+            pooled = self.settings.pool_methods and method.kind != "extra"  # editing it must refit it alone
             size = self.settings.shard * (1 if method.slow or pooled else FAST_SHARDS)
             tasks = defaultdict(list)
             for task in design.protocol.tasks:

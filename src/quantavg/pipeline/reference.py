@@ -80,7 +80,7 @@ class Reference:
 
     def _compared(self, summary: Summary) -> tuple[list[Cell], list[Cell]]:
         """The recorded cells and the run's. Under earlier rules, only the kinds of cell that both have."""
-        recorded, rows = self.rows + self.reading_rows, summary.rows + summary.reading_rows
+        recorded, rows = self.rows + self.reading_rows, summary.paper_rows + summary.reading_rows
         if not self.earlier_rules:
             return recorded, rows
         kind = attrgetter("study", "reading", "exhibit", "method", "metric")

@@ -1,19 +1,24 @@
 """One run of the workflow as its rules see it: the files to build, and the parameters that decide a rerun."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from quantavg.errors import InputError
-from quantavg.evaluation.exports import SERIES_FILES, SPLIT_FILES
+from quantavg.evaluation.exports import SERIES_FILES, SPLIT_FILES, WINDOWS
+from quantavg.evaluation.extras import ExtraMethod
 from quantavg.files import files_hash, project_root, read_record, sha256
 from quantavg.pipeline.config import Config
 from quantavg.pipeline.fetching import SINCE, FetchRequest
 from quantavg.pipeline.fingerprint import study_hash
+from quantavg.pipeline.plan import shard_folder
 from quantavg.pipeline.reference import RECORD
+from quantavg.pipeline.user_code import estimator_hash
+from quantavg.readers.dates.forms import month_label
 from quantavg.readers.table import read_bytes
 from quantavg.report.latex import tex_engine
-from quantavg.sources.derived import DATASETS
+from quantavg.sources.derived import DATASETS, sources_of
+from quantavg.sources.prepared import read_prepared
 from quantavg.sources.store import copy_files, origin_of
 
 
@@ -21,20 +26,25 @@ class Run:
     """Reads the user's files and the mirror, and changes nothing."""
 
     def __init__(self, config: Config) -> None:
-        self.config = config
+        ended = _past_the_prepared_data(config)
+        config = replace(config, studies={name: study for name, study in config.studies.items() if name not in ended})
+        self.config, self.notes = config, [*config.notes, *ended.values()]
         self.studies = {name: request.declaration() for name, request in config.studies.items()}
         self._needs = {name: study.all_datasets(config.studies[name].settings) for name, study in self.studies.items()}
         self.datasets = sorted({name for names in self._needs.values() for name in names} & set(DATASETS))
-        sources = [source for name in self.datasets for source in DATASETS[name].sources]
+        sources = [source for name in self.datasets for source in sources_of(name, config.derive)]
         self.fetch = FetchRequest(
-            datasets=tuple(self.datasets),
+            datasets=tuple(name for name in self.datasets if sources_of(name, config.derive)),
             origins={source: origin_of(source, config.fetch) for source in sources},
             settings=config.fetch,
             refresh=config.refresh and bool(sources),
             stand_in=config.derive.stand_in,
         )
-        files = {name: Path(request.analysis.file) for name, request in config.studies.items() if request.analysis}
-        self.user_files = {name: sha256(read_bytes(path.expanduser())) for name, path in files.items()}
+        files = {name: request.analysis.file for name, request in config.studies.items() if request.analysis}
+        self.user_files = {name: _file_hash(file) for name, file in files.items()}
+        tables = config.derive.prepared
+        self.prepared = {name: _file_hash(tables[name].file) if name in tables else "" for name in self.datasets}
+        self._extras = {name: "".join(map(_hash, request.extras.values())) for name, request in config.studies.items()}
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
         self.summary = f"results/{config.scale}/{{study}}/summary.json"
         self.plans = [self.plan.format(study=name) for name in self.studies]
@@ -63,7 +73,7 @@ class Run:
 
     def raw_files(self, dataset: str | None) -> list[str]:
         """What a data set is derived from, once the sources have been fetched. A user's own file has no source."""
-        sources = DATASETS[dataset].sources if dataset else ()
+        sources = sources_of(dataset, self.config.derive) if dataset else ()
         return [str(path) for source in sources for path in copy_files(source)] + [str(SINCE)]
 
     def figures(self, study: str) -> list[str]:
@@ -84,6 +94,7 @@ class Run:
             [bool(analysis.time)] if analysis else [DATASETS[name].monthly for name in self.studies[study].datasets]
         )
         kinds = sorted({kind for over_time in series for kind in (SERIES_FILES if over_time else SPLIT_FILES)})
+        kinds += [WINDOWS] if any(series) and not analysis else []
         files = [f"{self.reports}/forecasts/{study}_{kind}.csv" for kind in kinds]
         return [*files, f"{self.reports}/tables/{study}_predictions.csv"] if analysis else files
 
@@ -101,15 +112,40 @@ class Run:
         return json.dumps(asdict(self.config.studies[study])["analysis"])
 
     def code(self, study: str) -> str:
-        return study_hash(self.studies[study])
+        """A hash of the study's code, with that of its extra methods, or their forecasts."""
+        return study_hash(self.studies[study]) + self._extras[study]
 
     def published(self, study: str) -> str:
         return files_hash(project_root(), f"data/published/{study}.csv")
 
-    def priority(self, study: str) -> int:
-        """Studies run in the order of the report."""
+    def priority(self, study: str, folder: str) -> int:
+        """Studies run in the order of the report. Extra methods come first, so that their errors do."""
+        if folder in map(shard_folder, self.config.studies[study].extras):
+            return len(self.studies) + 1
         return len(self.studies) - list(self.studies).index(study)
 
 
 def _derived(names: list[str]) -> list[str]:
     return [f"data/derived/{name}.{kind}" for name in names for kind in ("csv", "json")]
+
+
+def _file_hash(file: str) -> str:
+    return sha256(read_bytes(Path(file).expanduser()))
+
+
+def _hash(extra: ExtraMethod) -> str:
+    return _file_hash(extra.forecasts) if extra.forecasts else estimator_hash(extra.estimator)
+
+
+def _past_the_prepared_data(config: Config) -> dict[str, str]:
+    """The continuations that the user's table is too short for, each with a note. Alone, they stay and say so."""
+    ended = {}
+    for name, request in config.studies.items():
+        if (first := request.settings.first_forecast) is None:
+            continue
+        (dataset,) = request.declaration().datasets
+        if table := config.derive.prepared.get(dataset):
+            last = month_label(read_prepared(dataset, table).frame["y"].last_valid_index())
+            if last < first:
+                ended[name] = f"{name} is left out: it forecasts from {first}, and {table.file} ends in {last}."
+    return ended if len(ended) < len(config.studies) else {}

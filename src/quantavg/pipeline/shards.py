@@ -18,13 +18,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from quantavg.arrays import stacked
+from quantavg.errors import InputError
 from quantavg.evaluation.estimators import Solvers
+from quantavg.evaluation.extra_estimator import ExtraError
 from quantavg.evaluation.fitting import run_task
 from quantavg.evaluation.protocols import RollingWindows
 from quantavg.evaluation.settings import SolverSettings
 from quantavg.evaluation.summary import RunRecord
 from quantavg.files import FORMAT, check_format, say, write
-from quantavg.pipeline.plan import SHARDS, Batch, Plan, Shard
+from quantavg.pipeline.plan import SHARDS, Batch, Plan, Shard, shard_folder
 from quantavg.solvers.interface import Solver
 
 if TYPE_CHECKING:
@@ -63,7 +65,7 @@ def read_shard(path: Path, wanted: set[bytes] | None = None) -> StoredShard | No
 
 
 def _earlier_results(shard: Shard, wanted: set[bytes]) -> Stored:
-    folders = {"all", *(batch.method.name for batch in shard.batches)}
+    folders = {"all", *(shard_folder(batch.method.name) for batch in shard.batches)}
     found: Stored = {}
     paths = {path for name in folders for path in (SHARDS / shard.study / name).glob("*.npz")}
     first = shard.batches[0]
@@ -147,7 +149,13 @@ def _compute(shard: Shard, cbc: "CbcSolver") -> str:
                 source, prefix, row = earlier[key]
                 results.append({name: source.arrays[prefix + name][row] for name in names})
                 continue
-            results.append(_fit(batch, task, cbc, rng if key in sampled else None))
+            try:
+                results.append(_fit(batch, task, cbc, rng if key in sampled else None))
+            except ExtraError as error:
+                where = f"{batch.method.name} failed in {shard.study}, on {batch.design.sample_name(task)}"
+                raise InputError(
+                    f"{where}: {str(error).rstrip('.')}. Mend it and run again; finished work is kept."
+                ) from error
             fitted, spent = fitted + 1, spent + results[-1]["seconds"]
         arrays[f"{b}/keys"] = np.array(keys[b])
         arrays |= {f"{b}/{name}": stacked([result[name] for result in results]) for name in names}
@@ -185,8 +193,10 @@ def gather(plan: Plan) -> RunRecord:
     while pieces:  # each is let go once it is joined, so that the scores are not held twice
         key, parts = pieces.popitem()
         joined[key] = {name: stacked([row for part in parts for row in part[name]]) for name in parts[0]}
+    handed_in = {(design.name, method.name): measures for design, method, measures in plan.handed_in()}
     for outcome, design, method, reading in plan.fits():
-        outcome.scores.add(design, method, joined[reading, design.name, method.name])
+        measures = handed_in.get((design.name, method.name)) or joined[reading, design.name, method.name]
+        outcome.scores.add(design, method, measures)
     return RunRecord(
         seconds=sum(recorded["seconds"]),
         audited=int(sum(recorded["audited"])),

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.report.style import COLOURS, WIDTH
-from quantavg.results.cells import DIFFERS
+from quantavg.results.cells import DIFFERS, NOT_COMPARABLE
 from quantavg.results.labels import value_name
 
 MEASURES = 3  # a panel each, for those in which most cells differ
@@ -19,6 +19,8 @@ def agreement_figure(study: Study, summary: Summary) -> Figure:
     """Points on the line agree. Ranks and spreads are left out, since they add little to the measures behind them."""
     cells = study.printed(summary.rows + summary.reading_rows)
     cells = [cell for cell in cells if cell.metric != "rank" and not cell.metric.endswith("_sd")]
+    if summary.departures:
+        cells = [cell for cell in cells if cell.verdict != NOT_COMPARABLE]
     series = {"Main reading": [cell for cell in cells if not cell.reading]}
     if study.account and (other := [cell for cell in cells if cell.reading == study.account.name]):
         series[study.account.label] = other

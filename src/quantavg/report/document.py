@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from quantavg.files import project_root, write
 from quantavg.report.appendix import appendix
 from quantavg.report.latex import escape
-from quantavg.report.listings import claims_listing, first_screen, readings_listing
+from quantavg.report.listings import claims_listing, first_screen, readings_listing, standings_listing
 from quantavg.report.sections import Chapter, Section, overview
 from quantavg.results.cells import results_csv
 from quantavg.verdicts.overview import overview_csv, recorded_findings
@@ -78,6 +78,7 @@ def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
         "words": WORDS,
         "reduced": any(claim.reduced for section in sections for claim in section.summary.claims),
         "stand_in": any(section.summary.on_stand_in for section in sections),
+        "departures": [section.departure for section in sections if section.departure],
         "overview": first_screen(rows),
         "chapters": chapters,
         "papers": papers,
@@ -85,6 +86,7 @@ def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
         "further": [section for section in sections if section.exhibits(extra=True)],
         "claims": claims_listing,
         "readings": readings_listing,
+        "standings": standings_listing(sections),
         "appendix": appendix(sections) if scale else [],
         "narrow_chart": "",
     }

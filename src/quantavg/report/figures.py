@@ -20,6 +20,7 @@ from quantavg.evaluation.summary import Summary
 from quantavg.files import write
 from quantavg.report.agreement import agreement_figure
 from quantavg.report.claims_chart import claims_figure
+from quantavg.report.extras import marked_cells, marked_panels, widened
 from quantavg.report.sections import Chapter
 from quantavg.report.style import COLOURS, MARKERS, SHADES, STYLE, WIDTH, line_style
 from quantavg.results.cells import Cell
@@ -156,9 +157,11 @@ def write_figures(folder: Path, study: Study, summary: Summary) -> None:
         for exhibit in study.exhibits:
             stem = folder / "figures" / f"{study.name}_{exhibit.key}"
             if isinstance(exhibit, Chart):
-                _save(_draw(*_chart_panels(exhibit, summary.rows), shared_legend=True), stem)
+                panels, across = _chart_panels(widened(exhibit, summary), marked_cells(summary.rows, summary))
+                _save(_draw(panels, across, shared_legend=True), stem)
             elif isinstance(exhibit, Plot):
-                _save(_draw(summary.series[exhibit.key], exhibit.across, shared_legend=False), stem)
+                panels = marked_panels(summary.series[exhibit.key], summary)
+                _save(_draw(panels, exhibit.across, shared_legend=False), stem)
         if AGREEMENT in study.pictures:
             _save(agreement_figure(study, summary), folder / "figures" / f"{study.name}_{AGREEMENT}")
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantavg.report.extras import MARK
 from quantavg.results.cells import DIFFERS, Cell, CellKey
 from quantavg.results.exhibits import CellTable, TablePanel
 from quantavg.results.labels import RANKED, field_name, merit, setting_name, value_name
@@ -80,11 +81,11 @@ def _grouped(table: CellTable, cells: Iterable[Cell], fields: tuple[str, ...]) -
 
 
 def _best(cells: Sequence[Cell], *, published: bool) -> set[CellKey]:
-    """The best method of each setting, by our values or by the paper's."""
+    """The best method of each setting, by our values or by the paper's. An extra method takes no such mark."""
     settings: dict[CellKey, dict[CellKey, float]] = defaultdict(dict)
     for cell in cells:
         value = cell.figure if published else cell.value
-        if cell.metric in RANKED and math.isfinite(value):
+        if cell.metric in RANKED and not cell.method.endswith(MARK) and math.isfinite(value):
             settings[cell.key._replace(method="")][cell.key] = round(float(merit(cell, np.array(value))), 9)
     return {
         key for merits in settings.values() if len(merits) > 1 for key in merits if merits[key] == max(merits.values())

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.study import Study
-from quantavg.report.sections import Chapter, Section
+from quantavg.report.sections import Chapter, Section, departure_note
 from quantavg.results.cells import SEEDS
+from quantavg.results.labels import value_name
+from quantavg.verdicts.effects import STRENGTHS, Effect
 from quantavg.verdicts.judgements import NOT_JUDGED, Judgement
 from quantavg.verdicts.overview import HEADER, Row
 
@@ -43,7 +45,8 @@ def _outcome(section: Section, claim: Judgement) -> str:
         return f"Not judged: {claim.reason}."
     labels = {reading.name: reading.label + "*" * reading.found_afterwards for reading in section.study.readings}
     others = (f" {labels[other.reading]}: {other.outcome}, met in {other.met}." for other in claim.depends_on)
-    return f"{claim.outcome.capitalize()}{' on our data' * claim.rebuilt}.{''.join(others)}"
+    whose = " on your data" if section.summary.on_users_data else " on our data"
+    return f"{claim.outcome.capitalize()}{whose * claim.rebuilt}.{''.join(others)}"
 
 
 def _leads(claim: Judgement) -> list[str]:
@@ -79,6 +82,35 @@ def claims_listing(chapter: Chapter) -> Listing:
     )
 
 
+def _with_error(effect: Effect) -> str:
+    assert effect.value is not None
+    error = "untested" if effect.std_error is None else _signed(effect.std_error)[1:]
+    return f"{effect.rival} {_signed(effect.value)} ({error})"
+
+
+def standings_listing(sections: Sequence[Section]) -> Listing:
+    """How each extra method fares against each of the papers' methods, and against the benchmark."""
+    rows, links = [], []
+    for section, standing in ((part, one) for part in sections for one in part.summary.standings):
+        study = section.study
+        data = ", " + value_name("dataset", standing.dataset) if standing.dataset else ""
+        data += ", on STAND-IN data" * section.summary.on_stand_in
+        where = f"{study.paper.authors}: {study.title}{data} ({value_name('metric', standing.metric)})"
+        effects = sorted(standing.effects, key=lambda effect: -(effect.value or 0))
+        by_strength = (", ".join(_with_error(e) for e in effects if e.strength == kind) for kind in STRENGTHS[::-1])
+        rows.append([where, standing.method, *(text or "–" for text in by_strength)])
+        links.append(study.name)
+    notes = {f"{label} is {note}.": None for section in sections for label, note in section.summary.extras.items()}
+    text = (
+        f"{' '.join(notes)} Each number is your method's mean lead over that rival, across the study's designs and "
+        "quantiles, with its standard error: in points of R², or in percent of an error. A lead is clear by the test "
+        "that the papers' own leads face. Benchmark is the forecast without predictors; simulations have none. Your "
+        "methods change no claim, verdict, rank or test of the papers' methods."
+    )
+    columns = {"Study": 0.21, "Method": 0.1, "Clearly ahead of": 0.23, "No clear difference from": 0.23}
+    return Listing("Your methods", text, columns | {"Clearly behind": 0.23}, rows, links)
+
+
 def _how_found(reading: Reading) -> str:
     among = f", among {reading.among}" if reading.among else ""
     when = f"Found afterwards{among}." if reading.found_afterwards else "Chosen beforehand."
@@ -104,7 +136,9 @@ def _what_moves(section: Section, reading: Reading) -> list[str]:
 
 def readings_listing(section: Section) -> Listing:
     """What is known of the numbers that differ, with a row for each other reading."""
-    study, sentences = section.study, [section.study.gap]
+    study, summary = section.study, section.summary
+    usual = not (summary.departures or summary.on_users_data)  # the account is of the run that we made
+    sentences = [study.gap if usual else departure_note(study, summary) or "This run used your data."]
     if explained := sum(tally.explained for tally in section.summary.tallies.values()):
         assert study.account is not None
         sentences.append(

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from quantavg.datasets.about import About
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
+from quantavg.report.extras import extras_note, marked_cells, widened
 from quantavg.report.grids import Grid, grid, text_grid
 from quantavg.results.cells import results_csv, to_csv
 from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
@@ -41,6 +43,12 @@ class Section:
         on_data = dict.fromkeys(note for data in self.summary.data.values() for note in data.notes)
         return [*on_data, *self.summary.warnings]
 
+    @property
+    def departure(self) -> str:
+        """For the first page: the study's name, and how the run departs from its design."""
+        note = departure_note(self.study, self.summary)
+        return note and f"{self.study.paper.authors}, {self.study.title}. {note}"
+
     def exhibits(self, *, extra: bool) -> list[Shown]:
         """Those of its paper, or the others. A study without a paper has no others."""
         return [shown for shown in self.shown if (shown.exhibit.extra and bool(self.study.parts)) == extra]
@@ -59,14 +67,36 @@ class Chapter:
 def overview(study: Study, summary: Summary, recorded: Mapping[tuple[str, str], str]) -> list[Row]:
     """The study's rows on the first screen. `recorded` has the full run's findings, by study and part."""
     # Rows that show another reading beside a published figure are left out.
-    cells = [cell for cell in summary.rows if cell.published is None or cell.key in study.published]
+    cells = [cell for cell in summary.paper_rows if cell.published is None or cell.key in study.published]
     results, tally = Selection(cells, summary.reading_rows), Tally.sum(summary.tallies.values())
     return [
         overview_row(
-            study.name, part, results, tally, claims=summary.claims, recorded=recorded.get((study.name, part.name), "")
+            study.name,
+            part,
+            results,
+            tally,
+            claims=summary.claims,
+            recorded=recorded.get((study.name, part.name), ""),
+            departed=bool(summary.departures),
         )
         for part in study.parts
     ]
+
+
+def departure_note(study: Study, summary: Summary) -> str:
+    """A sentence on how the run departs from the study's design, if it does."""
+    whose = "the paper's" if study.paper.citation else "the usual"
+    listed = "; ".join(summary.departures)
+    return listed and f"This run departs from {whose} design: {listed}. What that touches is not judged."
+
+
+def _whose(about: About) -> str:
+    files = list(dict.fromkeys(record.origin for record in about.provenance if record.route == "file"))
+    if not files:
+        return STATUS[about.status]
+    yours = f"your file{'s' * (len(files) > 1)} {', '.join(files)}"
+    public = " and public sources" * any(record.route != "file" for record in about.provenance)
+    return yours if about.status == "user" else f"rebuilt from {yours}{public}"
 
 
 def _notes(exhibit: Exhibit, study: Study, summary: Summary) -> str:
@@ -82,9 +112,9 @@ def _notes(exhibit: Exhibit, study: Study, summary: Summary) -> str:
         sentences.append(f"From {counted}.")
     if summary.settings.thin_grids or summary.settings.few_designs:
         sentences.append("A reduced grid of designs.")
-    statuses = dict.fromkeys(STATUS[summary.data[name].status] for name in study.datasets or summary.data)
-    if statuses:
+    if statuses := dict.fromkeys(_whose(summary.data[name]) for name in study.datasets or summary.data):
         sentences.append(f"Data: {'; '.join(statuses)}.")
+    sentences.append(departure_note(study, summary))
     return " ".join(filter(None, sentences))
 
 
@@ -105,16 +135,20 @@ def section(study: Study, summary: Summary) -> Section:
     shown = []
     for exhibit in study.exhibits:
         cells = [cell for cell in summary.rows if cell.exhibit in exhibit.sources]
+        labels = [cell.method for cell in cells]
         if isinstance(exhibit, Plot) and exhibit.key in summary.series:
             grids, csv = [], _points_csv(summary.series[exhibit.key])
+            labels = [layer.label for panel in summary.series[exhibit.key] for layer in panel.layers]
         elif isinstance(exhibit, TextTable) and (panels := summary.tables.get(exhibit.key)):
             lines = ([panel.title, *map(str, row)] for panel in panels for row in panel.rows)
             grids, csv = list(map(text_grid, panels)), to_csv(["setting", *panels[0].header], lines)
+        elif cells and isinstance(exhibit, CellTable):
+            grids, csv = [grid(widened(exhibit, summary), marked_cells(cells, summary))], results_csv(cells)
         elif cells:
-            grids, csv = [grid(exhibit, cells)] if isinstance(exhibit, CellTable) else [], results_csv(cells)
+            grids, csv = [], results_csv(cells)
         else:
             continue
-        notes = _notes(exhibit, study, summary)
+        notes = f"{_notes(exhibit, study, summary)} {extras_note(labels, summary)}".strip()
         shown.append(Shown(exhibit=exhibit, id=f"{study.name}_{exhibit.key}", notes=notes, grids=grids, csv=csv))
     return Section(study, summary, shown)
 

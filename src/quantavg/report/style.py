@@ -4,6 +4,8 @@ from typing import Any
 
 from matplotlib.colors import LinearSegmentedColormap
 
+from quantavg.report.extras import MARK
+
 WIDTH = 7.0  # inches
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555", "#E69F00")  # Okabe and Ito's palette
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), "-")
@@ -34,6 +36,8 @@ _LOOKS = {
 
 
 def line_style(label: str, number: int) -> dict[str, Any]:
-    """A method looks the same in every figure. Any other line takes its look from its `number` in the panel."""
+    """A method looks the same in every figure, and the user's is black. Others go by their `number` in the panel."""
+    if label.endswith(MARK):
+        return {"color": "black", "linestyle": DASHES[number % 5], "linewidth": 1.6}
     colour, dash = _LOOKS.get(label, (COLOURS[number % 6], DASHES[number % 6]))
     return {"color": colour, "linestyle": dash}

@@ -17,6 +17,7 @@ COLUMNS = (
     "study", "exhibit", "design", "quantile", "method", "metric", "value", "std_error", "published", "verdict",
     "data",
 )  # fmt: skip
+BENCHMARK = "Benchmark"  # the label of the forecast without predictors
 SEEDS = "seeds"  # the exhibit with the spreads over the seed of random folds
 READING_COLUMNS = (*COLUMNS, "reading")
 REPRODUCED, CONSISTENT, DIFFERS, NOT_COMPARABLE = "reproduced", "consistent", "differs", "not comparable"

@@ -14,6 +14,7 @@ from quantavg.records import from_record
 from quantavg.sources import stand_ins, stock, store
 from quantavg.sources.cpi import inflation_table
 from quantavg.sources.origins import origin_in_words
+from quantavg.sources.prepared import read_prepared
 from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES, WAGE_REGRESSORS
 from quantavg.sources.settings import DeriveSettings
 
@@ -28,7 +29,7 @@ class Dataset:
     variables: Mapping[str, str]
     stand_in: tuple[str, Callable[[], pd.DataFrame]] | None = None
     monthly: bool = True
-    optional: bool = False  # only another reading needs it, so its absence is no error
+    reading_of: str = ""  # the data set that it replaces in another reading. Its absence is then no error
 
 
 def _wage(raw: Raw, _: DeriveSettings) -> pd.DataFrame:
@@ -75,7 +76,7 @@ DATASETS = {
         status="rebuilt",
         build=lambda raw, _: stock.same_month_table(raw),
         variables=stock.SAME_MONTH_VARIABLES,
-        optional=True,
+        reading_of="stock",
     ),
     "macro": Dataset(
         sources=("goyal_welch", *MACRO_SERIES),
@@ -112,8 +113,17 @@ def _source_record(record: store.StoredCopy, frame: pd.DataFrame) -> SourceRecor
     return from_record(SourceRecord, vars(source) | vars(record) | described)
 
 
-def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> None:
-    """Build a data set from its stored sources, or else its stand-in. `states` is what `acquire` returned."""
+def sources_of(name: str, settings: DeriveSettings) -> tuple[str, ...]:
+    """The raw sources behind a data set. The user's prepared table needs none."""
+    dataset = DATASETS[name]
+    return () if (dataset.reading_of or name) in settings.prepared else dataset.sources
+
+
+def _unavailable(*notes: str) -> Data:
+    return Data(pd.DataFrame({"y": []}), About(status=UNAVAILABLE, notes=notes))
+
+
+def _from_sources(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> Data:
     dataset = DATASETS[name]
     copies = {source: copy for source in dataset.sources if (copy := store.load(source))}
     if missing := [source for source in dataset.sources if source not in copies]:
@@ -121,19 +131,25 @@ def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> No
             f"The {name} data needs {', '.join(missing)} ({states[missing[0]]}). To get it, run with a network "
             f"connection, set QUANTAVG_MIRROR to a folder of copies, or name your file in data.files.{missing[0]}."
         )
-        if dataset.optional:
-            Data(pd.DataFrame({"y": []}), About(status=UNAVAILABLE, notes=(f"A reading is skipped. {cause}",))).save(
-                name
-            )
-            return
+        if dataset.reading_of:
+            return _unavailable(f"A reading is skipped. {cause}")
         if dataset.stand_in is None or not settings.stand_in:
             raise InputError(f"{cause} With `data.stand_in: true`, a labelled stand-in is used instead.")
         note = f"STAND-IN data, not the paper's: {dataset.stand_in[0]}. {cause}"
-        data = Data(dataset.stand_in[1](), About(status="stand-in", notes=(note,)))
+        return Data(dataset.stand_in[1](), About(status="stand-in", notes=(note,)))
+    provenance = tuple(_source_record(*copy) for copy in copies.values())
+    frame = dataset.build({source: frame for source, (_, frame) in copies.items()}, settings)
+    # A file of the user's own is not known to be the paper's.
+    replaced = dataset.status == "original" and any(record.route == "file" for record in provenance)
+    status = "user" if replaced else dataset.status
+    return Data(frame, About(status=status, provenance=provenance, variables=dataset.variables))
+
+
+def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> Data:
+    """Save a data set: the user's table, one built from the sources, or its stand-in. `acquire` gave the `states`."""
+    if name in settings.prepared:
+        data = read_prepared(name, settings.prepared[name])
     else:
-        provenance = tuple(_source_record(*copy) for copy in copies.values())
-        frame = dataset.build({source: frame for source, (_, frame) in copies.items()}, settings)
-        # A file of the user's own is not known to be the paper's.
-        status = "rebuilt" if any(record.route == "file" for record in provenance) else dataset.status
-        data = Data(frame, About(status=status, provenance=provenance, variables=dataset.variables))
-    data.save(name, monthly=dataset.monthly)
+        data = _from_sources(name, settings, states) if sources_of(name, settings) else _unavailable()
+    data.save(name, monthly=DATASETS[name].monthly)
+    return data

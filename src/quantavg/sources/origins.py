@@ -30,4 +30,6 @@ def origin_in_words(copy: StoredCopy) -> str:
         return f"Downloaded from {copy.origin} on {copy.retrieved[:10]}"
     if copy.route == "package":
         return f"The Python package's file {copy.origin}"
+    if copy.route == "file":
+        return ". ".join(filter(None, [f"Your file {copy.origin}", KNOWN_COPIES.get(copy.sha256[:16])]))
     return KNOWN_COPIES.get(copy.sha256[:16], f"The local file {copy.origin}, whose origin is not recorded")

@@ -2,7 +2,7 @@
 
 import bz2
 import gzip
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import distribution
 from pathlib import Path
@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from quantavg.arrays import Floats
 from quantavg.errors import InputError
 from quantavg.readers.dates.forms import month_label
-from quantavg.readers.dates.periods import unbroken_calendar
+from quantavg.readers.dates.periods import column_calendar
 from quantavg.readers.options import fold
 from quantavg.readers.table import Table
 
@@ -56,40 +57,51 @@ def package_file(package: str, path: str) -> bytes:
     return (bz2 if path.endswith(".bz2") else gzip).decompress(content)
 
 
-def _cross_section(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
-    frame = pd.DataFrame({name: table.numbers(name, *OTHER_NAMES.get(name, ()), percent=0) for name in columns})
-    holes = np.argwhere(frame.isna().to_numpy())
-    if len(holes):
-        row, j = holes[0]
-        raise table.error(columns[j], row, "the value is missing. Fill it in or delete the row.")
+def complete_rows(table: Table, values: Mapping[str, Floats], columns: Mapping[str, str]) -> pd.DataFrame:
+    """A cross-section, in which no value may be missing. `columns` says where in the table each was read."""
+    frame = pd.DataFrame(values)
+    for row, j in np.argwhere(frame.isna().to_numpy()):
+        raise table.error(columns[frame.columns[j]], row, "the value is missing. Fill it in or delete the row.")
     return frame
 
 
-def _date_column(table: Table) -> str:
+def _cross_section(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
+    columns = {name: table.find(name, *OTHER_NAMES.get(name, ())) for name in names}
+    return complete_rows(table, {name: table.numbers(column, percent=0) for name, column in columns.items()}, columns)
+
+
+def date_column(table: Table) -> str:
+    """The column that is named as dates usually are, or else the first."""
     named = [name for name in table.columns if fold(name) in map(fold, DATE_NAMES)]
     return (named or list(table.columns))[0]
 
 
-def _by_month(table: Table, values: dict[str, np.ndarray]) -> pd.DataFrame:
-    column = _date_column(table)
-    calendar = unbroken_calendar(table, column)
+def by_month(table: Table, values: Mapping[str, Floats], column: str) -> pd.DataFrame:
+    """The values under the months in `column`, oldest first. A month without a row gets an empty one."""
+    calendar = column_calendar(table, column)
     if calendar.labels[0] != month_label(calendar.periods[0]):
         raise InputError(f"{table.name}, column {column!r}: the rows must be months, such as 1950-01.")
-    frame = pd.DataFrame(values, index=calendar.periods).sort_index()
-    empty = frame.columns[frame.isna().all()]
-    if len(empty):
-        raise InputError(f"{table.name} has no values for {empty[0]!r}.")
-    return frame
+    frame = pd.DataFrame(values, index=calendar.periods)
+    for row in np.flatnonzero(frame.index.duplicated()):
+        earlier = table.rows[int(np.argmax(calendar.periods == calendar.periods[row]))]
+        raise table.error(
+            column, int(row), f"{calendar.labels[row]} is a duplicate of row {earlier}. Keep one of them."
+        )
+    for name in frame.columns[frame.isna().all()]:
+        raise InputError(f"{table.name} has no values for {name!r}.")
+    return frame.reindex(np.arange(frame.index.min(), frame.index.max() + 1))
 
 
 def _monthly(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
-    return _by_month(table, {name: table.numbers(name, *OTHER_NAMES.get(name, ())) for name in columns})
+    values = {name: table.numbers(name, *OTHER_NAMES.get(name, ())) for name in columns}
+    return by_month(table, values, date_column(table))
 
 
 def _one_series(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
     """A date and one value, whatever the value's column is called."""
-    others = [name for name in table.columns if name != _date_column(table)]
-    return _by_month(table, {columns[0]: table.numbers(others[0] if len(others) == 1 else columns[0], percent=0)})
+    dates = date_column(table)
+    others = [name for name in table.columns if name != dates]
+    return by_month(table, {columns[0]: table.numbers(others[0] if len(others) == 1 else columns[0], percent=0)}, dates)
 
 
 def _fred(series: str, title: str, owner: str) -> Source:

@@ -1,7 +1,7 @@
 """The `data` section of the configuration. config/config.yaml holds the defaults and explains each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +28,18 @@ class FetchSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PreparedTable:
+    """The user's table, ready for analysis, in place of one that is derived from the sources."""
+
+    file: str
+    sheet: str | int | None = None
+    columns: Mapping[str, str | int] = field(default_factory=dict)  # for each of our names, the file's
+
+
+@dataclass(frozen=True, kw_only=True)
 class DeriveSettings:
     """The settings that turn raw sources into data sets."""
 
     stand_in: bool
     cpi_units: str
+    prepared: Mapping[str, PreparedTable] = field(default_factory=dict)  # by data set

@@ -11,7 +11,7 @@ import numpy as np
 
 from quantavg.arrays import Floats, Mask
 from quantavg.errors import plural
-from quantavg.results.cells import Cell, CellKey
+from quantavg.results.cells import BENCHMARK, Cell, CellKey
 from quantavg.results.labels import HIGHER_IS_BETTER, merit
 from quantavg.stats.standard_errors import ratio_terms
 from quantavg.verdicts.effects import LEAD, UNCLEAR, Effect, Lead, pooled_effect
@@ -21,6 +21,7 @@ TIE = 1e-12
 RERUNS = 1000  # simulated from the cells' own terms
 RARE = 0.01  # what happens in fewer of them is ruled out
 SHARES = (*HIGHER_IS_BETTER, "violation_rate")  # a lead in these is in points; in an error, in percent of it
+ON_DATA = {"rebuilt": " on rebuilt data", "user": " on your data"}  # neither is known to be the authors'
 
 
 class Count(NamedTuple):
@@ -64,7 +65,7 @@ class Claim:
     _: KW_ONLY
     source: str = OUR_QUESTION  # or where the paper makes it, such as "section 5.1"
     alone: bool = False
-    rivals: tuple[str, ...] = ()  # by default, all the other methods
+    rivals: tuple[str, ...] = ()  # by default, all the other methods, but not the benchmark
     pairs: Mapping[str, str] = field(default_factory=dict)  # further methods, each with its one rival
     where: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
     needs: Literal["all", "most", "one"] = "all"  # of the settings
@@ -79,13 +80,18 @@ class Claim:
                 grouped[cell.key._replace(method="")][cell.method] = cell
         settings = {}
         for key, methods in grouped.items():
-            rivals = [name for name in self.rivals or methods if name in methods and name != self.method]
+            named = self.rivals or [name for name in methods if name != BENCHMARK]
+            rivals = [name for name in named if name in methods and name != self.method]
             for names in ((self.method,) if self.alone else (self.method, *rivals), *self.pairs.items()):
                 setting = [methods[name] for name in names if name in methods]
                 complete = len(setting) == len(names) and (self.alone or len(setting) > 1)
                 if complete and all(math.isfinite(cell.value) for cell in setting):
                     settings[key.design, key.quantile, names, setting[0].stream, setting[0].value] = setting
         return list(settings.values())
+
+    def cells_used(self, cells: Sequence[Cell]) -> list[Cell]:
+        """The cells on which the claim rests."""
+        return [cell for setting in self._settings(cells) for cell in setting]
 
     def _met(self, ours: Cell, values: Floats, margin: float = -TIE) -> Mask:
         """The first axis of `values` is over the method and its rivals."""
@@ -132,13 +138,17 @@ class Claim:
             leads[rival].append(self._lead(pair[0], list(values))[0] if np.isfinite(values).all() else math.nan)
         return sorted((fmean(each), rival) for rival, each in leads.items() if np.isfinite(each).all())
 
+    def lead_terms(self, cells: Sequence[Cell]) -> dict[str, list[Lead]]:
+        """The lead over each rival in each setting, draw by draw."""
+        leads = defaultdict(list)
+        for rival, pair in self._pairs(_printed(self._settings(cells))):
+            leads[rival].append(Lead(pair[0], self._lead(pair[0], [np.asarray(cell.terms) for cell in pair])))
+        return leads
+
     def _effect(self, cells: Sequence[Cell], settings: Sequence[Setting], count: Count) -> Effect:
         if settings[0][0].terms is None:  # the cells are tests themselves
             return Effect(strength=LEAD if count.share == 1 else UNCLEAR)
-        leads = defaultdict(list)
-        for rival, pair in self._pairs(_printed(settings)):
-            leads[rival].append(Lead(pair[0], self._lead(pair[0], [np.asarray(cell.terms) for cell in pair])))
-        effect = pooled_effect(leads, self.place)
+        effect = pooled_effect(self.lead_terms(cells), self.place)
         if settings[0][0].comparable and (printed := self.leads(cells, published=True)[self.place - 1 :]):
             return replace(effect, published=printed[0][0], published_rival=printed[0][1])
         return effect
@@ -158,31 +168,39 @@ class Claim:
             return TOO_CLOSE
         return HOLDS if count.met >= needed else IN_PART if count.met >= line else FAILS
 
+    def unjudged(self, reason: str) -> Judgement:
+        """The claim without an outcome, for that reason."""
+        return Judgement(
+            claim=self.text,
+            source=self.source,
+            exhibit=self.exhibits[0],
+            outcome=NOT_JUDGED,
+            evidence=reason,
+            reason=reason,
+        )
+
     def judge(self, cells: Sequence[Cell], *, thinned: bool = False) -> Judgement:
         """Give the claim its outcome and effect. `thinned` says that the run leaves out some designs or months."""
         settings = self._settings(cells)
-        blank = Judgement(claim=self.text, source=self.source, exhibit=self.exhibits[0], outcome=NOT_JUDGED)
         if not settings or settings[0][0].data == "stand-in":
-            reason = "stand-in data" if settings else "no setting was run"
-            return replace(blank, evidence=reason, reason=reason)
+            return self.unjudged("stand-in data" if settings else "no setting was run")
         count, published = self.count(cells), self.published_count(cells)
         effect = self._effect(cells, settings, count)
-        rebuilt = settings[0][0].data == "rebuilt"
+        data = settings[0][0].data
         reduced = any(ours.few_draws or (thinned and ours.terms is not None) for ours, *_ in settings)
         untested = effect.value is not None and effect.std_error is None
         reason = REDUCED if reduced else "too few forecasts to test" if untested else ""
-        ours = f"met in {count.met} of {plural(count.of, 'setting')}" + " on rebuilt data" * rebuilt
+        ours = f"met in {count.met} of {plural(count.of, 'setting')}" + ON_DATA.get(data, "")
         return replace(
-            blank,
+            self.unjudged(reason),
             outcome=NOT_JUDGED if reason else self._outcome(settings, count, published),
             evidence="; ".join(filter(None, [ours, f"published {published}" if published.of else "", reason])),
-            reason=reason,
             met=count.met,
             settings=count.of,
             paper_met=published.met,
             paper_settings=published.of,
             effect=effect,
-            rebuilt=rebuilt,
+            rebuilt=data in ON_DATA,
             reduced=reduced,
         )
 

@@ -75,10 +75,14 @@ def _against(rival: str, leads: Sequence[Lead], rivals: int) -> Effect:
     return Effect(value=value, std_error=std_error, margin=margin, strength=strength, rival=rival)
 
 
+def each_effect(leads: Mapping[str, Sequence[Lead]]) -> list[Effect]:
+    """Test the mean lead over each rival, at a level that is shared among them."""
+    return [_against(rival, over, len(leads)) for rival, over in leads.items()]
+
+
 def pooled_effect(leads: Mapping[str, Sequence[Lead]], place: int = 1) -> Effect:
     """Test the mean lead over each rival, and return the closest one's or, for a `place` of 2, the next.
 
     So a lead is clear only if it is clear over every rival, and a deficit if it is clear against one.
     """
-    effects = [_against(rival, over, len(leads)) for rival, over in leads.items()]
-    return sorted(effects, key=lambda effect: (STRENGTHS.index(effect.strength), effect.value))[place - 1]
+    return sorted(each_effect(leads), key=lambda effect: (STRENGTHS.index(effect.strength), effect.value))[place - 1]

@@ -5,13 +5,20 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import NamedTuple
 
-from quantavg.results.cells import read_csv, to_csv
+from quantavg.results.cells import NOT_COMPARABLE, read_csv, to_csv
 from quantavg.verdicts.claims import Claim, Count
 from quantavg.verdicts.judgements import Judgement
 from quantavg.verdicts.selection import NotRun, Selection
 from quantavg.verdicts.tally import Tally
 
-DATA = {"original": "The paper's", "rebuilt": "Rebuilt", "simulated": "Simulated", "stand-in": "Stand-in"}
+DATA = {
+    "original": "The paper's",
+    "rebuilt": "Rebuilt",
+    "simulated": "Simulated",
+    "stand-in": "Stand-in",
+    "user": "Your file",
+}
+WHOSE = {"rebuilt": "On our data ", "user": "On your data "}
 HEADER = ("Study", "Data", "Numbers reproduced", "Its method is best in", "Finding")
 
 
@@ -94,7 +101,14 @@ def _reduced(claim: Judgement) -> str:
 
 
 def overview_row(
-    study: str, part: Part, results: Selection, tally: Tally, *, claims: Sequence[Judgement] = (), recorded: str = ""
+    study: str,
+    part: Part,
+    results: Selection,
+    tally: Tally,
+    *,
+    claims: Sequence[Judgement] = (),
+    recorded: str = "",
+    departed: bool = False,
 ) -> Row:
     """A part's row of the first screen. A reduced run, or one on stand-in data, quotes the `recorded` finding."""
     data = results.cells[0].data
@@ -104,10 +118,15 @@ def overview_row(
     if data == "stand-in":
         ours = paper = Count(0, 0)
         finding = f"Ran on stand-in data, so no finding of its own.{quoted}"
+    elif departed:
+        ours = paper = Count(0, 0)
+        finding = "This run departs from the paper's design, so it has no finding on the paper."
+        if not any(cell.method and cell.verdict != NOT_COMPARABLE for cell in results.cells):
+            tally = Tally()  # only statistics of the data were compared
     elif reduced:
         finding = _reduced(reduced[0]) + quoted
     else:
-        counts = f"{'On our data ' * (data == 'rebuilt')}{part.best.method} is best in {ours} settings"
+        counts = f"{WHOSE.get(data, '')}{part.best.method} is best in {ours} settings"
         finding = _finding(part, results, data, counts + (f"; in the paper, {paper}." if paper.of else "."))
     return Row(
         study=study,

@@ -34,7 +34,7 @@ class Tally:
         counted = [cell for cell in cells if cell.published is not None and not cell.repeat]
         counts = Counter(cell.verdict for cell in counted)
         left = counts[DIFFERS] - explained
-        rebuilt = any(cell.data == "rebuilt" for cell in counted)
+        rebuilt = any(cell.data in ("rebuilt", "user") for cell in counted)
         return cls(
             reproduced=counts[REPRODUCED],
             consistent=counts[CONSISTENT],

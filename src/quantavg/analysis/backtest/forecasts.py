@@ -23,8 +23,8 @@ from quantavg.arrays import Floats, Ints
 from quantavg.errors import InputError
 from quantavg.evaluation.backtest import Backtest
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.method import BENCHMARK
 from quantavg.evaluation.scores import Scores
+from quantavg.results.cells import BENCHMARK
 
 
 def _recorded(design: Design, scores: Scores, measure: str, lengths: list[int]) -> Floats:

@@ -13,8 +13,7 @@ from quantavg.analysis.data.features import Features
 from quantavg.analysis.limits import FEWEST_IN_TAIL
 from quantavg.analysis.settings import COMBINED, OPTIONS, AnalysisSettings
 from quantavg.evaluation.catalogue import OFFERED
-from quantavg.evaluation.method import BENCHMARK
-from quantavg.results.cells import number
+from quantavg.results.cells import BENCHMARK, number
 from quantavg.stats.accuracy import FEWEST_VIOLATIONS
 
 COVERAGE_LEVEL = 0.05  # for all quantiles and horizons together

@@ -12,7 +12,7 @@ from quantavg.analysis.comparison.final_fits import FinalFits
 from quantavg.analysis.data.observations import Observations
 from quantavg.arrays import Floats
 from quantavg.evaluation.backtest import Backtest
-from quantavg.evaluation.method import BENCHMARK
+from quantavg.results.cells import BENCHMARK
 from quantavg.results.exhibits import Layer, PlotPanel
 
 MOST_LINES, MOST_BARS = 4, 12

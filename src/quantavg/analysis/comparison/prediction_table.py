@@ -8,8 +8,7 @@ import pandas as pd
 from quantavg.analysis.backtest.splitters import RollingOrigins
 from quantavg.analysis.data.features import Features
 from quantavg.evaluation.backtest import Backtest
-from quantavg.evaluation.method import BENCHMARK
-from quantavg.results.cells import inert
+from quantavg.results.cells import BENCHMARK, inert
 
 
 def _keys(backtest: Backtest, features: Features) -> dict[str, object]:

@@ -13,10 +13,10 @@ from quantavg.analysis.data.rows import TableSource, arrange
 from quantavg.analysis.settings import COMBINED, AnalysisSettings
 from quantavg.arrays import Floats, distinct
 from quantavg.errors import WARNING, InputError, plural, typed
-from quantavg.evaluation.method import BENCHMARK
 from quantavg.extremes import extreme_problem, extremes, is_moderate
 from quantavg.readers.dates.calendars import Calendar
 from quantavg.readers.table import Table
+from quantavg.results.cells import BENCHMARK
 
 
 def _raw(table: Table, variable: Variable) -> Floats:

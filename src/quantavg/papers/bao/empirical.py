@@ -15,8 +15,11 @@ from quantavg.papers.common.series import history_exhibits, history_plots, serie
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
 from quantavg.stats.unit_root import dickey_fuller
+from quantavg.verdicts.departures import Scope
 
-MONTHS = ("1994-01", "2021-08")
+SCOPE = Scope(
+    first_month="1994-01", last_month="2021-08", windows=(48, 60, 72, 84, 96, 108, 120), quantiles=(0.05, 0.5, 0.95)
+)
 _QMA = replace(QMA, estimator="quantavg.methods.penalized_tunings.PenalizedTunings", variants={"QMA": {}})
 RIVALS = (_QMA, JMA, SAIC, SBIC, QRIC)
 _NESTED = [list(range(size)) for size in range(1, 13)]
@@ -29,7 +32,7 @@ SERIES_GAP = (
 
 
 def _designs(context: Context) -> Iterator[Design]:
-    return samples.rolling_designs(context, samples.study_months(context, "macro"), METHODS, paper_months=MONTHS)
+    return samples.rolling_designs(context, samples.study_months(context, "macro"), METHODS)
 
 
 def _cells(outcome: Outcome) -> Iterator[Cell]:
@@ -39,7 +42,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         statistics = {"mean": series.mean(), "median": series.median(), "std": series.std()}
         statistics["adf_p"] = dickey_fuller(series.to_numpy(), regression="n", maxlag=0, autolag=None)[1]
         variable = {"variable": column.removeprefix("level:")}
-        yield from samples.data_cells(data, "table_2", variable, statistics, samples.covers(data, MONTHS))
+        yield from samples.data_cells(data, "table_2", variable, statistics)
     yield from series_cells(outcome, r2_exhibit="table_3", rate_exhibit="table_3")
 
 
@@ -49,6 +52,7 @@ STUDIES = (
         paper=PAPER,
         title="Excess stock returns",
         datasets=("macro",),
+        scope=SCOPE,
         list_designs=_designs,
         cells=_cells,
         exhibits=(

@@ -26,7 +26,7 @@ def _of_qma(cell: Cell) -> bool:
 
 def _levels(data: DataSets) -> DataSets:
     macro = data["macro"]
-    if macro.status == "stand-in":
+    if not macro.predictors("level"):  # a stand-in, or the user's prepared table
         return {}
     frame = macro.variant("level").frame.assign(lagged_return=macro.frame["lagged_return"])
     return {"macro": Data(frame, macro.about)}

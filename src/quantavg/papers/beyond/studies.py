@@ -21,8 +21,10 @@ from quantavg.papers.lu_su import empirical as lu_su
 from quantavg.readers.dates.forms import month_label
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
+from quantavg.verdicts.departures import Scope
 
-PERIODS = {"stock": lu_su.MONTHS, "macro": bao.MONTHS, "cpi": gao.MONTHS}
+_SCOPES = {"stock": lu_su.STOCK_SCOPE, "macro": bao.SCOPE, "cpi": gao.SCOPE}
+PERIODS = {name: (scope.first_month, scope.last_month) for name, scope in _SCOPES.items()}
 CROSS_SECTIONS = ("wage", "bodyfat")
 
 
@@ -89,6 +91,7 @@ STUDIES = (
         paper=PAPER,
         title="All quantile methods under one protocol",
         datasets=(*CROSS_SECTIONS, *PERIODS),
+        scope=Scope(windows=(120,), quantiles=(0.05, 0.5, 0.95)),
         list_designs=_all_methods,
         cells=lambda outcome: _r2_cells(outcome, "league"),
         exhibits=(
@@ -109,6 +112,7 @@ STUDIES = (
         name="recent_stock",
         title="Lu and Su's and Lee and Shin's stock returns, continued",
         datasets=("stock",),
+        scope=replace(lu_su.STOCK_SCOPE, first_forecast="2006-01", last_month=None, windows=(48, 120, 180)),
         list_designs=_recent_stock,
         exhibits=(_CONTINUED, *history_exhibits("CSA"), TESTS),
         series=partial(history_plots, method="CSA"),
@@ -118,6 +122,7 @@ STUDIES = (
         name="recent_macro",
         title="Bao, Cai, Sun and Wang's stock returns, continued",
         datasets=("macro",),
+        scope=replace(bao.SCOPE, first_forecast="2021-09", last_month=None, windows=(48, 120)),
         list_designs=_recent_macro,
         exhibits=(_CONTINUED, *history_exhibits("QMA"), TESTS),
         series=partial(history_plots, method="QMA"),
@@ -130,6 +135,7 @@ STUDIES = (
         paper=PAPER,
         title="China's consumer prices, continued",
         datasets=("cpi",),
+        scope=replace(gao.SCOPE, first_forecast="2015-01", last_month=None),
         list_designs=gao.designs,
         cells=lambda outcome: gao.error_cells(outcome, "continued"),
         exhibits=(replace(_CONTINUED, rows=("window",), digits=4), *gao.HISTORY, gao.MEAN_TESTS),
@@ -141,6 +147,7 @@ STUDIES = (
         paper=PAPER,
         title="The stock predictors' timing and definitions",
         datasets=("stock", "macro"),
+        scope=Scope(windows=(48,), quantiles=(0.05, 0.5)),
         list_designs=_timing,
         readings=readings.TIMING,
         cells=lambda outcome: _r2_cells(outcome, "timing"),

@@ -64,12 +64,6 @@ def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0)
     )
 
 
-def covers(data: Data, months: tuple[str, str]) -> bool:
-    """Whether the data is exactly the paper's period."""
-    first, last = map(month_number, months)
-    return data.frame["y"].dropna().index.tolist() == list(range(first, last + 1))
-
-
 def names_of(data: Data, task: Callable[[int], str]) -> Names:
     """The names of a data set's columns and complete rows, with that way to name a task."""
     predictors = tuple(data.predictors())
@@ -81,12 +75,10 @@ def rolling_designs(
     data: Data,
     methods: tuple[Method, ...],
     *,
-    paper_months: tuple[str, str] | None = None,
     label: Mapping[str, Any] | None = None,
 ) -> Iterator[Design]:
     """One design for each of the study's windows."""
     settings = context.settings
-    comparable = settings.step == 1 and paper_months is not None and covers(data, paper_months)
     for window in settings.windows:
         yield Design(
             label={**(label or {}), "window": window},
@@ -96,7 +88,7 @@ def rolling_designs(
             measures=SERIES_MEASURES,
             data=data.status,
             names=names_of(data, month_label),
-            comparable=comparable,
+            comparable=settings.step == 1,
         )
 
 
@@ -137,16 +129,14 @@ def split_r2(result: Result, overlap: float = 0.0) -> Estimate:
     return mean(1 - result["loss"] / result["benchmark_loss"], overlap)
 
 
-def data_cells(
-    data: Data, exhibit: str, design: Mapping[str, str], values: Mapping[str, float], comparable: bool = True
-) -> Iterator[Cell]:
+def data_cells(data: Data, exhibit: str, design: Mapping[str, str], values: Mapping[str, float]) -> Iterator[Cell]:
     """Statistics of the data itself, by their metric."""
     for metric, value in values.items():
-        yield Cell(exhibit=exhibit, design=design, metric=metric, value=value, data=data.status, comparable=comparable)
+        yield Cell(exhibit=exhibit, design=design, metric=metric, value=value, data=data.status)
 
 
-def correlation_cells(data: Data, exhibit: str, comparable: bool = True) -> Iterator[Cell]:
+def correlation_cells(data: Data, exhibit: str) -> Iterator[Cell]:
     """Each predictor's correlation with the response."""
     for name in data.predictors():
         correlation = data.frame[name].corr(data.frame["y"])
-        yield from data_cells(data, exhibit, {"variable": name}, {"correlation": correlation}, comparable)
+        yield from data_cells(data, exhibit, {"variable": name}, {"correlation": correlation})

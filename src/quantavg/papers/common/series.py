@@ -7,10 +7,9 @@ import numpy as np
 
 from quantavg.evaluation.backtest import Backtest
 from quantavg.evaluation.candidates import weighted_candidates
-from quantavg.evaluation.method import BENCHMARK
 from quantavg.evaluation.scorer import TESTS, score, significance_cells
 from quantavg.evaluation.study import Outcome
-from quantavg.results.cells import Cell
+from quantavg.results.cells import BENCHMARK, Cell
 from quantavg.results.exhibits import YEAR, Layer, Plot, PlotPanel
 
 _WINDOWS = "The panels show the shortest and the longest window; the forecasts folder has them all."

@@ -9,7 +9,6 @@ import numpy as np
 from quantavg.evaluation.backtest import SERIES_MEASURES
 from quantavg.evaluation.catalogue import LSOMA, with_options
 from quantavg.evaluation.designs import Design
-from quantavg.evaluation.method import BENCHMARK
 from quantavg.evaluation.scorer import TESTS, score
 from quantavg.evaluation.study import Context, Outcome, Study
 from quantavg.papers.common import samples
@@ -18,12 +17,13 @@ from quantavg.papers.gao import claims, findings, readings
 from quantavg.papers.gao.paper import PAPER
 from quantavg.papers.gao.plots import cpi_plots
 from quantavg.readers.dates.forms import month_label
-from quantavg.results.cells import Cell
+from quantavg.results.cells import BENCHMARK, Cell
 from quantavg.results.exhibits import CellTable, Plot
 from quantavg.sources.cpi import LAGS
 from quantavg.stats.unit_root import dickey_fuller
+from quantavg.verdicts.departures import Scope
 
-MONTHS = ("2000-01", "2014-12")
+SCOPE = Scope(first_month="2000-01", last_month="2014-12", windows=(72, 108, 144))
 FAMILY = replace(
     with_options(LSOMA, standardize=False),
     variants={
@@ -52,7 +52,6 @@ MEAN_TESTS = replace(TESTS, rows=("window",), note=TESTS.note.partition(" Kupiec
 def designs(context: Context) -> Iterator[Design]:
     settings = context.settings
     data = samples.study_months(context, "cpi")
-    comparable = settings.step == 1 and samples.covers(data, MONTHS)
     for window in settings.windows:
         yield Design(
             label={"window": window},
@@ -62,14 +61,14 @@ def designs(context: Context) -> Iterator[Design]:
             measures=SERIES_MEASURES,
             names=samples.names_of(data, month_label),
             data=data.status,
-            comparable=comparable,
+            comparable=settings.step == 1,
         )
 
 
 def error_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
-    """Each method's mean and median squared error, and the tests."""
+    """The mean and median squared error of each method and of last month's value, and the tests."""
     for backtest in outcome.backtests:
-        for method, metric in product(backtest.methods, ("mean_squared_error", "median_squared_error")):
+        for method, metric in product(backtest.predictions, ("mean_squared_error", "median_squared_error")):
             no_skill = score(backtest, exhibit, BENCHMARK, metric).value
             yield replace(score(backtest, exhibit, method, metric), no_skill=no_skill)
     yield from tests_of(outcome)
@@ -98,6 +97,7 @@ STUDIES = (
         paper=PAPER,
         title="China's consumer prices",
         datasets=("cpi",),
+        scope=SCOPE,
         list_designs=designs,
         cells=_cells,
         exhibits=(
@@ -117,7 +117,7 @@ STUDIES = (
                 panels=("window",),
                 digits=4,
                 brackets={metric: f"{metric}_se" for metric in ("mean_squared_error", "median_squared_error")},
-                note="Standard errors are in brackets.",
+                note="Standard errors are in brackets. Benchmark, which is not in the paper, is last month's value.",
             ),
             Plot(
                 "figure_6",

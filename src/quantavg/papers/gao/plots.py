@@ -32,6 +32,9 @@ def _forecast_panel(outcome: Outcome, design: Design, actual: Layer) -> PlotPane
         layers.append(
             Layer("line", years, np.append(fitted, outcome.scores.at(design, None)[name]["prediction"]), name)
         )
+    for extra in (method.name for method in design.methods if method.kind in ("extra", "handed_in")):
+        forecasts = outcome.scores.at(design, None)[extra]["prediction"]
+        layers.append(Layer("line", np.array(windows.tasks) / 12, forecasts, extra))
     return PlotPanel(title=f"T = {design.label['window']}", xlabel=YEAR, ylabel="Percent", layers=layers)
 
 

@@ -41,7 +41,7 @@ def _table_cells(r2: list[Cell], csa: Result) -> Iterator[Cell]:
 
 
 def _stock_designs(context: Context) -> Iterator[Design]:
-    return samples.rolling_designs(context, samples.study_months(context, "stock"), METHODS, paper_months=lu_su.MONTHS)
+    return samples.rolling_designs(context, samples.study_months(context, "stock"), METHODS)
 
 
 def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
@@ -75,6 +75,7 @@ STUDIES = (
         paper=PAPER,
         title="Excess stock returns",
         datasets=("stock",),
+        scope=lu_su.STOCK_SCOPE,
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
@@ -96,6 +97,7 @@ STUDIES = (
         paper=PAPER,
         title="Wages",
         datasets=("wage",),
+        scope=lu_su.WAGE_SCOPE,
         list_designs=_wage_designs,
         cells=_wage_cells,
         exhibits=(_table("table_9", "Out-of-sample R² for the log wage", rows=("quantile", "n")),),

@@ -13,9 +13,13 @@ from quantavg.papers.lu_su import claims, findings, readings
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
+from quantavg.verdicts.departures import Scope
 
 METHODS = (JMA, SAIC, SBIC, QRIC, CV, AIC, BIC)
-MONTHS = ("1950-01", "2005-12")
+STOCK_SCOPE = Scope(
+    first_month="1950-01", last_month="2005-12", windows=(48, 60, 72, 96, 120, 144, 180), quantiles=(0.05, 0.5)
+)
+WAGE_SCOPE = Scope(sizes=(50, 100, 150, 200), quantiles=(0.05, 0.5))
 SPLITS = 200
 STOCK_GAP = "We did not find the authors' stock file, and Lu and Su's Table 1 shows that ours is not the same."
 WAGE_GAP = "We found no cause. All methods share the same splits, so their Monte Carlo errors move together."
@@ -25,12 +29,12 @@ _wage_table = partial(CellTable, rows=("quantile", "n"), spans=_SPANS)
 
 
 def _stock_designs(context: Context) -> Iterator[Design]:
-    return samples.rolling_designs(context, samples.study_months(context, "stock"), METHODS, paper_months=MONTHS)
+    return samples.rolling_designs(context, samples.study_months(context, "stock"), METHODS)
 
 
 def _stock_cells(outcome: Outcome) -> Iterator[Cell]:
     data = samples.study_months(outcome.context, "stock")
-    yield from samples.correlation_cells(data, "table_1", samples.covers(data, MONTHS))
+    yield from samples.correlation_cells(data, "table_1")
     yield from series_cells(outcome, r2_exhibit="table_2", rate_exhibit="table_3")
 
 
@@ -52,6 +56,7 @@ STUDIES = (
         paper=PAPER,
         title="Excess stock returns",
         datasets=("stock",),
+        scope=STOCK_SCOPE,
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
@@ -73,6 +78,7 @@ STUDIES = (
         paper=PAPER,
         title="Wages",
         datasets=("wage",),
+        scope=WAGE_SCOPE,
         list_designs=_wage_designs,
         cells=_wage_cells,
         exhibits=(

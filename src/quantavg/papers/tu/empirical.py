@@ -17,6 +17,7 @@ from quantavg.papers.tu.paper import PAPER
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
 from quantavg.stats.standard_errors import mean, standard_deviation
+from quantavg.verdicts.departures import Scope
 
 COUNT = 500
 METHODS = (
@@ -35,8 +36,10 @@ GAP = "The paper leaves open the bandwidth rule, the treatment of sparse tails a
 
 
 def error_cells(result: Result, exhibit: str, metrics: dict[str, str], unit: float = 1) -> Iterator[Cell]:
-    """The mean and standard deviation of each error."""
+    """The mean and standard deviation of each error. Forecasts that are handed in have none in sample."""
     for metric, name in metrics.items():
+        if name not in result.measures:
+            continue
         yield result.cell(exhibit, metric, mean(unit * result[name]))
         yield result.cell(exhibit, f"{metric}_sd", standard_deviation(unit * result[name]))
 
@@ -77,6 +80,7 @@ STUDIES = (
         paper=PAPER,
         title="Body fat",
         datasets=("bodyfat",),
+        scope=Scope(sizes=(150, 200), quantiles=(0.25, 0.5, 0.75)),
         list_designs=_designs,
         cells=_cells,
         exhibits=(

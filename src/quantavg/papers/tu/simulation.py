@@ -50,7 +50,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         relevant, errors = (5, ESTIMATION_ERRORS) if design.part == "example_3" else (4, LOSSES)
         for result in outcome.scores.each(design):
             exhibit = TABLES[design.part][result.quantile != 0.5]
-            if result.method.startswith("P"):
+            if result.method in ("PSMAMP", "PSMAQP"):
                 zero = result["weights_"] == 0
                 right, wrong = zero[:, relevant:], zero[:, :relevant]
                 counts = {"C": right.sum(axis=1), "IC": wrong.sum(axis=1), "CF": right.all(axis=1) & ~wrong.any(axis=1)}

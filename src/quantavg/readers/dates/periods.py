@@ -131,14 +131,6 @@ def check_periods(
         raise table.error(column, later, mixed or f"{gap} Add the missing rows, which may be empty, or --allow-gaps")
 
 
-def unbroken_calendar(table: Table, name: str) -> Calendar:
-    """Read a column of dates in any order, in which no period may be skipped or repeated."""
-    column = table.find(name)
-    calendar = column_calendar(table, column)
-    check_periods(table, column, calendar)
-    return calendar
-
-
 def _open_rows(seconds: Ints, reported: Mask, announced: Mask) -> Ints:
     """The rows that have a value, and later ones, on the usual weekdays, that have what is known in advance."""
     weekdays = seconds // DAY % 7
