@@ -25,7 +25,9 @@ def configured(name, counts=None, **changes):
         read_observations(analysis.file, analysis).save(name)
         return config
     for dataset in STUDIES[name].all_datasets(config.studies[name].settings):
-        states = {source: store.acquire(source, config.fetch) for source in derived.sources_of(dataset, config.derive)}
+        states = {
+            source: store.update(source, config.fetch).state for source in derived.sources_of(dataset, config.derive)
+        }
         derived.derive(dataset, config.derive, states)
     return config
 

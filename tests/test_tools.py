@@ -36,7 +36,7 @@ def test_the_picture_has_the_workflows_rules():
     source = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     rules = set(re.findall(r"^(?:rule|checkpoint) (\w+):", source, re.MULTILINE))
     drawn = set(re.findall(r'class="node">\s*<title>(\w+)', (ROOT / "docs/workflow.svg").read_text()))
-    assert drawn == rules - {"derive_own"} | {"figures"}  # the papers need no own file, and figures has many names
+    assert drawn == rules - {"derive_own"} | {"figures", "forecasts"}  # those two have a rule for each study
 
 
 def test_only_arrows_that_others_imply_are_left_out():

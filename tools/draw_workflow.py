@@ -21,6 +21,8 @@ CAPTIONS = {
     "figures": "charts",
     "report": "HTML, LaTeX",
     "pdf": "typeset it",
+    "changes": "against the<br/>last run",
+    "complete": "record<br/>this run",
 }
 CHECKPOINTS = {("fetch", "derive"), ("plan", "estimate")}  # the first names the second's files, but is not its input
 STYLE = """rankdir=LR; bgcolor=white; nodesep=0.2; ranksep=0.25; pad=0.15;

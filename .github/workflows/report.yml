@@ -4,7 +4,7 @@ on:
   push:
     branches: [main]
   pull_request:
-  schedule:
+  schedule: # GitHub stops these after 60 days without activity, and does not run them in a fork
     - cron: "17 5 3 * *" # monthly, with fresh data
     - cron: "41 5 * * 1,4" # twice a week, only to keep the cache
   workflow_dispatch:
@@ -35,6 +35,27 @@ jobs:
           cache-dependency-path: requirements*.lock
       - run: .ci/run
 
+  smoke:
+    if: github.event_name != 'schedule'
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 40
+    strategy:
+      fail-fast: false
+      matrix:
+        runner: [macos-latest, ubuntu-24.04-arm]
+    env:
+      QUANTAVG_OFFLINE: "1"
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: requirements*.lock
+      - if: runner.os == 'macOS'
+        run: brew install cbc
+      - run: make smoke
+
   conda:
     if: github.event_name != 'schedule'
     runs-on: ubuntu-latest
@@ -46,7 +67,7 @@ jobs:
       QUANTAVG_OFFLINE: "1"
     steps:
       - uses: actions/checkout@v5
-      - uses: conda-incubator/setup-miniconda@v3
+      - uses: conda-incubator/setup-miniconda@v4
         with:
           miniforge-version: latest
           environment-file: environment.yml
@@ -67,6 +88,7 @@ jobs:
           path: |
             data/raw
             results/shards
+            results/*/completed.json
           key: results-${{ matrix.scale }}-${{ github.run_id }}
           restore-keys: results-${{ matrix.scale }}-
 
@@ -93,6 +115,7 @@ jobs:
           path: |
             data/raw
             results/shards
+            results/*/completed.json
           key: results-${{ env.SCALE }}-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: results-${{ env.SCALE }}-
       - name: Build the report
@@ -100,16 +123,16 @@ jobs:
         env:
           FRED_API_KEY: ${{ secrets.FRED_API_KEY }}
           REFRESH: ${{ github.event_name == 'schedule' && '--refresh' || '' }}
-        run: make ARGS="--scale $SCALE --config-file .github/real-data.yaml $REFRESH"
+        shell: bash # with pipefail
+        run: make ARGS="--scale $SCALE --config-file .github/real-data.yaml $REFRESH" 2>&1 | tee run.log
       - uses: actions/cache/save@v5
         if: always()
         with:
           path: |
             data/raw
             results/shards
+            results/*/completed.json
           key: results-${{ env.SCALE }}-${{ github.run_id }}-${{ github.run_attempt }}
-      - name: Show the scorecard
-        run: cat "reports/$SCALE/scorecard.md" >> "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v6
         with:
           name: report-${{ env.SCALE }}
@@ -119,3 +142,7 @@ jobs:
             reports/${{ env.SCALE }}/report.pdf
             reports/${{ env.SCALE }}/*.csv
             reports/${{ env.SCALE }}/tables/*.csv
+            reports/${{ env.SCALE }}/changes.md
+      - name: Say what changed, and fail if the refresh did
+        if: ${{ !cancelled() }}
+        run: bash .github/summary.sh run.log "reports/$SCALE" >> "$GITHUB_STEP_SUMMARY"

@@ -74,6 +74,8 @@ ADDED: dict[str, Callable[[], dict[str, Any]]] = {
     "Summary": lambda: {"tallies": {}, "gaps": {}, "extras": {}},  # in a comparison
 }
 RENAMED = {"DesignMatrix": {"_own": "_positions"}}  # in a model
+# What a study has gained since a release: an exhibit, a method or a reading. Stored results that lack it do not drift.
+LATER_RESULTS = {("gao_cpi", "Benchmark"), ("recent_cpi", "Benchmark")}
 
 
 def opens_earlier_pickles(kind: Kind) -> Kind:

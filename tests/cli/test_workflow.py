@@ -110,6 +110,9 @@ def test_a_rerun_does_only_what_is_due_and_an_update_equals_a_run_that_was_kille
     update = run(workspace(path), "--check-against", str(tmp_path / "before.csv"), status=3)
     assert re.findall(r"(\d+) samples? fitted", update.stderr) == ["1"]
     assert "drifted" in update.stderr
+    assert update.stderr.count("Results changed: ") == 1
+    for name in ("changes.md", "report.html", "report.tex"):
+        assert "Your file changed (in mine)." in (path / "reports/quick" / name).read_text()
     assert [file.read_text() for file in kept] == ["kept"] * 3
     assert b"JMA,r2" in results(path)
     assert results(path) == results(killed_and_resumed(workspace(tmp_path / "clean")))

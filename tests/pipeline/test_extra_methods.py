@@ -1,6 +1,7 @@
 """The user's methods in the papers' studies: as estimators, and as forecasts that are handed in."""
 
 import itertools
+import re
 import sys
 from pathlib import Path
 
@@ -57,7 +58,10 @@ def extra(code=FLAT, label="Mine", **more):
 
 @pytest.mark.parametrize("name", [name for name in STUDIES if not name.startswith("recent")])
 def test_an_extra_method_is_in_every_exhibit_and_changes_nothing_of_the_papers(name):
-    counts = TINY | {"step": {"gao_cpi": 7, "all_methods": 59, "lee_shin_stock": 331}.get(name, 199), "few_designs": True}
+    counts = TINY | {
+        "step": {"gao_cpi": 7, "all_methods": 59, "lee_shin_stock": 331}.get(name, 199),
+        "few_designs": True,
+    }
     counts |= {"readings": ["look_ahead"]} if name == "stock_timing" else {}
     study, (alone, _) = STUDIES[name], run(plan(name, counts))
     joined, _ = run(plan(name, counts, **extra(label="P mine")))
@@ -86,8 +90,8 @@ def test_a_copy_of_a_papers_method_gets_its_numbers_and_no_lead_over_it():
     assert (effects["JMA"].value, effects["JMA"].strength) == (pytest.approx(0, abs=1e-6), "no clear difference")
     assert effects["Benchmark"].value == pytest.approx(100 * np.mean(values["JMA"][:8]))
     twin, flat = standings_listing([section(STUDIES["lu_su_wage"], summary)]).rows
-    assert "AIC +" in twin[2]
-    assert "JMA −" in flat[4]
+    assert re.search(r"Clearly ahead of: [^:]*AIC \+.*No clear difference from: [^:]*JMA", twin[2])
+    assert re.search("Clearly behind: [^:]*JMA −", flat[2])
 
 
 def test_editing_the_file_or_one_that_it_imports_refits_that_method_alone():
@@ -160,7 +164,7 @@ def test_the_label_of_a_variant_is_taken_too():
 
 def test_by_default_it_joins_the_quantile_studies_on_real_data():
     entry = {"extra_methods": {"A": {"estimator": "sklearn.linear_model.Ridge"}}}
-    joined = {name for name, request in resolve(entry).studies.items() if request.extras}
+    joined = {name for name, request in resolve(entry).studies.items() if request.extra_methods}
     assert joined == {name for name, study in STUDIES.items() if study.datasets} - {"gao_cpi", "recent_cpi"}
     assert "A joins none" in resolve(entry, {"studies": ["gao_cpi"]}).notes[0]
 
@@ -220,12 +224,15 @@ def test_forecasts_that_are_handed_in_score_as_the_estimator_does(name):
 
 def test_a_file_with_a_fault_is_refused_when_the_study_is_planned():
     forecasts, _ = made_elsewhere("lu_su_wage", TINY)
-    request = configured("lu_su_wage", TINY, extra_methods={"R": {"forecasts": {"lu_su_wage": "r.csv"}}})
+    entry = {"R": {"forecasts": {"lu_su_wage": "r.csv"}}}
+    forecasts.assign(prediction=5.0).to_csv("r.csv")
+    assert "whether that table is of a logarithm" in run(plan("lu_su_wage", TINY, extra_methods=entry))[0].warnings[0]
+    request = configured("lu_su_wage", TINY, extra_methods=entry)
     first = r"\(design n=100, split 1, row \d+, quantile 0.5\)"
     for faulty, message in [
         (forecasts[5:], f"r.csv, the forecasts of R, misses 5 of 12,832 forecasts: {first}"),
         (pd.concat([forecasts, forecasts[:1]]), f"repeats 1 forecast: {first}"),
-        (forecasts.assign(row=forecasts["row"] + 1), "misses .* It has others that this run does not use"),
+        (forecasts.assign(row=forecasts["row"] + 1), "misses .* write it as these are"),
         (forecasts.assign(prediction=forecasts["prediction"].where(forecasts.index > 0)), f"no finite number.*{first}"),
         (forecasts.rename(columns={"prediction": "predicted"}), "no column 'prediction'. Did you mean 'predicted'"),
         (forecasts[:0], "misses 12,832 of"),

@@ -206,7 +206,7 @@ def test_a_prediction_or_a_cell_that_is_no_number_never_passes_in_silence(folder
     )
     monkeypatch.setattr("quantavg.methods.jackknife.simplex_weights", lambda errors, *_: np.full(len(errors), np.nan))
     with pytest.raises(QuantavgError, match="JMA predicted a value that is no finite number at τ"):
-        run(stock_plan(frame))
+        run(stock_plan(frame.assign(ntis=0.0, Rfree=1.01 * frame["Rfree"])))
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ import writing
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from writing import unbroken_calendar
 
 from quantavg.errors import InputError
-from quantavg.readers.dates.periods import unbroken_calendar
 from quantavg.readers.table import Table
 
 EXAMPLES = int(os.environ.get("FUZZ", "500"))

@@ -1,5 +1,7 @@
 import re
 import resource
+import selectors
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -183,3 +185,26 @@ def test_cbc_works_with_over_1024_files_open():
             stack.enter_context(Path(__file__).open())
         ours = quantavg.QuantileRegression(solver="cbc").fit(X, y).coef_
     assert_allclose(ours, quantavg.QuantileRegression().fit(X, y).coef_, atol=1e-6)
+
+
+def test_it_needs_no_event_at_the_end_of_the_pipe_which_macos_never_gives(monkeypatch):
+    class Deaf(selectors.SelectSelector):
+        def select(self, timeout=None):
+            time.sleep(min(timeout, 0.001))
+            return []
+
+    monkeypatch.setattr(selectors, "DefaultSelector", Deaf)
+    X = np.random.default_rng(0).normal(size=(30, 3))
+    fits = [quantavg.QuantileRegression(solver=name).fit(X, X.sum(axis=1) ** 2).coef_ for name in ("cbc", "simplex")]
+    np.testing.assert_allclose(*fits, atol=1e-5)
+
+
+def test_a_cbc_that_never_answers_is_stopped(tmp_path, monkeypatch):
+    program = tmp_path / "cbc"
+    program.write_text('#!/bin/sh\n[ "$1" = -quit ] || exec sleep 100\n')
+    program.chmod(0o755)
+    monkeypatch.setenv("QUANTAVG_CBC", str(program))
+    monkeypatch.setattr("quantavg.solvers.cbc.process.PATIENCE", 0.1)
+    X = np.random.default_rng(0).normal(size=(30, 3))
+    with pytest.raises(SolverError, match="gave no answer"):
+        quantavg.QuantileRegression(solver="cbc").fit(X, X.sum(axis=1) ** 2)

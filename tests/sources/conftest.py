@@ -46,6 +46,7 @@ def server(folder, monkeypatch):
     urls["fred_vintage_csv"] = root + "/old?id={series}&vintage_date={vintage}"
     http.settings = resolve({"data": {"urls": urls, "timeout": 0.5, "attempts": 2, "back_off": 0.01}}).fetch
     http.root, http.agents = root, []
+    monkeypatch.setattr("quantavg.sources.download.FRED_SPACING", 0)
     monkeypatch.delenv("QUANTAVG_OFFLINE")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()

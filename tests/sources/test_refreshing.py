@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 import samples
 
+from quantavg.pipeline import fetching
+
 
 def cpi(months):
     series = samples.returns(months)["y"].set_axis(pd.date_range("1998-01", periods=months, freq="MS", name="DATE"))
@@ -52,6 +54,7 @@ def test_a_missing_source_is_tried_again_and_a_refresh_refits_only_what_changed(
     assert "cpi: unchanged" in run("--refresh")
     server.replies = [(200, "<html>Moved</html>")]
     assert "stays in use" in run("--refresh", "--cores=1")
+    assert fetching.failures(Path()) == ["cpi"]
     assert stamps() == before
 
     assert "rule estimate" not in run(scale="other")

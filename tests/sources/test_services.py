@@ -27,7 +27,7 @@ CSV = samples.fred_reply(api=False)
 
 def test_the_user_agent_is_the_librarys_and_a_keyless_failure_names_the_key(server):
     server.replies = [(403, "")]
-    assert "FRED_API_KEY" in store.acquire("AAA", server.settings)
+    assert "FRED_API_KEY" in store.update("AAA", server.settings).state
     assert server.agents[0].startswith("Python-urllib/")
 
 
@@ -48,7 +48,7 @@ def test_addresses_are_tried_in_order_and_an_older_sheet_replaces_no_newer_one(s
     older = [(404, ""), (200, workbook(frame[:-12]))]
     for replies, rows in ((older, len(frame) - 12), ([(200, workbook(other_names))], len(frame)), (older, len(frame))):
         server.replies = list(replies)
-        store.acquire("goyal_welch", settings, refresh=True)
+        store.update("goyal_welch", settings, refresh=True)
         assert store.load("goyal_welch")[1]["CRSP_SPvw"].tolist() == frame["CRSP_SPvw"][:rows].tolist()
     assert server.requests == ["/new", "/old", "/new", "/new", "/old"]
 
@@ -74,14 +74,17 @@ def test_retry_after_is_honoured_up_to_a_cap(server, monkeypatch, key, header, s
     monkeypatch.setenv("FRED_API_KEY", key)
     header = formatdate(time.time() + 30, usegmt=True) if header == "date" else header
     server.replies = [(429, '<error message="Wait"/>', ("Retry-After", header)), (200, samples.fred_reply(api=key))]
-    assert not store.acquire("AAA", server.settings).startswith("unavailable")
+    assert not store.update("AAA", server.settings).state.startswith("unavailable")
     assert waits == [pytest.approx(seconds, abs=3)]
 
 
 @pytest.mark.parametrize("name", ["AAA", "AAA_20261201"])
 def test_a_reply_of_another_vintage_is_refused(server, name):
     server.replies = [(200, CSV.replace("AAA", name))]
-    assert "not the vintage of 2021-09-30" in store.acquire("AAA", replace(server.settings, fred_vintage="2021-09-30"))
+    assert (
+        "not the vintage of 2021-09-30"
+        in store.update("AAA", replace(server.settings, fred_vintage="2021-09-30")).state
+    )
     assert store.stored("AAA") is None
 
 

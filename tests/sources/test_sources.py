@@ -33,13 +33,13 @@ def files():
 
 def test_success_with_missing_values_after_429(server, api):
     server.replies = [(429, '<error message="Too many"/>'), (200, body(api))]
-    checksum = store.acquire("AAA", server.settings)
+    checksum = store.update("AAA", server.settings).state
     record, frame = store.load("AAA")
     assert_array_equal(frame["AAA"], [1.5, np.nan, 2.5])
     assert (record.route, record.sha256, len(server.requests)) == ("download", checksum, 2)
     assert (KEY in server.requests[0]) == api
     assert not any(KEY.encode() in content for content in files().values())
-    store.acquire("AAA", server.settings)
+    store.update("AAA", server.settings)
     assert len(server.requests) == 2
 
 
@@ -59,8 +59,8 @@ def test_success_with_missing_values_after_429(server, api):
 @pytest.mark.slow
 def test_a_failure_is_explained_and_leaves_the_earlier_copy(server, api, capsys, reply, message, requests):
     server.replies = [(200, body(api)), (200, body(api, ())) if reply == "no rows" else reply]
-    checksum, before = store.acquire("AAA", server.settings), files()
-    assert store.acquire("AAA", server.settings, refresh=True) == checksum
+    checksum, before = store.update("AAA", server.settings).state, files()
+    assert store.update("AAA", server.settings, refresh=True).state == checksum
     said = capsys.readouterr().err
     assert re.search(f"not updated: .*({message}).*stays in use", said)
     assert KEY not in said
@@ -70,20 +70,20 @@ def test_a_failure_is_explained_and_leaves_the_earlier_copy(server, api, capsys,
 
 def test_a_vintage_is_pinned_and_a_change_is_described(server, api, capsys):
     server.replies = [(200, body(api)), (200, body(api, ("1.6", ".", "2.5", "3")).replace("AAA", "AAA_20210930"))]
-    store.acquire("AAA", server.settings)
-    store.acquire("AAA", replace(server.settings, fred_vintage="2021-09-30"))
+    store.update("AAA", server.settings)
+    store.update("AAA", replace(server.settings, fred_vintage="2021-09-30"))
     assert server.requests[1].count("=2021-09-30") == (2 if api else 1)
     assert "1 month added (2020-04), 1 month revised (2020-01) in AAA" in capsys.readouterr().err
 
 
 def test_offline_makes_no_request(server, monkeypatch):
     monkeypatch.setenv("QUANTAVG_OFFLINE", "1")
-    assert "QUANTAVG_OFFLINE" in store.acquire("AAA", server.settings)
+    assert "QUANTAVG_OFFLINE" in store.update("AAA", server.settings).state
     assert not server.requests
 
 
 def build(name, settings, **options):
-    states = {source: store.acquire(source, settings) for source in derived.DATASETS[name].sources}
+    states = {source: store.update(source, settings).state for source in derived.DATASETS[name].sources}
     derived.derive(name, replace(resolve().derive, **options), states)
     return derived.Data.load(name)
 
@@ -110,7 +110,7 @@ def test_order_of_sources_from_stand_in_to_the_users_file(server, monkeypatch, f
 
 def test_a_later_format_is_refused_and_a_damaged_copy_replaced(folder):
     settings = resolve().fetch
-    store.acquire("wage", settings)
+    store.update("wage", settings)
     (path,) = Path("data/raw/wage").glob("*.csv")
     path.write_text("damaged")
     assert store.stored("wage") is None
@@ -118,7 +118,7 @@ def test_a_later_format_is_refused_and_a_damaged_copy_replaced(folder):
     record = Path("data/raw/wage/provenance.json")
     record.write_text(json.dumps(json.loads(record.read_text()) | {"format": 2}))
     with pytest.raises(InputError, match="later quantavg"):
-        store.acquire("wage", settings)
+        store.update("wage", settings)
 
 
 @pytest.mark.parametrize("table", [stock.stock_table, stock.macro_table])
@@ -142,7 +142,9 @@ def test_cpi_as_percent_or_index(folder):
     settings = resolve({"data": {"files": {"cpi": "cpi.csv"}}}).fetch
     for values, units in ((percent, "auto"), (percent + 100, "previous_year_100"), (index, "index")):
         samples.returns(60)[["date"]].assign(value=values).to_csv("cpi.csv", index=False)
-        assert_allclose(build("cpi", settings, cpi_units=units).frame["y"], percent, atol=1e-9)
+        assert_allclose(
+            build("cpi", replace(settings, cpi_units=units), cpi_units=units).frame["y"], percent, atol=1e-9
+        )
     with pytest.raises(InputError, match="cpi_units"):
         build("cpi", settings)
 

@@ -12,10 +12,11 @@ sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != Path.cwd(
 from quantavg.errors import InputError, QuantavgError
 from quantavg.files import files_hash, project_root, say, sha256
 from quantavg.pipeline import fetching
+from quantavg.pipeline.changes import adopt_earlier_results
 from quantavg.pipeline.closing import EXPLAINED, announce, list_outputs
 from quantavg.pipeline.config import resolve
 from quantavg.pipeline.fingerprint import PACKAGE, rule_hash
-from quantavg.pipeline.lock import take_lock
+from quantavg.pipeline.lock import check_writable, take_lock
 from quantavg.pipeline.preload import KERNEL_GROUPS
 from quantavg.pipeline.server import start_server
 from quantavg.pipeline.run import Run

@@ -27,6 +27,7 @@ rule report:
         after_fetch,
         results=f"{RUN.reports}/results.csv",
         summaries=RUN.summaries,
+        changes=RUN.changes,
         figures=[file for name in RUN.studies for file in RUN.figures(name)],
     output:
         report(f"{RUN.reports}/report.html", category="Report"),
@@ -60,3 +61,23 @@ rule pdf:
         ENVIRONMENT
     shell:
         "job {log} pdf {input}"
+
+
+rule complete:
+    """Write changes.csv and changes.md, which are no outputs so that a failed run cannot remove them."""
+    input:
+        after_fetch,
+        RUN.report_files,
+        RUN.working_files(),
+        RUN.changes,
+    output:
+        RUN.done,
+    log:
+        f"logs/{SCALE}/complete.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        folder=lambda wildcards, input: Path(input[0]).parent.as_posix(),
+    shell:
+        "job {log} complete {params.folder} {output}"

@@ -65,3 +65,22 @@ rule results:
         folder=lambda wildcards, output: Path(output[0]).parent.as_posix(),
     shell:
         "job {log} results {params.folder} {input}"
+
+
+rule changes:
+    """Compare the results with those of the last completed run."""
+    input:
+        after_fetch,
+        RUN.summaries,
+    output:
+        RUN.changes,
+    log:
+        f"logs/{SCALE}/changes.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        scale=lambda wildcards, output: Path(output[0]).parent.name,
+        hashes=RUN.hashes(),
+    shell:
+        "job {log} changes {params.scale} {params.hashes:q} {input}"

@@ -11,9 +11,10 @@ import tempfile
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
+from threading import current_thread, main_thread
 
 from quantavg.errors import InputError
-from quantavg.files import project_root, read_record, read_yaml
+from quantavg.files import project_root, read_record, read_yaml, say
 from quantavg.pipeline.closing import LISTING, announce
 
 PROFILE = {"rerun-incomplete": True, "nolock": True, "scheduler": "greedy"}  # what our profiles/default says
@@ -36,7 +37,7 @@ class RunSettings:
 
 
 def _die_with_parent() -> None:
-    """A killed command must not leave a run behind that holds the folder."""
+    """A killed command must not leave a run behind that holds the folder. Elsewhere only SIGTERM can be passed on."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
 
@@ -107,11 +108,15 @@ def _run_snakemake(options: RunSettings, listing: Path) -> int:
     if mirror := environment.get("QUANTAVG_MIRROR"):
         environment["QUANTAVG_MIRROR"] = str(Path(mirror).resolve())
     with subprocess.Popen(_command(options), env=environment, preexec_fn=_die_with_parent) as process:
+        usual = signal.signal(signal.SIGTERM, lambda *_: process.kill()) if main_thread() is current_thread() else None
         try:
             return process.wait()
         except KeyboardInterrupt:  # Snakemake has had it too, and stops its jobs
             process.wait()
             raise
+        finally:
+            if usual is not None:
+                signal.signal(signal.SIGTERM, usual)
 
 
 def run(options: RunSettings) -> int:
@@ -133,6 +138,8 @@ def run(options: RunSettings) -> int:
         if (status := _run_snakemake(options, listing)) or not listing.exists():
             return status
         outputs = read_record(listing)
+    if not outputs["started"] and not options.snakemake:
+        say("Everything was up to date.")
     if outputs["started"] or not options.snakemake:  # not after --dry-run or --dag
         announce(outputs["summaries"], outputs["files"])
     return check.report(Path(outputs["files"][0]), list(map(Path, outputs["summaries"]))) if check else 0

@@ -10,11 +10,12 @@ from quantavg.verdicts.departures import Departures, Scope
 def _period(study: Study, outcome: Outcome) -> str:
     """The months that the data really has count, and not those that the settings ask for."""
     scope, settings = study.scope, outcome.context.settings
-    data = outcome.context.data[study.datasets[0]]
-    if data.status == "stand-in":
+    design = outcome.designs[0]
+    windows = design.protocol
+    if design.data == "stand-in" or not isinstance(windows, RollingWindows):
         return ""
-    months = data.between(settings.first_month, settings.last_month).frame["y"].dropna().index
-    first, last = month_label(months[0]), month_label(months[-1])
+    lost = design.label["window"] - windows.window  # to the lags
+    first, last = month_label(windows.periods[0] - lost), month_label(windows.periods[-1])
     if settings.first_forecast != scope.first_forecast:
         return (
             f"the forecasts begin in {settings.first_forecast or 'the first month'} in place of {scope.first_forecast}"
@@ -23,9 +24,7 @@ def _period(study: Study, outcome: Outcome) -> str:
         return f"the sample is cut off at {last}" if settings.last_month else ""
     if (first, last) != (scope.first_month, scope.last_month):
         return f"the sample runs from {first} to {last} in place of {scope.first_month} to {scope.last_month}"
-    protocol = outcome.designs[0].protocol
-    assert isinstance(protocol, RollingWindows)
-    return "some months of the sample lack data" if protocol.dropped or protocol.periods[-1] != months[-1] else ""
+    return "some months of the sample lack data" if windows.dropped else ""
 
 
 def departures(study: Study, outcome: Outcome) -> Departures:

@@ -76,7 +76,7 @@ def _named(forecasts: pd.DataFrame) -> str:
             f"{key} {value:.10g}" if isinstance(value, float) else f"{key} {value}" for key, value in values
         )
 
-    return "; ".join(f"({name(row)})" for _, row in forecasts.head(NAMED).iterrows()) + "; ..." * (
+    return "; ".join(f"({name(row)})" for _, row in forecasts.head(NAMED).iterrows()) + "; and more" * (
         len(forecasts) > NAMED
     )
 
@@ -92,10 +92,11 @@ def _predictions(method: Method, designs: Sequence[Design]) -> Floats:
         raise InputError(f"{start} repeats {plural(len(repeated), 'forecast')}: {_named(repeated)}. Keep one of each.")
     if len(missing := found[found["_merge"] == "left_only"]):
         unused = given.merge(wanted, on=KEY, how="left", indicator=True).query("_merge == 'left_only'")
-        others = f" It has others that this run does not use, such as {_named(unused.head(1))}." if len(unused) else ""
+        fix = f"If its {_named(unused.head(1))} is meant as one, write it as these are. Otherwise add them."
         raise InputError(
-            f"{start} misses {len(missing):,} of {len(wanted):,} forecasts: {_named(missing)}.{others} Add them. A run "
-            "without this method lists the windows and splits in the report's forecasts folder."
+            f"{start} misses {len(missing):,} of {len(wanted):,} forecasts: {_named(missing)}. "
+            f"{fix if len(unused) else 'Add them.'} A run without this method lists the windows and splits in the "
+            "report's forecasts folder."
         )
     if len(blank := found[~np.isfinite(found["prediction"])]):
         raise InputError(

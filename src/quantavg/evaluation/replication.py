@@ -1,6 +1,7 @@
 """Gather a paper's study under all its readings, and have `verdicts` judge it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -18,6 +19,8 @@ from quantavg.verdicts.judging import judged_claim
 from quantavg.verdicts.standings import standings
 from quantavg.verdicts.tally import Tally, explained, gap
 from quantavg.verdicts.tolerances import judge
+
+FAR_OFF = 4  # times the benchmark's error
 
 
 def judged_summary(study: Study, outcome: Outcome, others: Mapping[str, Outcome]) -> Summary:
@@ -61,6 +64,21 @@ def judged_summary(study: Study, outcome: Outcome, others: Mapping[str, Outcome]
     )
 
 
+def _is_far_off(cell: Cell) -> bool:
+    return cell.value < -FAR_OFF if cell.metric == "r2" else cell.value > FAR_OFF**2 * (cell.no_skill or math.inf)
+
+
+def _far_off(cells: Sequence[Cell], extras: Mapping[str, ExtraMethod]) -> Iterator[str]:
+    """A warning for forecasts that lose so much to the benchmark that they may be of something else."""
+    for label, extra in extras.items():
+        far = [cell for cell in cells if cell.method == label and _is_far_off(cell)]
+        if far and extra.forecasts:
+            yield (
+                f"{label} loses many times as much as the benchmark, as in {far[0].exhibit}, {far[0].text('design')}. "
+                f"Check the units of {extra.forecasts}, and whether that table is of a logarithm."
+            )
+
+
 def with_extras(
     summary: Summary, study: Study, extended: Mapping[str, Outcome], extras: Mapping[str, ExtraMethod]
 ) -> Summary:
@@ -76,7 +94,7 @@ def with_extras(
     return replace(
         summary,
         rows=summary.rows + added.rows,
-        warnings=tuple(dict.fromkeys(summary.warnings + added.warnings)),
+        warnings=tuple(dict.fromkeys([*summary.warnings, *added.warnings, *_far_off(added.rows, extras)])),
         series=study.series(extended[""]) if study.series else {},
         extras={label: extra.note() for label, extra in extras.items()},
         standings=tuple(standings(cells[""], extras, exhibits)),

@@ -50,7 +50,8 @@ def _blank_cells(cells: list[Cell]) -> list[str]:
 
 
 def _without_quantile(outcome: Outcome) -> list[str]:
-    results = (result for result in outcome.scores.each(*outcome.designs) if result.quantile not in (None, 0.5))
+    designs = (design for design in outcome.designs if design.methods)
+    results = (result for result in outcome.scores.each(*designs) if result.quantile not in (None, 0.5))
     labels = dict.fromkeys(result.method for result in results if not np.all(result.measures.get(TAKES_QUANTILE, 1)))
     return [
         f"{label} is not told the quantile, so it makes the same forecast at every τ. Give its class an option named "

@@ -14,6 +14,7 @@ from quantavg.files import read_record, say, write_record
 from quantavg.records import from_record
 
 LISTING = "QUANTAVG_OUTPUT_LISTING"
+REFRESH_FAILED = "Warning: the data could not be updated"  # .github/summary.sh looks for these words
 EXPLAINED = "quantavg cannot go on; see the message above."
 
 
@@ -33,10 +34,11 @@ def old_data_notes(data: Iterable[About], today: date) -> Iterator[str]:
 
 
 def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
-    """Give the studies' warnings, and say which data is a stand-in or old, and where the report is."""
+    """Give the studies' warnings, say which data is a stand-in, old or not updated, and where the report is."""
     if LISTING in os.environ or not all(Path(name).exists() for name in files):
         return
-    from quantavg.report.latex import PACKAGES  # every job loads this module
+    from quantavg.pipeline.fetching import failures  # not at the top, since every job loads this module
+    from quantavg.report.latex import PACKAGES
 
     records = [read_record(Path(path)) for path in summaries]
     for record in records:
@@ -47,6 +49,8 @@ def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
         say(note)
     for note in dict.fromkeys(old_data_notes(data, date.today())):
         say(note)
+    if failed := failures(Path(files[0]).absolute().parents[2]):
+        say(f"{REFRESH_FAILED}: {', '.join(failed)}. The report uses the stored copies. Try --refresh again later.")
     reports = {Path(name).suffix: Path(name).resolve() for name in files}
     if ".pdf" in reports:
         print(f"PDF: {reports['.pdf']}")

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -98,6 +99,11 @@ def _check_names(config: Document, defaults: Document) -> None:
             if key not in usable:
                 problem = f"designs.{name} has no use for {key!r}. {suggest(key, usable)}"
                 raise InputError(f"In the configuration, {problem}")
+        months = [(key, design[key]) for key in ("first_month", "first_forecast", "last_month") if design.get(key)]
+        for (early, start), (late, end) in pairwise(months):
+            if start > end:
+                problem = f"designs.{name}.{early} ({start}) comes after {late} ({end})"
+                raise InputError(f"In the configuration, {problem}. Correct one of them.")
     for group in ("designs", "own_studies"):
         for name, design in config[group].items():
             if method := next((key for key, given in design.get("options", {}).items() if "quantile" in given), None):
@@ -166,8 +172,9 @@ def resolve(*changes: Mapping[str, Any], module: bool = False) -> Config:
         refresh=config["refresh"],
         fetch=from_record(FetchSettings, config["data"]),
         derive=from_record(DeriveSettings, config["data"]),
-        studies={name: replace(requests[name], extras=extras[name]) for name in chosen},
+        studies={name: replace(requests[name], extra_methods=extras[name]) for name in chosen},
         notes=tuple(
-            f"{label} joins none of this run's studies. See extra_methods.{label}." for label in sorted(unused)
+            f"{label} joins none of this run's studies. To add it, name them in extra_methods.{label}."
+            for label in sorted(unused)
         ),
     )

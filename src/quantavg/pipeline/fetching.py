@@ -43,6 +43,11 @@ def states() -> dict[str, str]:
     return dict(read_record(RECORD)["states"])
 
 
+def failures(folder: Path) -> list[str]:
+    """The sources that the last fetch in that working folder could not update."""
+    return list(read_record(folder / RECORD).get("failed", ())) if (folder / RECORD).exists() else []
+
+
 def _still_holds(request: FetchRequest) -> bool:
     try:
         fetched = read_record(RECORD)
@@ -90,10 +95,13 @@ def fetch(request: FetchRequest) -> None:
         say(f"Downloading {', '.join(sources)} from {host}.")
     pool = ThreadPoolExecutor(max(1, sum(map(len, by_host.values()))))
     try:
-        found = list(pool.map(lambda name: store.acquire(name, request.settings, request.refresh), request.origins))
+        found = list(pool.map(lambda name: store.update(name, request.settings, request.refresh), request.origins))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # so that Ctrl-C does not wait for a silent host
     if not SINCE.exists():
         write(SINCE, "")
-    write_record(RECORD, {"request": request.to_json(), "states": dict(zip(request.origins, found, strict=True))})
+    outcomes = dict(zip(request.origins, found, strict=True))
+    failed = [name for name, outcome in outcomes.items() if outcome.failed]
+    states = {name: outcome.state for name, outcome in outcomes.items()}
+    write_record(RECORD, {"request": request.to_json(), "states": states, "failed": failed})
     announce_stand_ins(request)

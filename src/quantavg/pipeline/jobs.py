@@ -148,6 +148,13 @@ def results(folder: str, *summaries: str) -> str:
     return ""
 
 
+def changes(scale: str, hashes: str, *summaries: str) -> str:
+    from quantavg.pipeline.changes import compare_with_completed
+
+    compare_with_completed(scale, list(map(Path, summaries)), json.loads(hashes))
+    return ""
+
+
 def figures(summary: str, *outputs: str) -> str:
     from quantavg.pipeline.request import read_summary
     from quantavg.report.figures import write_figures
@@ -157,12 +164,14 @@ def figures(summary: str, *outputs: str) -> str:
 
 
 def report(results_file: str, *summaries: str) -> str:
+    from quantavg.pipeline.changes import pending_file, read_state
     from quantavg.pipeline.request import read_summary
     from quantavg.report.document import write_report
     from quantavg.report.sections import chapters
 
     folder = Path(results_file).parent
-    write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries]))
+    account = read_state(pending_file(folder.name)).account
+    write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries]), account)
     return ""
 
 
@@ -173,8 +182,17 @@ def pdf(source: str) -> str:
     return ""
 
 
+def complete(folder: str, output: str) -> str:
+    from quantavg.pipeline import changes
+
+    line = changes.complete(Path(folder))
+    write(Path(output), "")
+    return line
+
+
 _EACH = (
-    fetch, derive, derive_own, compile_kernels, plan, estimate, summarise, forecasts, results, figures, report, pdf,
+    fetch, derive, derive_own, compile_kernels, plan, estimate, summarise, forecasts, results, changes, figures, report,
+    pdf, complete,
 )  # fmt: skip
 JOBS: dict[str, Callable[..., str]] = {job.__name__: job for job in _EACH}
 

@@ -9,6 +9,18 @@ from quantavg.files import say
 LOCK = Path(".snakemake/quantavg.lock")
 
 
+def check_writable(*folders: str) -> None:
+    """Refuse a run that could not write its results, before the time is spent on them."""
+    for folder in map(Path, folders):
+        nearest = next(path for path in (folder, *folder.parents) if path.exists())
+        if not nearest.is_dir():
+            raise QuantavgError(f"{nearest} is a file, where the run needs a folder. Move it away.")
+        for path in (nearest, *(folder.glob("*") if nearest == folder else ())):
+            if not os.access(path, os.W_OK) and (path.is_dir() or path.stem in ("report", "results")):
+                fix = f"Allow writing, as with `chmod -R u+w {nearest}`, or work in another folder."
+                raise QuantavgError(f"Cannot write to {path}: it is read-only. {fix}")
+
+
 def take_lock() -> None:
     """Hold the folder until this process ends, however that happens, and remove what a crash left half written."""
     import fcntl

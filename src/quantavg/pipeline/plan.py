@@ -112,7 +112,7 @@ class Plan:
             if outcome := self.study.under(reading, context, self.main.designs):
                 self.others[name] = outcome
         # The outcomes that the tables show, once more with the extra methods. Verdicts come from those without.
-        self.extras = {} if request.analysis else request.extras
+        self.extras = {} if request.analysis else request.extra_methods
         self.extended: dict[str, Outcome] = {}
         for name, outcome in {"": self.main, **self.others}.items() if self.extras else ():
             if not name or (self._readings[name].also_as and self._readings[name].data):

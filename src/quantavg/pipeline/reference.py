@@ -95,9 +95,8 @@ class Reference:
         problems = drift(*self._compared(summary), tolerance, labels=("data", "verdict"))
         before = self.outcomes[summary.study]
         after = {judgement.cited: judgement.outcome for judgement in summary.claims}
-        for claim in before | after:
-            old, new = before.get(claim, "absent"), after.get(claim, "absent")
-            if old != new:
+        for claim, old in before.items():
+            if old != (new := after.get(claim, "absent")):
                 problems.append(f"{summary.study}, “{claim}”: {old} became {new}")
         return problems
 

@@ -25,7 +25,7 @@ class StudyRequest:
     study: str
     settings: StudySettings
     analysis: AnalysisSettings | None = None  # for a study on the user's file
-    extras: Mapping[str, ExtraMethod] = field(default_factory=dict)  # by label
+    extra_methods: Mapping[str, ExtraMethod] = field(default_factory=dict)  # by label
 
     @cached_property
     def features(self) -> Features:
@@ -35,7 +35,7 @@ class StudyRequest:
 
     def _with_extras(self, analysis: AnalysisSettings) -> AnalysisSettings:
         """Where there is no paper, an extra method is one more among the others."""
-        extras = [extra.method(label) for label, extra in self.extras.items()]
+        extras = [extra.method(label) for label, extra in self.extra_methods.items()]
         methods = (*analysis.chosen_methods, *extras, *[COMBINED] * analysis.combined)
         return replace(analysis, methods=methods) if extras else analysis
 

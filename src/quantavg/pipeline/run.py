@@ -8,9 +8,10 @@ from quantavg.errors import InputError
 from quantavg.evaluation.exports import SERIES_FILES, SPLIT_FILES, WINDOWS
 from quantavg.evaluation.extras import ExtraMethod
 from quantavg.files import files_hash, project_root, read_record, sha256
+from quantavg.pipeline.changes import CODE, pending_file
 from quantavg.pipeline.config import Config
 from quantavg.pipeline.fetching import SINCE, FetchRequest
-from quantavg.pipeline.fingerprint import study_hash
+from quantavg.pipeline.fingerprint import rule_hash, study_hash
 from quantavg.pipeline.plan import shard_folder
 from quantavg.pipeline.reference import RECORD
 from quantavg.pipeline.user_code import estimator_hash
@@ -44,12 +45,14 @@ class Run:
         self.user_files = {name: _file_hash(file) for name, file in files.items()}
         tables = config.derive.prepared
         self.prepared = {name: _file_hash(tables[name].file) if name in tables else "" for name in self.datasets}
-        self._extras = {name: "".join(map(_hash, request.extras.values())) for name, request in config.studies.items()}
+        extras = {extra.forecasts or extra.estimator: extra for name in self.studies for extra in self._extras(name)}
+        self._extra_hashes = {source: _hash(extra) for source, extra in extras.items()}
         self.plan = f"results/{config.scale}/{{study}}/plan.json"
         self.summary = f"results/{config.scale}/{{study}}/summary.json"
         self.plans = [self.plan.format(study=name) for name in self.studies]
         self.summaries = [self.summary.format(study=name) for name in self.studies]
         self.reports = f"reports/{config.scale}"
+        self.changes, self.done = pending_file(config.scale).as_posix(), f"results/{config.scale}/done"
         if Path(self.reports, RECORD).exists():
             raise InputError(f"{self.reports} holds a recorded run, which this one would overwrite. Rename the scale.")
         self.report_files = [f"{self.reports}/{name}" for name in ("results.csv", "report.html", "report.tex")]
@@ -113,14 +116,35 @@ class Run:
 
     def code(self, study: str) -> str:
         """A hash of the study's code, with that of its extra methods, or their forecasts."""
-        return study_hash(self.studies[study]) + self._extras[study]
+        return study_hash(self.studies[study]) + "".join(self._hashes_of_extras(study).values())
+
+    def _extras(self, study: str) -> list[ExtraMethod]:
+        return list(self.config.studies[study].extra_methods.values())
+
+    def _hashes_of_extras(self, study: str) -> dict[str, str]:
+        sources = (extra.forecasts or extra.estimator for extra in self._extras(study))
+        return {f"Your method {source}": self._extra_hashes[source] for source in sources}
+
+    def hashes(self) -> str:
+        """For each study, the hashes of what may explain a change in its results, each under the words for it."""
+        found = {}
+        for name, study in self.studies.items():
+            rules = ("derive_own" if name in self.user_files else "derive", "summarise")
+            found[name] = {
+                CODE: study_hash(study) + "".join(map(rule_hash, rules)),
+                "The table of published figures": self.published(name),
+                "Your file": self.user_files.get(name, ""),
+                "The setting data.cpi_units": self.config.derive.cpi_units * ("cpi" in self._needs[name]),
+                **self._hashes_of_extras(name),
+            }
+        return json.dumps(found)
 
     def published(self, study: str) -> str:
         return files_hash(project_root(), f"data/published/{study}.csv")
 
     def priority(self, study: str, folder: str) -> int:
         """Studies run in the order of the report. Extra methods come first, so that their errors do."""
-        if folder in map(shard_folder, self.config.studies[study].extras):
+        if folder in map(shard_folder, self.config.studies[study].extra_methods):
             return len(self.studies) + 1
         return len(self.studies) - list(self.studies).index(study)
 

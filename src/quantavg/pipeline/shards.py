@@ -153,9 +153,8 @@ def _compute(shard: Shard, cbc: "CbcSolver") -> str:
                 results.append(_fit(batch, task, cbc, rng if key in sampled else None))
             except ExtraError as error:
                 where = f"{batch.method.name} failed in {shard.study}, on {batch.design.sample_name(task)}"
-                raise InputError(
-                    f"{where}: {str(error).rstrip('.')}. Mend it and run again; finished work is kept."
-                ) from error
+                cause = str(error) if str(error).endswith((".", "?")) else f"{error}."
+                raise InputError(f"{where}: {cause} Mend it and run again; finished work is kept.") from error
             fitted, spent = fitted + 1, spent + results[-1]["seconds"]
         arrays[f"{b}/keys"] = np.array(keys[b])
         arrays |= {f"{b}/{name}": stacked([result[name] for result in results]) for name in names}

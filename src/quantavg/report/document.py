@@ -1,6 +1,7 @@
 """Write the report: HTML, LaTeX, and each table on its own."""
 
 import base64
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from quantavg.report.latex import escape
 from quantavg.report.listings import claims_listing, first_screen, readings_listing, standings_listing
 from quantavg.report.sections import Chapter, Section, overview
 from quantavg.results.cells import results_csv
+from quantavg.results.changes import Account
 from quantavg.verdicts.overview import overview_csv, recorded_findings
 
 RECORDED = "reports/reference/overview.csv"  # the full run's first screen, which a reduced run quotes
@@ -55,6 +57,21 @@ def _latex_environment() -> Environment:
     return environment
 
 
+def _markdown_environment() -> Environment:
+    """Whatever a template prints stays text. An underscore within a word is no markup."""
+    markup = re.compile(r"[\\`*<|&]|\](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])")
+    environment = Environment(**_OPTIONS)
+    environment.filters["text"] = lambda text: markup.sub(r"\\\g<0>", " ".join(str(text).split())).replace(
+        "\\<", "&lt;"
+    )
+    return environment
+
+
+def changes_markdown(changes: Account) -> str:
+    """The text of changes.md."""
+    return _markdown_environment().get_template("changes.md.j2").render(changes=changes)
+
+
 def _write_empty_tables(folder: Path, sections: Sequence[Section]) -> None:
     """The workflow names each exhibit's files before it knows which have results. The others get empty files."""
     empty = {".csv": results_csv([]), ".tex": "% This run has no results for this table.\n"}
@@ -65,7 +82,7 @@ def _write_empty_tables(folder: Path, sections: Sequence[Section]) -> None:
                 write(folder / "tables" / name, empty[Path(name).suffix])
 
 
-def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
+def write_report(folder: Path, scale: str, chapters: Sequence[Chapter], changes: Account | None = None) -> None:
     """The studies' figures must be in `folder` already. Without a `scale` it is the report of one comparison."""
     sections = [section for chapter in chapters for section in chapter.sections]
     papers = [chapter for chapter in chapters if chapter.paper.citation]
@@ -79,6 +96,7 @@ def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
         "reduced": any(claim.reduced for section in sections for claim in section.summary.claims),
         "stand_in": any(section.summary.on_stand_in for section in sections),
         "departures": [section.departure for section in sections if section.departure],
+        "changes": changes if changes and changes.headline else None,
         "overview": first_screen(rows),
         "chapters": chapters,
         "papers": papers,
@@ -108,6 +126,6 @@ def write_report(folder: Path, scale: str, chapters: Sequence[Chapter]) -> None:
     write(folder / "report.tex", latex.get_template("report.tex.j2").render(content))
     if scale:
         write(folder / "overview.csv", overview_csv(row for _, row in rows))
-        write(folder / "scorecard.md", Environment(**_OPTIONS).get_template("scorecard.md.j2").render(content))
+        write(folder / "scorecard.md", _markdown_environment().get_template("scorecard.md.j2").render(content))
     html = Environment(autoescape=True, **_OPTIONS).get_template("report.html.j2")
     write(folder / "report.html", html.render(content, embedded=embedded))

@@ -41,4 +41,7 @@ def extras_note(labels: Iterable[str], summary: Summary) -> str:
     notes = [f"{label} is {summary.extras[label]}" for label in dict.fromkeys(labels) if label in summary.extras]
     if not notes:
         return ""
-    return f"{MARK} Not the paper's: {'; '.join(notes)}. The paper's methods are ranked and tested among themselves."
+    return (
+        f"{MARK} Not the paper's: {'; '.join(notes)}. Only the paper's methods can be bold, and they are ranked and "
+        "tested among themselves; yours are ranked and tested among all."
+    )

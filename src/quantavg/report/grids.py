@@ -2,17 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
 from quantavg.report.extras import MARK
-from quantavg.results.cells import DIFFERS, Cell, CellKey
+from quantavg.results.cells import DIFFERS, Cell
 from quantavg.results.exhibits import CellTable, TablePanel
-from quantavg.results.labels import RANKED, field_name, merit, setting_name, value_name
+from quantavg.results.labels import best_cells, field_name, setting_name, value_name
 
 PAGE_LINES = 66  # a printed page holds so many, and so each of the papers' tables
 DIGITS = {"rank": 0, "lags": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
@@ -80,25 +78,14 @@ def _grouped(table: CellTable, cells: Iterable[Cell], fields: tuple[str, ...]) -
     return {key: groups[key] for key in sorted(groups, key=lambda key: list(map(list.index, orders, key)))}
 
 
-def _best(cells: Sequence[Cell], *, published: bool) -> set[CellKey]:
-    """The best method of each setting, by our values or by the paper's. An extra method takes no such mark."""
-    settings: dict[CellKey, dict[CellKey, float]] = defaultdict(dict)
-    for cell in cells:
-        value = cell.figure if published else cell.value
-        if cell.metric in RANKED and not cell.method.endswith(MARK) and math.isfinite(value):
-            settings[cell.key._replace(method="")][cell.key] = round(float(merit(cell, np.array(value))), 9)
-    return {
-        key for merits in settings.values() if len(merits) > 1 for key in merits if merits[key] == max(merits.values())
-    }
-
-
 class _Layout:
     """The entries of one table."""
 
     def __init__(self, table: CellTable, cells: list[Cell]) -> None:
         self.table = table
         self.cells = {cell.key: cell for cell in cells}
-        self.best = {published: _best(cells, published=published) for published in (False, True)}
+        rivals = [cell for cell in cells if not cell.method.endswith(MARK)]  # an extra method takes no bold from them
+        self.best = {published: best_cells(rivals, published=published) for published in (False, True)}
         self.errors = not any(cell.published is not None for cell in cells)  # there is room for standard errors
 
     def digits(self, cell: Cell, block: list[Cell]) -> int:

@@ -38,7 +38,7 @@ def escape(text: object) -> str:
         accented |= character in "æÆøØłŁœŒðÐþÞ"
         return character if character.isprintable() and accented else f"(U+{ord(character):04X})"
 
-    return "".join(map(one, str(text)))
+    return re.sub(r"(?<=[a-z]\.)(?=[A-Z][a-z])", r"\\allowbreak{}", "".join(map(one, str(text))))  # in a class's path
 
 
 def tex_engine() -> str | None:

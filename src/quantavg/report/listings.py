@@ -9,9 +9,13 @@ from quantavg.evaluation.study import Study
 from quantavg.report.sections import Chapter, Section, departure_note
 from quantavg.results.cells import SEEDS
 from quantavg.results.labels import value_name
-from quantavg.verdicts.effects import STRENGTHS, Effect
+from quantavg.verdicts.effects import DEFICIT, LEAD, UNCLEAR
 from quantavg.verdicts.judgements import NOT_JUDGED, Judgement
 from quantavg.verdicts.overview import HEADER, Row
+from quantavg.verdicts.standings import Standing
+
+FARES = {LEAD: "Clearly ahead of", UNCLEAR: "No clear difference from", DEFICIT: "Clearly behind"}
+UNTESTED = "Too few samples to test against"
 
 
 class Listing(NamedTuple):
@@ -82,10 +86,16 @@ def claims_listing(chapter: Chapter) -> Listing:
     )
 
 
-def _with_error(effect: Effect) -> str:
-    assert effect.value is not None
-    error = "untested" if effect.std_error is None else _signed(effect.std_error)[1:]
-    return f"{effect.rival} {_signed(effect.value)} ({error})"
+def _how_it_fares(standing: Standing) -> str:
+    """The rivals, under the strength of the lead over each."""
+    groups: dict[str, list[str]] = {words: [] for words in (*FARES.values(), UNTESTED)}
+    for effect in sorted(standing.effects, key=lambda effect: -(effect.value or 0)):
+        lead = f"{effect.rival} {_signed(effect.value or 0)}"
+        if effect.std_error is None:
+            groups[UNTESTED].append(lead)
+        else:
+            groups[FARES[effect.strength]].append(f"{lead} ({_signed(effect.std_error)[1:]})")
+    return " ".join(f"{words}: {', '.join(rivals)}." for words, rivals in groups.items() if rivals)
 
 
 def standings_listing(sections: Sequence[Section]) -> Listing:
@@ -96,19 +106,17 @@ def standings_listing(sections: Sequence[Section]) -> Listing:
         data = ", " + value_name("dataset", standing.dataset) if standing.dataset else ""
         data += ", on STAND-IN data" * section.summary.on_stand_in
         where = f"{study.paper.authors}: {study.title}{data} ({value_name('metric', standing.metric)})"
-        effects = sorted(standing.effects, key=lambda effect: -(effect.value or 0))
-        by_strength = (", ".join(_with_error(e) for e in effects if e.strength == kind) for kind in STRENGTHS[::-1])
-        rows.append([where, standing.method, *(text or "–" for text in by_strength)])
+        rows.append([where, standing.method, _how_it_fares(standing)])
         links.append(study.name)
     notes = {f"{label} is {note}.": None for section in sections for label, note in section.summary.extras.items()}
     text = (
         f"{' '.join(notes)} Each number is your method's mean lead over that rival, across the study's designs and "
-        "quantiles, with its standard error: in points of R², or in percent of an error. A lead is clear by the test "
-        "that the papers' own leads face. Benchmark is the forecast without predictors; simulations have none. Your "
-        "methods change no claim, verdict, rank or test of the papers' methods."
+        "quantiles, with its standard error. It is in points of R², or in percent of the mean of the two methods' "
+        "errors, which cannot pass 200. A lead is clear by the test that the papers' own leads face. Benchmark is the "
+        "forecast without predictors; simulations have none. Your methods change no claim, verdict, rank or test of "
+        "the papers' methods."
     )
-    columns = {"Study": 0.21, "Method": 0.1, "Clearly ahead of": 0.23, "No clear difference from": 0.23}
-    return Listing("Your methods", text, columns | {"Clearly behind": 0.23}, rows, links)
+    return Listing("Your methods", text, {"Study": 0.26, "Method": 0.12, "How it fares": 0.62}, rows, links)
 
 
 def _how_found(reading: Reading) -> str:

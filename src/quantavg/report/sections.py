@@ -110,6 +110,8 @@ def _notes(exhibit: Exhibit, study: Study, summary: Summary) -> str:
     counts = [(part, summary.counts[part]) for part in exhibit.parts if part in summary.counts]
     if counted := "; ".join(f"{part}: {text}" if len(counts) > 1 else text for part, text in counts):
         sentences.append(f"From {counted}.")
+    if counted and study.scope.first_month and summary.settings.last_month is None:
+        sentences.append("The forecasts end with the last month for which every source has data.")
     if summary.settings.thin_grids or summary.settings.few_designs:
         sentences.append("A reduced grid of designs.")
     if statuses := dict.fromkeys(_whose(summary.data[name]) for name in study.datasets or summary.data):

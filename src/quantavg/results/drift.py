@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from quantavg.earlier import LATER_RESULTS
 from quantavg.results.cells import SEEDS, Cell, CellKey
 
 
@@ -16,12 +17,19 @@ def _part(cell: Cell) -> tuple[str, str, bool]:
     return cell.study, cell.reading, cell.exhibit == SEEDS
 
 
+def _marks(cell: Cell) -> set[tuple[str, str]]:
+    method = "" if cell.exhibit == "tests" else cell.method  # the tests have always had the benchmark
+    return {(cell.study, name) for name in (cell.exhibit, method, cell.reading)}
+
+
 def drift(reference: list[Cell], results: list[Cell], tolerance: float, labels: Sequence[str] = ("data",)) -> list[str]:
     """One line for each cell that moved, appeared or vanished, among the studies, readings and seeds that were run.
 
     The columns in `labels` must be equal too.
     """
     parts, seeded = set(map(_part, results)), {cell.study for cell in reference if cell.exhibit == SEEDS}
+    lacking = LATER_RESULTS - {mark for cell in reference for mark in _marks(cell)}
+    results = [cell for cell in results if lacking.isdisjoint(_marks(cell))]
     before = {_name(cell): cell for cell in reference if _part(cell) in parts}
     after = {_name(cell): cell for cell in results if cell.exhibit != SEEDS or cell.study in seeded}
     problems = [f"{name}: no longer computed" for name in before if name not in after]

@@ -1,9 +1,14 @@
 """Readable names for the fields and values of `results.csv`, and which way each measure is better."""
 
+import math
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import product
 
+import numpy as np
+
 from quantavg.arrays import Floats
-from quantavg.results.cells import Cell
+from quantavg.results.cells import Cell, CellKey
 
 FIELDS = {
     "quantile": "τ", "r2": "R²", "rho": "ρ", "phi": "φ", "rho_root_T": "ρ√T", "window": "Window", "errors": "Errors",
@@ -85,3 +90,15 @@ def merit(cell: Cell, values: Floats) -> Floats:
     if cell.metric.endswith("_p"):
         return 0.05 - values
     return values if cell.metric in HIGHER_IS_BETTER else -values
+
+
+def best_cells(cells: Iterable[Cell], *, published: bool = False) -> set[CellKey]:
+    """The best method of each setting, by our values or by the paper's."""
+    settings: dict[CellKey, dict[CellKey, float]] = defaultdict(dict)
+    for cell in cells:
+        value = cell.figure if published else cell.value
+        if cell.metric in RANKED and math.isfinite(value):
+            settings[cell.key._replace(method="")][cell.key] = round(float(merit(cell, np.array(value))), 9)
+    return {
+        key for merits in settings.values() if len(merits) > 1 for key in merits if merits[key] == max(merits.values())
+    }

@@ -146,7 +146,7 @@ def _from_sources(name: str, settings: DeriveSettings, states: Mapping[str, str]
 
 
 def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> Data:
-    """Save a data set: the user's table, one built from the sources, or its stand-in. `acquire` gave the `states`."""
+    """Save a data set: the user's table, one built from the sources, or its stand-in. `states` are the sources'."""
     if name in settings.prepared:
         data = read_prepared(name, settings.prepared[name])
     else:

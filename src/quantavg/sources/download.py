@@ -1,6 +1,8 @@
 """Downloads with a deadline and back-off, by plain HTTP or through fredapi."""
 
+import math
 import os
+import random
 import ssl
 import threading
 import time
@@ -20,6 +22,9 @@ from quantavg.sources.settings import FetchSettings
 PASSING_STATUS = (408, 423, 429, 500, 502, 503, 504)
 LONGEST_WAIT = 60  # seconds, whatever Retry-After asks for
 TIMED_OUT = "the server did not answer in time"
+FRED_SPACING = 0.55  # seconds at least between two requests, since it refuses more than two a second
+_FRED_TURN = threading.Lock()
+_last_turn = [-math.inf]
 
 
 class DownloadError(QuantavgError):
@@ -95,13 +100,27 @@ def _within(seconds: float, request: Callable[[], bytes]) -> bytes:
     return result
 
 
-def _with_back_off(request: Callable[[], bytes], url: str, settings: FetchSettings) -> bytes:
+def _jittered(seconds: float) -> float:
+    """A little longer, at random, so that several clients do not fall into step."""
+    return seconds * random.uniform(1, 1.3)
+
+
+def _await_turn() -> None:
+    with _FRED_TURN:
+        if (wait := _last_turn[0] + _jittered(FRED_SPACING) - time.monotonic()) > 0:
+            time.sleep(wait)
+        _last_turn[0] = time.monotonic()
+
+
+def _with_back_off(request: Callable[[], bytes], url: str, settings: FetchSettings, *, spaced: bool) -> bytes:
     if offline():
         raise DownloadError("QUANTAVG_OFFLINE forbids downloads")
     host = urlsplit(url).netloc
     _trust_certifi()
     attempt = 1
     while True:
+        if spaced:
+            _await_turn()
         try:
             return _within(settings.timeout, request)
         except DownloadError as error:
@@ -110,11 +129,11 @@ def _with_back_off(request: Callable[[], bytes], url: str, settings: FetchSettin
                 if key := fred_key():
                     message = message.replace(key, "<FRED_API_KEY>").replace(quote(key, safe=""), "<FRED_API_KEY>")
                 raise DownloadError(message) from None
-            time.sleep(max(error.wait, settings.back_off * 2 ** (attempt - 1)))
+            time.sleep(max(error.wait, _jittered(settings.back_off * 2 ** (attempt - 1))))
         attempt += 1
 
 
-def download(url: str, settings: FetchSettings) -> bytes:
+def download(url: str, settings: FetchSettings, *, spaced: bool = False) -> bytes:
     """The reply's body. The User-Agent is urllib's own, since FRED is reported to ignore others."""
 
     def request() -> bytes:
@@ -124,7 +143,7 @@ def download(url: str, settings: FetchSettings) -> bytes:
                 raise DownloadError("the reply was cut off", True)
             return content
 
-    return _with_back_off(request, url, settings)
+    return _with_back_off(request, url, settings, spaced=spaced)
 
 
 def download_fred(series: str, url: str, settings: FetchSettings) -> tuple[bytes, str]:
@@ -132,7 +151,7 @@ def download_fred(series: str, url: str, settings: FetchSettings) -> tuple[bytes
     vintage = settings.fred_vintage
     if not fred_key():
         url = url.replace("{series}", series).replace("{vintage}", vintage or "")
-        content = download(url, settings)
+        content = download(url, settings, spaced=True)
         host = urlsplit(url).netloc
         if content.strip() and not content.lstrip().startswith(b"<"):
             if not content.endswith(b"\n"):
@@ -155,4 +174,4 @@ def download_fred(series: str, url: str, settings: FetchSettings) -> tuple[bytes
         return "".join([f"observation_date,{series}\n", *rows]).encode()
 
     origin = f"{url} (series {series}{f', vintage {vintage}' if vintage else ''})"
-    return _with_back_off(request, url, settings), origin
+    return _with_back_off(request, url, settings, spaced=True), origin

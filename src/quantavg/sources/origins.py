@@ -1,6 +1,9 @@
 """Where a copy of a source came from, for the report's table of sources."""
 
-from quantavg.sources.store import StoredCopy
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from quantavg.sources.store import StoredCopy
 
 _GRETL = "FRED's series as packaged in Debian's gretl-data 2022c-1, rewritten in FRED's CSV layout"
 # The local copies behind the recorded run, by the start of their SHA-256.
@@ -24,7 +27,7 @@ KNOWN_COPIES = {
 }
 
 
-def origin_in_words(copy: StoredCopy) -> str:
+def origin_in_words(copy: "StoredCopy") -> str:
     """Describe a copy's origin. Of a local file, only its name is known unless its checksum is listed above."""
     if copy.route == "download":
         return f"Downloaded from {copy.origin} on {copy.retrieved[:10]}"

@@ -14,7 +14,17 @@ from quantavg.readers.dates.forms import month_label
 from quantavg.readers.options import Dialect
 from quantavg.readers.table import Table, read_bytes
 from quantavg.sources.cpi import LAGS
-from quantavg.sources.raw import BODY_MEASURES, WAGE_REGRESSORS, by_month, complete_rows, date_column
+from quantavg.sources.plausible import INFLATION, RANGES, Range, check_ranges
+from quantavg.sources.raw import (
+    BODY_MEASURES,
+    WAGE_REGRESSORS,
+    advice_without_flags,
+    by_month,
+    complete_rows,
+    date_column,
+    refuse_if_cut_off,
+    without_flags,
+)
 from quantavg.sources.settings import PreparedTable
 from quantavg.sources.stock import MACRO_VARIABLES, STOCK_VARIABLES
 
@@ -26,6 +36,14 @@ PREDICTORS = {
     "cpi": tuple(f"lag_{lag}" for lag in LAGS),
 }
 MONTHLY = ("stock", "macro", "cpi")
+_RANGES = {  # where the published numbers depend on the units
+    "wage": {"y": RANGES["wage"]},
+    "bodyfat": {
+        "y": Range("shares, such as 0.192", -0.1, 0.8),
+        **dict.fromkeys(BODY_MEASURES, Range("logarithms", -3, 8)),
+    },
+    "cpi": {"y": INFLATION},
+}
 
 
 def check_columns(name: str, columns: Mapping[str, object]) -> None:
@@ -75,9 +93,12 @@ def read_prepared(name: str, prepared: PreparedTable) -> Data:
     content, given = read_bytes(path), {ours: str(theirs) for ours, theirs in prepared.columns.items()}
     dialect = Dialect(sheet=None if prepared.sheet is None else str(prepared.sheet))
     wanted = [given.get(ours, ours) for ours in ("month", "y", *PREDICTORS[name])]
-    table = Table(content, path.name, dialect, wanted=wanted)
-    columns = _columns(name, table, given)
-    frame = _frame(name, table, columns, given.get("month"))
+    with advice_without_flags():
+        table = Table(content, path.name, dialect, wanted=wanted)
+        refuse_if_cut_off(table.notes)
+        columns = _columns(name, table, given)
+        frame = _frame(name, table, columns, given.get("month"))
+    check_ranges(frame, _RANGES.get(name, {}), path.name, monthly=name in MONTHLY)
     months = " to ".join(map(month_label, frame.index[[0, -1]])) if name in MONTHLY else ""
     record = SourceRecord(
         source=f"prepared_{name}",
@@ -92,6 +113,6 @@ def read_prepared(name: str, prepared: PreparedTable) -> Data:
         vintage=months or plural(len(frame), "row"),
     )
     skipped = " Readings that need the raw sources are skipped." * (name in ("stock", "macro"))
-    notes = (f"The {name} data is your file {path.name}.{skipped}", *table.notes)
+    notes = (f"The {name} data is your file {path.name}.{skipped}", *map(without_flags, table.notes))
     variables = {ours: f"The column {theirs} of your file" for ours, theirs in columns.items()}
     return Data(frame, About(status="user", notes=notes, provenance=(record,), variables=variables))

@@ -2,7 +2,9 @@
 
 import bz2
 import gzip
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import distribution
 from pathlib import Path
@@ -11,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from quantavg.arrays import Floats
-from quantavg.errors import InputError
+from quantavg.errors import WARNING, InputError
 from quantavg.readers.dates.forms import month_label
 from quantavg.readers.dates.periods import column_calendar
 from quantavg.readers.options import fold
@@ -45,10 +47,31 @@ class Source:
 
     def read(self, content: bytes, name: str) -> pd.DataFrame:
         """The source's columns as numbers. A monthly source is indexed by month, oldest first."""
-        table = Table(content, name, wanted=(*self.columns, "yyyymm"))
-        frame = self.parse(table, self.columns)
-        frame.attrs["notes"] = table.notes
+        with advice_without_flags():
+            table = Table(content, name, wanted=(*self.columns, "yyyymm"))
+            frame = self.parse(table, self.columns)
+        frame.attrs["notes"] = list(map(without_flags, table.notes))
         return frame
+
+
+def without_flags(message: str) -> str:
+    """The reader's message without the advice to add an option, since `quantavg run` has none of those."""
+    return " ".join(part for part in re.split(r"(?<=[^ ]\.) ", message) if not re.search(r"(^| )--[a-z]", part))
+
+
+@contextmanager
+def advice_without_flags() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        plain = without_flags(str(error))
+        raise InputError(plain if plain == str(error) else f"{plain} Change the file, and run again.") from None
+
+
+def refuse_if_cut_off(notes: Iterable[str]) -> None:
+    """The reader only warns of a last row that is too short. In a source, it may hide a wrong number."""
+    for note in (note for note in notes if "may be cut off" in note):
+        raise InputError(f"{note.removeprefix(WARNING).partition('. ')[0]}, so it looks cut off. Get a new copy.")
 
 
 def package_file(package: str, path: str) -> bytes:
@@ -101,6 +124,9 @@ def _one_series(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
     """A date and one value, whatever the value's column is called."""
     dates = date_column(table)
     others = [name for name in table.columns if name != dates]
+    named = others[0].partition("_")[0] if len(others) == 1 else ""  # a vintage's date follows an underscore
+    if named != columns[0] and named in (*MACRO_SERIES, CPI_SERIES):
+        raise InputError(f"{table.name} holds the series {named}, and not {columns[0]}. Get the right file.")
     return by_month(table, {columns[0]: table.numbers(others[0] if len(others) == 1 else columns[0], percent=0)}, dates)
 
 

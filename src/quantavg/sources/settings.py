@@ -25,6 +25,7 @@ class FetchSettings:
     timeout: float
     attempts: int
     back_off: float
+    cpi_units: str
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ replacing that one small file switches copies, and no failure can harm a good on
 """
 
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -13,17 +13,21 @@ from urllib.parse import urlsplit
 
 import pandas as pd
 
-from quantavg.errors import InputError, QuantavgError, plural
+from quantavg.errors import WARNING, InputError, QuantavgError
 from quantavg.files import read_record, say, sha256, write, write_record
 from quantavg.readers.dates.forms import month_label
-from quantavg.readers.options import some
 from quantavg.readers.table import read_bytes
 from quantavg.records import from_record
+from quantavg.sources.cpi import check_inflation, inflation
 from quantavg.sources.download import TIMED_OUT, DownloadError, download, download_fred, fred_key, offline
-from quantavg.sources.raw import SOURCES, package_file
+from quantavg.sources.origins import KNOWN_COPIES
+from quantavg.sources.plausible import FRED_RANGES, RANGES, check_ranges
+from quantavg.sources.raw import CPI_SERIES, SOURCES, package_file, refuse_if_cut_off
+from quantavg.sources.revisions import describe_change, lost_months, other_series
 from quantavg.sources.settings import FetchSettings
 
 RAW = Path("data/raw")
+FIRST = "the first copy"
 UNAVAILABLE = "unavailable: "  # and the cause
 
 
@@ -34,6 +38,17 @@ class Copy(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Revision:
+    """One of the copies that a source has had."""
+
+    retrieved: str
+    route: str
+    origin: str
+    sha256: str
+    change: str  # from the copy before it, in words
+
+
+@dataclass(frozen=True, kw_only=True)
 class StoredCopy:
     """The contents of a source's provenance.json."""
 
@@ -41,10 +56,22 @@ class StoredCopy:
     route: str
     origin: str
     request: list[str | None] | None = None  # the settings behind a download
+    units: str = ""  # of the CPI, unless it is in percent
     sha256: str
     file: str
     rows: int
     retrieved: str = field(compare=False)
+    history: tuple[Revision, ...] = field(default=(), compare=False)  # oldest first, and this copy last
+
+    def revision(self, change: str) -> Revision:
+        return from_record(Revision, vars(self) | {"change": change})
+
+
+class Update(NamedTuple):
+    """How a source stands after it has been brought up to date."""
+
+    state: str  # the current copy's checksum, or why there is none
+    failed: bool = False  # a download failed or was refused, so the stored copy stays in use
 
 
 def _local_copy(name: str, settings: FetchSettings) -> Copy | None:
@@ -118,15 +145,70 @@ def host_to_ask(name: str, settings: FetchSettings, refresh: bool) -> str | None
     return urlsplit(_addresses(name, settings)[0]).hostname
 
 
+def _units(name: str, settings: FetchSettings) -> str:
+    return settings.cpi_units if name == "cpi" and settings.cpi_units not in ("auto", "percent") else ""
+
+
+def _plausible(name: str, copy: Copy, settings: FetchSettings) -> pd.DataFrame:
+    """The copy's values, with the CPI in percent. It is refused if they cannot be that source's."""
+    source, file = SOURCES[name], "the download" if copy.route == "download" else copy.origin
+    frame = source.read(copy.content, file)
+    refuse_if_cut_off(frame.attrs["notes"])
+    if name == "cpi":
+        frame[CPI_SERIES] = inflation(frame[CPI_SERIES], settings.cpi_units, file)
+        check_inflation(frame[CPI_SERIES], file)
+    check_ranges(frame, FRED_RANGES if source.fred else RANGES, file, monthly=not source.package)
+    return frame
+
+
+def _misfit(name: str, copy: Copy, new: pd.DataFrame, settings: FetchSettings) -> str:
+    """Why the copy cannot follow the stored one, or nothing if it can."""
+    source, current = SOURCES[name], stored(name)
+    if current is None or copy.route == "package" or sha256(copy.content)[:16] in KNOWN_COPIES:
+        return ""
+    record, content = current
+    if record.units != _units(name, settings):
+        return ""
+    try:
+        old = _plausible(name, Copy(record.route, record.origin, content), settings)
+    except InputError:  # the stored copy is the faulty one
+        return ""
+    if copy.route == "download":  # another vintage or address may rightly be shorter
+        same_place = record.request == _request(name, settings)
+    else:
+        same_place = record.route == copy.route and (copy.route == "mirror" or record.origin == copy.origin)
+    cut = content.startswith(copy.content) and bool(content[len(copy.content) :].strip())
+    if source.package:
+        return "looks cut off: it is only the start of the stored copy" * (cut and same_place)
+    older_edition = source.newer and copy.content.endswith(b"\n") and old.index[-1] - new.index[-1] in (12, 24, 36)
+    if cut and not older_edition and (same_place or copy.route != "download"):
+        return f"looks cut off: it is only the start of the stored copy, and ends in {month_label(new.index[-1])}"
+    return other_series(old, new) or (lost_months(old, new, yearly=bool(source.newer)) if same_place else "")
+
+
+def _checked(name: str, copy: Copy, settings: FetchSettings) -> pd.DataFrame:
+    """Read a copy, and refuse it unless it can be that source and can follow the stored copy."""
+    frame = _plausible(name, copy, settings)
+    if misfit := _misfit(name, copy, frame, settings):
+        file = "the download" if copy.route == "download" else copy.origin
+        raise InputError(f"{file} {misfit}. Get a new copy or, if this is meant, delete the folder {RAW / name}.")
+    return frame
+
+
 def _download_from(name: str, url: str, settings: FetchSettings) -> tuple[Copy, int]:
     """The copy, and its last month."""
     source = SOURCES[name]
     content, origin = download_fred(source.fred, url, settings) if source.fred else (download(url, settings), url)
+    copy = Copy("download", origin, content)
     try:
-        return Copy("download", origin, content), source.read(content, "the reply").index[-1]
+        source.read(content, "the reply")
     except InputError as error:
         cause = str(error).split(". ")[0].rstrip(".")
         raise DownloadError(f"the download is not the expected table ({cause})") from None
+    try:
+        return copy, _checked(name, copy, settings).index[-1]
+    except InputError as error:
+        raise DownloadError(str(error).rstrip(".")) from None
 
 
 def _download(name: str, settings: FetchSettings) -> Copy:
@@ -151,68 +233,73 @@ def _download(name: str, settings: FetchSettings) -> Copy:
     raise failures[0]
 
 
-def describe_change(old: pd.DataFrame, new: pd.DataFrame, monthly: bool) -> str:
-    shared = old.index.intersection(new.index)
-    before, after = old.loc[shared], new.loc[shared]
-    revised = (before != after) & ~(before.isna() & after.isna())
-    parts = []
-    for verb, rows in (
-        ("added", new.index.difference(shared)),
-        ("removed", old.index.difference(shared)),
-        ("revised", shared[revised.any(axis=1)]),
-    ):
-        if len(rows):
-            ends = dict.fromkeys(month_label(row) if monthly else str(row + 1) for row in (rows[0], rows[-1]))
-            parts.append(f"{plural(len(rows), 'month' if monthly else 'row')} {verb} ({' to '.join(ends)})")
-    columns = list(revised.columns[revised.any()])
-    return (", ".join(parts) or "the same values in a different file") + (f" in {some(columns)}" if columns else "")
-
-
 def _suffix(copy: Copy) -> str:
     if copy.route in ("file", "mirror"):
         return Path(copy.origin).suffix
     return ".xlsx" if copy.content.startswith(b"PK") else ".csv"
 
 
-def acquire(name: str, settings: FetchSettings, refresh: bool = False) -> str:
-    """Bring the source up to date from the first of: the user's file, the mirror, a package, a download.
-
-    A stored copy is not downloaded again unless `refresh` is set or the address has changed. Returns the
-    current copy's checksum, or why there is none.
-    """
-    source = SOURCES[name]
-    current = stored(name)
-    copy = _local_copy(name, settings)
-    if copy is None:
-        if current and _kept(name, settings, refresh):
-            return current[0].sha256
-        try:
-            copy = _download(name, settings)
-        except DownloadError as error:
-            if current:
-                say(f"{name}: not updated: {error}. The copy of {current[0].retrieved[:10]} stays in use.")
-            return current[0].sha256 if current else f"{UNAVAILABLE}{error}"
-    checksum = sha256(copy.content)
+def _store(name: str, copy: Copy, settings: FetchSettings, refresh: bool) -> str:
+    """Make a copy that has passed its checks the current one, and return its checksum."""
+    source, current, checksum = SOURCES[name], stored(name), sha256(copy.content)
     frame = source.read(copy.content, copy.origin)
-    if current and current[0].sha256 == checksum:
-        if refresh:
-            say(f"{name}: unchanged")
-    elif current:
-        say(f"{name}: {describe_change(source.read(current[1], name), frame, not source.package)}")
     record = StoredCopy(
         source=name,
         route=copy.route,
         origin=copy.origin,
         request=_request(name, settings) if copy.route == "download" else None,
+        units=_units(name, settings),
         sha256=checksum,
         file=checksum[:16] + _suffix(copy),
         rows=len(frame),
         retrieved=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
     )
+    history = (current[0].history or (current[0].revision(FIRST),)) if current else _history_left(name)
+    if current and current[0].sha256 != checksum:
+        change = describe_change(source.read(current[1], name), frame, not source.package)
+        history = (*history, record.revision(change))
+        say(f"{name}: {change}")
+    elif not current:
+        history = (*history, record.revision("it replaces a damaged copy" if history else FIRST))
+    elif refresh:
+        say(f"{name}: unchanged")
     if not current or current[0] != record:
-        if copy.route == "file":
-            for note in frame.attrs["notes"]:
+        for note in frame.attrs["notes"]:
+            if copy.route == "file" or note.startswith(WARNING):
                 say(f"{name}: {note}")
         write(RAW / name / record.file, copy.content)
-        write_record(RAW / name / "provenance.json", asdict(record))
+        write_record(RAW / name / "provenance.json", asdict(replace(record, history=history)))
     return checksum
+
+
+def _history_left(name: str) -> tuple[Revision, ...]:
+    """The history of a source whose current copy is missing or damaged."""
+    try:
+        return from_record(StoredCopy, read_record(RAW / name / "provenance.json")).history
+    except (QuantavgError, TypeError):
+        return ()
+
+
+def update(name: str, settings: FetchSettings, refresh: bool = False) -> Update:
+    """Bring the source up to date from the first of: the user's file, the mirror, a package, a download.
+
+    A stored copy is not downloaded again unless `refresh` is set or the address has changed. A local file that fails
+    its checks is an error.
+    """
+    current = stored(name)
+    if copy := _local_copy(name, settings):
+        try:
+            _checked(name, copy, settings)
+        except InputError as error:
+            raise InputError(f"{name}: {error}" + " The stored copy is kept." * bool(current)) from None
+    elif current and _kept(name, settings, refresh):
+        return Update(current[0].sha256)
+    else:
+        try:
+            copy = _download(name, settings)
+        except DownloadError as error:
+            if current is None:
+                return Update(f"{UNAVAILABLE}{error}")
+            say(f"{name}: not updated: {error}. The copy of {current[0].retrieved[:10]} stays in use.")
+            return Update(current[0].sha256, failed=True)
+    return Update(_store(name, copy, settings, refresh))

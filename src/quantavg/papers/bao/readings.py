@@ -26,7 +26,7 @@ def _of_qma(cell: Cell) -> bool:
 
 def _levels(data: DataSets) -> DataSets:
     macro = data["macro"]
-    if not macro.predictors("level"):  # a stand-in, or the user's prepared table
+    if macro.status != "rebuilt":  # neither a stand-in nor a prepared table has the levels
         return {}
     frame = macro.variant("level").frame.assign(lagged_return=macro.frame["lagged_return"])
     return {"macro": Data(frame, macro.about)}

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from quantavg.arrays import Ints
 from quantavg.datasets.data import Data
 from quantavg.errors import InputError, plural
 from quantavg.evaluation.backtest import SERIES_MEASURES
@@ -30,9 +31,9 @@ def study_months(context: Context, name: str) -> Data:
     return context.data[name].between(context.settings.first_month, context.settings.last_month)
 
 
-def _dropped_months(data: Data) -> str:
-    """A sentence that names the months which lack a value, up to the last that has the response."""
-    holes = data.frame.loc[: data.frame["y"].last_valid_index(), [*data.predictors(), "y"]].isna()
+def _dropped_months(data: Data, complete: Ints) -> str:
+    """A sentence that names the months which lack a value, between the first and the last that are complete."""
+    holes = data.frame.loc[complete[0] : complete[-1], [*data.predictors(), "y"]].isna()
     months = holes.index[holes.any(axis=1)].to_numpy()
     if not len(months):
         return ""
@@ -52,6 +53,9 @@ def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0)
     settings = context.settings
     data = replace(data, frame=data.frame.iloc[lost:])
     X, y, periods = data.arrays()
+    if not len(periods):
+        fix = f"Check designs.{context.name}.first_month and last_month, or supply longer data."
+        raise InputError(f"{context.name} has no complete month of data in its period. {fix}")
     return RollingWindows(
         seed=context.seed(window),
         X=X,
@@ -60,7 +64,7 @@ def rolling_windows(context: Context, data: Data, window: int, *, lost: int = 0)
         window=window - lost,
         step=max(settings.step, settings.stand_in_step) if data.status == "stand-in" else settings.step,
         first=month_number(settings.first_forecast) if settings.first_forecast else None,
-        dropped=_dropped_months(data),
+        dropped=_dropped_months(data, periods),
     )
 
 
@@ -105,7 +109,7 @@ def split_designs(
     """One design of random splits for each of the study's sizes."""
     X, y, _ = data.arrays()
     if log and y.min() <= 0:
-        raise InputError(f"{context.name} takes the logarithm of the response, which must be above zero.")
+        raise InputError(f"{context.name} takes the logarithm of y, which must be above zero. Give the wage itself.")
     for size in context.settings.sizes:
         if size >= len(y):
             raise InputError(f"{context.name} trains on {size} rows, but its data has only {len(y)}. Lower its sizes.")

@@ -5,13 +5,15 @@ another at its prompt. They are never merged into one, since CBC's choice among 
 programs share a batch.
 """
 
+import io
 import os
 import platform
-import select
+import selectors
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -25,6 +27,7 @@ from quantavg.errors import SolverError
 from quantavg.solvers.cbc.problem import DenseProblem
 
 BATCH = 500  # programs before CBC is started afresh, which bounds its memory
+PATIENCE, BYTES_A_SECOND = 60, 300_000  # CBC has so many seconds for a program, and more by the size of its file
 SETTINGS = ("log 0", "presolve off", "primalTolerance 1e-9", "dualTolerance 1e-9", "printingOptions all")
 _ADVICE = (
     "Install one with `pip install 'pulp[cbc]'`, `conda install coin-or-cbc`, `brew install cbc` or "
@@ -37,7 +40,8 @@ _ADVICE = (
 def _banner(path: str) -> bytes | None:
     """What the program prints on starting, or None if it does not run."""
     try:
-        return subprocess.run([path, "-quit"], capture_output=True, timeout=30, check=True).stdout
+        command = [path, "-quit"]
+        return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=30, check=True).stdout
     except (OSError, subprocess.SubprocessError):
         return None
 
@@ -111,32 +115,39 @@ class CbcProcess(pulp.COIN_CMD):
         """Solve one problem. `LpProblem.solve` calls this."""
         process = self._process or self._start()
         with self._file.open("r+b") as file:  # emptying the file first would make the disk flush it
-            file.truncate(file.write(lp.as_mps()))
+            size = file.truncate(file.write(lp.as_mps()))
         commands = [*(() if self._solved else SETTINGS), "import program.mps", "initialSolve", "solution solution"]
-        lp.take_solution(_converse(process, commands, self._pipe))
+        try:
+            lp.take_solution(_converse(process, commands, self._pipe, PATIENCE + size / BYTES_A_SECOND))
+        except BaseException:  # a late answer must not pass for the next program's
+            self.close()
+            raise
         self._solved += 1
         if self._solved == BATCH or not _is_trusted(working_cbc()):
             self.close()
         return int(lp.status)
 
 
-def _converse(process: "subprocess.Popen[bytes]", commands: list[str], pipe: Path) -> bytes:
-    """Type the commands, and return what CBC then writes to the named pipe."""
+def _converse(process: "subprocess.Popen[bytes]", commands: list[str], pipe: Path, seconds: float) -> bytes:
+    """Type the commands, and return what CBC then writes to the named pipe within so many seconds."""
     assert process.stdin is not None
-    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    deadline = time.monotonic() + seconds
     parts: list[bytes] = []
-    try:
-        watch = select.poll()  # `select.select` fails once a process has 1,024 files open
-        watch.register(reader, select.POLLIN)
+    with (
+        io.FileIO(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader,
+        selectors.DefaultSelector() as watch,
+    ):
+        watch.register(reader, selectors.EVENT_READ)
         with suppress(BrokenPipeError):
             process.stdin.write("".join(f"{command}\n" for command in commands).encode())
-        while process.poll() is None:
-            if watch.poll(200):
-                part = os.read(reader, 1 << 16)
-                if parts and not part:
-                    return b"".join(parts)
-                if part:
-                    parts.append(part)
-    finally:
-        os.close(reader)
-    raise SolverError(f"CBC stopped with status {process.returncode}. {_ADVICE}")
+        while time.monotonic() < deadline:
+            running = process.poll() is None
+            # macOS reports a named pipe only while it holds bytes, and never its end. Only reading shows that.
+            watch.select(0.001 if parts else 0.05)
+            while part := reader.read(1 << 16):  # None if the writer has written no more yet
+                parts.append(part)
+            if parts and part is not None:
+                return b"".join(parts)
+            if not running:
+                raise SolverError(f"CBC stopped with status {process.returncode}. {_ADVICE}")
+    raise SolverError(f"CBC gave no answer in {seconds:.0f} seconds, and was stopped. {_ADVICE}")
