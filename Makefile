@@ -79,6 +79,7 @@ benchmarks: $(READY)
 	$(BIN)/python benchmarks/interrupts.py
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/strays.py
 	$(BIN)/python benchmarks/claims.py
 	$(BIN)/python benchmarks/sizes.py
 	$(BIN)/python benchmarks/noise.py

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from quantavg import errors as errors
 from quantavg.earlier import install as _keep_old_pickles_opening
 from quantavg.evaluation.catalogue import DECLARED as _DECLARED
 

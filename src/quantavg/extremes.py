@@ -5,6 +5,7 @@ import numpy as np
 from quantavg.arrays import Floats, Mask
 
 RATIO = 1e9  # to a column's usual spread. Ten times more, and one row makes different columns look the same.
+LUMP, LONE, FEWEST_VALUES = 1, 6, 20  # the first two in times the range of the others
 OVERFLOW = 1e150  # whose square is about the largest double
 
 
@@ -37,3 +38,28 @@ def extreme_problem(value: float, fix: str = "drop or fill that row") -> str:
         f"{value:.6g} is too far from the column's other values for an exact fit. Take the column's logarithm "
         f"or, if it stands for a missing value, {fix}"
     )
+
+
+def stray_values(column: Floats) -> list[float]:
+    """The values that stand apart from all the rest: a lump of equal ones, or a lone one far beyond them.
+
+    Zero never does, and a minimum wage or a top code has neighbours. benchmarks/strays.py counts the false alarms.
+    """
+    distinct, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    if len(distinct) < 5 or counts.sum() < FEWEST_VALUES:
+        return []
+    ends = int(np.clip(len(distinct) // 10, 1, 3))
+    low, high = distinct[ends], distinct[-1 - ends]
+    beyond = np.maximum(low - distinct, distinct - high) / (high - low)
+    alone = np.minimum(np.diff(distinct, prepend=-np.inf), np.diff(distinct, append=np.inf)) > (high - low) * LUMP
+    stray = (beyond > LONE) | ((counts > 2) & (beyond > LUMP) & alone)
+    # A few negative whole numbers, each repeated, among values that are otherwise never negative.
+    negative = distinct < 0
+    codes = negative & (counts > 2) & (distinct % 1 == 0)
+    if (
+        (codes == negative).all()
+        and negative.sum() <= ends
+        and (distinct[~negative][:1] - distinct[negative][-1:] > 1).all()
+    ):
+        stray |= codes
+    return distinct[stray & (distinct != 0)].tolist()

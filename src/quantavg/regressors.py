@@ -34,9 +34,28 @@ def quantile_options_among(options: Mapping[str, Any]) -> list[str]:
     return found
 
 
+def deaf_to_quantile(regressor: Any) -> str:
+    """Why a regressor's predictions will not be of the quantile asked for, as the rest of a sentence. Or nothing."""
+    options, told = regressor.get_params(), quantile_options(regressor)
+    if not told:
+        same = "so it gives the same value at every quantile."
+        if loss := next(
+            (value for name, value in options.items() if name.endswith("loss") and isinstance(value, str)), ""
+        ):
+            return f"has the loss {loss!r}, {same} If it has a quantile loss, choose that."
+        return f"has no quantile option, {same}"
+    for name in (name for name in options if name.endswith("final_estimator")):
+        if not any(option.startswith(f"{name}__") for option in told):
+            return "has a final_estimator without a quantile option, which undoes the others'. Give it one that has."
+    for name, member in options.get("estimators") or () if "final_estimator" not in options else ():
+        if member != "drop" and not any(option.startswith(f"{name}__") for option in told):
+            return f"averages in {name!r}, which has no quantile option, so its quantiles lie too close together."
+    return ""
+
+
 def takes_weights(regressor: Any) -> bool:
     """Whether a regressor's `fit` takes `sample_weight`."""
-    return not {"sample_weight", "weighting"}.isdisjoint(signature(regressor.fit).parameters)
+    return "sample_weight" in signature(regressor.fit).parameters
 
 
 class QuantileFits(NamedTuple):

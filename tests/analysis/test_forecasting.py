@@ -123,7 +123,7 @@ def test_a_regressor_gets_its_quantile_also_inside_a_pipeline():
     table = result.table.set_index("method")
     assert table["loss"]["mine"] == pytest.approx(table["loss"]["GBM"], rel=0.02)
     assert table["violation_rate"]["mean"] < 0.6 < 0.75 < table["violation_rate"]["mine"]
-    assert next(note for note in result.notes if "no quantile option" in note).startswith("mean has")
+    assert next(note for note in result.notes if "no quantile option" in note).startswith("Warning: mean has")
     assert_allclose(result.predictions["actual"], frame["wage"][result.predictions["row"] - 1])
 
 

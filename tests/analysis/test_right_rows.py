@@ -143,7 +143,7 @@ def test_flags_in_a_few_groups_leave_a_panel_whole_and_named_ones_are_called_out
     result = quantavg.compare(frame, "y", group="g", **QR)
     assert result.predictions["group"].nunique() == 40
     said = " ".join(quantavg.compare(frame, "y", group="g", predictors="flag", **QR).conclusions)
-    assert "Missing values in 'flag' cost 1,073 of the 1,160 rows" in said
+    assert "Missing values in 'flag' cost 370 of the 400 rows" in said  # of the ten months that are scored
     assert "Only 3 of the 40 groups are scored" in said
 
 

@@ -27,8 +27,11 @@ def make(name):
 
 
 @pytest.mark.slow
-def test_check_estimator_without_exemptions(name):
-    results = check_estimator(getattr(quantavg, name)(), on_skip=None)
+def test_check_estimator(name):
+    whole = {"check_sample_weight_equivalence_on_dense_data": "A row is left out whole, whatever its weight."}
+    exempt = whole if name in ("JackknifeAveraging", "CompleteSubsetAveraging") else None
+    results = check_estimator(getattr(quantavg, name)(), on_skip=None, expected_failed_checks=exempt)
+    assert not exempt or sum("sample_weight" in result["check_name"] for result in results) > 4
     assert sum(result["status"] == "passed" for result in results) > 40
 
 

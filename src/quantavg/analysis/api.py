@@ -20,13 +20,13 @@ from quantavg.analysis.limits import check_size
 from quantavg.analysis.model.prediction import run_prediction
 from quantavg.analysis.model.result import Model
 from quantavg.analysis.model.training import Training
-from quantavg.analysis.notes import comparison_notes, training_notes
+from quantavg.analysis.notes import comparison_notes
 from quantavg.analysis.settings import OPTIONS, AnalysisSettings
-from quantavg.errors import WARNING, InputError, warn_of
+from quantavg.errors import WARNING, InputError, typed, warn_of
 from quantavg.evaluation.settings import StudySettings
 from quantavg.evaluation.study import Context, Outcome
 from quantavg.files import say
-from quantavg.regressors import quantile_options
+from quantavg.regressors import deaf_to_quantile
 
 
 class Options(TypedDict, total=False):
@@ -72,8 +72,8 @@ def _read(frame: TableSource, target: str, options: Mapping[str, Any]) -> Featur
     settings = AnalysisSettings.of(**options, file=file, target=target)
     observations = read_observations(frame, settings)
     given = [method for method in settings.chosen_methods if not isinstance(method.estimator, str)]
-    fixed = [method.name for method in given if not quantile_options(method.estimator)]
-    notes = [f"{name} has no quantile option, so one prediction serves every quantile." for name in fixed]
+    start = WARNING * (settings.chosen_quantiles != (0.5,))
+    notes = [f"{start}{method.name} {why}" for method in given if (why := deaf_to_quantile(method.estimator))]
     return build_features(replace(observations, notes=(*observations.notes, *notes)), settings)
 
 
@@ -117,7 +117,9 @@ def compare(frame: TableSource, target: str, *, quiet: bool = False, **options: 
         check_size(features.settings, n=n, p=p, samples=len(design.protocol.tasks))
     context = Context("compare", StudySettings(seed=features.settings.seed), {})
     scores = fit_all(designs, features.settings.cores)
-    return compared(features, Outcome(context, designs, scores, partial(backtests, features)))
+    result = compared(features, Outcome(context, designs, scores, partial(backtests, features)))
+    warn_of(result.conclusions)
+    return result
 
 
 _KEYWORDS = "\n".join(option.documentation for option in OPTIONS.values())
@@ -129,6 +131,9 @@ def _training(frame: TableSource, target: str, options: Mapping[str, Any]) -> Tr
     settings, observations = features.settings, features.observations
     idle = ["splits"] if settings.splits else ["step"] if settings.step and not settings.adjusted else []
     notes = [f"{WARNING}the option {name} is for compare, and has no effect on a prediction." for name in idle]
+    if settings.group and not settings.time:
+        instead = f"To give each its own level, use {typed('category', settings.group)} in its place."
+        notes.append(f"{WARNING}without --time, the group {settings.group!r} is no predictor. {instead}")
     observations = replace(observations, notes=(*observations.notes, *notes))
     return Training(
         replace(features, observations=observations, settings=replace(settings, methods=settings.methods or ("JMA",)))
@@ -158,7 +163,7 @@ def fit(frame: TableSource, target: str, *, quiet: bool = False, **options: Unpa
     model = Model(training, frame.index if isinstance(frame, pd.DataFrame) else None)
     left_out = [training.choice(horizon).left_out for horizon in training.features.horizons]
     fitted = dict.fromkeys(note for main in training.main_fits() for note in main.notes)
-    _tell([*training_notes(training.features, left_out), *fitted], quiet)
+    _tell([*training.notes(left_out), *fitted], quiet)
     return model
 
 

@@ -18,7 +18,7 @@ def check_size(settings: AnalysisSettings, *, n: int, p: int, samples: int) -> N
     """Refuse a job that would take hours."""
     if p > MOST_COLUMNS:
         raise InputError(
-            f"There are {p} predictors, counting dummies; the limit is {MOST_COLUMNS}. Name fewer predictors or "
+            f"There are {p:,} predictors, counting dummies; the limit is {MOST_COLUMNS}. Name fewer predictors or "
             "lags, or use PenalizedAveraging(screening=...) from Python."
         )
     samples *= len(settings.chosen_horizons)

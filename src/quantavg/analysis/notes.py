@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from quantavg.analysis.backtest.splitters import RollingOrigins, predicted_rows, splitter_of
+from quantavg.analysis.backtest.splitters import RollingOrigins, predicted_rows, splitter_of, with_unseen_label
 from quantavg.analysis.data.column_selection import MOST_LOST, DesignMatrix
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.data.observations import Observations, Variable
@@ -80,8 +80,8 @@ def late_columns(features: Features) -> Iterator[str]:
         yield f"The target runs further than {some(list(map(repr, delays)))}. If published late, add {options}"
 
 
-def _share_lost(features: Features, matrix: DesignMatrix, *, rows_to_predict: bool) -> Iterator[str]:
-    """Say if missing values cost over a tenth of the rows. A series' first lags and last targets do not count."""
+def _share_lost(features: Features, matrix: DesignMatrix, used: Ints, *, rows_to_predict: bool) -> Iterator[str]:
+    """Say if over a tenth of the rows are lost: in a series, over the span of those `used`, without its first lags."""
     observations = features.observations
     has_target = ~np.isnan(matrix.y)
     counted = has_target if rows_to_predict else np.ones(len(has_target), bool)
@@ -90,13 +90,19 @@ def _share_lost(features: Features, matrix: DesignMatrix, *, rows_to_predict: bo
         lagged = ~np.any([matrix.gaps[variable.column] for variable in whole], axis=0)
         begun = pd.Series(lagged).groupby(observations.groups).cummax()
         unended = pd.Series(has_target)[::-1].groupby(observations.groups[::-1]).cummax()[::-1]
-        counted = begun.to_numpy() & unended.to_numpy()
+        counted = begun.to_numpy() & unended.to_numpy() & (observations.periods >= observations.periods[used].min())
     lost = counted & ~(matrix.required & has_target)
     if lost.sum() > MOST_LOST * counted.sum():
-        causes = [v.column for v in observations.predictors if v.named and (matrix.gaps[v.column] & lost).any()]
-        causes += [observations.target.column] if (lost & ~has_target).any() or not causes else []
+        variables = [v for v in (*observations.predictors, observations.target) if v.named and v.holes]
+        names = [
+            repr(v.column) for v in variables if ((matrix.gaps[v.column] | (v is observations.target)) & lost).any()
+        ]
+        gaps = pd.Series(observations.own_periods)[counted].groupby(observations.groups[counted]).diff().max() > 1
+        causes = [f"Missing values in {some(names)}"] * bool(names)
+        causes += ["dates without a row"] * bool(features.settings.time and (gaps or not names))
+        cause = " and ".join(causes) or "Rows without a group"
         yield (
-            f"Missing values in {some(list(map(repr, causes)))} cost {lost.sum():,} of the {counted.sum():,} rows "
+            f"{cause[0].upper()}{cause[1:]} cost {lost.sum():,} of the {counted.sum():,} rows "
             f"({lost.sum() / counted.sum():.0%}). The result holds for the others."
         )
 
@@ -107,12 +113,13 @@ def _weekdays(observations: Observations, periods: Ints) -> set[int]:
     return set(((days.astype(np.int64) + 3) % 7).tolist())
 
 
-def _left_behind(observations: Observations, rows: Ints, horizon: int, verb: str) -> Iterator[str]:
+def _left_behind(features: Features, rows: Ints, verb: str) -> Iterator[str]:
     """Name the groups and the weekdays that none of these rows has."""
+    observations = features.observations
     if observations.group_names and (absent := np.delete(observations.group_names, observations.groups[rows]).tolist()):
         count = len(observations.group_names)
         yield f"Only {count - len(absent)} of the {count} groups are {verb}. Missing: {some(absent)}."
-    periods = distinct(observations.periods[rows]) + horizon
+    periods = distinct(features.later(features.nearest.horizon)[rows])
     if observations.daily and len(periods) >= FEWEST_DAYS:
         reported = observations.periods[observations.reported]
         span = reported[(reported >= periods[0]) & (reported <= periods[-1])]
@@ -178,19 +185,19 @@ def omission_notes(features: Features, design: Design) -> list[str]:
     """Lines for a comparison's conclusion, where much of the table plays no part in it."""
     protocol, matrix = splitter_of(design), features.nearest
     rows = np.concatenate(predicted_rows(protocol)) if features.settings.time else protocol.choice_of(0).training
-    behind = _left_behind(features.observations, rows, matrix.horizon, "scored")
-    return [*_share_lost(features, matrix, rows_to_predict=False), *behind]
+    lines = [*_share_lost(features, matrix, rows, rows_to_predict=False), *_left_behind(features, rows, "scored")]
+    if features.settings.uses_predictors and (unseen := with_unseen_label(matrix, protocol)).any():
+        lines.append(
+            f"{WARNING}{unseen.sum():,} of {len(unseen):,} predictions are empty and not scored, since no training row "
+            "of their fit has their category."
+        )
+    return lines
 
 
-def _omission_warnings(features: Features) -> list[str]:
-    """Warnings for a prediction, where much of the table plays no part in it."""
+def training_notes(features: Features, left_out: list[frozenset[str]], trained: Ints) -> list[str]:
+    """All that a prediction left out or assumed. Its fits go without those columns, and the first is `trained` so."""
+    columns = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
     matrix = features.nearest
     rows = np.flatnonzero(matrix.required & ~np.isnan(matrix.y))
-    behind = _left_behind(features.observations, rows, matrix.horizon, "trained on")
-    return [WARNING + text for text in (*_share_lost(features, matrix, rows_to_predict=True), *behind)]
-
-
-def training_notes(features: Features, left_out: list[frozenset[str]]) -> list[str]:
-    """All that reading the table left out or assumed, for a prediction whose fits go without those columns."""
-    columns = column_notes(features.observations, frozenset.intersection(*left_out), frozenset.union(*left_out))
-    return [*features.observations.notes, *columns, *late_columns(features), *_omission_warnings(features)]
+    lost = *_share_lost(features, matrix, trained, rows_to_predict=True), *_left_behind(features, rows, "trained on")
+    return [*features.observations.notes, *columns, *late_columns(features), *(WARNING + text for text in lost)]

@@ -17,6 +17,12 @@ _METHODS = (
     f"{', '.join(OFFERED)}, or {COMBINED} to weight the others by their earlier loss (default: in compare a broad "
     "selection, in predict JMA)"
 )
+_HINTS = {
+    ",": "Name each method by itself, as in --method QR --method JMA.",
+    "lasso": "Did you mean 'L1QR', the lasso?",
+    "ridge": "Did you mean 'L2QR', which is ridge?",
+    "lsoma": "LsoMA predicts means, and not quantiles. Use quantavg.LeaveSubjectOutAveraging from Python.",
+}
 
 
 def _is_combined(entry: Any) -> bool:
@@ -43,9 +49,10 @@ def _method(entry: Any) -> Method:
     name, regressor = entry if isinstance(entry, tuple) and len(entry) == 2 else (None, entry)
     if isinstance(regressor, str):
         if regressor.upper() not in OFFERED:
-            raise InputError(f"There is no method {regressor.upper()!r}. {suggest(regressor, [*OFFERED, COMBINED])}")
+            hint = next((hint for word, hint in _HINTS.items() if word in regressor.casefold()), "")
+            raise InputError(f"There is no method {regressor!r}. {hint or suggest(regressor, [*OFFERED, COMBINED])}")
         return OFFERED[regressor.upper()]
-    if isinstance(regressor, type) or not all(hasattr(regressor, part) for part in ("fit", "predict", "get_params")):
+    if isinstance(regressor, type) or not {"fit", "predict", "get_params"} <= {*dir(regressor), *dir(type(regressor))}:
         raise InputError(
             f"A method is a name such as 'JMA', or a scikit-learn regressor such as Ridge(); got {entry!r}."
         )

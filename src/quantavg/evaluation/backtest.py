@@ -25,6 +25,7 @@ class Backtest:
     design: Design
     quantile: float | None  # None for forecasts of the mean
     tasks: Ints  # the period forecast, or the split
+    due: Ints | None = None  # the period of the outcome, in a panel whose groups may close in between
     rows: Ints  # the observations from which they are made
     actual: Floats
     predictions: dict[str, Floats]  # by method, with the benchmark last
@@ -39,6 +40,11 @@ class Backtest:
     def methods(self) -> list[str]:
         """Without the benchmark."""
         return list(self.predictions)[:-1]
+
+    @property
+    def times(self) -> list[int]:
+        """The period of each outcome."""
+        return (self.tasks if self.due is None else self.due).tolist()
 
     @property
     def level(self) -> float:

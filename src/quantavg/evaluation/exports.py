@@ -86,7 +86,7 @@ class Exports:
         yield "design,time,quantile,method,prediction,actual" + ",group" * (backtests[0].groups is not None)
         for backtest in backtests:
             names = _names(backtest.design)
-            times = [_field(names.task(task)) for task in backtest.tasks.tolist()]
+            times = [_field(names.task(task)) for task in backtest.times]
             ends = list(map(number, backtest.actual.tolist()))
             if backtest.groups is not None:
                 ends = [f"{end},{_field(names.groups[at])}" for end, at in zip(ends, backtest.groups, strict=True)]

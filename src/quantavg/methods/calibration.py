@@ -10,7 +10,7 @@ from sklearn.base import MetaEstimatorMixin, RegressorMixin, clone
 from sklearn.utils import _safe_indexing
 from sklearn.utils.validation import check_is_fitted, indexable
 
-from quantavg.arrays import Floats
+from quantavg.arrays import Floats, Mask
 from quantavg.errors import InputError
 from quantavg.methods.base import Estimator, response
 from quantavg.methods.regression import QuantileRegression, leave_one_out_predictions
@@ -21,17 +21,22 @@ FOLDS = 20
 FEWEST_ERRORS = 10
 
 
+def dealt_folds(rows: int, groups: ArrayLike | None) -> list[Mask]:
+    """The rows of each fold. Rows, or whole groups, are dealt out to the folds in turn."""
+    units = np.arange(rows) if groups is None else np.unique(groups, return_inverse=True)[1]
+    if units.shape != (rows,) or not units.any():
+        raise InputError(f"groups must name one of at least two groups for each of the {rows} rows.")
+    return [units % FOLDS == fold for fold in range(min(FOLDS, units.max() + 1))]
+
+
 def cross_validated(
     predict: Callable[[Any, Floats, Any], Floats], X: Any, y: Floats, *, groups: ArrayLike | None
 ) -> Floats:
-    """Predict each row from a fit without its fold. Rows, or whole groups, are dealt out to the folds in turn.
+    """Predict each row from a fit without its fold.
 
     `predict(X, y, X_new)` fits and predicts, with a row for each quantile.
     """
-    units = np.arange(len(y)) if groups is None else np.unique(groups, return_inverse=True)[1]
-    if units.shape != y.shape or not units.any():
-        raise InputError(f"groups must name one of at least two groups for each of the {len(y)} rows.")
-    folds = [units % FOLDS == fold for fold in range(min(FOLDS, units.max() + 1))]
+    folds = dealt_folds(len(y), groups)
     predictions = np.hstack([predict(_safe_indexing(X, ~out), y[~out], _safe_indexing(X, out)) for out in folds])
     return predictions[:, np.concatenate([np.flatnonzero(out) for out in folds]).argsort()]
 

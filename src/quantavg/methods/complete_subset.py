@@ -3,14 +3,14 @@
 from functools import lru_cache
 from itertools import combinations
 from math import comb
-from typing import Self, Unpack
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from quantavg.arrays import Ints, check_loss
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
-from quantavg.methods.design import RegressionData, Weighting
+from quantavg.methods.design import RegressionData
 from quantavg.methods.validation import Seed, check_count, check_rows, generator, make_folds
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import IndexSets, Solver
@@ -102,10 +102,10 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
         self.solver = solver
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike, **weighting: Unpack[Weighting]) -> Self:
-        """Choose k and fit its models. `sample_weight=` multiplies each row's loss, in a fit or left out of it."""
-        self._sample_weight = weighting.get("sample_weight")
-        design = RegressionData.weighted(*self._training_data(X, y), self.fit_intercept, **weighting)
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Choose k and fit its models. `sample_weight` multiplies each row's loss, in a fit or left out of it."""
+        self._sample_weight = sample_weight
+        design = RegressionData.weighted(*self._training_data(X, y), self.fit_intercept, sample_weight=sample_weight)
         n = len(design.y)
         p = self.n_features_in_
         quantile = float(self.quantile)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Self, TypedDict
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,16 +22,6 @@ def _models(column_sets: tuple[bytes, ...], free: int, shared: range) -> IndexSe
 @lru_cache(maxsize=64)
 def _one_model(columns: int) -> IndexSets:
     return IndexSets.of([range(columns)])
-
-
-class Weighting(TypedDict, total=False):
-    """The keyword of a `fit` that takes sampling weights and leaves rows out.
-
-    It is no declared parameter, since scikit-learn would take a weight of two to be the row twice. Here a row is left
-    out whole, whatever its weight.
-    """
-
-    sample_weight: ArrayLike | None
 
 
 def column_models(column_sets: Sequence[Ints], *, free: int, shared: range = range(0)) -> IndexSets:

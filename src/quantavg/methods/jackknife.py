@@ -1,12 +1,12 @@
 """Jackknife model averaging (JMA)."""
 
-from typing import Self, Unpack
+from typing import Self
 
 from numpy.typing import ArrayLike
 
 from quantavg.arrays import Floats
 from quantavg.methods.candidates import CandidateFits, ProgrammedAveraging
-from quantavg.methods.design import RegressionData, Weighting
+from quantavg.methods.design import RegressionData
 from quantavg.solvers.weights import simplex_weights
 
 
@@ -50,10 +50,12 @@ class JackknifeAveraging(ProgrammedAveraging):
     array([0.04, 0.  , 0.08, 0.88])
     """
 
-    def fit(self, X: ArrayLike, y: ArrayLike, **weighting: Unpack[Weighting]) -> Self:
-        """Fit the models and their weights. `sample_weight=` multiplies each row's loss, in a fit or left out of it."""
-        self._sample_weight = weighting.get("sample_weight")
-        return self._fit(RegressionData.weighted(*self._training_data(X, y), self.fit_intercept, **weighting))
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit the models and their weights. `sample_weight` multiplies each row's loss, in a fit or left out of it."""
+        self._sample_weight = sample_weight
+        return self._fit(
+            RegressionData.weighted(*self._training_data(X, y), self.fit_intercept, sample_weight=sample_weight)
+        )
 
     def _leaves_one_out(self) -> bool:
         return True

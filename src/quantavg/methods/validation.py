@@ -56,6 +56,8 @@ def check_weights(values: Any, rows: int) -> Floats:
         )
     if not weights.any():
         raise InputError("Every sample_weight is zero. Give some row a weight.")
+    if weights.max() > 1e100:  # only their proportions matter, and their squares must not overflow
+        weights = weights / weights.max()
     return np.broadcast_to(weights, rows)
 
 

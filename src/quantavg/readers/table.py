@@ -183,7 +183,10 @@ class Table:
             return "date"
         # A few labels such as 3M and 6M are categories. Many, or some with decimals, are amounts.
         amounts = [cell for cell in sample if numerals.decimal_marks(numerals.undecorated(cell)[0])]
-        varied = len(set(amounts)) > 12 or any(re.search(r"\d[.,]\d", str(cell)) for cell in amounts)
+        flagged = {bare for bare, flag, power in map(numerals.undecorated, amounts) if flag and not power}
+        varied = (
+            len(set(amounts)) > 12 or len(flagged) > 3 or any(re.search(r"\d[.,]\d", str(cell)) for cell in amounts)
+        )
         return "number" if len(amounts) > len(sample) / 2 and varied else "text"
 
     @cached_property
@@ -263,7 +266,8 @@ class Table:
         found = find_codes(values[self.training])
         for code in found.doubtful:
             fix = f"If it means missing, add {typed('missing', f'{code:.12g}')}"
-            self._remark(f"Warning: {code:.12g} lies far from the other values of {{}}, and was kept. {fix}", column)
+            where = f"{{}} (row {some([self.rows[at] for at in np.flatnonzero(values == code)])})"
+            self._remark(f"Warning: {code:.12g} lies far from the other values of {where}, and was kept. {fix}", column)
         return tuple(found.codes)
 
     def _remark(self, template: str, column: str) -> None:

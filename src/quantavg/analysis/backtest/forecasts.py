@@ -16,14 +16,22 @@ from quantavg.analysis.backtest.postprocessing import (
 )
 from quantavg.analysis.backtest.rearrangement import PREDICTIONS
 from quantavg.analysis.backtest.shortfall import SHORTFALLS
-from quantavg.analysis.backtest.splitters import HoldoutSplits, RollingOrigins, predicted_rows, splitter_of
+from quantavg.analysis.backtest.splitters import (
+    HoldoutSplits,
+    RollingOrigins,
+    predicted_rows,
+    splitter_of,
+    with_unseen_label,
+)
+from quantavg.analysis.data.column_selection import ColumnChoice
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.settings import COMBINED
-from quantavg.arrays import Floats, Ints
+from quantavg.arrays import Floats, Ints, Mask
 from quantavg.errors import InputError
 from quantavg.evaluation.backtest import Backtest
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.scores import Scores
+from quantavg.methods.calibration import dealt_folds
 from quantavg.results.cells import BENCHMARK
 
 
@@ -41,9 +49,12 @@ def unadjusted(features: Features, design: Design, scores: Scores) -> tuple[list
     """The observations from which each task predicts, and all members' forecasts as they were made."""
     by_task = predicted_rows(splitter_of(design))
     lengths = list(map(len, by_task))
-    fitted = Forecasts(*(_recorded(design, scores, name, lengths) for name in (PREDICTIONS, SHORTFALLS)))
-    rows = np.concatenate(by_task)
-    return by_task, with_given(fitted, features.given(design.label.get("horizon", 1))[:, rows], features.settings)
+    rows, horizon = np.concatenate(by_task), design.label.get("horizon", 1)
+    unseen = with_unseen_label(features.horizons[horizon], splitter_of(design)) & features.settings.uses_predictors
+    recorded = (
+        np.where(unseen, np.nan, _recorded(design, scores, name, lengths)) for name in (PREDICTIONS, SHORTFALLS)
+    )
+    return by_task, with_given(Forecasts(*recorded), features.given(horizon)[:, rows], features.settings)
 
 
 def error_window(windows: RollingOrigins, rows: Ints) -> ErrorWindow:
@@ -57,9 +68,18 @@ def _adjusted_in_time(features: Features, windows: RollingOrigins, rows: Ints, m
     errors = windows.y[rows] - made.values
     periods, starts = np.unique(windows.periods[rows], return_index=True)
     for period, (start, stop) in zip(periods, pairwise([*starts, len(rows)]), strict=True):
-        yield adjust(
-            made.of_rows(slice(start, stop)), errors[..., memory.known_at(period - windows.horizon - windows.delay)]
-        )
+        origin = period - windows.horizon
+        earlier = memory.known_at(origin - windows.delay)
+        known = windows.known[rows[earlier]] <= origin
+        yield adjust(made.of_rows(slice(start, stop)), errors[..., earlier][..., known])
+
+
+def unseen_in_folds(features: Features, choice: ColumnChoice, rows: Ints) -> Mask:
+    """Mark the training rows whose category no other fold has, so that their held-out error means nothing."""
+    matrix, marks = features.nearest, np.zeros(len(rows), bool)
+    for out in dealt_folds(len(rows), features.observations.groups[rows] if features.settings.group else None):
+        marks[out] = matrix.unseen(choice, rows[~out], matrix.X[rows[out]]).any(axis=1)
+    return marks
 
 
 def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made: Forecasts) -> Iterator[Forecasts]:
@@ -71,6 +91,7 @@ def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made
     given = at_their_quantiles(features.given(1)[:, rows], features.settings)
     held_out = np.concatenate([_recorded(design, scores, HELD_OUT, list(map(len, training))), given])
     errors = features.observations.y[rows] - held_out
+    errors[..., np.concatenate([unseen_in_folds(features, splits.choice, trained) for trained in training])] = np.nan
     seen = new = slice(0, 0)
     for trained in training:
         seen, new = slice(seen.stop, seen.stop + len(trained)), slice(new.stop, new.stop + len(splits.y) - len(trained))
@@ -85,6 +106,7 @@ def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Ba
     rows = np.concatenate(by_task)
     horizon = design.label.get("horizon", 1)
     kept = ~np.isnan(features.given(horizon)[:, rows]).any(axis=0)
+    kept &= ~np.isnan(made.values[: len(design.methods), 0]).any(axis=0)  # for a label that the fit never saw
     if isinstance(protocol, RollingOrigins):
         tasks, parts = protocol.periods[rows], _adjusted_in_time(features, protocol, rows, made)
         kept &= np.isin(tasks, protocol.scored)
@@ -95,8 +117,8 @@ def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Ba
         )
     if len(np.unique(tasks[kept])) < 2:
         raise InputError(
-            f"{observations.file}: too few of the rows that are forecast have a value in every --forecast column. "
-            "Fill them in, or choose a shorter window."
+            f"{observations.file}: too few of the rows that are forecast have a value in every --forecast column, "
+            "and categories that their fit has seen. Fill them in, or choose another window."
         )
     if settings.adjusted:
         made = Forecasts(*(np.concatenate(part, axis=2) for part in zip(*parts, strict=True)))
@@ -115,6 +137,7 @@ def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Ba
             quantile=quantile,
             rows=rows,
             tasks=tasks[kept],
+            due=protocol.due[rows] if isinstance(protocol, RollingOrigins) else None,
             groups=None if protocol.groups is None else observations.groups[rows],
             weights=np.ones(len(rows)) if observations.weights is None else observations.weights[rows],
             actual=features.horizons[horizon].y[rows],

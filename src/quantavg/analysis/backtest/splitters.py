@@ -9,7 +9,7 @@ import numpy as np
 
 from quantavg.analysis.data.column_selection import ColumnChoice, DesignMatrix
 from quantavg.analysis.data.features import Features
-from quantavg.arrays import Floats, Ints, distinct
+from quantavg.arrays import Floats, Ints, Mask, distinct
 from quantavg.errors import InputError
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.protocols import EvaluationProtocol, RandomSplits, RollingWindows, Sample, derive_seed, digest
@@ -56,6 +56,9 @@ class RollingOrigins(RollingWindows):
     matrix: DesignMatrix
     groups: Ints | None
     past: Floats
+    # Where groups close on different days, a target may lie later than `periods` says.
+    due: Ints  # the period of each row's target
+    known: Ints  # the period from which it is known
     refit: int = 1
     warm_up: bool = False  # also forecast from half a window on, so that the first scored forecast has errors to use
     delay: int = 0  # with which the target is published
@@ -69,7 +72,8 @@ class RollingOrigins(RollingWindows):
     @property
     def overlap(self) -> int:
         """How many successive forecasts share a period."""
-        return -(-(self.horizon + self.delay) // self.step)
+        stretch = int((self.due - self.periods).max()) if self.horizon > 1 else 0
+        return -(-(self.horizon + stretch + self.delay) // self.step)
 
     def available(self, choice: ColumnChoice, origin: int) -> int:
         """How long a window can be at `origin`."""
@@ -140,7 +144,8 @@ class RollingOrigins(RollingWindows):
         first = choice.distinct[0 if self.expanding else max(known_periods(choice, last) - least, 0)]
         if self.in_time:
             first = min(first, last - self.window + 1)
-        return choice.training[slice(*np.searchsorted(choice.periods, [first, last + 1]))]
+        rows = choice.training[slice(*np.searchsorted(choice.periods, [first, last + 1]))]
+        return rows[self.known[rows] <= origin]
 
     def sample(self, task: int) -> Sample:
         choice, new = self._choices[task], self.new_rows(task)
@@ -211,6 +216,8 @@ def rolling_origins(features: Features, horizon: int) -> RollingOrigins:
         matrix=matrix,
         groups=observations.groups if settings.group else None,
         past=observations.y,
+        due=features.later(horizon),
+        known=features.later(horizon + observations.target.delay),
         window=settings.window or max(min(2 * len(matrix.overall().distinct) // 3, 500), 1),
         horizon=horizon,
         expanding=settings.expanding,
@@ -248,6 +255,19 @@ def predicted_rows(protocol: RollingOrigins | HoldoutSplits) -> list[Ints]:
     """For each task, the observations from which it predicts."""
     rows = [protocol.new_rows(task) for task in protocol.tasks]
     return [protocol.choice.training[tested] for tested in rows] if isinstance(protocol, HoldoutSplits) else rows
+
+
+def with_unseen_label(matrix: DesignMatrix, protocol: RollingOrigins | HoldoutSplits) -> Mask:
+    """Mark the `predicted_rows` that have a category which no training row of their fit has. They get no prediction."""
+    marks = []
+    for task, rows in zip(protocol.tasks, predicted_rows(protocol), strict=True):
+        choice = protocol.choice_of(task)
+        if isinstance(protocol, RollingOrigins):
+            trained = protocol.training_rows(choice, task - protocol.horizon)
+        else:
+            trained = protocol.training_rows(task)
+        marks.append(matrix.unseen(choice, trained, matrix.X[rows]).any(axis=1))
+    return np.concatenate(marks)
 
 
 def splitter_of(design: Design) -> RollingOrigins | HoldoutSplits:

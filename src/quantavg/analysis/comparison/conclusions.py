@@ -144,11 +144,24 @@ def _coverage(best: str, rankings: Sequence[Ranking], features: Features) -> Ite
         )
 
 
+def _signs(rankings: Sequence[Ranking], features: Features) -> Iterator[str]:
+    """Risk systems give a Value-at-Risk as a positive loss, and not as a quantile of the return."""
+    for name in features.observations.forecast_names:
+        for backtest in (ranking.backtest for ranking in rankings if name in ranking.methods):
+            rate, turned = (fmean(backtest.actual < sign * backtest.predictions[name]) for sign in (1, -1))
+            if abs(rate - backtest.level) > 0.5 and abs(turned - backtest.level) < 0.1:
+                yield (
+                    f"{name!r} may have the wrong sign: {rate:.0%} of the outcomes fell below it, and {turned:.0%} "
+                    "below its negative. A forecast is a quantile of the target, and not a loss."
+                )
+                break
+
+
 def conclusions(rankings: Sequence[Ranking], features: Features) -> list[str]:
     """One answer for all quantiles and horizons, and then any reason to doubt it."""
     best, settings = best_method(rankings), features.settings
     parts = _verdict(best, rankings, settings), _too_few(rankings, settings), _interval(best, rankings)
-    return [line for part in (*parts, _coverage(best, rankings, features)) for line in part]
+    return [line for part in (*parts, _coverage(best, rankings, features), _signs(rankings, features)) for line in part]
 
 
 def _words(settings: AnalysisSettings, names: Iterable[str]) -> Iterator[str]:

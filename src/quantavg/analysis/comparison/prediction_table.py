@@ -18,7 +18,7 @@ def _keys(backtest: Backtest, features: Features) -> dict[str, object]:
     if isinstance(protocol, RollingOrigins):
         labels = dict(observations.labels)
         keys = {"origin": [labels[period] for period in observations.periods[rows]]}
-        keys["time"] = [labels[period] for period in backtest.tasks]
+        keys["time"] = [labels[period] for period in backtest.times]
     if backtest.groups is not None:
         keys["group"] = np.array(observations.group_names, object)[backtest.groups]
     return keys | ({"horizon": protocol.horizon} if isinstance(protocol, RollingOrigins) else {})

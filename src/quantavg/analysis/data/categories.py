@@ -8,6 +8,7 @@ import numpy as np
 from quantavg.analysis.data.observations import Variable
 from quantavg.arrays import Floats
 from quantavg.errors import WARNING, InputError, suggest, typed
+from quantavg.readers.options import some
 from quantavg.readers.table import Table
 from quantavg.readers.values.missing_codes import find_codes
 from quantavg.readers.values.numerals import PLAIN, TRUTHS
@@ -40,7 +41,12 @@ def column_categories(table: Table, column: str) -> tuple[str, ...]:
     """A column's labels, sorted. In a file, those that differ only in case are one."""
     labels = [label for label in dict.fromkeys(table.labels(column)) if label is not None]
     if table.declared(column) != "category":
-        labels = list({label.casefold(): label for label in reversed(labels)}.values())
+        first = {label.casefold(): label for label in reversed(labels)}
+        if merged := [
+            f"{label!r} as {first[label.casefold()]!r}" for label in labels if first[label.casefold()] != label
+        ]:
+            table.notes.append(f"Labels of {column!r} that differ only in case were joined: {some(merged)}.")
+        labels = list(first.values())
     if all(map(PLAIN.fullmatch, labels)):
         return tuple(sorted(labels, key=float))
     return tuple(sorted(labels, key=lambda label: (label.casefold(), label)))

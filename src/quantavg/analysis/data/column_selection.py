@@ -140,13 +140,14 @@ class DesignMatrix:
         """The columns that are missing in any of these rows."""
         return [name for name, positions in self._positions.items() if np.isnan(X_new[:, positions]).any()]
 
-    def without_unseen(self, X_new: Floats) -> Floats:
-        """Mark as missing any category that no training row has, since nothing is known of it."""
-        X_new = X_new.copy()
-        for j, term in enumerate(self.terms):
-            if term.category and self._since[j] == len(self.y):
-                X_new[np.argwhere(X_new[:, j] > 0), self._positions[term.variable.column]] = np.nan
-        return X_new
+    def unseen(self, choice: ColumnChoice, trained: Ints, X_new: Floats) -> Mask:
+        """Mark, among the new rows' values, each category that none of the rows `trained` on has."""
+        dummies = [
+            j for j, term in enumerate(self.terms) if term.category and term.variable.column not in choice.left_out
+        ]
+        marks = np.zeros(X_new.shape, bool)
+        marks[:, dummies] = (X_new[:, dummies] > 0) & ~(self.X[trained[:, None], dummies] > 0).any(axis=0)
+        return marks
 
     def choose(self, origin: int, window: int | None = None, without: Collection[str] = ()) -> ColumnChoice:
         """Choose the columns of a fit at `origin`, on all periods or a rolling `window`.

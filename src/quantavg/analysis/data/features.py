@@ -8,8 +8,9 @@ import numpy as np
 from quantavg.analysis.data.column_selection import DesignMatrix, Term
 from quantavg.analysis.data.lags import PanelIndex
 from quantavg.analysis.data.observations import Observations, Variable
+from quantavg.analysis.limits import MOST_COLUMNS, check_size
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.arrays import Floats, distinct
+from quantavg.arrays import Floats, Ints, distinct
 from quantavg.errors import WARNING, InputError, typed
 
 FEWEST_ROWS = 20
@@ -43,12 +44,18 @@ class Features:
             terms, X = (Term("nothing", self.observations.target),), np.zeros((len(X), 1))
         return replace(self, horizons={horizon: DesignMatrix(self.observations, terms, X, matrix.y, horizon)})
 
+    def later(self, periods: int) -> Ints:
+        """For each observation, the period that comes so many later in its group's own calendar."""
+        observations = self.observations
+        found = PanelIndex(observations.own_periods, observations.groups).shifted(observations.periods, periods)
+        return np.where(np.isnan(found), observations.periods + periods, found).astype(np.int64)
+
     def given(self, horizon: int) -> Floats:
         """The user's own forecasts of each observation's target, of shape (forecasts, observations)."""
         observations = self.observations
         if not self.settings.time or not observations.forecast_names:
             return observations.forecasts.T
-        index = PanelIndex(observations.periods, observations.groups)
+        index = PanelIndex(observations.own_periods, observations.groups)
         return np.array([index.shifted(values, horizon) for values in observations.forecasts.T])
 
 
@@ -79,7 +86,7 @@ def _timed(
 
 def _series_columns(observations: Observations, settings: AnalysisSettings, horizon: int) -> Columns:
     """All columns of a series. Volatility comes first, since nested models give the first columns most weight."""
-    index = PanelIndex(observations.periods, observations.groups)
+    index = PanelIndex(observations.own_periods, observations.groups)
     if settings.volatility:
         known = index.shifted(observations.y, -observations.target.delay)
         for name, values in index.spreads(known, in_time=observations.date_form.runs_on).items():
@@ -99,7 +106,7 @@ def _candidates(observations: Observations, settings: AnalysisSettings, horizon:
     y = observations.y
     columns = _plain_columns(observations)
     if settings.time:
-        y = PanelIndex(observations.periods, observations.groups).target(y, horizon, settings.aggregate)
+        y = PanelIndex(observations.own_periods, observations.groups).target(y, horizon, settings.aggregate)
         columns = _series_columns(observations, settings, horizon)
     terms, values = zip(*columns, strict=True)
     return DesignMatrix(observations, terms, np.column_stack(values), y, horizon if settings.time else 0)
@@ -151,6 +158,13 @@ def build_features(observations: Observations, settings: AnalysisSettings) -> Fe
     asked, periods = settings.lags or 1, len(distinct(observations.periods))
     if settings.time and asked >= periods:
         raise InputError(f"{observations.file} has {periods} periods, too few for {asked} lags. Lower --lags.")
+    variables = [*observations.predictors, *[observations.target] * bool(settings.time)]
+    widths = [asked * max(len(variable.categories) - 1, 1) for variable in variables]
+    kept = sum(width for width, variable in zip(widths, variables, strict=True) if variable.named or not variable.holes)
+    if (
+        kept > 2 * MOST_COLUMNS or sum(widths) > 10 * MOST_COLUMNS
+    ):  # no choice of columns could bring it under the limit
+        check_size(settings, n=len(observations.y), p=sum(widths), samples=1)
     features, lags = unchecked_features(observations, settings), asked
     while _holes_leave_too_few(features):
         lags //= 2

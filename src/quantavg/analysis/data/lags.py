@@ -16,16 +16,17 @@ WEEK, MONTH = 5, 22  # in periods
 
 
 class PanelIndex:
-    """The period and group of each row, sorted in that order with no pair twice. It shifts values in time."""
+    """The period and group of each row, with no pair twice and each group's rows in order. It shifts values in time."""
 
     def __init__(self, periods: Ints, groups: Ints) -> None:
         self.periods, self.groups = periods, groups
         self._keys = periods * (groups.max() + 1) + groups
+        self._order = np.argsort(self._keys, kind="stable")
 
-    def shifted(self, values: Floats, by: int) -> Floats:
+    def shifted(self, values: Floats | Ints, by: int) -> Floats:
         """For each row, its group's value `by` periods later; NaN if there is no such row."""
         wanted = self._keys + by * (self.groups.max() + 1)
-        at = np.minimum(np.searchsorted(self._keys, wanted), len(wanted) - 1)
+        at = self._order[np.minimum(np.searchsorted(self._keys, wanted, sorter=self._order), len(wanted) - 1)]
         shifted = values[at].astype(float)
         shifted[self._keys[at] != wanted] = np.nan
         return shifted
@@ -50,7 +51,7 @@ class PanelIndex:
         Their windows count rows or, `in_time`, also the periods that have no row.
         """
         if in_time:
-            every, at = np.arange(self._keys[0], self._keys[-1] + 1), self._keys - self._keys[0]
+            every, at = np.arange(self._keys.min(), self._keys.max() + 1), self._keys - self._keys.min()
             filled = np.full(len(every), np.nan)
             filled[at] = values
             spreads_of_all = PanelIndex(*np.divmod(every, self.groups.max() + 1)).spreads(filled)

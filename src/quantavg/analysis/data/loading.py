@@ -13,8 +13,9 @@ from quantavg.analysis.data.rows import TableSource, arrange
 from quantavg.analysis.settings import COMBINED, AnalysisSettings
 from quantavg.arrays import Floats, distinct
 from quantavg.errors import WARNING, InputError, plural, typed
-from quantavg.extremes import extreme_problem, extremes, is_moderate
+from quantavg.extremes import extreme_problem, extremes, is_moderate, stray_values
 from quantavg.readers.dates.calendars import Calendar
+from quantavg.readers.options import some
 from quantavg.readers.table import Table
 from quantavg.results.cells import BENCHMARK
 
@@ -47,6 +48,19 @@ def _refuse_extremes(table: Table, variable: Variable, values: Floats) -> None:
         raise table.error(variable.column, at, extreme_problem(values[at], fix))
 
 
+def _note_strays(table: Table, variable: Variable, values: Floats) -> None:
+    """Warn of values apart from all the rest, unless the reader has."""
+    for value in stray_values(values)[:3] if not variable.categories else ():
+        rows = np.flatnonzero(values == value)
+        raw = f"{_raw(table, variable)[rows[0]]:.12g}"
+        fix = f"If it means missing, add {typed('missing', raw)}"
+        if set(variable.transforms) - {"log"}:
+            fix = "If the series changes its units there, rescale the earlier values; if it is an error, empty it."
+        if not any(f"{WARNING}{raw} lies far" in note and repr(variable.column) in note for note in table.notes):
+            where = f"{variable.name!r} (row {some([table.rows[at] for at in rows])})"
+            table.notes.append(f"{WARNING}{value:.6g} lies far from the other values of {where}, and was kept. {fix}")
+
+
 def given_forecasts(table: Table, settings: AnalysisSettings) -> Floats:
     """The user's own forecasts, untransformed, with a column for each."""
     columns = [table.numbers(table.find(name)) for name, _ in settings.given_forecasts]
@@ -57,6 +71,7 @@ def _weights(table: Table, settings: AnalysisSettings, y: Floats) -> Floats | No
     if not settings.weights:
         return None
     weights = table.numbers(settings.weights)
+    weights = np.ldexp(weights, -np.frexp(np.nanmax(weights))[1])  # exactly, so that their sum cannot overflow
     return weights / weights[~np.isnan(y)].mean()
 
 
@@ -77,17 +92,21 @@ def _forecast_names(table: Table, settings: AnalysisSettings, keys: set[str]) ->
     return tuple(names)
 
 
-def _labels(calendar: Calendar, origin: int, horizon: int) -> tuple[tuple[int, str], ...]:
-    """The label of each period in the table, and of each that may be forecast."""
+def _labels(calendar: Calendar, origin: int, horizons: tuple[int, ...], *, panel: bool) -> tuple[tuple[int, str], ...]:
+    """The label of each period in the table, and of each that may be forecast, in a `panel` from any group's row."""
     labels = dict(zip(calendar.periods.tolist(), calendar.labels, strict=True))
     last = int(calendar.periods[-1])
-    coming = (period for period in range(origin, origin + horizon + 1) if period not in labels)
-    return tuple((labels | {period: calendar.after(period - last) for period in coming}).items())
+    coming = (period for period in range(origin, origin + horizons[-1] + 1) if period not in labels)
+    holes = {p + ahead: f"{label} +{ahead}" for ahead in horizons[::-1] for p, label in labels.items()} if panel else {}
+    labels |= {period: calendar.after(period - last) for period in coming}
+    return tuple((labels | {period: label for period, label in holes.items() if period not in labels}).items())
 
 
 def _calendar_notes(observations: Observations) -> Iterator[str]:
     """Say what a lag means, where the periods of a series of days or hours do not all have a value."""
     periods, form = distinct(observations.periods[observations.reported]), observations.date_form
+    if form.runs_on and (closing := observations.closing_groups):
+        yield f"Each group keeps its own calendar. These close on some days or hours: {some(closing)}."
     if form.runs_on and (holes := int(np.ptp(periods)) + 1 - len(periods)):
         yield (
             f"The series runs on without closing, and has {plural(holes, 'period')} without a value. Such a period is "
@@ -104,16 +123,18 @@ def read_observations(
 
     With `like`, which a model was fitted on, its variables are read as they were then, and nothing is learnt afresh.
     """
-    table, column, time, group, groups, group_names, calendar = arrange(source, settings, like)
+    table, column, time, group, groups, group_names, calendar, own = arrange(source, settings, like)
     variables = [like.target, *like.predictors] if like else choose_variables(table, settings, column, time, group)
     if len(variables) == 1 and not time:
         raise InputError(f"{table.name} has no column to predict {column!r} from. {' '.join(table.notes)}")
     periods = calendar.periods if calendar else np.arange(len(table.rows))
-    index = PanelIndex(periods, groups)
+    steps = own.steps if own and (own.steps != periods).any() else None
+    index = PanelIndex(periods if steps is None else steps, groups)
     y, *columns = (transformed(table, variable, index) for variable in variables)
     for at, (variable, values) in enumerate(zip(variables, [y, *columns], strict=True)):
         if not like:
             _refuse_extremes(table, variable, values)
+        _note_strays(table, variable, values)
         holes = tuple(np.flatnonzero(np.isnan(_raw(table, variable))).tolist())
         variables[at] = replace(variable, holes=holes, form=table.number_forms.get(variable.column))
     nameless = time and (not table.titles[time] or not table.matches(settings.time[0])) and len(settings.time) == 1
@@ -129,6 +150,8 @@ def read_observations(
         weights=_weights(table, settings, y),
         rows=np.array(table.rows),
         periods=periods,
+        steps=steps,
+        closed_until=own.closed_until if own else (),
         groups=groups,
         group_names=group_names,
         time_heading=settings.time[0] if nameless else time,
@@ -142,7 +165,7 @@ def read_observations(
         raise InputError(f"{table.name} is too short for a horizon of {horizon}. Lower --horizon.")
     observations = replace(
         observations,
-        labels=_labels(calendar, observations.origin, horizon),
+        labels=_labels(calendar, observations.origin, settings.chosen_horizons, panel=steps is not None),
         daily=calendar.form.closes or calendar.form.runs_on,
         date_form=calendar.form,
     )

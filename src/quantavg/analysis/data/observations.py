@@ -50,6 +50,8 @@ class Observations:
     weights: Floats | None = None  # sampling weights, with a mean of one over the rows that have the target
     rows: Ints  # in the file
     periods: Ints  # from 0 up, if there is no time column
+    steps: Ints | None = None  # the periods as each group counts its own, where that differs
+    closed_until: tuple[int, ...] = ()  # for each group, the last period before it next opens; −1 if it runs on
     groups: Ints  # −1 for a row that has none
     group_names: tuple[str, ...] = ()
     labels: tuple[tuple[int, str], ...] = ()  # of the periods, the coming ones too
@@ -70,6 +72,23 @@ class Observations:
         return int(min(self.periods[self.reported][-1] + self.target.delay, self.periods[-1]))
 
     @property
+    def own_periods(self) -> Ints:
+        return self.periods if self.steps is None else self.steps
+
+    @property
+    def closing_groups(self) -> list[str]:
+        """The names of the groups that close on some days or hours."""
+        return [name for name, until in zip(self.group_names, self.closed_until, strict=False) if until >= 0]
+
+    @property
+    def origin_rows(self) -> Ints:
+        """The rows that are forecast from: the origin's, and the latest of each group that has been closed since."""
+        rows = np.flatnonzero(self.periods <= self.origin)
+        latest = rows[::-1][np.unique(self.groups[rows][::-1], return_index=True)[1]]
+        waiting = np.array(self.closed_until)[self.groups[latest]] >= self.origin if self.closed_until else False
+        return latest[(self.periods[latest] == self.origin) | waiting]
+
+    @property
     def number_forms(self) -> dict[str, NumberForm]:
         """How each numeric column was read."""
         variables = self.target, *self.predictors
@@ -87,7 +106,7 @@ class Observations:
             "periods": self.periods,
             "groups": self.groups,
         }
-        numbers |= {} if self.weights is None else {"weights": self.weights}
+        numbers |= {key: value for key in ("weights", "steps") if (value := getattr(self, key)) is not None}
         frame = pd.DataFrame(self.values).add_prefix("x").join(pd.DataFrame(self.forecasts).add_prefix("f"))
         about = {key: value for key, value in asdict(self).items() if key not in (*numbers, "values", "forecasts")}
         write_derived(name, frame.assign(**numbers), about)
@@ -95,7 +114,9 @@ class Observations:
     @classmethod
     def load(cls, name: str) -> Self:
         frame, record = read_derived(name)
-        record |= {key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups")}
+        record |= {
+            key: frame.pop(key).to_numpy(np.int64) for key in ("rows", "periods", "groups", "steps") if key in frame
+        }
         record["y"] = frame.pop("y").to_numpy()
         record["levels"] = np.asarray(frame.get("levels", record["y"]))  # an older derived file has none
         record["weights"] = frame.pop("weights").to_numpy() if "weights" in frame else None

@@ -14,6 +14,7 @@ from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Ints, Mask
 from quantavg.errors import InputError, plural, typed
 from quantavg.readers.dates.calendars import Calendar
+from quantavg.readers.dates.closures import OwnCalendar, as_one_series, own_calendar
 from quantavg.readers.dates.parts import join_dates, named_part, partner
 from quantavg.readers.dates.periods import open_periods
 from quantavg.readers.layout import reshaping
@@ -33,6 +34,7 @@ class Arranged(NamedTuple):
     groups: Ints  # −1 for a row that has none
     group_names: tuple[str, ...]
     calendar: Calendar | None
+    own: OwnCalendar | None = None  # of a panel whose groups' calendars differ
 
 
 def read_table(source: TableSource, settings: AnalysisSettings, wanted: list[str], target: str = "") -> Table:
@@ -159,14 +161,20 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
         allow_gaps=settings.allow_gaps,
         groups=groups if group else None,
     )
+    order = np.lexsort((groups[rows], calendar.periods))
+    rows, calendar, own = rows[order], calendar.take(order), None
+    codes, present = pd.factorize(groups[rows], sort=True)
+    names = tuple(names[at] for at in present) if group else ()
+    if calendar.form.runs_on or (calendar.form.closes and group and not calendar.form.uneven):
+        closed = np.isin(names or [""], like.closing_groups if like else ())
+        own = own_calendar(calendar, codes, reported=reported[rows], announced=announced[rows], closed=closed)
+        rows, codes = rows[own.rows], codes[own.rows]
+        calendar, own = (calendar.take(own.rows), own) if group else (as_one_series(calendar, own), None)
     if skipped := len(table.rows) - len(rows):
-        why = "at the ends of the series" if calendar.form.runs_on else "as closed days"
+        why = "as closed days, or at the ends of the series" if calendar.form.runs_on else "as closed days"
         table.notes.append(f"{plural(skipped, 'row')} of dates without {target!r} skipped, {why}.")
     parts = table.date_form
     calendar = calendar._replace(
         form=replace(calendar.form, part_seconds=parts.part_seconds, first_part=parts.first_part)
     )
-    groups, present = pd.factorize(groups[rows])
-    names = tuple(names[at] for at in present) if group else ()
-    order = np.lexsort((groups, calendar.periods))
-    return Arranged(table.take(rows[order]), target, time, group, groups[order], names, calendar.take(order))
+    return Arranged(table.take(rows), target, time, group, codes, names, calendar, own)

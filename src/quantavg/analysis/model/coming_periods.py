@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quantavg.analysis.data.features import Features
-from quantavg.analysis.data.lags import MONTH
+from quantavg.analysis.data.lags import MONTH, PanelIndex
 from quantavg.analysis.data.observations import Observations
 from quantavg.analysis.model.fitted import NewRows
 from quantavg.analysis.model.history import since_the_fit, with_every_group
@@ -47,7 +47,9 @@ def _no_forecast(features: Features, horizon: int, X_new: Floats) -> InputError:
 def _with_recent_holes(features: Features) -> Mask:
     """Mark the groups that are long enough for a forecast, but have a hole among the periods that it draws on."""
     observations, delay = features.observations, features.observations.target.delay
-    age = observations.origin - observations.periods
+    latest, rows = np.full(observations.groups.max() + 1, observations.origin), observations.origin_rows
+    latest[observations.groups[rows]] = observations.own_periods[rows]
+    age = latest[observations.groups] - observations.own_periods
     lengths = age[np.unique(observations.groups, return_index=True)[1]] + 1
     reach = max(features.reach, MONTH * features.settings.volatility)
     recent = observations.reported & (age >= delay) & (age < reach)
@@ -116,12 +118,24 @@ def _groups_left_out(features: Features, forecast: Ints) -> Iterator[str]:
     )
 
 
+def _times(features: Features, rows: Ints, horizon: int) -> list[str]:
+    """The period that each row forecasts. The date on which a closed group next opens is known only from its rows."""
+    observations = features.observations
+    labels, closing = dict(observations.labels), observations.closing_groups
+    due = PanelIndex(observations.own_periods, observations.groups).shifted(observations.periods, horizon)
+    times = []
+    for row, period in zip(rows, observations.periods[rows], strict=True):
+        closes = bool(closing) and observations.group_names[observations.groups[row]] in closing
+        times.append(labels.get(due[row]) or (f"{labels[period]} +{horizon}" if closes else labels[period + horizon]))
+    return times
+
+
 def coming_periods(training: Training, features: Features, log: Log) -> Iterator[pd.DataFrame]:
     """Forecast each horizon from the origin of `features`. Later rows may hold what is known in advance."""
     features = with_every_group(features)
     observations, settings, fitted_on = features.observations, features.settings, training.features.observations
     labels, origin = dict(observations.labels), observations.origin
-    rows = np.flatnonzero(observations.periods == origin)
+    rows = observations.origin_rows
     names = np.array(observations.group_names or ("",), object)[observations.groups[rows]]
     for horizon, matrix in features.horizons.items():
         given = features.given(horizon)[:, rows]
@@ -136,7 +150,7 @@ def coming_periods(training: Training, features: Features, log: Log) -> Iterator
             parts.append(part.fitted.predict(new).set_axis(part.rows))
         if not parts:
             raise _no_forecast(features, horizon, matrix.X[rows])
-        keys = pd.DataFrame({observations.time_heading: [labels[origin + horizon]] * len(rows)})
+        keys = pd.DataFrame({observations.time_heading: _times(features, rows, horizon)})
         values = pd.concat(parts).reindex(keys.index)
         if settings.levels:
             values[:] = in_levels(features, values.to_numpy(), horizon=horizon, last=observations.levels[rows, None])

@@ -57,7 +57,7 @@ class FittedMethods:
         )
 
     def _predictions(self, method: str, fits: QuantileFits, new: NewRows) -> Floats:
-        values = fits.predict(new.X, new.later)
+        values = fits.predict(new.X, new.later) if len(new.X) else np.empty((len(fits.quantiles), 0))
         check_predictions(values, method=method, quantile=None, rows=len(self.sample.y))
         return values + new.effects
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from quantavg.analysis.data.features import Features, unchecked_features
 from quantavg.analysis.data.loading import read_observations
@@ -87,7 +88,7 @@ def since_the_fit(fitted_on: Observations, history: Observations) -> Floats:
 def with_every_group(features: Features) -> Features:
     """Give each group an empty row at the origin if it has none, since a late target needs no value there."""
     observations, origin = features.observations, features.observations.origin
-    absent = np.setdiff1d(observations.groups, observations.groups[observations.periods == origin])
+    absent = np.setdiff1d(observations.groups, observations.groups[observations.origin_rows])
     if not observations.target.delay or not len(absent):
         return features
     periods, groups = np.append(observations.periods, [origin] * len(absent)), np.append(observations.groups, absent)
@@ -96,7 +97,10 @@ def with_every_group(features: Features) -> Features:
     def padded(values: Floats) -> Floats:
         return np.concatenate([values, np.full((len(absent), *values.shape[1:]), np.nan)])[order]
 
-    levels = padded(observations.levels)
+    levels, steps = padded(observations.levels), observations.steps
+    if steps is not None:  # since its last row, the group is taken to have been open
+        closed = pd.Series(observations.periods - steps).groupby(observations.groups).max()
+        steps = np.append(steps, origin - closed[absent])[order]
     whole = replace(
         observations,
         target=replace(observations.target, holes=tuple(np.flatnonzero(np.isnan(levels)).tolist())),
@@ -106,6 +110,7 @@ def with_every_group(features: Features) -> Features:
         forecasts=padded(observations.forecasts),
         rows=np.append(observations.rows, np.zeros_like(absent))[order],
         periods=periods[order],
+        steps=steps,
         groups=groups[order],
     )
     return unchecked_features(whole, features.settings)

@@ -69,7 +69,6 @@ def new_rows(training: Training, new: TableSource | None, log: Log) -> pd.DataFr
             "predict, or name a --time column to forecast the next period."
         )
     check_given(features, given, "the rows to predict")
-    X_new = matrix.without_unseen(X_new)
     served = serve(training, 1, X_new, [f"row {row}" for row in rows.tolist()], log)
     if not served:
         raise _no_prediction(features, rows, X_new)

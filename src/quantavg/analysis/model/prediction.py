@@ -10,7 +10,6 @@ from quantavg.analysis.model.history import history_notes, read_history
 from quantavg.analysis.model.new_rows import new_rows
 from quantavg.analysis.model.serving import Log
 from quantavg.analysis.model.training import Training
-from quantavg.analysis.notes import training_notes
 from quantavg.errors import WARNING
 
 
@@ -34,5 +33,5 @@ def run_prediction(training: Training, new: TableSource | None) -> Prediction:
         frame = pd.concat(list(coming_periods(training, history, log)), ignore_index=True)
     else:
         frame = new_rows(training, new, log)
-    read = [note for note in training_notes(features, log.left_out) if note not in log.notes]
+    read = [note for note in training.notes(log.left_out) if note not in log.notes]
     return Prediction(frame, read, log.notes)

@@ -55,10 +55,12 @@ def _far_warnings(part: Served, names: Sequence[str]) -> Iterator[str]:
 def _choices(training: Training, horizon: int, X_new: Floats) -> Iterator[tuple[ColumnChoice, Ints]]:
     """The columns for each set of rows: the main fit's, less any unnamed ones that those very rows lack."""
     matrix, main = training.features.horizons[horizon], training.choice(horizon)
-    patterns, which = np.unique(np.isnan(X_new[:, main.columns]), axis=0, return_inverse=True)
+    # A category of which the fit has seen one label has no column, but a row must still have that label.
+    asked = [j for j, term in enumerate(matrix.terms) if j in main.columns or (term.category and term.variable.named)]
+    patterns, which = np.unique(np.isnan(X_new[:, asked]), axis=0, return_inverse=True)
     rows = defaultdict(list)
     for at, pattern in enumerate(patterns):
-        lacking = [matrix.terms[j].variable for j in main.columns[pattern]]
+        lacking = [matrix.terms[j].variable for j in np.array(asked)[pattern]]
         if not any(variable.named for variable in lacking):
             rows[frozenset(variable.column for variable in lacking)].append(at)
     for without, among in rows.items():
@@ -67,12 +69,29 @@ def _choices(training: Training, horizon: int, X_new: Floats) -> Iterator[tuple[
             yield choice, np.flatnonzero(np.isin(which, among))
 
 
+def _without_unseen(
+    training: Training, horizon: int, X_new: Floats, names: Sequence[str], log: Log
+) -> tuple[Floats, bool]:
+    """Make a variable missing where no training row has its category, since nothing is known of that."""
+    matrix, main = training.features.horizons[horizon], training.choice(horizon)
+    unseen = matrix.unseen(main, training.rows(horizon, main), X_new) & training.features.settings.uses_predictors
+    X_new = X_new.copy()
+    for j in np.flatnonzero(unseen.any(axis=0)):
+        label, column, rows = matrix.terms[j].category, matrix.terms[j].variable.column, np.flatnonzero(unseen[:, j])
+        X_new[rows[:, None], np.array([term.variable.column == column for term in matrix.terms])] = np.nan
+        where = some([names[row] for row in rows.tolist()])
+        log.add(f"{WARNING}no training row has {label!r} in {column!r}, so it counts as missing: {where}.")
+    return X_new, bool(unseen.any())
+
+
 def serve(training: Training, horizon: int, X_new: Floats, names: Sequence[str], log: Log) -> list[Served]:
     """Find the fit for each row, and log what is in doubt. `names` are what a message calls the rows.
 
     A row that lacks a named column, or all of them, is not served.
     """
-    main, choices = training.choice(horizon), list(_choices(training, horizon, X_new))
+    main = training.choice(horizon)
+    X_new, unseen = _without_unseen(training, horizon, X_new, names, log)
+    choices = list(_choices(training, horizon, X_new))
     first = training.fitted(horizon, main)
     n, p = first.sample.X.shape
     check_size(training.features.settings, n=n, p=p, samples=len(choices))
@@ -86,6 +105,8 @@ def serve(training: Training, horizon: int, X_new: Floats, names: Sequence[str],
         log.add(*_far_warnings(part, names))
         for column in sorted(choice.left_out - main.left_out):
             without[column] += rows.tolist()
+    if not parts and unseen:  # an empty prediction, and no error
+        parts = [Served(first, np.arange(0), first.sample.X[:0])]
     for column, among in without.items():
         log.add(f"{WARNING}predicted without {column!r}, which is missing: {some([names[r] for r in sorted(among)])}.")
     return parts

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from quantavg.analysis.backtest.forecasts import unseen_in_folds
 from quantavg.analysis.backtest.splitters import RollingOrigins, rolling_origins
 from quantavg.analysis.data.column_selection import ColumnChoice
 from quantavg.analysis.data.features import Features
@@ -13,7 +14,7 @@ from quantavg.analysis.limits import calibration_warnings, check_size, size_warn
 from quantavg.analysis.model.fitted import FittedMethods
 from quantavg.analysis.model.held_out_errors import adjustment_notes, earlier_errors, held_out_errors
 from quantavg.analysis.model.levels import check_levels
-from quantavg.analysis.notes import predictors_note
+from quantavg.analysis.notes import predictors_note, training_notes
 from quantavg.arrays import Floats, Ints, effective_rows
 from quantavg.errors import InputError
 from quantavg.evaluation.protocols import Sample
@@ -99,12 +100,22 @@ class Training:
 
     def training_periods(self, horizon: int) -> Ints:
         """The period of each row of a series' main fit."""
-        windows = self._windows(horizon)
-        return windows.periods[windows.training_rows(self.choice(horizon), self.origin)]
+        return self._windows(horizon).periods[self.rows(horizon, self.choice(horizon))]
+
+    def notes(self, left_out: list[frozenset[str]]) -> list[str]:
+        """All that reading the table left out or assumed, where the fits go without those columns."""
+        nearest = min(self.features.horizons)
+        return training_notes(self.features, left_out, self.rows(nearest, self.choice(nearest)))
+
+    def rows(self, horizon: int, choice: ColumnChoice) -> Ints:
+        """The observations that a fit is trained on."""
+        series = self.features.settings.time
+        return self._windows(horizon).training_rows(choice, self.origin) if series else choice.training
 
     def _earlier_errors(self, horizon: int, choice: ColumnChoice, sample: Sample) -> Floats:
         if not self.features.settings.time:
-            return held_out_errors(self.features, sample, choice.training)
+            errors = held_out_errors(self.features, sample, choice.training)
+            return np.where(unseen_in_folds(self.features, choice, choice.training), np.nan, errors)
         if horizon not in self._errors:
             self._errors[horizon] = earlier_errors(self.features, self._windows(horizon), self.origin)
         return self._errors[horizon]
@@ -123,8 +134,7 @@ class Training:
     def _series_sample(self, horizon: int, choice: ColumnChoice) -> tuple[Sample, str]:
         windows, labels = self._windows(horizon), dict(self.features.observations.labels)
         sample = windows.training_sample(choice, self.origin)
-        span = " to ".join(
-            labels[period] for period in windows.periods[windows.training_rows(choice, self.origin)][[0, -1]]
-        )
+        due = windows.due[self.rows(horizon, choice)]
+        span = f"{labels[due.min()]} to {labels[due.max()]}"
         which = "all there are; --window N keeps the latest" if windows.expanding else "the window"
         return sample, f"Horizon {horizon}: trained on {len(sample.y):,} rows, with targets from {span} ({which})."

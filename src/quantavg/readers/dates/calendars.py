@@ -128,7 +128,7 @@ def _day_of_a_cycle(form: DateForm, period: int) -> str:
     return str(min(start + form.days[at], end - 1))
 
 
-def _closes(local: Ints, step: int) -> bool:
+def closes(local: Ints, step: int) -> bool:
     """Whether whole weekdays or hours of the day all but never occur, though the series spans them twice."""
     if step > DAY:
         return False
@@ -166,9 +166,9 @@ def _by_days_or_hours(moments: Moments, step: int, like: DateForm) -> Calendar:
     instants, back = np.unique(moments.instants, return_inverse=True)
     silences = np.diff(instants) > LONGEST_CLOSURE * DAY
     faults = int(np.diff(instants)[silences].sum() // DAY) + len(back) - len(instants)
-    closes = like.closes or (not like.runs_on and _closes(moments.local, step))
+    shuts = like.closes or (not like.runs_on and closes(moments.local, step))
     daily = step >= 0.9 * DAY
-    if not closes and (grid := _running_on(moments, step)):
+    if not shuts and (grid := _running_on(moments, step)):
         periods, last = grid
         labels = moments.labels(days=daily, offsets=True)
 
@@ -180,7 +180,7 @@ def _by_days_or_hours(moments: Moments, step: int, like: DateForm) -> Calendar:
         return Calendar(periods, labels, after, faults, DateForm(seconds=step, runs_on=True), moments)
     labels = moments.labels(days=daily)
     periods = np.append(0, np.cumsum(1 + silences))[back]
-    form = DateForm(seconds=step, closes=True, uneven=not closes)
+    form = DateForm(seconds=step, closes=True, uneven=not shuts)
     return Calendar(periods, labels, lambda ahead: f"{max(labels)} +{ahead}", faults, form, moments)
 
 

@@ -123,6 +123,12 @@ def _endings(table: Table, column: str) -> dict[Any, str]:
 def _with_hours(table: Table, days: list[Any], day_column: str, column: str) -> list[str]:
     """Join dates with a time of day, or with the number of an hour, half-hour, quarter-hour or five minutes."""
     cells = table.columns[column]
+    texts = {cell: date_text(cell) for cell in set(cells)}
+    if all(map(str.isdecimal, texts.values())) and (latest := max(map(int, texts.values()))) > 300:  # HHMMSS or HHMM
+        clocks = {
+            cell: ":".join(re.findall("..", text.zfill(6 if latest > 2400 else 4))) for cell, text in texts.items()
+        }
+        cells = [clocks[cell] for cell in cells]
     if re.fullmatch(r"\d\d?:\d\d.*", str(cells[0])):
         return [f"{str(day).removesuffix(' 00:00:00')} {clock}" for day, clock in zip(days, cells, strict=True)]
     found = {cell: re.fullmatch(r"(?:he|h|hour)? ?(\d{1,3})(?: ?- ?\d\d?|\D*)", date_text(cell)) for cell in set(cells)}
@@ -153,6 +159,8 @@ def _with_hours(table: Table, days: list[Any], day_column: str, column: str) -> 
 
 def _joined(table: Table, columns: list[str]) -> list[str]:
     days = [name for name in columns if looks_like_date(table.columns[name][0]) and not holds_years(table, name)]
+    if len(days) == 2:  # a time such as 100000 looks like a month
+        days = [max(days, key=lambda name: len(date_text(table.columns[name][0])))]
     if not days and any(map(names_hours, columns)):  # a spreadsheet's day numbers, perhaps
         days = [name for name in columns if not names_hours(name)]
     if len(columns) == 2 and len(days) == 1:
@@ -167,6 +175,15 @@ def _joined(table: Table, columns: list[str]) -> list[str]:
             "their months, quarters or weeks. A third may hold days. Or one holds days, and the other their hours."
         )
     part, *days = sorted((column for column in columns if column != years[0]), key=lambda name: named_part(name) == "d")
+    numbers = [int(text) if text.isdecimal() else 0 for text in map(date_text, table.columns[part])]
+    if not days and (53 < max(numbers) <= 366 or re.fullmatch("doy|dayofyear|yday|jday|julianday", fold(part))):
+        starts = np.array(list(map(str, _years(table, years[0]))), "datetime64[Y]")
+        named = starts.astype("datetime64[D]") + numbers - 1
+        for at in np.flatnonzero(named.astype(starts.dtype) != starts):
+            raise table.error(
+                part, int(at), f"{table.columns[part][at] or ''!r} is no day of {starts[at]}. Correct it."
+            )
+        return named.astype(str).tolist()
     endings = _endings(table, part)
     dates = [f"{year}{endings[cell]}" for year, cell in zip(_years(table, years[0]), table.columns[part], strict=True)]
     for column in days:

@@ -138,6 +138,19 @@ def _open_rows(seconds: Ints, reported: Mask, announced: Mask) -> Ints:
     return np.flatnonzero(reported | coming)
 
 
+def _skipped_by_the_clock(table: Table, calendar: Calendar, reported: Mask, groups: Ints | None) -> Mask:
+    """Mark the empty rows for the hour that spring skips, in plain local times."""
+    moments, step = calendar.moments, calendar.form.seconds
+    if moments is None or moments.has_offsets or moments.zone or not 0 < step <= HOUR:
+        return np.zeros(len(reported), bool)
+    codes = np.zeros(reported.sum(), np.int64) if groups is None else groups[reported]
+    placed = with_clock_changes(moments.take(reported), codes, step, table.date_form.zone) or moments
+    instants, first = np.unique(placed.instants, return_index=True)
+    before = placed.local[first][:-1][(np.diff(instants) == step) & (np.diff(placed.local[first]) == step + HOUR)]
+    since = moments.local[:, None] - before
+    return ~reported & ((since > 0) & (since <= HOUR)).any(axis=1)
+
+
 def open_periods(
     table: Table, column: str, *, reported: Mask, announced: Mask, allow_gaps: bool, groups: Ints | None
 ) -> tuple[Ints, Calendar]:
@@ -151,6 +164,11 @@ def open_periods(
     if moments is None or not reported.any() or reported.all():
         check_periods(table, column, calendar, allow_gaps=allow_gaps, groups=groups)
         return rows, calendar
+    if len(real := np.flatnonzero(~_skipped_by_the_clock(table, calendar, reported, groups))) < len(rows):
+        among = {"reported": reported[real], "announced": announced[real]}
+        groups = None if groups is None else groups[real]
+        rows, calendar = open_periods(table.take(real), column, **among, allow_gaps=allow_gaps, groups=groups)
+        return real[rows], calendar
     kept = _open_rows(moments.local, reported, announced)
     opened = _of_moments(moments.take(kept), calendar, table.date_form)
     if not (calendar.form.closes or calendar.form.runs_on):
