@@ -87,6 +87,8 @@ scales:
     recent_macro: {step: 1, shard: 120, pool_methods: true}
     recent_cpi: {step: 1, shard: 120}
     stock_timing: {step: 1, shard: 240}
+    optimality: {count: 200, shard: 20, pool_methods: true}
+    bao_wide: {count: 50, shard: 10, pool_methods: true}
   quick:
     lu_su_stock: {stand_in_step: 23, readings: [same_month_ratios]}
     lu_su_simulation: {count: 60, few_designs: true, shard: 0}
@@ -103,6 +105,8 @@ scales:
     recent_macro: {shard: 0}
     recent_cpi: {shard: 0, pool_methods: true}
     stock_timing: {step: 53, shard: 0, pool_methods: true}
+    optimality: {count: 10, few_designs: true, shard: 0}
+    bao_wide: {count: 2, few_designs: true, shard: 0}
   smoke:
     lu_su_stock: &tiny {count: 2, step: 97, shard: 0, pool_methods: true}
     lu_su_wage: *tiny
@@ -121,6 +125,8 @@ scales:
     recent_macro: *short
     recent_cpi: *short
     stock_timing: {<<: *tiny, step: 199}
+    optimality: *thin
+    bao_wide: *thin
 
 # Your methods, beside the papers' in their tables. docs/your-method.md shows how.
 #   extra_methods:

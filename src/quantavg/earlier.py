@@ -70,12 +70,18 @@ def install() -> None:
 
 # Pickles also hold attributes. For each class, those that older pickles lack, and those that they name otherwise.
 ADDED: dict[str, Callable[[], dict[str, Any]]] = {
-    "PenalizedAveraging": lambda: {"path_penalty": "lasso", "tuning": "loss"},  # in a fitted estimator
+    "PenalizedAveraging": lambda: {"path_penalty": "lasso", "tuning": "loss", "candidate_penalty": None},
     "Summary": lambda: {"tallies": {}, "gaps": {}, "extras": {}},  # in a comparison
 }
 RENAMED = {"DesignMatrix": {"_own": "_positions"}}  # in a model
 # What a study has gained since a release: an exhibit, a method or a reading. Stored results that lack it do not drift.
-LATER_RESULTS = {("gao_cpi", "Benchmark"), ("recent_cpi", "Benchmark")}
+LATER_RESULTS = {
+    ("gao_cpi", "Benchmark"),
+    ("recent_cpi", "Benchmark"),
+    ("tu_bodyfat", "selection"),
+    ("lee_shin_stock", "bagged_regression"),
+    ("lee_shin_wage", "bagged_regression"),
+}
 
 
 def opens_earlier_pickles(kind: Kind) -> Kind:

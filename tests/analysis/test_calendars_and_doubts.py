@@ -25,7 +25,7 @@ def series(days, horizon=1, seed=0, **columns):
 
 
 def stock_and_coin(horizon=1):
-    weekdays = DAYS[DAYS.weekday < 5].drop(pd.to_datetime(["2021-07-05", "2021-11-25"]))
+    weekdays = DAYS[DAYS.day_of_week < 5].drop(pd.to_datetime(["2021-07-05", "2021-11-25"]))
     return pd.concat([series(weekdays, horizon, g="stock"), series(DAYS, horizon, 1, g="coin")], ignore_index=True)
 
 
@@ -71,6 +71,21 @@ def test_no_value_after_an_origin_moves_its_forecast_where_calendars_differ(more
         assert first["prediction"].tolist() == second["prediction"].tolist() != []
 
 
+def test_a_market_that_is_on_holiday_on_the_last_day_is_forecast_from_its_own_last_row():
+    weekdays = DAYS[DAYS.day_of_week < 5]
+    frame = pd.concat([series(weekdays, g="a"), series(weekdays[:-1], seed=1, g="b")], ignore_index=True)
+    coming = quantavg.predict(frame, "y", time="t", group="g", **QR)
+    assert coming["t"].tolist() == ["2021-12-31 +1", "2021-12-30 +1"]
+    assert coming["q0.5"].tolist() == pytest.approx(2 * frame.groupby("g")["x"].last())
+
+
+def test_an_event_that_the_window_never_had_is_an_extrapolation():
+    days = series(DAYS, event=np.isin(np.arange(367), [20, 366]) * 1)
+    assert "far outside its training range" in warnings_of(
+        days.assign(y=days["y"][:-1]), time="t", known="event", window=50
+    )
+
+
 def test_a_model_keeps_each_groups_calendar_in_a_short_history():
     frame = stock_and_coin()
     model = quantavg.fit(frame, "y", time="t", group="g", lags=2, **QR)
@@ -82,7 +97,7 @@ def test_a_model_keeps_each_groups_calendar_in_a_short_history():
 @pytest.mark.parametrize("closed", [DAYS > "2021-06-01", DAYS < "2021-09-01"])
 @pytest.mark.parametrize("empty_rows", [False, True])
 def test_a_calendar_that_changes_loses_no_row(closed, empty_rows):
-    frame = series(DAYS[~(closed & (DAYS.weekday > 4))])
+    frame = series(DAYS[~(closed & (DAYS.day_of_week > 4))])
     table = frame.set_index("t").reindex(DAYS.rename("t")).reset_index() if empty_rows else frame
     result = quantavg.predict(table, "y", time="t", **QR)
     assert result.iloc[0].tolist() == [

@@ -8,6 +8,7 @@ from recomputing import recomputed
 from running import plan, run, written
 
 from quantavg.evaluation.replication import judged_summary
+from quantavg.papers.beyond import wide
 from quantavg.papers.registry import STUDIES
 from quantavg.report.sections import section
 from quantavg.verdicts.published import published_figures
@@ -22,8 +23,10 @@ def study_prints(study, shown):
 def test_every_study_fills_its_exhibits(name, folder):
     options = {"lee_shin_simulation": {"CSA": {"max_subsets": 3}, "BAG": {"n_estimators": 5}}}
     options["lee_shin_stock"] = options["lee_shin_wage"] = options["lee_shin_simulation"]
+    options["bao_wide"] = {method.name: {"n_candidates": 2, "cv": 2} for method in wide.METHODS if "Alg" in method.name}
     counts = {"count": 2, "step": 7 if name in ("gao_cpi", "recent_cpi", "recent_macro") else 101, "shard": 0}
     counts["thin_grids"] = name.endswith("simulation") and name not in ("lee_shin_simulation", "tu_simulation")
+    counts["thin_grids"] |= name in ("optimality", "bao_wide")
     counts["pool_methods"], designs = True, {name: {"options": options.get(name, {})}}
     planned = plan(name, counts, designs=designs)
     summary, _ = run(planned)

@@ -44,12 +44,13 @@ def offer(route, name, text, server, monkeypatch, **data):
         ("goyal_welch", MARKET.assign(CRSP_SPvw=100 * MARKET["CRSP_SPvw"]).to_csv(index=False), "as fractions", True),
         ("goyal_welch", MARKET.assign(AAA=MARKET["BAA"]).to_csv(index=False), "another series", False),
         ("goyal_welch", MARKET.assign(tbl=MARKET["tbl"][:9]).to_csv(index=False), "lacks 279 values of tbl", False),
+        ("cpi", CPI.to_csv()[:-3], "cut off", True),
         ("cpi", (CPI / 100).to_csv(), "never exceeds 0.05 in size", True),
         ("cpi", (CPI + 100).to_csv(), "data.cpi_units", True),
         ("cpi", CPI.rename("UNRATE").to_csv(), "holds the series UNRATE", True),
         ("cpi", (CPI + 5).to_csv(), "another series", True),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_bad_copy_is_refused(server, monkeypatch, capsys, route, name, text, message, even_at_first):
     def refusal():

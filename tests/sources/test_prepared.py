@@ -57,13 +57,13 @@ def test_a_series_is_judged_without_any_source_and_says_which_readings_it_skips(
     np.testing.assert_array_equal(Data.load(name).arrays()[0], frame[list(PREDICTORS[name])])
     assert any(cell.verdict == "differs" and cell.metric == "r2" for cell in summary.rows)
     assert "raw sources" in summary.skipped[STUDIES[study].account.name]
-    assert not any("sample" in departure for departure in summary.departures)
+    assert not any("runs from" in departure or "lack" in departure for departure in summary.departures)
 
 
 def test_the_cpis_lags_are_computed_and_a_hole_or_a_short_sample_departs_from_the_paper():
     frame = monthly("cpi", "2000-01", "2014-12")[["yyyymm", "exret"]]
     changes = prepared("cpi", "cpi.csv", y="exret") | {"designs": {"gao_cpi": {"windows": [144]}}}
-    for rows, departure in [(frame, "the windows"), (frame.drop(170), "some months"), (frame[:-1], "the sample runs")]:
+    for rows, departure in [(frame, "the windows"), (frame.drop(170), "some months"), (frame[:-1], "the data runs")]:
         rows.to_csv("cpi.csv", index=False)
         assert run(plan("gao_cpi", {"readings": []}, **changes))[0].departures[0].startswith(departure)
     assert Data.load("cpi").frame["lag_13"].iloc[13] == frame["exret"][0]

@@ -13,7 +13,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from quantavg.cli.progress import Progress
 from quantavg.errors import QuantavgError, plural
 from quantavg.files import read_record, say
-from quantavg.pipeline.closing import EXPLAINED, LISTING
+from quantavg.pipeline.closing import EXPLAINED, INTERRUPTED, LISTING
 
 FITTING_SHARE = 0.97  # the rest is the report
 STAGES = {
@@ -96,7 +96,8 @@ class LogHandler(LogHandlerBase):
 
     def _fail(self, cause: str | None) -> None:
         """After the first explanation, Snakemake's account of the consequences adds nothing."""
-        if cause and not self._explained:
+        interrupted = LISTING in os.environ and Path(os.environ[LISTING]).with_name(INTERRUPTED).exists()
+        if cause and not self._explained and not interrupted:
             say(f"Error: Snakemake stopped: {cause}. {ADVICE}")
         self._explained = True
 

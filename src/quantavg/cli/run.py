@@ -15,7 +15,7 @@ from threading import current_thread, main_thread
 
 from quantavg.errors import InputError
 from quantavg.files import project_root, read_record, read_yaml, say
-from quantavg.pipeline.closing import LISTING, announce
+from quantavg.pipeline.closing import INTERRUPTED, LISTING, announce
 
 PROFILE = {"rerun-incomplete": True, "nolock": True, "scheduler": "greedy"}  # what our profiles/default says
 
@@ -112,6 +112,7 @@ def _run_snakemake(options: RunSettings, listing: Path) -> int:
         try:
             return process.wait()
         except KeyboardInterrupt:  # Snakemake has had it too, and stops its jobs
+            listing.with_name(INTERRUPTED).touch()
             process.wait()
             raise
         finally:

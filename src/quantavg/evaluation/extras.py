@@ -11,7 +11,7 @@ from quantavg.evaluation.method import Method
 
 TAKES_QUANTILE = "takes_quantile_"  # a measure
 # The measures that need nothing but predictions of the test rows, and those that need the training rows' too.
-_OF_FORECASTS = ("prediction", "loss", "reversed_loss", "benchmark_loss", "estimation_error")
+_OF_FORECASTS = ("prediction", "loss", "reversed_loss", "benchmark_loss", "estimation_error", "expected")
 _OF_ESTIMATORS = (*_OF_FORECASTS, "in_sample_loss", "in_sample_reversed_loss", "in_sample_estimation_error")
 
 
@@ -55,7 +55,7 @@ def joined(designs: Iterable[Design], extras: Mapping[str, ExtraMethod]) -> list
                 name = taken[label.casefold()]
                 raise InputError(f"In the configuration, extra_methods.{label} has the label of {name}. Rename it.")
             able = _OF_FORECASTS if extra.forecasts else _OF_ESTIMATORS
-            lacks = tuple(name for name in design.measures if name not in able)
+            lacks = tuple(name for name in design.measures if name.rpartition(".")[2] not in able)
             if lacks != design.measures:
                 methods.append(replace(extra.method(label), lacks=lacks))
         return replace(design, methods=(*design.methods, *methods))

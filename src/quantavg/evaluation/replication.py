@@ -61,6 +61,8 @@ def judged_summary(study: Study, outcome: Outcome, others: Mapping[str, Outcome]
         gaps={name: change for name, cells in readings.items() if (change := gap(main, cells))},
         skipped=skipped,
         series=study.series(outcome) if study.series else {},
+        tables=study.tables(outcome) if study.tables else {},
+        conclusions=tuple(study.conclusions(main)) if study.conclusions else (),
     )
 
 
@@ -96,6 +98,7 @@ def with_extras(
         rows=summary.rows + added.rows,
         warnings=tuple(dict.fromkeys([*summary.warnings, *added.warnings, *_far_off(added.rows, extras)])),
         series=study.series(extended[""]) if study.series else {},
+        tables=study.tables(extended[""]) if study.tables else {},
         extras={label: extra.note() for label, extra in extras.items()},
         standings=tuple(standings(cells[""], extras, exhibits)),
     )

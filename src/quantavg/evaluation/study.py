@@ -1,6 +1,6 @@
 """The parts of a study."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.scores import Scores
 from quantavg.evaluation.settings import StudySettings
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
+from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TablePanel, TextTable
 from quantavg.verdicts.claims import Claim
 from quantavg.verdicts.departures import Scope
 from quantavg.verdicts.overview import Part
@@ -82,6 +82,8 @@ class Study:
     gap: str = ""  # what is known about the cells that differ
     reseeded: tuple[Reading, ...] = ()  # from `other_folds`
     series: Callable[[Outcome], dict[str, list[PlotPanel]]] | None = None  # for its plots
+    tables: Callable[[Outcome], dict[str, list[TablePanel]]] | None = None  # those that are no part of results.csv
+    conclusions: Callable[[Sequence[Cell]], Iterable[str]] | None = None  # of a study that has no claims to judge
     backtester: Backtester = series_backtests  # how the recorded fits become forecasts
 
     @cached_property

@@ -132,6 +132,7 @@ class CompleteSubsetAveraging(LinearQuantileEstimator):
         self.subset_size_ = best + 1
         self.candidates_ = list(self.subsets_[best])
         self.weights_ = np.full(len(self.candidates_), 1 / len(self.candidates_))
+        self._by_size = design.original(np.array(averages))  # slopes and intercepts, for the study of Theorem 4
         self.coef_, intercept = design.original(averages[best])
         self.intercept_ = float(intercept)
         return self

@@ -1,5 +1,6 @@
 """Columns in the order of their marginal quantile utility."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -12,11 +13,8 @@ from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
 
 
-def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver, intercept: bool = True) -> Ints:
-    """Columns by falling marginal quantile utility (He, Wang and Hong 2013).
-
-    The utility is the mean distance between a one-column quantile regression and the sample quantile.
-    """
+def _utility(X: Floats, y: Floats, quantile: float, solver: Solver, intercept: bool) -> Floats:
+    """The mean distance between each one-column quantile regression and the sample quantile, in units of y's size."""
     design = RegressionData(X, y, intercept)
     p = X.shape[1]
     utility = np.empty(p)
@@ -25,7 +23,15 @@ def order_by_utility(X: Floats, y: Floats, quantile: float, solver: Solver, inte
         models = design.models(list(np.arange(block.shape[1] - design.free)[:, None]))
         fitted = solver.fit_models(block, design.y, quantile, models).coef @ block.T
         utility[start : start + 100] = np.abs(fitted - sample_quantile(design.y, quantile)).mean(axis=1)
-    return np.argsort(-np.round(utility / (np.abs(design.y).mean() or 1.0), 9), kind="stable")
+    return utility / (np.abs(design.y).mean() or 1.0)
+
+
+def order_by_utility(
+    X: Floats, y: Floats, quantiles: float | Sequence[float], solver: Solver, intercept: bool = True
+) -> Ints:
+    """Columns by falling marginal quantile utility (He, Wang and Hong 2013), at a quantile or on average over some."""
+    utility = np.mean([_utility(X, y, float(q), solver, intercept) for q in np.atleast_1d(quantiles)], axis=0)
+    return np.argsort(-np.round(utility, 9), kind="stable")
 
 
 class UtilityOrdering(Estimator):

@@ -13,7 +13,7 @@ from quantavg.errors import InputError
 from quantavg.methods.base import LinearQuantileEstimator, first_minimum
 from quantavg.methods.ordering import order_by_utility
 from quantavg.methods.penalized_weights import WeightCriterion
-from quantavg.methods.screening import ordered_groups, path_models
+from quantavg.methods.screening import equal_groups, ordered_groups, path_models
 from quantavg.methods.validation import (
     Columns,
     Seed,
@@ -57,16 +57,20 @@ class PenalizedAveraging(LinearQuantileEstimator):
         for candidates and weights alike. The latter is not convex: a local optimum is found.
     power : float
         α, at least 1.
-    screening : {None, "ordering", "path", "threshold"}
-        Algorithm 2, 3 or 4. The first two build their own candidates. "ordering" ranks the columns by their
-        marginal utility at `quantile`. Unlike the paper, it puts at most one column for every twenty rows in a
-        group, since a larger model would fit noise. "threshold" drops candidates whose weight in a first fit is
-        below `threshold`; if there are more columns than half the rows, it starts from the one-column models of
-        that many columns, chosen by marginal quantile utility.
+    screening : {None, "groups", "ordering", "path", "threshold"}
+        All but the last build their own candidates. "groups" is Algorithm 2: it ranks the columns by their mean
+        marginal utility over the nine deciles, splits them into `n_candidates` + 1 groups, and drops the last.
+        "ordering" ranks at `quantile` alone, and puts at most one column for every twenty rows in a group, since a
+        larger model would fit noise. "path" is Algorithm 3. "threshold" is Algorithm 4, which drops candidates whose
+        weight in a first fit is below `threshold`; if there are more columns than half the rows, it starts from the
+        one-column models of that many columns, chosen by marginal quantile utility.
+    candidate_penalty : {None, "lasso"}
+        "lasso" fits each candidate by `LassoQuantileRegression`, so that it may have more columns than there are
+        rows (the paper's section 4). Its size is then its number of non-zero coefficients.
     path_penalty : {"lasso", "adaptive_lasso", "scad"}
         The penalty along whose path "path" finds its candidates.
     n_candidates : int
-        How many models "ordering" and "path" build, at most.
+        How many models "groups", "ordering" and "path" build, at most.
     threshold : float
     sum_to_one : bool
         Whether the weights must also sum to one. Otherwise the average can shrink toward zero, and
@@ -112,6 +116,7 @@ class PenalizedAveraging(LinearQuantileEstimator):
         likelihood: str = "laplace",
         power: float = 1,
         screening: str | None = None,
+        candidate_penalty: str | None = None,
         path_penalty: str = "lasso",
         n_candidates: int = 10,
         threshold: float = 0.05,
@@ -132,6 +137,7 @@ class PenalizedAveraging(LinearQuantileEstimator):
         self.likelihood = likelihood
         self.power = power
         self.screening = screening
+        self.candidate_penalty = candidate_penalty
         self.path_penalty = path_penalty
         self.n_candidates = n_candidates
         self.threshold = threshold
@@ -147,8 +153,8 @@ class PenalizedAveraging(LinearQuantileEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         X, y = self._training_data(X, y)
-        screening = check_choice("screening", self.screening, (None, "ordering", "path", "threshold"))
-        if screening in ("ordering", "path") and self.candidates is not None:
+        screening = check_choice("screening", self.screening, (None, "groups", "ordering", "path", "threshold"))
+        if screening in ("groups", "ordering", "path") and self.candidates is not None:
             raise InputError(f"screening={screening!r} builds its own candidates. Leave candidates unset.")
         grid = self._grid(len(y))
         folds = []
@@ -194,7 +200,9 @@ class PenalizedAveraging(LinearQuantileEstimator):
         solver = get_solver(self.solver)
         quantile = float(self.quantile)
         count = check_count("n_candidates", self.n_candidates)
-        if screening == "ordering":
+        if screening == "groups":
+            sets = equal_groups(X, y, count, solver)
+        elif screening == "ordering":
             sets = ordered_groups(X, y, quantile, count, solver)
         elif screening == "path":
             kind = check_choice("path_penalty", self.path_penalty, PENALTIES)
@@ -211,7 +219,8 @@ class PenalizedAveraging(LinearQuantileEstimator):
             raise InputError(f"power must be a number of at least 1; got {self.power!r}.")
         power = self.power if check_choice("likelihood", self.likelihood, ("laplace", "log")) == "log" else None
         solver = get_solver(self.solver)
-        return WeightCriterion(X, y, float(self.quantile), column_sets, self.fit_intercept, power, solver)
+        lasso = check_choice("candidate_penalty", self.candidate_penalty, (None, "lasso")) == "lasso"
+        return WeightCriterion(X, y, float(self.quantile), column_sets, self.fit_intercept, power, solver, lasso=lasso)
 
     def _minimise(self, criterion: WeightCriterion, penalties: Floats, solver: str | Solver) -> Floats:
         kind = check_choice("penalty", self.penalty, PENALTIES)

@@ -6,6 +6,7 @@ import numpy as np
 
 from quantavg.arrays import Floats, Ints, check_loss, plain, sample_quantile
 from quantavg.methods.design import RegressionData
+from quantavg.methods.lasso import LassoQuantileRegression
 from quantavg.solvers.compiled.columns import summed_check_loss
 from quantavg.solvers.interface import Program, Solver
 from quantavg.solvers.penalties.log_family import LogFamily
@@ -20,7 +21,8 @@ class WeightCriterion:
     """Fits the candidates, and then minimises Σρ/σ + λ₁ w'k + Σ_j p_λ₂(|b_j(w)|) for any penalties.
 
     σ is the mean check loss of the sample quantile, and b_j the averaged slope times its column's
-    standard deviation over σ, so no term has a unit. `power` selects the logarithmic likelihood.
+    standard deviation over σ, so no term has a unit. `power` selects the logarithmic likelihood, and `lasso`
+    has the candidates fitted by the lasso.
     """
 
     def __init__(
@@ -32,6 +34,8 @@ class WeightCriterion:
         intercept: bool,
         power: float | None,
         solver: Solver,
+        *,
+        lasso: bool = False,
     ) -> None:
         self.y = plain(y)
         self.quantile = quantile
@@ -39,22 +43,36 @@ class WeightCriterion:
         self.power = power
         loss = check_loss(y - sample_quantile(y, quantile), quantile).sum() / len(y)
         self.sigma = float(loss or abs(y[0]) or 1.0)
-        design = RegressionData(X, y, intercept)
-        models = design.models(column_sets)
-        if power is None:
-            coef = solver.fit_models(design.X, design.y, quantile, models).coef
-        else:
-            coef = np.zeros((len(column_sets), design.X.shape[1]))
-            for row, columns in zip(coef, models.sets(), strict=True):
-                row[columns] = self._solve(Program.regression(design.X[:, columns], y, quantile), 1.0, solver)[0]
-            coef[:, : design.free] -= design.level
-        self.sizes = models.sizes
-        slopes, self.intercepts = design.original(coef)
-        self.slopes = slopes.copy()
+        fit = self._fit_by_lasso if lasso else self._fit_candidates
+        self.slopes, self.intercepts, self.sizes = fit(X, y, intercept, solver)
         self.fitted = self.predict(X)
         standardised, reach = np.empty(self.slopes.shape[::-1]), np.empty(X.shape[1])
         used = standardise_slopes(plain(X), self.slopes, self.sigma, standardised, reach)
         self.standardised, self._reach = standardised[:used], reach[:used]
+
+    def _fit_candidates(self, X: Floats, y: Floats, intercept: bool, solver: Solver) -> tuple[Floats, Floats, Ints]:
+        """Each candidate's slopes, intercept and number of coefficients."""
+        design = RegressionData(X, y, intercept)
+        models = design.models(self.column_sets)
+        if self.power is None:
+            coef = solver.fit_models(design.X, design.y, self.quantile, models).coef
+        else:
+            coef = np.zeros((len(self.column_sets), design.X.shape[1]))
+            for row, columns in zip(coef, models.sets(), strict=True):
+                row[columns] = self._solve(Program.regression(design.X[:, columns], y, self.quantile), 1.0, solver)[0]
+            coef[:, : design.free] -= design.level
+        slopes, intercepts = design.original(coef)
+        return slopes.copy(), intercepts, models.sizes
+
+    def _fit_by_lasso(self, X: Floats, y: Floats, intercept: bool, solver: Solver) -> tuple[Floats, Floats, Ints]:
+        slopes = np.zeros((len(self.column_sets), X.shape[1]))
+        intercepts = np.full(len(slopes), sample_quantile(y, self.quantile) if intercept else 0.0)
+        lasso = LassoQuantileRegression(self.quantile, fit_intercept=intercept, solver=solver, random_state=0)
+        for m, columns in enumerate(self.column_sets):
+            if len(columns):
+                lasso.fit(X[:, columns], y)
+                slopes[m, columns], intercepts[m] = lasso.coef_, lasso.intercept_
+        return slopes, intercepts, np.count_nonzero(slopes, axis=1) + int(intercept)
 
     def predict(self, X: Floats) -> Floats:
         return X @ self.slopes.T + self.intercepts

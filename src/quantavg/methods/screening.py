@@ -24,6 +24,12 @@ def ordered_groups(X: Floats, y: Floats, quantile: float, count: int, solver: So
     return [np.sort(order[start : start + size]) for start in range(0, min(count * size, p), size)]
 
 
+def equal_groups(X: Floats, y: Floats, count: int, solver: Solver) -> list[Ints]:
+    """Algorithm 2 as worded: rank the columns over all quantiles, make `count` + 1 groups, and drop the last."""
+    order = order_by_utility(X, y, [k / 10 for k in range(1, 10)], solver)
+    return [np.sort(group) for group in np.array_split(order, count + 1)[:count] if len(group)]
+
+
 def _reweighted_path(
     design: RegressionData, quantile: float, penalties: Floats, kind: str, solver: Solver
 ) -> Iterator[Floats]:

@@ -14,6 +14,7 @@ from quantavg.files import read_record, say, write_record
 from quantavg.records import from_record
 
 LISTING = "QUANTAVG_OUTPUT_LISTING"
+INTERRUPTED = "interrupted"  # a file beside that one, after Ctrl-C
 REFRESH_FAILED = "Warning: the data could not be updated"  # .github/summary.sh looks for these words
 EXPLAINED = "quantavg cannot go on; see the message above."
 
@@ -44,6 +45,8 @@ def announce(summaries: Sequence[str], files: Sequence[str]) -> None:
     for record in records:
         for warning in record.get("warnings", ()):
             say(f"Warning: {record['study']}: {warning}")
+        if departures := record.get("departures"):
+            say(f"Warning: {record['study']} is not judged where it departs from its design: {'; '.join(departures)}.")
     data = [from_record(About, about) for record in records for about in record["data"].values()]
     for note in dict.fromkeys(about.notes[0] for about in data if about.status == "stand-in"):
         say(note)

@@ -181,7 +181,7 @@ def gather(plan: Plan) -> RunRecord:
         arrays = stored.arrays
         processors.add(stored.processor)
         for b, batch in enumerate(shard.batches):
-            names = batch.design.measures_of(batch.method)
+            names = (*batch.design.measures_of(batch.method), "seconds")
             pieces[shard.reading, batch.design.name, batch.method.name].append(
                 {name: arrays[f"{b}/{name}"] for name in names}
             )
@@ -192,6 +192,8 @@ def gather(plan: Plan) -> RunRecord:
     while pieces:  # each is let go once it is joined, so that the scores are not held twice
         key, parts = pieces.popitem()
         joined[key] = {name: stacked([row for part in parts for row in part[name]]) for name in parts[0]}
+        seconds, first = joined[key]["seconds"], next(iter(joined[key].values()))
+        joined[key]["seconds"] = np.broadcast_to(seconds[:, None, None], first.shape[:3])  # of the whole task
     handed_in = {(design.name, method.name): measures for design, method, measures in plan.handed_in()}
     for outcome, design, method, reading in plan.fits():
         measures = handed_in.get((design.name, method.name)) or joined[reading, design.name, method.name]

@@ -96,7 +96,7 @@ def write_report(folder: Path, scale: str, chapters: Sequence[Chapter], changes:
         "reduced": any(claim.reduced for section in sections for claim in section.summary.claims),
         "stand_in": any(section.summary.on_stand_in for section in sections),
         "departures": [section.departure for section in sections if section.departure],
-        "changes": changes if changes and changes.headline else None,
+        "changes": changes if changes and any(part.study.name in changes.studies for part in sections) else None,
         "overview": first_screen(rows),
         "chapters": chapters,
         "papers": papers,

@@ -13,7 +13,7 @@ from quantavg.results.exhibits import CellTable, TablePanel
 from quantavg.results.labels import best_cells, field_name, setting_name, value_name
 
 PAGE_LINES = 66  # a printed page holds so many, and so each of the papers' tables
-DIGITS = {"rank": 0, "lags": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
+DIGITS = {"selected": 0, "rank": 0, "lags": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
 PERCENTAGES = ("winning_ratio", "loss_to_csa")
 
 
@@ -121,7 +121,7 @@ class _Layout:
         lines, table = [], self.table
         for key, row in _grouped(table, block, table.rows).items():
             placed = {tuple(map(cell.text, table.columns)): cell for cell in row}
-            stubs = list(map(value_name, table.rows, key))
+            stubs = [*map(value_name, table.rows, key), *(words.get(key[0], "") for words in table.about.values())]
             ours, paper = ([self.entry(placed.get(c), block, published=p) for c in columns] for p in (False, True))
             if len(columns) == 1 and not self.errors:
                 lines.append(Line(stubs, ours + paper))
@@ -151,15 +151,16 @@ def grid(table: CellTable, cells: list[Cell]) -> Grid:
         (", ".join(map(setting_name, table.panels, key)), layout.lines(block, columns))
         for key, block in _grouped(table, shown, table.panels).items()
     ]
-    return Grid(list(map(field_name, table.rows)), headers, blocks)
+    return Grid([*map(field_name, table.rows), *table.about], headers, blocks)
 
 
 def text_grid(panel: TablePanel) -> Grid:
-    stub, *names = panel.header
+    """Its columns of words come first, and are set as labels."""
+    words = 1 + sum(isinstance(value, str) for row in panel.rows[:1] for value in row[1:])
     lines = []
-    for label, *values in panel.rows:
-        lines.append(Line([label], [Entry(Number(f"{value + 0.0:.4g}".replace("-", "−"))) for value in values]))
-    return Grid([stub], [[(name, 1) for name in names]], [(panel.title, lines)])
+    for row in panel.rows:
+        lines.append(Line(row[:words], [Entry(Number(f"{x + 0.0:.4g}".replace("-", "−"))) for x in row[words:]]))
+    return Grid(panel.header[:words], [[(name, 1) for name in panel.header[words:]]], [(panel.title, lines)])
 
 
 def as_text(table: Grid) -> list[str]:

@@ -28,6 +28,7 @@ class Account:
 
     date: str = ""
     headline: str = ""
+    studies: tuple[str, ...] = ()  # that it concerns
     lists: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # lines under their headings
     cells: tuple[tuple[str, ...], ...] = ()  # in the order of `COLUMNS`
 
@@ -59,6 +60,7 @@ class Comparison:
         self._claims: list[str] = []
         self._verdicts: list[str] = []
         self._best: list[str] = []
+        self._studies: list[str] = []
 
     def add(self, study: str, before: Results, after: Results) -> bool:
         """Returns whether anything differs."""
@@ -79,7 +81,9 @@ class Comparison:
         for setting, methods in _best(after).items():
             if set(best.get(setting, methods)) != set(methods):
                 self._best.append(f"{setting}: {' and '.join(best[setting])} gave way to {' and '.join(methods)}.")
-        return count < len(self._cells) + len(self._claims) + len(self._verdicts)
+        if changed := count < len(self._cells) + len(self._claims) + len(self._verdicts):
+            self._studies.append(study)
+        return changed
 
     def _largest_moves(self) -> Iterator[str]:
         """Measures differ in their units, so a move counts by its standard error where it has one."""
@@ -109,4 +113,10 @@ class Comparison:
         for heading, lines in ((heading, lines) for heading, lines in lists.items() if lines):
             whole = lines is self._claims or len(lines) <= LISTED
             shown[heading] = tuple(lines if whole else [*lines[:LISTED], f"And {len(lines) - LISTED:,} more."])
-        return Account(date=date, headline=f"{', '.join(counts)}; {flips}.", lists=shown, cells=tuple(self._cells))
+        return Account(
+            date=date,
+            headline=f"{', '.join(counts)}; {flips}.",
+            studies=tuple(self._studies),
+            lists=shown,
+            cells=tuple(self._cells),
+        )

@@ -34,7 +34,7 @@ class PlotPanel:
 class TablePanel:
     title: str
     header: list[str]
-    rows: list[list[Any]]  # a label, and then numbers
+    rows: list[list[Any]]  # words, and then numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +87,7 @@ class CellTable(Exhibit):
     only: Mapping[str, tuple[object, ...]] = field(default_factory=dict)  # the values of a field to show, in order
     brackets: Mapping[str, str] = field(default_factory=dict)  # for a measure, the one in brackets beside it
     spans: Mapping[str, str] = field(default_factory=dict)  # for a method, the heading above its column
+    about: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # columns of words, by the first row label
     daggers: Mapping[str, tuple[object, ...]] | None = None  # the published figures that the note concerns
 
 
@@ -100,6 +101,8 @@ class Chart(Exhibit):
     metric: str = "relative_fpe"
     drawn_from: tuple[str, ...] = ()  # tables whose cells it shows
     methods: tuple[str, ...] = ()  # if not all
+    # In place of a grid, panels in rows of three: each one's title, measure and cells. Their x doubles at each step.
+    panels: tuple[tuple[str, str, Mapping[str, tuple[object, ...]]], ...] = ()
 
     @property
     def sources(self) -> tuple[str, ...]:

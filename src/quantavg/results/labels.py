@@ -45,6 +45,10 @@ METRICS = {
     "msfe": "MSFE",
     "weight_sd": "SD",
     "loss": "Check loss",
+    "selection_share": "Share of bootstrap samples",
+    "relative_loss": "Loss over the truth's",
+    "theorem_ratio": "The theorem's ratio",
+    "excess_ratio": "Ratio of excess losses",
     "behind_best": "Loss above the best",
 }
 for _error, _sample in product(("mpe", "mee"), ("in", "out")):
@@ -89,7 +93,7 @@ def merit(cell: Cell, values: Floats) -> Floats:
         return -abs(values - cell.quantile)
     if cell.metric.endswith("_p"):
         return 0.05 - values
-    return values if cell.metric in HIGHER_IS_BETTER else -values
+    return values if cell.metric in (*HIGHER_IS_BETTER, "selected", "dropped") else -values
 
 
 def best_cells(cells: Iterable[Cell], *, published: bool = False) -> set[CellKey]:

@@ -15,7 +15,7 @@ from quantavg.sources import stand_ins, stock, store
 from quantavg.sources.cpi import inflation_table
 from quantavg.sources.origins import origin_in_words
 from quantavg.sources.prepared import read_prepared
-from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES, WAGE_REGRESSORS
+from quantavg.sources.raw import BODY_MEASURES, CPI_SERIES, MACRO_SERIES, SOURCES
 from quantavg.sources.settings import DeriveSettings
 
 Raw = Mapping[str, pd.DataFrame]
@@ -41,18 +41,27 @@ def _bodyfat(raw: Raw, _: DeriveSettings) -> pd.DataFrame:
 
 
 _FACTORS = ("Fama-French factors and Moody's bond yields from the arch package", stand_ins.stock)
-_WAGE_MEANINGS = (
-    "Professional occupation", "Years of education", "Years with the current employer", "Female",
-    "Service occupation", "Married", "Wholesale or retail trade", "Lives in a metropolitan area",
-    "Services industry", "Clerical occupation",
-)  # fmt: skip
+WAGE_VARIABLES = {
+    "profocc": "1 in a professional occupation",
+    "educ": "Years of schooling",
+    "tenure": "Years with the present employer",
+    "female": "1 for a woman",
+    "servocc": "1 in a service occupation",
+    "married": "1 if married",
+    "trade": "1 in the wholesale or retail trade",
+    "smsa": "1 if living in a metropolitan area",
+    "services": "1 in the services industry",
+    "clerocc": "1 in a clerical occupation",
+}
+BODY_VARIABLES = {"age": "In years", "weight": "In pounds", "height": "In inches"}
+BODY_VARIABLES |= {name: f"Girth of the {name}, in centimetres" for name in BODY_MEASURES[3:]}
 DATASETS = {
     "wage": Dataset(
         sources=("wage",),
         status="original",
         build=_wage,
         monthly=False,
-        variables={"y": "Hourly earnings", **dict(zip(WAGE_REGRESSORS, _WAGE_MEANINGS, strict=True))},
+        variables={"y": "Hourly earnings", **WAGE_VARIABLES},
     ),
     "bodyfat": Dataset(
         sources=("bodyfat",),

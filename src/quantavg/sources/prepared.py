@@ -95,7 +95,7 @@ def read_prepared(name: str, prepared: PreparedTable) -> Data:
     wanted = [given.get(ours, ours) for ours in ("month", "y", *PREDICTORS[name])]
     with advice_without_flags():
         table = Table(content, path.name, dialect, wanted=wanted)
-        refuse_if_cut_off(table.notes)
+        refuse_if_cut_off(content, path.name, table.notes)
         columns = _columns(name, table, given)
         frame = _frame(name, table, columns, given.get("month"))
     check_ranges(frame, _RANGES.get(name, {}), path.name, monthly=name in MONTHLY)

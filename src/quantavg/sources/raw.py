@@ -68,8 +68,19 @@ def advice_without_flags() -> Iterator[None]:
         raise InputError(plain if plain == str(error) else f"{plain} Change the file, and run again.") from None
 
 
-def refuse_if_cut_off(notes: Iterable[str]) -> None:
-    """The reader only warns of a last row that is too short. In a source, it may hide a wrong number."""
+def refuse_if_cut_off(content: bytes, name: str, notes: Iterable[str]) -> None:
+    """Refuse a text whose last row is too short, or ends without a line break in a number with too few decimals."""
+    *rows, last = (re.search(rb"[,;\t][-+]?\d*(\.\d*)?$", row) for row in [b"", *content[-4000:].splitlines()])
+    decimals = sorted(len(row[1] or b"") for row in rows if row)
+    if (
+        last
+        and decimals
+        and not content.endswith((b"\n", b"\r"))
+        and len(last[1] or b"") < decimals[len(decimals) // 4]
+    ):
+        raise InputError(
+            f"{name} looks cut off in its last number. Get a new copy or, if it is whole, end it with a line break."
+        )
     for note in (note for note in notes if "may be cut off" in note):
         raise InputError(f"{note.removeprefix(WARNING).partition('. ')[0]}, so it looks cut off. Get a new copy.")
 

@@ -153,7 +153,7 @@ def _plausible(name: str, copy: Copy, settings: FetchSettings) -> pd.DataFrame:
     """The copy's values, with the CPI in percent. It is refused if they cannot be that source's."""
     source, file = SOURCES[name], "the download" if copy.route == "download" else copy.origin
     frame = source.read(copy.content, file)
-    refuse_if_cut_off(frame.attrs["notes"])
+    refuse_if_cut_off(copy.content, file, frame.attrs["notes"])
     if name == "cpi":
         frame[CPI_SERIES] = inflation(frame[CPI_SERIES], settings.cpi_units, file)
         check_inflation(frame[CPI_SERIES], file)

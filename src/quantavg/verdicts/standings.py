@@ -8,7 +8,10 @@ from quantavg.verdicts.claims import Claim
 from quantavg.verdicts.effects import Effect, each_effect
 
 # The measure by which each study's tables compare methods out of sample.
-HEADLINES = ("r2", "relative_fpe", "fpe", "mpe_out", "mee_out", "mean_squared_error", "relative_risk", "msfe")
+HEADLINES = (
+    "r2", "relative_fpe", "fpe", "mpe_out", "mee_out", "mean_squared_error", "relative_risk", "msfe", "relative_loss",
+    "excess_ratio",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)

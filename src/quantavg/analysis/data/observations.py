@@ -51,7 +51,7 @@ class Observations:
     rows: Ints  # in the file
     periods: Ints  # from 0 up, if there is no time column
     steps: Ints | None = None  # the periods as each group counts its own, where that differs
-    closed_until: tuple[int, ...] = ()  # for each group, the last period before it next opens; −1 if it runs on
+    closed_until: tuple[int, ...] = ()  # for each group, the last period up to which it may just be closed, or −1
     groups: Ints  # −1 for a row that has none
     group_names: tuple[str, ...] = ()
     labels: tuple[tuple[int, str], ...] = ()  # of the periods, the coming ones too

@@ -171,7 +171,7 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
         rows, codes = rows[own.rows], codes[own.rows]
         calendar, own = (calendar.take(own.rows), own) if group else (as_one_series(calendar, own), None)
     if skipped := len(table.rows) - len(rows):
-        why = "as closed days, or at the ends of the series" if calendar.form.runs_on else "as closed days"
+        why = "as no periods of the series" if calendar.form.runs_on else "as closed days"
         table.notes.append(f"{plural(skipped, 'row')} of dates without {target!r} skipped, {why}.")
     parts = table.date_form
     calendar = calendar._replace(

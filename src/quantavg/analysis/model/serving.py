@@ -42,7 +42,7 @@ class Served(NamedTuple):
 def _far_warnings(part: Served, names: Sequence[str]) -> Iterator[str]:
     """Name the values that lie far outside the training rows'."""
     low, high = part.fitted.sample.X.min(axis=0), part.fitted.sample.X.max(axis=0)
-    far = (np.maximum(part.X - high, low - part.X) > FAR * (high - low)) & (high > low)
+    far = np.maximum(part.X - high, low - part.X) > FAR * (high - low)
     for j in np.flatnonzero(far.any(axis=0))[:5] if part.fitted.settings.uses_predictors else ():
         rows = np.flatnonzero(far[:, j])
         yield (
@@ -80,7 +80,8 @@ def _without_unseen(
         label, column, rows = matrix.terms[j].category, matrix.terms[j].variable.column, np.flatnonzero(unseen[:, j])
         X_new[rows[:, None], np.array([term.variable.column == column for term in matrix.terms])] = np.nan
         where = some([names[row] for row in rows.tolist()])
-        log.add(f"{WARNING}no training row has {label!r} in {column!r}, so it counts as missing: {where}.")
+        outcome = "there is no prediction" if matrix.terms[j].variable.named else "it counts as missing"
+        log.add(f"{WARNING}no training row has {label!r} in {column!r}, so {outcome}: {where}.")
     return X_new, bool(unseen.any())
 
 

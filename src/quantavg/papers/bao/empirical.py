@@ -13,7 +13,8 @@ from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.common import samples
 from quantavg.papers.common.series import history_exhibits, history_plots, series_cells
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import CellTable
+from quantavg.results.exhibits import CellTable, TablePanel, TextTable
+from quantavg.results.labels import value_name
 from quantavg.stats.unit_root import dickey_fuller
 from quantavg.verdicts.departures import Scope
 
@@ -29,6 +30,26 @@ SERIES_GAP = (
     "The paper's price-earnings, book-to-market and dollar series match no public series at hand, so Goyal and "
     "Welch's ratios and the Federal Reserve's dollar indices take their place; the other series are close."
 )
+MEANINGS = {  # for each predictor: its market, what it is in the paper, and the series that we use
+    "dividend_price": ("Stocks", "A year's dividends against the price", "Dividends over price, in percent"),
+    "earnings_price": ("Stocks", "A year's earnings against the price", "Price over earnings, a proxy"),
+    "book_to_market": ("Stocks", "The Dow's book value against its price", "Market over book value, a proxy"),
+    "lagged_return": ("Stocks", "The previous month's excess return", "The same"),
+    "default_spread": ("Bonds", "The Baa yield less the Aaa yield", "FRED's BAA less AAA"),
+    "term_spread": ("Bonds", "The long yield less the bill rate", "FRED's GS10 less TB3MS"),
+    "treasury_bill": ("Bonds", "The three-month bill rate", "FRED's TB3MS"),
+    "long_term_yield": ("Bonds", "The ten-year Treasury yield", "FRED's GS10"),
+    "exchange_rate": ("Money", "An index of the dollar", "FRED's TWEXMMTH, continued; a proxy"),
+    "money_supply": ("Money", "The money stock M2", "FRED's M2SL, in trillions"),
+    "inflation": ("Economy", "The consumer price index", "FRED's CPIAUCNS"),
+    "labor": ("Economy", "The unemployment rate", "FRED's UNRATE"),
+}
+TRANSFORMATIONS = dict.fromkeys(MEANINGS, "Δ ln") | {"term_spread": "Δ (the paper: Δ ln)"}
+
+
+def _meanings(_: Outcome) -> dict[str, list[TablePanel]]:
+    rows = [[value_name("variable", name), *words] for name, words in MEANINGS.items()]
+    return {"table_1": [TablePanel(title="", header=["Variable", "Market", "Meaning", "Our series"], rows=rows)]}
 
 
 def _designs(context: Context) -> Iterator[Design]:
@@ -56,7 +77,14 @@ STUDIES = (
         list_designs=_designs,
         cells=_cells,
         exhibits=(
-            samples.data_table("table_2", "The predictors before differencing", digits=4),
+            TextTable("table_1", "The predictors and their meanings", parts=()),
+            samples.data_table(
+                "table_2",
+                "The predictors before they are transformed",
+                digits=4,
+                about={"Transformation": TRANSFORMATIONS},
+                note="Δ is the change since the month before. The term spread can be negative, so it has no logarithm.",
+            ),
             CellTable(
                 "table_3",
                 "Evaluation of the stock return forecasts",
@@ -68,6 +96,7 @@ STUDIES = (
             TESTS,
         ),
         series=partial(history_plots, method="QMA"),
+        tables=_meanings,
         parts=(findings.STOCK,),
         claims=claims.STOCK,
         gap=f"{SERIES_GAP} The paper does not state the predictors' timing, or QMA's penalty and grid.",

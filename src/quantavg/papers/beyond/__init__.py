@@ -1,5 +1,5 @@
 """Questions that the papers do not ask."""
 
-from quantavg.papers.beyond import studies
+from quantavg.papers.beyond import optimality, studies, wide
 
-STUDIES = studies.STUDIES
+STUDIES = (*studies.STUDIES, optimality.STUDY, wide.STUDY)

@@ -2,14 +2,18 @@
 
 from functools import partial
 
+from quantavg.results.cells import BENCHMARK
 from quantavg.verdicts.claims import Claim
+from quantavg.verdicts.judgements import OUR_QUESTION
 
 _cpi = partial(Claim, exhibits=("table_1",), metric="mean_squared_error", method="LsoMA", source="section 5")
 CPI_BEST = _cpi("CPI: LsoMA has the lowest mean error")
 CPI_MEDIAN = _cpi("CPI: LsoMA has the lowest median error", metric="median_squared_error")
+BEATS_LAST_MONTH = _cpi("CPI: LsoMA beats last month's value", rivals=(BENCHMARK,), source=OUR_QUESTION)
 CPI = (
     _cpi("CPI: LsoMA has the lowest mean error at T = 72 and 108", where={"window": (72, 108)}),
     CPI_MEDIAN,
+    BEATS_LAST_MONTH,
     _cpi(
         "CPI: stationary, by at least one of two Dickey-Fuller tests",
         exhibits=("adf",),

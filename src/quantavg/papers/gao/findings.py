@@ -19,6 +19,14 @@ def _means(results: Selection) -> Sentence:
     )
 
 
+def _last_month(results: Selection) -> Sentence:
+    beats = results.count(claims.BEATS_LAST_MONTH)
+    return Sentence(
+        f"But last month's value does better than LsoMA in {beats.of - beats.met} of the {beats.of} windows.",
+        true_if=beats.share < 1,
+    )
+
+
 def _medians(results: Selection) -> Sentence:
     ours, paper = results.count(claims.CPI_MEDIAN), results.count(claims.CPI_MEDIAN, published=True)
     return Sentence(
@@ -62,6 +70,6 @@ def _other_splines(results: Selection) -> Sentence:
     )
 
 
-CPI = Part("consumer prices", claims.CPI_BEST, (_means, _medians), data="rebuilt")
+CPI = Part("consumer prices", claims.CPI_BEST, (_means, _last_month, _medians), data="rebuilt")
 PANELS = Part("simulated panels", claims.PANEL_BEST, (_panels, _covariance))
 TIME_SERIES = Part("simulated time series", claims.SERIES_BEST, (_series, _other_splines))

@@ -63,9 +63,17 @@ SEPARATE_DRAWS = Reading(
     rescored=lambda method, measures: {"loss": np.roll(measures["loss"], 1)} if method == "BAG" else measures,
     covers=lambda cell: cell.metric == "winning_ratio" or (cell.method, cell.metric) == ("BAG", "loss_to_csa"),
 )
-STOCK = (*lu_su.STOCK, RAW_RIDGE, MEAN_RIDGE, RAW_LASSO)
+BAGGED_REGRESSION = Reading(
+    name="bagged_regression",
+    title="BAG as bagged linear regression",
+    change="BAG is the mean of the linear quantile regressions on 1,000 bootstrap samples, and no forest.",
+    source="The paper cites Breiman (1996), and does not say what is bagged.",
+    design=replacing("BAG", lambda bag: replace(bag, estimator="quantavg.methods.bagged.BaggedRegression", options={})),
+    covers=lambda cell: cell.method == "BAG" or cell.metric in AMONG_ALL,
+)
+STOCK = (*lu_su.STOCK, RAW_RIDGE, MEAN_RIDGE, RAW_LASSO, BAGGED_REGRESSION)
 L2QR_FOLDS = other_folds("L2QR", seeds=1, covers=lambda cell: (cell.method, cell.metric) == ("L2QR", "r2"))
 WAGE_ACCOUNT = together(RAW_LASSO, RAW_RIDGE, TEN_FOLDS_ON_WAGES)
-WAGE = (RAW_RIDGE, MEAN_RIDGE, RAW_LASSO, TEN_FOLDS_ON_WAGES, WAGE_ACCOUNT)
+WAGE = (RAW_RIDGE, MEAN_RIDGE, RAW_LASSO, TEN_FOLDS_ON_WAGES, BAGGED_REGRESSION, WAGE_ACCOUNT)
 SIMULATION_ACCOUNT = together(RAW_LASSO, MEAN_RIDGE, TEN_FOLDS)
 SIMULATION = (RAW_RIDGE, MEAN_RIDGE, RAW_LASSO, TEN_FOLDS, SEPARATE_DRAWS, SIMULATION_ACCOUNT)

@@ -13,6 +13,8 @@ from quantavg.papers.lu_su import claims, findings, readings
 from quantavg.papers.lu_su.paper import PAPER
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
+from quantavg.sources.derived import WAGE_VARIABLES
+from quantavg.sources.stock import STOCK_VARIABLES
 from quantavg.verdicts.departures import Scope
 
 METHODS = (JMA, SAIC, SBIC, QRIC, CV, AIC, BIC)
@@ -60,7 +62,9 @@ STUDIES = (
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
-            samples.data_table("table_1", "Regressors for the stock returns"),
+            samples.data_table(
+                "table_1", "Regressors for the stock returns", about={"Our definition": STOCK_VARIABLES}
+            ),
             _stock_table("table_2", "Out-of-sample R² for the stock returns"),
             _stock_table("table_3", "Out-of-sample violation rate"),
             *history_exhibits("JMA"),
@@ -82,7 +86,7 @@ STUDIES = (
         list_designs=_wage_designs,
         cells=_wage_cells,
         exhibits=(
-            samples.data_table("table_4", "Regressors for the wage data"),
+            samples.data_table("table_4", "Regressors for the wage data", about={"Meaning": WAGE_VARIABLES}),
             _wage_table("table_5", "Out-of-sample R² for the wage level"),
             _wage_table("table_5_log", "Out-of-sample R² for the log wage", number="Table 5, variant", extra=True),
         ),

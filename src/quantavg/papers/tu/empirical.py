@@ -16,6 +16,7 @@ from quantavg.papers.tu import claims, findings, readings
 from quantavg.papers.tu.paper import PAPER
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable
+from quantavg.sources.derived import BODY_VARIABLES
 from quantavg.stats.standard_errors import mean, standard_deviation
 from quantavg.verdicts.departures import Scope
 
@@ -62,6 +63,14 @@ def _designs(context: Context) -> Iterator[Design]:
     )
 
 
+def _selection_cells(result: Result, predictors: list[str]) -> Iterator[Cell]:
+    """Whether each predictor's curve has a weight in the whole sample, and how often in the bootstrap samples."""
+    for name, selected in zip(predictors, 1.0 * (result[WEIGHTS][..., 0] != 0).T, strict=True):
+        values = {"selected": selected[0], "dropped": 1 - selected[0], "selection_share": selected[1:].mean()}
+        for metric, value in values.items():
+            yield result.cell("selection", metric, value, design={"variable": name})
+
+
 def _cells(outcome: Outcome) -> Iterator[Cell]:
     yield from samples.correlation_cells(outcome.context.data["bodyfat"], "table_6")
     for result in outcome.scores.each(*outcome.of("")):
@@ -72,6 +81,8 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
             label = {"term": f"w{j}"}
             yield result.cell("table_8", "weight", weights[0], design=label)
             yield resampled.cell("table_8", "weight_sd", standard_deviation(weights[1:]).value, design=label)
+        if result.method in ("PSMAMP", "PSMAQP"):
+            yield from _selection_cells(result, outcome.context.data["bodyfat"].predictors())
 
 
 STUDIES = (
@@ -84,7 +95,13 @@ STUDIES = (
         list_designs=_designs,
         cells=_cells,
         exhibits=(
-            samples.data_table("table_6", "Regressors for the body-fat data", digits=4),
+            samples.data_table(
+                "table_6",
+                "Regressors for the body-fat data",
+                digits=4,
+                about={"Meaning": BODY_VARIABLES},
+                note="Each regressor enters as its logarithm.",
+            ),
             CellTable(
                 "table_7",
                 "Mean prediction errors (× 100) and their standard deviations over splits",
@@ -99,6 +116,17 @@ STUDIES = (
                 rows=("term",),
                 only={"method": LABELS},
                 brackets={"weight": "weight_sd"},
+                parts=("bootstrap",),
+            ),
+            CellTable(
+                "selection",
+                "The predictors that Table 8 selects",
+                note="A 1 marks a predictor whose weight is not zero. In the paper, PSMAMP selects the abdomen alone, "
+                "and PSMAQP age, neck, abdomen, knee and wrist.",
+                rows=("variable",),
+                columns=("method", "metric"),
+                only={"metric": ("selected", "selection_share")},
+                digits=2,
                 parts=("bootstrap",),
             ),
         ),

@@ -19,7 +19,7 @@ class OwnCalendar(NamedTuple):
 
     rows: Ints
     steps: Ints  # for each of those, its period as the group counts them
-    closed_until: tuple[int, ...]  # for each group, the last common period before it next opens; −1 if it runs on
+    closed_until: tuple[int, ...]  # for each group, the last common period up to which it may just be closed, or −1
 
 
 def _closing(local: Ints, step: int) -> Mask:
@@ -54,17 +54,16 @@ def own_calendar(calendar: Calendar, groups: Ints, *, reported: Mask, announced:
             until.append(-1)
             continue
         shut = closing[np.searchsorted(values, rows).clip(max=len(values) - 1)]
-        usual = np.isin(
-            local[first] % WEEK // step, local[values[local[values] > local[values[-1]] - WEEKS * WEEK]] % WEEK // step
+        coming = (
+            announced[rows] & (rows > values[-1]) & np.isin(local[rows] // DAY % 7, local[values[closing]] // DAY % 7)
         )
-        coming = announced[rows] & (rows > values[-1]) & usual[np.searchsorted(common, periods[rows])]
         kept[rows] = keep = reported[rows] | coming | ~shut
         rows, shut = rows[keep], shut[keep]
         apart = np.diff(periods[rows])
         long = np.diff(local[rows]) > LONGEST_CLOSURE * DAY
         steps[rows] = periods[rows[0]] + np.append(0, np.where(shut[1:] & ~long, 1, apart).cumsum())
-        opens = common[usual & (common > periods[values[-1]])]
-        until.append(int(opens.min(initial=common[-1] + 1)) - 1 if closing[-1] else -1)
+        recent = common[local[first] <= local[values[-1]] + LONGEST_CLOSURE * DAY]
+        until.append(int(recent[-1]) if closing[-1] else -1)
     return OwnCalendar(np.flatnonzero(kept), steps[kept], tuple(until))
 
 
