@@ -23,7 +23,8 @@ from quantavg.report.latex import tex_engine
 
 FOLDER, REFERENCE = Path("build/reference"), Path("reports/reference")
 CLOCK, RESULTS, REPORT = FOLDER / "clock.json", FOLDER / "results/paper", FOLDER / "reports/paper"
-FILES = ("results.csv", "readings.csv", "claims.csv", "tally.csv", "scorecard.md", "report.pdf", "figures/claims.svg")
+FILES = ("results.csv", "readings.csv", "claims.csv", "tally.csv", "scorecard.md", "report.pdf")
+PICTURES = ("figures/claims.svg", "figures/front.svg")
 RUN = [sys.executable, "-m", "quantavg", "run", "--config-file", "config/reference.yaml", "--directory", str(FOLDER)]
 TICK = 5  # seconds between entries in CLOCK, and so the most that a killed sitting can leave uncounted
 
@@ -130,10 +131,13 @@ def main() -> None:
     if not tex_engine():
         raise SystemExit("The reference holds the PDF report, which needs TeX. Install it, and run `make reference`.")
     commit = clean_commit()
+    # The reference's report stands alone, with no account of what changed since an earlier attempt.
+    for earlier in (RESULTS / "completed.json", REPORT / "results.csv"):
+        earlier.unlink(missing_ok=True)
     provenance = provenance_of(timed_run(RUN, commit))
     if clean_commit() != commit:
         raise SystemExit("The checkout changed during the run. `make reference` redoes what the change affects.")
-    for name in FILES:
+    for name in (*FILES, *PICTURES):
         shutil.copyfile(REPORT / name, REFERENCE / Path(name).name)
     write_record(REFERENCE / RECORD, asdict(provenance))
     print(f"Recorded {REFERENCE}: {provenance.seconds / 60:.0f} minutes at commit {provenance.commit[:7]}.")

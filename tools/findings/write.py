@@ -13,10 +13,10 @@ from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.reference import Reference
-from quantavg.report.listings import first_screen
+from quantavg.report.front import HEADER, LEAGUE, evidence_of, front_page
 from quantavg.report.sections import overview
 from quantavg.results.cells import read_csv
-from quantavg.verdicts.overview import Row, overview_csv
+from quantavg.verdicts.overview import overview_csv
 from quantavg.verdicts.selection import Selection
 from quantavg.verdicts.tally import TALLY_COLUMNS, Tally, gap
 
@@ -36,21 +36,25 @@ def read_tallies(path: Path) -> dict[str, dict[str, Tally]]:
     return tallies
 
 
-def overview_rows(reference: Reference, folder: Path) -> list[tuple[Study, Row]]:
-    """The first screen, from the recorded numbers and the sentences that the papers' packages have now."""
-    rows, tallies = [], read_tallies(folder / "tally.csv")
-    for name, study in STUDIES.items():
-        summary = Summary(
-            study=name,
-            rows=[cell for cell in reference.rows if cell.study == name],
-            reading_rows=[cell for cell in reference.reading_rows if cell.study == name],
-            tallies=tallies[name],
-            counts={},
-            data={},
-            settings=StudySettings(seed=0),
+def summaries(reference: Reference, folder: Path) -> list[tuple[Study, Summary]]:
+    """The recorded numbers of each study, for the sentences that the papers' packages have now."""
+    tallies = read_tallies(folder / "tally.csv")
+    return [
+        (
+            study,
+            Summary(
+                study=name,
+                rows=[cell for cell in reference.rows if cell.study == name],
+                reading_rows=[cell for cell in reference.reading_rows if cell.study == name],
+                tallies=tallies[name],
+                counts={},
+                data={},
+                settings=StudySettings(seed=0),
+            ),
         )
-        rows += [(study, row) for row in overview(study, summary, recorded={})]
-    return rows
+        for name, study in STUDIES.items()
+        if study.parts or name == LEAGUE
+    ]
 
 
 def reproduced(some: Selection) -> str:
@@ -78,7 +82,8 @@ def texts(root: Path) -> dict[Path, str]:
     """What each file should hold."""
     folder = root / "reports/reference"
     reference = Reference(folder / "results.csv")
-    rows = overview_rows(reference, folder)
+    studies = summaries(reference, folder)
+    rows = [row for study, summary in studies for row in overview(study, summary, recorded={})]
     printed = [cell for study in STUDIES.values() for cell in study.printed(reference.rows)]
     jinja = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -92,12 +97,13 @@ def texts(root: Path) -> dict[Path, str]:
     jinja.globals |= {
         "run": reference.provenance,
         "cells": Selection(printed, reference.reading_rows),
-        "overview": first_screen(rows),
+        "front": front_page([evidence_of(study, summary, recorded=list) for study, summary in studies]),
+        "header": HEADER,
     }
     pages = {root / name: jinja.get_template(template).render() for name, template in PAGES.items()}
     before, after = README_PART.split((root / "README.md").read_text("utf-8"))
     pages[root / "README.md"] = before + jinja.get_template("readme.md.j2").render() + after
-    return pages | {folder / "overview.csv": overview_csv(row for _, row in rows)}
+    return pages | {folder / "overview.csv": overview_csv(rows)}
 
 
 def main() -> None:

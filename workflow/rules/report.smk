@@ -34,7 +34,7 @@ rule report:
         f"{RUN.reports}/report.tex",
         f"{RUN.reports}/scorecard.md",
         report(f"{RUN.reports}/overview.csv", category="Report"),
-        RUN.claims_chart(),
+        RUN.pictures(),
         [marked_table(file, name) for name in RUN.studies for file in RUN.tables(name)],
     log:
         f"logs/{SCALE}/report.log",
@@ -43,7 +43,7 @@ rule report:
         ENVIRONMENT
     params:
         code=rule_hash("report"),
-        recorded=files_hash(project_root(), "reports/reference/overview.csv"),
+        recorded=files_hash(project_root(), "reports/reference/overview.csv", "reports/reference/results.csv"),
     shell:
         "job {log} report {input.results} {input.summaries}"
 

@@ -16,6 +16,7 @@ class SourceRecord:
     origin: str
     retrieved: str
     sha256: str
+    access: str = ""  # how to get it
     obtained: str = ""  # the copy's origin, in words
     vintage: str = ""  # the months that it covers, or its package's version
     ends: str = ""  # the last month of a source that has yearly editions

@@ -24,7 +24,8 @@ def _period(study: Study, outcome: Outcome) -> str:
         return f"the sample is cut off at {last}" if settings.last_month else ""
     if (first, last) != (scope.first_month, scope.last_month):
         asked = (settings.first_month, settings.last_month) != (scope.first_month, scope.last_month)
-        return f"the {'sample' if asked else 'data'} runs from {first} to {last} in place of {scope.first_month} to {scope.last_month}"
+        usual = f"{scope.first_month} to {scope.last_month}"
+        return f"the {'sample' if asked else 'data'} runs from {first} to {last} in place of {usual}"
     return "some months of the sample lack data" if windows.dropped else ""
 
 

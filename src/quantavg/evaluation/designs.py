@@ -35,6 +35,7 @@ class Design:
     data: str  # original, rebuilt, stand-in, simulated or user
     part: str = ""  # tells apart designs with the same label
     paper_count: int = 0  # the paper's number of random splits or draws
+    count_inferred: bool = False  # since the paper does not give it
     comparable: bool = True  # whether it covers the paper's sample
     names: Names | None = None
 

@@ -16,6 +16,7 @@ from quantavg.stats.standard_errors import Estimate, mean, median_terms, ratio_t
 TESTS = CellTable(
     key="tests",
     extra=True,
+    printed=False,
     title="Tests of the forecasts: p-values",
     note="Diebold-Mariano: equal loss with the benchmark, two-sided, with a cosine-series variance. "
     "Confidence set: a method belongs to the 90% model confidence set if its value exceeds 0.10. "

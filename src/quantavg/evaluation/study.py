@@ -71,6 +71,7 @@ class Study:
     paper: Paper
     title: str
     datasets: tuple[str, ...] = ()
+    described: tuple[str, ...] = ()  # each design in a line
     list_designs: Callable[[Context], Iterable[Design]]
     cells: Callable[[Outcome], Iterable[Cell]]
     exhibits: tuple[Exhibit, ...]
@@ -94,6 +95,10 @@ class Study:
         """Keep the cells that this study's paper prints, without the rows that show another reading beside them."""
         return [cell for cell in cells if cell.study == self.name and self.published.get(cell.key) is not None]
 
+    def main_cells(self, cells: Iterable[Cell]) -> list[Cell]:
+        """Leave out the rows that show another reading beside a published figure."""
+        return [cell for cell in cells if cell.published is None or cell.key in self.published]
+
     @property
     def pictures(self) -> list[str]:
         """The keys of its charts and plots, and `AGREEMENT` if its paper prints figures."""
@@ -102,8 +107,8 @@ class Study:
 
     def table_files(self, exhibit: Exhibit) -> list[str]:
         """The exhibit's files in the report's tables folder: its numbers as CSV, and a table as LaTeX too."""
-        kinds = ("csv", "tex") if isinstance(exhibit, CellTable | TextTable) else ("csv",)
-        return [f"{self.name}_{exhibit.key}.{kind}" for kind in kinds]
+        ends = (".csv", ".tex", "_body.tex") if isinstance(exhibit, CellTable | TextTable) else (".csv",)
+        return [f"{self.name}_{exhibit.key}{end}" for end in ends]
 
     def designs(self, context: Context) -> list[Design]:
         """The designs, with the configuration's estimator options applied."""

@@ -21,9 +21,12 @@ from quantavg.records import from_record
 from quantavg.results.cells import READING_COLUMNS, Cell, CellKey
 from quantavg.results.exhibits import PlotPanel, TablePanel
 from quantavg.stats.accuracy import FEWEST_FORECASTS
+from quantavg.verdicts.effects import FEWEST_TASKS
 from quantavg.verdicts.judgements import Judgement
 from quantavg.verdicts.standings import Standing
 from quantavg.verdicts.tally import Gap, Tally
+
+SHORT_SERIES = 24  # forecasts, with fewer of which a table is not printed
 
 
 def _counts(designs: list[Design]) -> str:
@@ -33,7 +36,13 @@ def _counts(designs: list[Design]) -> str:
     if type(first.protocol) is RollingWindows:  # a study on the user's file has its own kind, and any calendar
         months = [task for design in designs for task in design.protocol.tasks]
         text += f", {month_label(min(months))} to {month_label(max(months))}"
-    return text + (f" (the paper: {first.paper_count:,})" if first.paper_count else "")
+    whose = "the paper, as we infer it" if first.count_inferred else "the paper"
+    return text + (f" ({whose}: {first.paper_count:,})" if first.paper_count else "")
+
+
+def _too_few(outcome: Outcome) -> int:
+    counts = {(len(design.protocol.tasks), isinstance(design.protocol, RollingWindows)) for design in outcome.designs}
+    return min((count for count, series in counts if count < (SHORT_SERIES if series else FEWEST_TASKS)), default=0)
 
 
 def _dropped_months(outcome: Outcome) -> list[str]:
@@ -79,6 +88,7 @@ class Summary:
     study: str
     rows: list[Cell]  # of results.csv
     counts: dict[str, str]  # for each part, its number of tasks in words
+    too_few: int = 0  # the forecasts or draws of its smallest design, if they are too few to mean anything
     data: dict[str, About]
     settings: StudySettings
     series: dict[str, list[PlotPanel]] = field(default_factory=dict)  # by exhibit
@@ -132,6 +142,7 @@ def summarise(outcome: Outcome, cells: Iterable[Cell]) -> Summary:
         reading_rows=[cell for cell in cells if cell.reading],
         warnings=(*_dropped_months(outcome), *_blank_cells(cells), *_without_quantile(outcome)),
         counts={part: _counts(outcome.of(part)) for part in dict.fromkeys(design.part for design in outcome.designs)},
+        too_few=_too_few(outcome),
         data={name: data.about for name, data in context.data.items()},
         settings=context.settings,
     )

@@ -171,7 +171,7 @@ def report(results_file: str, *summaries: str) -> str:
 
     folder = Path(results_file).parent
     account = read_state(pending_file(folder.name)).account
-    write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries]), account)
+    write_report(folder, folder.name, chapters([read_summary(Path(path)) for path in summaries], folder.name), account)
     return ""
 
 

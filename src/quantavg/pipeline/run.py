@@ -101,9 +101,11 @@ class Run:
         files = [f"{self.reports}/forecasts/{study}_{kind}.csv" for kind in kinds]
         return [*files, f"{self.reports}/tables/{study}_predictions.csv"] if analysis else files
 
-    def claims_chart(self) -> list[str]:
-        wanted = any(study.claims for study in self.studies.values())
-        return [f"{self.reports}/figures/claims.{kind}" for kind in ("svg", "pdf") if wanted]
+    def pictures(self) -> list[str]:
+        """The first page's picture and the chart of claims, where the run has something for them."""
+        papers = [study for study in self.studies.values() if study.paper.citation]
+        names = ["front"] * any(study.datasets for study in papers) + ["claims"] * bool(papers)
+        return [f"{self.reports}/figures/{name}.{kind}" for name in names for kind in ("svg", "pdf")]
 
     def shards(self, plan: str) -> list[str]:
         return list(read_record(Path(plan))["shards"])

@@ -1,18 +1,27 @@
-"""A study's picture of our figures against the paper's: the main reading and at most one other."""
+"""Pictures of our figures against the papers': one for each study, and one for the first page."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
+from quantavg.report.front import Evidence
 from quantavg.report.style import COLOURS, WIDTH
 from quantavg.results.cells import DIFFERS, NOT_COMPARABLE
 from quantavg.results.labels import value_name
 
 MEASURES = 3  # a panel each, for those in which most cells differ
+LOWEST = -1.0  # a published R² below it, and below all of ours, is drawn at the edge
+VERDICT_LOOKS: dict[str, dict[str, Any]] = {
+    "Within tolerance": {"marker": "o", "color": COLOURS[0], "markersize": 3, "linestyle": "", "alpha": 0.8},
+    "Differs": {"marker": "x", "color": COLOURS[1], "markersize": 3.5, "linestyle": "", "markeredgewidth": 0.8},
+}
 
 
 def agreement_figure(study: Study, summary: Summary) -> Figure:
@@ -27,7 +36,7 @@ def agreement_figure(study: Study, summary: Summary) -> Figure:
     differing = Counter[str]()
     for cell in series["Main reading"]:
         differing[cell.metric] += cell.verdict == DIFFERS
-    figure = Figure((WIDTH, 2.1), layout="constrained")
+    figure = Figure((WIDTH, 1.9), layout="constrained")
     if not differing:
         figure.text(0.5, 0.5, "This run has no number with a published counterpart.", ha="center")
         return figure
@@ -42,4 +51,37 @@ def agreement_figure(study: Study, summary: Summary) -> Figure:
         title = "S.e. of the " + metric.partition("_")[0] if metric.endswith("_se") else value_name("metric", metric)
         axes.set(title=title, xlabel="Published", ylabel="Ours" if at == 1 else "")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _short_title(evidence: Evidence) -> str:
+    authors = evidence.study.paper.authors
+    authors = f"{authors.partition(',')[0]} et al." if "," in authors else authors
+    return f"{authors}\n{evidence.study.parts[0].name}{evidence.mark}"
+
+
+def front_figure(studies: Sequence[Evidence]) -> Figure:
+    """A panel for each study on real data, with the measure by which its paper compares the methods."""
+    across, down = min(len(studies) + 1, 4), len(studies) // 4 + 1
+    figure = Figure((WIDTH * across / 4, 1.75 * down), layout="constrained")
+    for at, evidence in enumerate(studies, 1):
+        axes = figure.add_subplot(down, across, at, title=_short_title(evidence))
+        metric = evidence.study.parts[0].best.metric
+        cells = [cell for cell in evidence.results.cells if cell.metric == metric and cell.verdict != NOT_COMPARABLE]
+        if not cells:
+            axes.set(xticks=[], yticks=[])
+            axes.text(0.5, 0.5, "Not compared", ha="center", transform=axes.transAxes)
+            continue
+        points = np.array([(cell.figure, cell.value) for cell in cells])
+        low, high = max(points.min(), min(points[:, 1].min(), LOWEST)), points.max()
+        differs = np.array([cell.verdict == DIFFERS for cell in cells])
+        for shown, look in zip((~differs, differs), VERDICT_LOOKS.values(), strict=True):
+            axes.plot(*points[shown].clip(low).T, clip_on=False, in_layout=False, **look)
+        axes.plot([low, high], [low, high], color="0.3", linewidth=0.7, zorder=0)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(2, min_n_ticks=2))
+        axes.set(xlabel="Published" * (at > len(studies) - across + 1), ylabel="Ours" * (at % across == 1))
+    key = figure.add_subplot(down, across, len(studies) + 1)
+    key.axis("off")
+    key.legend([Line2D([], [], **look) for look in VERDICT_LOOKS.values()], VERDICT_LOOKS, loc="center")
     return figure

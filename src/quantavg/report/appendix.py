@@ -9,7 +9,6 @@ from importlib.metadata import version
 from quantavg import __version__
 from quantavg.report.listings import Listing
 from quantavg.report.sections import Section
-from quantavg.results.labels import setting_name, value_name
 from quantavg.verdicts.effects import LEVEL
 from quantavg.verdicts.published import blank_figures
 from quantavg.verdicts.tolerances import STANDARD_ERRORS, TOLERANCES
@@ -25,8 +24,8 @@ def _rules() -> Listing:
         "rounding. Signs must agree, and whole numbers be equal. Where an answer without skill (an R² or a weight of "
         "zero, a violation rate of τ, last month's value, half the columns as k, or else another method's printed "
         "figure) would pass most cells of a measure at one quantile, a pass there is only consistent. Not judged are "
-        "simulations on less than a quarter of the paper's draws, stand-in data, thinned forecast origins and other "
-        "periods."
+        "simulations on less than a quarter of the paper's draws, stand-in data, thinned forecast origins, and "
+        "whatever a departure from the paper's design touches."
     )
     measures = defaultdict(list)
     for metric, (absolute, relative) in TOLERANCES.items():
@@ -47,18 +46,13 @@ def _claim_rules() -> Listing:
     return Listing("How a claim is judged", text, {}, [])
 
 
-def _unread(sections: list[Section]) -> Listing:
-    rows = []
-    for part in sections:
-        headings = {exhibit.key: exhibit.label for exhibit in part.study.exhibits}
-        groups = defaultdict(list)
-        for cell, note in blank_figures(part.study.name):
-            setting = ", ".join(setting_name(name, cell.text(name)) for name in (*cell.design, "quantile"))
-            where = f"{part.study.paper.authors}, {headings[cell.exhibit]}"
-            groups[where, f"{cell.method}, {setting}", note].append(value_name("metric", cell.metric))
-        rows += [[where, f"{which}: {'; '.join(names)}", note] for (where, which, note), names in groups.items()]
-    text = "Our copies of the papers are machine-converted. These figures are in doubt there, and are not compared."
-    return Listing("Published figures that could not be read", text, {"Exhibit": 0.2, "Cells": 0.47, "Why": 0.33}, rows)
+def _unread(sections: list[Section]) -> list[Listing]:
+    count = sum(len(blank_figures(part.study.name)) for part in sections)
+    text = (
+        f"Our copies of the papers are machine-converted, and {count} of their numbers could not be read. These are "
+        "not compared. The package's data/published/STUDY.csv lists each, with the reason."
+    )
+    return [Listing("Published numbers that could not be read", text, {}, [])] * bool(count)
 
 
 def _data(sections: list[Section]) -> list[Listing]:
@@ -66,15 +60,29 @@ def _data(sections: list[Section]) -> list[Listing]:
     sources = {record.source: record for about in datasets.values() for record in about.provenance}
     rows = []
     for record in sources.values():
-        checksum = " ".join(textwrap.wrap(record.sha256, 16))
-        rows.append([f"{record.citation}. {record.rights}", record.obtained, record.vintage, checksum])
-    variables = [[name, *pair] for name, about in datasets.items() for pair in about.variables.items()]
-    stand_ins = " ".join(about.notes[0] for about in datasets.values() if about.status == "stand-in")
-    timing = "Predictors in a time series are dated before the month they predict, unless said otherwise."
-    return [
-        Listing("Data sources", stand_ins, {"Source": 0.37, "Origin": 0.32, "Vintage": 0.14, "SHA-256": 0.17}, rows),
-        Listing("Variables", timing, {"Data set": 0.18, "Variable": 0.3, "Definition": 0.52}, variables),
-    ]
+        used = f"{record.obtained}. {record.vintage}. SHA-256 {' '.join(textwrap.wrap(record.sha256, 16))}"
+        rows.append([f"{record.citation}.", f"{record.rights} {record.access}", used])
+    notes = [about.notes[0] for about in datasets.values() if about.status == "stand-in"]
+    if rows:
+        notes.append("Each variable's definition is in data/derived/NAME.json of the run's folder.")
+    columns = {"Source": 0.32, "Terms, and how to get it": 0.32, "The copy that this run used": 0.36}
+    return [Listing("Data sources", " ".join(notes), columns, rows)] * bool(notes)
+
+
+def _programs(sections: list[Section]) -> Listing:
+    rows = []
+    for study in (part.study for part in sections):
+        names = ", ".join(
+            exhibit.label or exhibit.title for exhibit in study.exhibits if exhibit.label or not exhibit.extra
+        )
+        module = study.list_designs.__module__.replace(".", "/")
+        rows.append([f"{study.paper.authors}: {names}", study.name, f"{module}.py"])
+    text = (
+        "For each study, the rules fetch and derive make its data, plan and estimate its fits, and summarise its "
+        "numbers, as its module declares them. The rule report writes each table to tables/STUDY_EXHIBIT.csv and .tex, "
+        "and figures_STUDY draws each figure. “quantavg run --study STUDY” runs all of these for one study."
+    )
+    return Listing("Which program makes which table", text, {"Exhibits": 0.52, "Study": 0.17, "Module": 0.31}, rows)
 
 
 def _computation(sections: list[Section]) -> Listing:
@@ -85,9 +93,7 @@ def _computation(sections: list[Section]) -> Listing:
     text = (
         f"quantavg {__version__}, Python {platform.python_version()}, {libraries}. Fitted on {processors}; report "
         f"built on {platform.system()} with {os.cpu_count()} cores. Each sample's seed derives from the seed below, "
-        "the study, the design and the sample's number. Times are the sum over all fits, each on one core. Every "
-        "exhibit passes through the workflow's rules plan, estimate, summarise and report, and its numbers are in "
-        "tables/STUDY_EXHIBIT.csv of the run's report folder. "
+        "the study, the design and the sample's number. Times are the sum over all fits, each on one core. "
     )
     if audited:
         text += (
@@ -112,5 +118,4 @@ def _computation(sections: list[Section]) -> Listing:
 def appendix(sections: list[Section]) -> list[Listing]:
     published = any(part.study.paper.citation for part in sections)
     verdicts = [_rules(), _claim_rules()] if published else []
-    sources = [listing for listing in (_unread(sections), *_data(sections)) if listing.rows]
-    return [*verdicts, *sources, _computation(sections)]
+    return [*_data(sections), _programs(sections), *verdicts, *_unread(sections), _computation(sections)]

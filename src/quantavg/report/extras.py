@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from quantavg.evaluation.summary import Summary
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import CellTable, Chart, Exhibit, PlotPanel
+from quantavg.results.exhibits import CellTable, Chart, Exhibit, Layer, PlotPanel
 
 MARK = "*"  # after the label, which cannot hold one itself
 Shown = TypeVar("Shown", bound=Exhibit)
@@ -17,11 +17,12 @@ def marked_cells(cells: Iterable[Cell], summary: Summary) -> list[Cell]:
 
 
 def marked_panels(panels: Iterable[PlotPanel], summary: Summary) -> list[PlotPanel]:
-    def marked(panel: PlotPanel) -> PlotPanel:
-        marks = (MARK * (layer.kind == "line" and layer.label in summary.extras) for layer in panel.layers)
-        return replace(panel, layers=[replace(a, label=a.label + b) for a, b in zip(panel.layers, marks, strict=True)])
+    def marked(layer: Layer) -> Layer:
+        if layer.kind == "dots":
+            return replace(layer, x=[name + MARK * (name in summary.extras) for name in layer.x])
+        return replace(layer, label=layer.label + MARK * (layer.kind == "line" and layer.label in summary.extras))
 
-    return list(map(marked, panels))
+    return [replace(panel, layers=list(map(marked, panel.layers))) for panel in panels]
 
 
 def widened(exhibit: Shown, summary: Summary) -> Shown:

@@ -5,26 +5,29 @@ import io
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from html import escape
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from quantavg.evaluation.study import AGREEMENT, Study
 from quantavg.evaluation.summary import Summary
 from quantavg.files import write
-from quantavg.report.agreement import agreement_figure
+from quantavg.report.agreement import agreement_figure, front_figure
 from quantavg.report.claims_chart import claims_figure
 from quantavg.report.extras import marked_cells, marked_panels, widened
+from quantavg.report.front import Evidence
 from quantavg.report.sections import Chapter
 from quantavg.report.style import COLOURS, MARKERS, SHADES, STYLE, WIDTH, line_style
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import YEAR, Chart, Layer, Plot, PlotPanel
+from quantavg.results.exhibits import FLOOR, YEAR, Chart, Layer, Plot, PlotPanel
 from quantavg.results.labels import field_name, setting_name, value_name
 
 
@@ -33,25 +36,69 @@ def _short(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 12]}…{text[-11:]}"
 
 
-def _chart_panels(chart: Chart, cells: list[Cell]) -> tuple[list[PlotPanel], int]:
-    lines: dict[tuple[str, str], dict[str, list[Cell]]] = defaultdict(lambda: defaultdict(list))
+def _estimates(chart: Chart, cells: list[Cell]) -> list[Layer]:
+    """A line for each method. Set against another's, it has no bars, since the two share their draws."""
+    lines = defaultdict(list)
     for cell in cells:
-        if cell.exhibit in chart.sources and cell.metric == chart.metric:
-            lines[cell.text(chart.down), cell.text(chart.across)][cell.method].append(cell)
-    downs = list(dict.fromkeys(down for down, _ in lines))
-    acrosses = list(dict.fromkeys(across for _, across in lines))
-    panels = []
+        lines[cell.method].append((cell[chart.x], cell.value, 2 * cell.std_error))
+    layers = []
+    for method in chart.methods or lines:
+        x, y, errors = np.reshape(lines[method], (-1, 3)).T
+        if chart.against:
+            y, errors = 100 * (y / np.reshape(lines[chart.against], (-1, 3))[:, 1] - 1), 0 * errors
+        layers.append(Layer("estimates", x, y, method, errors=errors))
+    return layers
+
+
+def _chart_panels(chart: Chart, cells: list[Cell]) -> tuple[list[PlotPanel], int]:
+    """The panels, and how many stand in a row."""
+    cells, panels = [cell for cell in cells if cell.exhibit in chart.sources], []
+    for title, metric, where in chart.panels:
+        layers = _estimates(chart, [cell for cell in cells if cell.metric == metric and cell.fits(where)])
+        ticks = [f"{x:g}" for x in layers[0].x]
+        layers = [Layer("levels", y=[1]), *(replace(layer, x=np.arange(len(ticks))) for layer in layers)]
+        panels.append(
+            PlotPanel(title=title, xlabel=chart.x, ylabel=value_name("metric", metric), layers=layers, ticks=ticks)
+        )
+    if panels:
+        return panels, 3
+    grid = defaultdict(list)
+    for cell in (cell for cell in cells if cell.metric == chart.metric):
+        grid[cell.text(chart.down), cell.text(chart.across)].append(cell)
+    downs, acrosses = (list(dict.fromkeys(labels)) for labels in zip(*grid, strict=True))
+    measure = f"% above {chart.against}'s" if chart.against else value_name("metric", chart.metric)
     for down, across in product(downs, acrosses):
-        layers = []
-        for method in chart.methods or lines[down, across]:
-            points = [(cell[chart.x], cell.value, 2 * cell.std_error) for cell in lines[down, across][method]]
-            x, y, errors = np.reshape(points, (-1, 3)).T
-            layers.append(Layer("estimates", x, y, method, errors=errors))
         title = f"{setting_name(chart.down, down)}, {setting_name(chart.across, across)}"
-        xlabel = field_name(chart.x) if down == downs[-1] else ""
-        ylabel = value_name("metric", chart.metric) if across == acrosses[0] else ""
-        panels.append(PlotPanel(title=title, xlabel=xlabel, ylabel=ylabel, layers=layers))
+        xlabel, ylabel = field_name(chart.x) * (down == downs[-1]), measure * (across == acrosses[0])
+        panels.append(
+            PlotPanel(title=title, xlabel=xlabel, ylabel=ylabel, layers=_estimates(chart, grid[down, across]))
+        )
     return panels, len(acrosses)
+
+
+def _draw_dots(axes: Axes, layer: Layer, number: int) -> None:
+    """A row for each name. A value below the floor is a triangle at the edge."""
+    values, rows = np.array(layer.y), np.arange(len(layer.x))
+    look: dict[str, Any] = {"color": COLOURS[number % 6], "markersize": 4, "linestyle": ""}
+    axes.plot(values[values >= FLOOR], rows[values >= FLOOR], marker=MARKERS[number % 6], label=layer.label, **look)
+    axes.plot(values[values < FLOOR].clip(FLOOR), rows[values < FLOOR], marker="<", fillstyle="none", **look)
+    axes.set_yticks(rows, layer.x if axes.get_subplotspec().is_first_col() else [""] * len(rows))  # type: ignore[union-attr]
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.grid(axis="y", color="0.92")
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+
+
+def _tame_outliers(axes: Axes, layers: list[Layer]) -> None:
+    """Let no wide error bar set the scale, and take logarithms where one line would flatten the others."""
+    values = np.concatenate([[], *(layer.y for layer in layers if layer.kind == "estimates" and np.any(layer.errors))])
+    values = values[np.isfinite(values)]
+    if len(values) and values.min() > 0 and values.max() > 5 * values.min():
+        axes.set(yscale="log", ylim=(values.min() / 1.3, values.max() * 1.3))
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3) if values.max() < 100 * values.min() else (1,)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_locator(NullLocator())
+    elif len(values) and (room := np.ptp(values) / 2):
+        axes.set_ylim(*np.clip(axes.get_ylim(), values.min() - room, values.max() + room))
 
 
 def _draw_shades(axes: Axes, layer: Layer) -> None:
@@ -82,6 +129,8 @@ def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
         axes.fill_between(x, y, layer.top, color=COLOURS[0], alpha=0.12, linewidth=0)
     elif kind == "bars":
         axes.bar(x, y, color=COLOURS[0], width=0.6)
+    elif kind == "dots":
+        _draw_dots(axes, layer, number)
     elif kind == "shades":
         _draw_shades(axes, layer)
     elif kind == "divider":
@@ -97,9 +146,9 @@ def _draw_layer(axes: Axes, layer: Layer, number: int) -> None:
 def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Callable[..., Figure] = Figure) -> Figure:
     across = min(across, max(len(panels), 1))
     down = max(1, -(-len(panels) // across))
-    figure = make(
-        figsize=(WIDTH, 0.4 + down * (1.27 if shared_legend else 1.75 if across > 2 else 2.0)), layout="constrained"
-    )
+    dots = any(layer.kind == "dots" for panel in panels for layer in panel.layers)
+    height = 2.9 if dots else 1.4 if shared_legend and down > 2 else 1.65 if down > 1 or shared_legend else 2.0
+    figure = make(figsize=(WIDTH, 0.4 + down * height), layout="constrained")
     if not panels:
         figure.text(0.5, 0.5, "None of the chosen methods has anything to show here.", ha="center")
     for at, panel in enumerate(panels):
@@ -107,7 +156,9 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Calla
         lines = 0
         for layer in panel.layers:
             _draw_layer(axes, layer, lines)
-            lines += layer.kind in ("line", "estimates")
+            lines += layer.kind in ("line", "estimates", "dots")
+        _tame_outliers(axes, panel.layers)
+        axes.tick_params(labelbottom=bool(panel.xlabel) or not shared_legend)
         axes.set(title=panel.title, xlabel=panel.xlabel, ylabel=_short(panel.ylabel, 30))
         if panel.xlabel == YEAR or (panel.layers and np.asarray(panel.layers[0].x).dtype.kind == "i"):
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
@@ -115,8 +166,12 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Calla
             places = np.linspace(0, len(ticks) - 1, 6 if len(ticks[0]) <= 10 else 3).astype(int)
             axes.set_xticks(places, [ticks[place] for place in places])
     legends = [axes.get_legend_handles_labels() for axes in figure.axes]
-    if shared_legend or (len(legends) > 1 and legends[0][1] and all(legend[1] == legends[0][1] for legend in legends)):
-        figure.legend(*legends[0], loc="outside upper center", ncols=8)
+    shared = {label: handle for handles, labels in legends for handle, label in zip(handles, labels, strict=True)}
+    looks = {
+        (label, str(getattr(handle, "get_color", str)())) for one in legends for handle, label in zip(*one, strict=True)
+    }
+    if shared_legend or (len(legends) > 1 and shared and len(looks) == len(shared)):
+        figure.legend(shared.values(), shared, loc="outside upper center", ncols=min(len(shared), 7))
         return figure
     for axes, (handles, _) in zip(figure.axes, legends, strict=True):
         if handles:
@@ -171,3 +226,19 @@ def write_claims_chart(folder: Path, chapters: Sequence[Chapter]) -> bytes:
     with mpl.rc_context({**STYLE, "svg.fonttype": "path"}):  # its columns need the font that it was laid out in
         _save(claims_figure(chapters), folder / "figures" / "claims")
         return _content(claims_figure(chapters, narrow=True), "svg")
+
+
+def write_front_picture(stem: Path, studies: Sequence[Evidence]) -> None:
+    """Draw the first page's picture of our numbers against the published ones."""
+    with mpl.rc_context(STYLE):
+        _save(front_figure(studies), stem)
+
+
+def equation_svg(latex: str) -> bytes:
+    """An equation as outlines, which a browser shows without fonts or scripts."""
+    content = io.BytesIO()
+    with mpl.rc_context({"mathtext.fontset": "stix", "svg.hashsalt": "quantavg"}):
+        figure = Figure()
+        figure.text(0, 0, f"${latex}$", size=13)
+        figure.savefig(content, format="svg", bbox_inches="tight", pad_inches=0.03, metadata={"Date": None})
+    return content.getvalue()

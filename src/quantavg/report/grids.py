@@ -8,11 +8,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from quantavg.report.extras import MARK
-from quantavg.results.cells import DIFFERS, Cell
+from quantavg.results.cells import CONSISTENT, DIFFERS, Cell
 from quantavg.results.exhibits import CellTable, TablePanel
 from quantavg.results.labels import best_cells, field_name, setting_name, value_name
 
-PAGE_LINES = 66  # a printed page holds so many, and so each of the papers' tables
 DIGITS = {"selected": 0, "rank": 0, "lags": 0, "mean_k": 1, "median_k": 1, "gain_percent": 2, "C": 2}
 PERCENTAGES = ("winning_ratio", "loss_to_csa")
 
@@ -23,6 +22,7 @@ class Number(NamedTuple):
     text: str = ""
     best: bool = False  # among the methods in its setting
     differs: bool = False  # from the published figure
+    consistent: bool = False  # with it, as an answer without skill would be too
     hint: str = ""  # its verdict and standard error, for a screen
 
 
@@ -52,12 +52,22 @@ class Grid:
         return len(self.blocks[0][1][0].entries)
 
     @property
-    def pages(self) -> list["Grid"]:
-        """For print: itself or, if it is too long for a page, its blocks in runs of lines that fit."""
-        if sum(len(lines) + 1 for _, lines in self.blocks) <= PAGE_LINES:
-            return [self]
-        starts = ((title, lines, at) for title, lines in self.blocks for at in range(0, len(lines), PAGE_LINES))
-        return [replace(self, blocks=[(title, lines[at : at + PAGE_LINES])]) for title, lines, at in starts]
+    def side_by_side(self) -> bool:
+        """Whether it has one column of ours, and the paper's beside that."""
+        return [label for label, _ in self.headers[-1]] == ["Ours", "Paper"]
+
+    @property
+    def compared(self) -> bool:
+        """Whether it has any of the paper's figures."""
+        return self.side_by_side or any(line.published for _, lines in self.blocks for line in lines)
+
+    def ours(self) -> "Grid":
+        """Without the paper's figures."""
+        if self.side_by_side:
+            headers = [[(level[0][0], 1)] for level in self.headers[:-1] or self.headers]
+            blocks = [(title, [Line(line.stubs, line.entries[:1]) for line in lines]) for title, lines in self.blocks]
+            return Grid(self.stubs, headers, blocks)
+        return replace(self, blocks=[(title, [x for x in lines if not x.published]) for title, lines in self.blocks])
 
 
 def _format(value: float, digits: int) -> str:
@@ -106,7 +116,13 @@ class _Layout:
             return Number(dagger + text, best=cell.key in self.best[True])
         error = _format(cell.std_error, self.digits(cell, block))
         hint = "" if self.errors else cell.verdict + (error and f"; standard error {error}")
-        return Number(text, best=cell.key in self.best[False], differs=cell.verdict == DIFFERS, hint=hint)
+        return Number(
+            text,
+            best=cell.key in self.best[False],
+            differs=cell.verdict == DIFFERS,
+            consistent=cell.verdict == CONSISTENT,
+            hint=hint,
+        )
 
     def entry(self, cell: Cell | None, block: list[Cell], *, published: bool) -> Entry:
         if cell is None:
@@ -128,7 +144,7 @@ class _Layout:
                 continue
             lines.append(Line(stubs, ours))
             if not self.errors and any(number.text for entry in paper for number in entry):
-                lines.append(Line([*[""] * (len(stubs) - 1), "paper"], paper, published=True))
+                lines.append(Line(stubs, paper, published=True))
         return lines
 
 

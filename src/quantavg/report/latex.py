@@ -10,7 +10,7 @@ from pathlib import Path
 from quantavg.errors import QuantavgError
 from quantavg.files import write
 
-PACKAGES = ("amssymb", "booktabs", "color", "geometry", "graphicx", "hyperref", "lmodern", "longtable")
+PACKAGES = ("amssymb", "booktabs", "color", "geometry", "graphicx", "hyperref", "lmodern", "longtable", "mathptmx")
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho - sigma tau"
 _SIGNS = {
     "²": "^2", "≈": r"\approx", "≠": r"\neq", "×": r"\times", "±": r"\pm", "√": r"\surd", "‖": r"\|", "−": "-",
@@ -45,7 +45,7 @@ def tex_engine() -> str | None:
     """A TeX program, if one is installed together with the packages that the report uses."""
     engine = next(filter(None, map(shutil.which, ("pdflatex", "lualatex", "xelatex"))), None)
     if engine and (finder := shutil.which("kpsewhich")):
-        found = subprocess.run([finder, *(f"{name}.sty" for name in PACKAGES)], capture_output=True)
+        found = subprocess.run([finder, *(f"{name}.sty" for name in PACKAGES), "ptmr8t.tfm"], capture_output=True)
         return None if found.returncode else engine
     return engine
 

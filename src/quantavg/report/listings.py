@@ -1,4 +1,4 @@
-"""The report's tables of words: the first screen, a paper's claims, and a study's readings."""
+"""The report's tables of words: a paper's findings and claims, a study's readings, and the user's methods."""
 
 from collections.abc import Sequence
 from statistics import median
@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from quantavg.evaluation.readings import Reading
 from quantavg.evaluation.study import Study
-from quantavg.report.sections import Chapter, Section, departure_note
+from quantavg.report.captions import departure_note
+from quantavg.report.sections import Chapter, Section
 from quantavg.results.cells import SEEDS
 from quantavg.results.labels import value_name
 from quantavg.verdicts.effects import DEFICIT, LEAD, UNCLEAR
-from quantavg.verdicts.judgements import NOT_JUDGED, Judgement
+from quantavg.verdicts.judgements import NOT_JUDGED, OUR_QUESTION, Judgement
 from quantavg.verdicts.overview import HEADER, Row
 from quantavg.verdicts.standings import Standing
 
@@ -26,18 +27,11 @@ class Listing(NamedTuple):
     links: Sequence[str] = ()  # for each row, the id to which its first cell leads
 
 
-def first_screen(rows: Sequence[tuple[Study, Row]]) -> Listing:
-    texts = [row.texts(study.paper.authors, plotted=not study.published) for study, row in rows]
-    methods = "; ".join(dict.fromkeys(study.paper.method for study, _ in rows))
-    text = (
-        f"The papers' methods are {methods}. A printed number is reproduced if ours is within its tolerance, and only "
-        "consistent if a naive answer, such as R² = 0, would be too; illegible ones are left out. A setting is one "
-        "design or window length at one quantile. The historical quantile uses no predictor. Rebuilt data comes from "
-        "public sources and is not the authors' file. “Found afterwards” means by looking at the published "
-        "results, and does not show what the authors did. The counts leave that out, but rest on what “we chose”."
-    )
-    columns = dict(zip(HEADER, (0.13, 0.09, 0.115, 0.09, 0.575), strict=True))
-    return Listing("", text, columns, texts, [row.study for _, row in rows])
+def findings_listing(rows: Sequence[tuple[Study, Row]]) -> Listing:
+    """The head of a chapter."""
+    texts = [row.texts(plotted=not study.published) for study, row in rows]
+    columns = dict(zip(HEADER, (0.11, 0.1, 0.12, 0.11, 0.56), strict=True))
+    return Listing("", "", columns, texts, [row.study for _, row in rows])
 
 
 def _signed(value: float) -> str:
@@ -45,45 +39,47 @@ def _signed(value: float) -> str:
 
 
 def _outcome(section: Section, claim: Judgement) -> str:
+    """The count, and then its word."""
+    count = f"Met in {claim.met:,} of {claim.settings:,}" * bool(claim.settings)
+    if claim.paper_settings:
+        count += f" (the paper: {claim.paper_met} of {claim.paper_settings})"
     if claim.outcome == NOT_JUDGED:
-        return f"Not judged: {claim.reason}."
+        return f"{count}{'. ' * bool(count)}Not judged: {claim.reason}."
     labels = {reading.name: reading.label + "*" * reading.found_afterwards for reading in section.study.readings}
-    others = (f" {labels[other.reading]}: {other.outcome}, met in {other.met}." for other in claim.depends_on)
+    others = (f" {labels[other.reading]}: {other.met}, {other.outcome}." for other in claim.depends_on)
     whose = " on your data" if section.summary.on_users_data else " on our data"
-    return f"{claim.outcome.capitalize()}{whose * claim.rebuilt}.{''.join(others)}"
+    return f"{count}: {claim.outcome}{whose * claim.rebuilt}.{''.join(others)}"
 
 
-def _leads(claim: Judgement) -> list[str]:
-    """Ours and the paper's."""
-    effect = claim.effect
+def _lead(claim: Judgement) -> str:
+    """Ours, with its standard error, and the paper's."""
+    effect, unit = claim.effect, " points" if claim.in_points else "%"
     if effect is None or effect.value is None:
-        return ["", ""]
-    ours = _signed(effect.value) + (effect.rival and f" over {effect.rival}")
+        return ""
+    text = _signed(effect.value) + unit + (effect.rival and f" over {effect.rival}")
     if effect.std_error is not None:
-        ours += f" (s.e. {_signed(effect.std_error)[1:]}): {effect.strength}"
-    if effect.published is None:
-        return [ours, ""]
-    return [ours, _signed(effect.published) + (effect.published_rival and f" over {effect.published_rival}")]
+        text += f" (s.e. {_signed(effect.std_error)[1:]}): {effect.strength}"
+    if effect.published is not None:
+        text += (
+            f". The paper: {_signed(effect.published)}{effect.published_rival and f' over {effect.published_rival}'}"
+        )
+    return text
 
 
-def claims_listing(chapter: Chapter) -> Listing:
-    rows = []
-    for section, claim in chapter.claims:
-        ours = f"{claim.met} of {claim.settings}" if claim.settings else ""
-        paper = f"{claim.paper_met} of {claim.paper_settings}" if claim.paper_settings else ""
-        rows.append([claim.cited, _outcome(section, claim), ours, paper, *_leads(claim)])
-    columns = {"Claim": 0.27, "Outcome; under other readings, if it differs": 0.26, "Met: ours": 0.09}
-    columns |= {"Met: the paper's": 0.08, "Our lead, %": 0.19, "The paper's lead": 0.11}
-    notes = ["* A reading found afterwards."] if any("*" in outcome for _, outcome, *_ in rows) else []
-    if any(section.summary.skipped for section in chapter.sections):
-        notes.append("This run leaves out some readings, under which an outcome may differ too.")
-    return Listing(
-        "Claims",
-        " ".join(notes),
-        columns,
-        rows,
-        [f"{part.study.name}_{claim.exhibit}" for part, claim in chapter.claims],
-    )
+def claims_listings(chapter: Chapter) -> list[Listing]:
+    """The paper's claims, and apart from them the questions that we put."""
+    listings = []
+    for ours, title in ((False, "The paper's claims"), (True, "Our own questions")):
+        claims = [(part, claim) for part, claim in chapter.claims if (claim.source == OUR_QUESTION) == ours]
+        rows = [[claim.claim if ours else claim.cited, _outcome(part, claim), _lead(claim)] for part, claim in claims]
+        notes = ["* A reading found afterwards."] * any("*" in outcome for _, outcome, _ in rows)
+        if any(part.summary.skipped for part, _ in claims):
+            notes.append("This run leaves out some readings, under which an outcome may differ too.")
+        columns = {"Question" if ours else "Claim": 0.33, "Settings, and under other readings": 0.38, "Mean lead": 0.29}
+        listings += [Listing(title, " ".join(notes), columns, rows, [part.study.name for part, _ in claims])] * bool(
+            rows
+        )
+    return listings
 
 
 def _how_it_fares(standing: Standing) -> str:

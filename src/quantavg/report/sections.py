@@ -1,26 +1,19 @@
 """The report's contents as plain objects, which the HTML and LaTeX templates both print."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from quantavg.datasets.about import About
 from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
+from quantavg.report.captions import caption, departure_note
 from quantavg.report.extras import extras_note, marked_cells, widened
 from quantavg.report.grids import Grid, grid, text_grid
 from quantavg.results.cells import results_csv, to_csv
-from quantavg.results.exhibits import CellTable, Chart, Exhibit, Paper, Plot, PlotPanel, TextTable
+from quantavg.results.exhibits import CellTable, Exhibit, Paper, Plot, PlotPanel, TextTable
 from quantavg.verdicts.judgements import Judgement
 from quantavg.verdicts.overview import Row, overview_row
 from quantavg.verdicts.selection import Selection
 from quantavg.verdicts.tally import Tally
-
-STATUS = {
-    "original": "the paper's own",
-    "rebuilt": "ours, rebuilt from public sources",
-    "stand-in": "a STAND-IN",
-    "user": "your file",
-}
 
 
 @dataclass(frozen=True)
@@ -31,12 +24,18 @@ class Shown:
     grids: list[Grid]  # none for a figure
     csv: str
 
+    @property
+    def compares(self) -> bool:
+        """Whether it rests on the study's fits, and not on its data alone."""
+        return bool(self.exhibit.parts)
+
 
 @dataclass(frozen=True)
 class Section:
     study: Study
     summary: Summary
     shown: list[Shown]
+    withheld: str = ""  # why the exhibits that compare methods are not printed
 
     @property
     def notes(self) -> list[str]:
@@ -50,8 +49,14 @@ class Section:
         return note and f"{self.study.paper.authors}, {self.study.title}. {note}"
 
     def exhibits(self, *, extra: bool) -> list[Shown]:
-        """Those of its paper, or the others. A study without a paper has no others."""
-        return [shown for shown in self.shown if (shown.exhibit.extra and bool(self.study.parts)) == extra]
+        """The printed ones of its paper, or the others. A study without a paper has no others."""
+        printed = (shown for shown in self.shown if shown.exhibit.printed and not (self.withheld and shown.compares))
+        return [shown for shown in printed if (shown.exhibit.extra and bool(self.study.parts)) == extra]
+
+    @property
+    def unprinted(self) -> list[Shown]:
+        """The tables that are only in their files."""
+        return [shown for shown in self.shown if not shown.exhibit.printed and not self.withheld]
 
 
 @dataclass(frozen=True)
@@ -65,10 +70,9 @@ class Chapter:
 
 
 def overview(study: Study, summary: Summary, recorded: Mapping[tuple[str, str], str]) -> list[Row]:
-    """The study's rows on the first screen. `recorded` has the full run's findings, by study and part."""
-    # Rows that show another reading beside a published figure are left out.
-    cells = [cell for cell in summary.paper_rows if cell.published is None or cell.key in study.published]
-    results, tally = Selection(cells, summary.reading_rows), Tally.sum(summary.tallies.values())
+    """The study's rows at the head of its chapter. `recorded` has the full run's findings, by study and part."""
+    results = Selection(study.main_cells(summary.paper_rows), summary.reading_rows)
+    tally = Tally.sum(summary.tallies.values())
     return [
         overview_row(
             study.name,
@@ -81,43 +85,6 @@ def overview(study: Study, summary: Summary, recorded: Mapping[tuple[str, str], 
         )
         for part in study.parts
     ]
-
-
-def departure_note(study: Study, summary: Summary) -> str:
-    """A sentence on how the run departs from the study's design, if it does."""
-    whose = "the paper's" if study.paper.citation else "the usual"
-    listed = "; ".join(summary.departures)
-    return listed and f"This run departs from {whose} design: {listed}. What that touches is not judged."
-
-
-def _whose(about: About) -> str:
-    files = list(dict.fromkeys(record.origin for record in about.provenance if record.route == "file"))
-    if not files:
-        return STATUS[about.status]
-    yours = f"your file{'s' * (len(files) > 1)} {', '.join(files)}"
-    public = " and public sources" * any(record.route != "file" for record in about.provenance)
-    return yours if about.status == "user" else f"rebuilt from {yours}{public}"
-
-
-def _notes(exhibit: Exhibit, study: Study, summary: Summary) -> str:
-    sentences = [exhibit.note]
-    if (tally := summary.tallies.get(exhibit.key, Tally())).compared:
-        consistent = f", {tally.consistent} only consistent" if tally.consistent else ""
-        sentences.append(f"Of {tally.compared} numbers, {tally.reproduced} are reproduced{consistent}, and")
-        sentences.append(f"{tally.differs} differ (shaded)." if tally.differs else "none differs.")
-    if isinstance(exhibit, Chart):
-        sentences.append("Bars are two Monte Carlo standard errors each way.")
-    counts = [(part, summary.counts[part]) for part in exhibit.parts if part in summary.counts]
-    if counted := "; ".join(f"{part}: {text}" if len(counts) > 1 else text for part, text in counts):
-        sentences.append(f"From {counted}.")
-    if counted and study.scope.first_month and summary.settings.last_month is None:
-        sentences.append("The forecasts end with the last month for which every source has data.")
-    if summary.settings.thin_grids or summary.settings.few_designs:
-        sentences.append("A reduced grid of designs.")
-    if statuses := dict.fromkeys(_whose(summary.data[name]) for name in study.datasets or summary.data):
-        sentences.append(f"Data: {'; '.join(statuses)}.")
-    sentences.append(departure_note(study, summary))
-    return " ".join(filter(None, sentences))
 
 
 def _points_csv(panels: list[PlotPanel]) -> str:
@@ -140,7 +107,8 @@ def section(study: Study, summary: Summary) -> Section:
         labels = [cell.method for cell in cells]
         if isinstance(exhibit, Plot) and exhibit.key in summary.series:
             grids, csv = [], _points_csv(summary.series[exhibit.key])
-            labels = [layer.label for panel in summary.series[exhibit.key] for layer in panel.layers]
+            layers = [layer for panel in summary.series[exhibit.key] for layer in panel.layers]
+            labels = [name for layer in layers for name in (layer.x if layer.kind == "dots" else [layer.label])]
         elif isinstance(exhibit, TextTable) and (panels := summary.tables.get(exhibit.key)):
             lines = ([panel.title, *map(str, row)] for panel in panels for row in panel.rows)
             grids, csv = list(map(text_grid, panels)), to_csv(["setting", *panels[0].header], lines)
@@ -150,13 +118,26 @@ def section(study: Study, summary: Summary) -> Section:
             grids, csv = [], results_csv(cells)
         else:
             continue
-        notes = f"{_notes(exhibit, study, summary)} {extras_note(labels, summary)}".strip()
+        notes = f"{caption(exhibit, study, summary)} {extras_note(labels, summary)}".strip()
         shown.append(Shown(exhibit=exhibit, id=f"{study.name}_{exhibit.key}", notes=notes, grids=grids, csv=csv))
     return Section(study, summary, shown)
 
 
-def chapters(studies: Sequence[tuple[Study, Summary]]) -> list[Chapter]:
+def _withheld(study: Study, summary: Summary, scale: str) -> str:
+    """A paper's own tables are withheld only on stand-in data, and a smoke run prints all, to test the typesetting."""
+    if not summary.too_few or scale == "smoke" or study.paper.key == "own" or (study.parts and not summary.on_stand_in):
+        return ""
+    reason = f"With as few as {summary.too_few} forecasts or draws, its results would mean little, and are not printed."
+    if summary.on_stand_in:
+        return f"{reason} On the real data, “quantavg run --scale paper --study {study.name}” computes them."
+    if study.datasets and not summary.settings.thinned and study.scope.first_forecast:
+        return f"{reason} The data goes no further. They are in results.csv."
+    return f"{reason} The command “quantavg run --scale paper --study {study.name}” computes them in full."
+
+
+def chapters(studies: Sequence[tuple[Study, Summary]], scale: str) -> list[Chapter]:
     """One chapter for each paper. As in the papers, simulations come first."""
-    ordered = sorted(studies, key=lambda pair: bool(pair[0].datasets))
+    sections = [replace(section(*pair), withheld=_withheld(*pair, scale)) for pair in studies]
+    sections.sort(key=lambda part: not (part.study.parts and not part.study.datasets))
     papers = dict.fromkeys(study.paper for study, _ in studies)
-    return [Chapter(paper, [section(*pair) for pair in ordered if pair[0].paper == paper]) for paper in papers]
+    return [Chapter(paper, [part for part in sections if part.study.paper == paper]) for paper in papers]

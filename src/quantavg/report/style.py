@@ -20,6 +20,7 @@ STYLE: Any = {
     "legend.frameon": False,
     "text.parse_math": False,  # a column's name is text, whatever signs it has
     "savefig.dpi": 250,  # of the shades, which are the only pixels
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3
     "svg.hashsalt": "quantavg",
     "svg.fonttype": "none",
 }
@@ -30,8 +31,10 @@ _LOOKS = {
     "JMA": (_BLUE, "-"), "CSA": (_RED, "-"), "QMA": (_WINE, "-"), "LsoMA": (_RED, "-"), "LsoMA_L": (_RED, ":"),
     "SAIC": (_GREEN, "--"), "S-AIC": (_GREEN, "--"), "AIC": (_GREEN, ":"),
     "SBIC": (_ORANGE, "--"), "S-BIC": (_ORANGE, "--"), "BIC": (_ORANGE, ":"),
-    "QRIC": (_PINK, "-."), "CV": (_BLUE, ":"), "LsoCV": (_GREY, ":"), "JMA-W": (_SKY, "-."),
-    "L1QR": (_SKY, "--"), "L2QR": (_OLIVE, "-."), "BAG": (_GREY, "--"),
+    "QRIC": (_PINK, "-."), "CV": (_GREY, ":"), "LsoCV": (_GREY, ":"), "JMA-W": (_SKY, "-."),
+    "L1QR": (_SKY, "--"), "L2QR": (_OLIVE, "-."), "BAG": (_GREY, "--"), "QR": (_GREY, "-."),
+    "PSMAQP": (_PINK, "-"), "SMAQP": (_PINK, ":"), "Screened QMA": (_WINE, "--"), "GARCH": (_OLIVE, "-"),
+    "GBM": (_SKY, ":"), "COMBINED": (_GREY, "-"),
 }  # fmt: skip
 
 

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 Values = Any  # a list or an array
+FLOOR = -0.3  # the least value that dots show
 YEAR = "Year"  # as the label of an axis, it gives it whole years
 
 
@@ -12,7 +13,9 @@ YEAR = "Year"  # as the label of an axis, it gives it whole years
 class Layer:
     """One series in a panel."""
 
-    kind: Literal["line", "estimates", "points", "marks", "band", "bars", "named_bars", "levels", "divider", "shades"]
+    kind: Literal[
+        "line", "estimates", "points", "marks", "band", "bars", "named_bars", "levels", "divider", "shades", "dots"
+    ]
     x: Values = ()
     y: Values = ()
     label: str = ""
@@ -46,6 +49,9 @@ class Paper:
     citation: str
     summary: str
     method: str = ""  # the one that it proposes, spelled out and then abbreviated
+    idea: str = ""  # that method in a few plain words, for the first page
+    criterion: str = ""  # its equation, in the part of LaTeX that Matplotlib also draws
+    symbols: str = ""  # the equation in words
     choices: tuple[str, ...] = ()  # how the main reading fills what the text leaves open
 
 
@@ -59,6 +65,7 @@ class Exhibit:
     note: str = ""
     number: str = ""  # where the key does not give it
     extra: bool = False  # it is not in the paper, and stands among the results beyond the papers
+    printed: bool = True  # otherwise the report only names its CSV file
     parts: tuple[str, ...] = ("",)  # the designs whose counts the caption states
 
     @property
@@ -101,6 +108,7 @@ class Chart(Exhibit):
     metric: str = "relative_fpe"
     drawn_from: tuple[str, ...] = ()  # tables whose cells it shows
     methods: tuple[str, ...] = ()  # if not all
+    against: str = ""  # where the lines would coincide, the method whose value each is set against
     # In place of a grid, panels in rows of three: each one's title, measure and cells. Their x doubles at each step.
     panels: tuple[tuple[str, str, Mapping[str, tuple[object, ...]]], ...] = ()
 

@@ -106,3 +106,15 @@ def best_cells(cells: Iterable[Cell], *, published: bool = False) -> set[CellKey
     return {
         key for merits in settings.values() if len(merits) > 1 for key in merits if merits[key] == max(merits.values())
     }
+
+
+def by_mean_rank(cells: Iterable[Cell]) -> list[str]:
+    """The methods, best first, by their mean rank over the settings."""
+    settings: dict[CellKey, list[Cell]] = defaultdict(list)
+    for cell in cells:
+        settings[cell.key._replace(method="")].append(cell)
+    ranks = defaultdict(list)
+    for setting in settings.values():
+        for rank, cell in enumerate(sorted(setting, key=lambda cell: -float(merit(cell, np.array(cell.value))))):
+            ranks[cell.method].append(rank)
+    return sorted(ranks, key=lambda method: np.mean(ranks[method]))

@@ -200,6 +200,7 @@ class Claim:
             paper_met=published.met,
             paper_settings=published.of,
             effect=effect,
+            in_points=self.metric in SHARES,
             rebuilt=data in ON_DATA,
             reduced=reduced,
         )

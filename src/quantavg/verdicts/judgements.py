@@ -38,6 +38,7 @@ class Judgement:
     paper_met: int = 0
     paper_settings: int = 0  # zero if the paper prints no figures
     effect: Effect | None = None
+    in_points: bool = False  # its lead is in points of R² or of a share, and not in percent of an error
     rebuilt: bool = False  # it rests on data that is not the authors'
     reduced: bool = False  # it rests on fewer designs, draws or months than the full run has
     variations: tuple[Variation, ...] = ()  # one for each reading that changes its cells

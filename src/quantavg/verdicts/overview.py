@@ -1,4 +1,4 @@
-"""The report's first screen, and `overview.csv`: a row for each study, whose finding its results must bear out."""
+"""The head of each chapter, and `overview.csv`: a row for each study, whose finding its results must bear out."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass, fields
@@ -31,11 +31,12 @@ class Sentence(NamedTuple):
 
 @dataclass(frozen=True)
 class Part:
-    """A study, or a part of one, that has a row on the first screen."""
+    """A study, or a part of one, that has a row at the head of its chapter."""
 
     name: str  # such as "wages"
     best: Claim  # that the paper's method is best of all in its tables or figures
     sentences: tuple[Callable[[Selection], Sentence], ...]
+    headline: Callable[[Selection], Sentence]  # a few plain words, for the first page
     data: str = "simulated"  # the status of the data that the sentences speak of
 
 
@@ -55,7 +56,7 @@ class Row:
     paper_settings: int | None
     finding: str
 
-    def texts(self, authors: str, *, plotted: bool) -> list[str]:
+    def texts(self, *, plotted: bool) -> list[str]:
         """What stands under each heading of `HEADER`. `plotted` says that the paper has only charts."""
         numbers = (
             f"{self.reproduced:,} of {self.published:,}"
@@ -72,7 +73,7 @@ class Row:
             best += f"; paper: {self.paper_best}{among}"
         elif self.settings and self.data == "simulated":
             best += "; paper: plotted"
-        return [f"{authors}, {self.part}", DATA[self.data], numbers, best, self.finding]
+        return [self.part.capitalize(), DATA[self.data], numbers, best, self.finding]
 
 
 COLUMNS = tuple(column.name for column in fields(Row))
@@ -110,7 +111,7 @@ def overview_row(
     recorded: str = "",
     departed: bool = False,
 ) -> Row:
-    """A part's row of the first screen. A reduced run, or one on stand-in data, quotes the `recorded` finding."""
+    """A part's row. A reduced run, or one on stand-in data, quotes the `recorded` finding."""
     data = results.cells[0].data
     ours, paper = part.best.count(results.cells), part.best.published_count(results.cells)
     reduced = [claim for claim in claims if claim.reduced and claim.exhibit in part.best.exhibits]

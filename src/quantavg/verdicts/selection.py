@@ -46,6 +46,10 @@ class Selection:
         self.count(claim, published=published)
         return claim.leads(self.cells, published=published)[0][0]
 
+    def most(self, claim: Claim, *, published: bool = False) -> bool:
+        """Whether the claim is met in more than half of its settings."""
+        return self.count(claim, published=published).share > 0.5
+
     @property
     def differing(self) -> int:
         """How many are outside the tolerance."""

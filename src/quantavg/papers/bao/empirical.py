@@ -12,6 +12,7 @@ from quantavg.papers.bao import claims, findings, readings
 from quantavg.papers.bao.paper import PAPER
 from quantavg.papers.common import samples
 from quantavg.papers.common.series import history_exhibits, history_plots, series_cells
+from quantavg.papers.lu_su.empirical import STOCK_DESIGN
 from quantavg.results.cells import Cell
 from quantavg.results.exhibits import CellTable, TablePanel, TextTable
 from quantavg.results.labels import value_name
@@ -74,6 +75,11 @@ STUDIES = (
         title="Excess stock returns",
         datasets=("macro",),
         scope=SCOPE,
+        described=(
+            "Each month's excess return on the S&P 500, from 1994 to August 2021, is forecast from a rolling window "
+            "of earlier months, by twelve nested models.",
+            STOCK_DESIGN[1],
+        ),
         list_designs=_designs,
         cells=_cells,
         exhibits=(

@@ -1,4 +1,4 @@
-"""What the first screen says of each study, and when that is true."""
+"""What the report says of each study, in its chapter and on the first page, and when that is true."""
 
 from quantavg.papers.bao import claims
 from quantavg.papers.bao.readings import CRITERION_TUNING
@@ -46,5 +46,20 @@ def _printed_gain(results: Selection) -> Sentence:
     )
 
 
-STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _other_tuning), data="rebuilt")
-SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _printed_gain))
+def _stock_headline(results: Selection) -> Sentence:
+    history = claims.BEATS_HISTORY
+    return Sentence(
+        "Stock returns: mostly the best average, as published, but, unlike there, worse than using no predictor.",
+        true_if=results.most(claims.STOCK_BEST) and results.most(history, published=True) and not results.most(history),
+    )
+
+
+def _simulation_headline(results: Selection) -> Sentence:
+    return Sentence(
+        "Level with JMA, or behind it; the paper has it ahead.",
+        true_if=abs(results.lead(claims.BEATS_JMA)) < 0.5 and results.lead(claims.APPENDIX) < 0,
+    )
+
+
+STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _other_tuning), _stock_headline, data="rebuilt")
+SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _printed_gain), _simulation_headline)

@@ -110,7 +110,8 @@ NOTE = (
     "as Gao's theorems do themselves. CV and LsoCV select one model, and are divided by the same best loss. The "
     "processes are each paper's first, with normal errors and at the median. CSA draws 20 subsets of a size, and uses "
     "ten folds. Expected losses are in closed form, over the training rows (Bao, Gao) or over 4,000 new ones, with the "
-    "best weights found on 4,000 others. A simulation illustrates a theorem, and proves nothing."
+    "best weights found on 4,000 others. In Gao's processes the largest candidate has all the true regressors, so the "
+    "best loss is itself small. A simulation illustrates a theorem, and proves nothing."
 )
 _TITLES = {key: theorem.name for key, theorem in THEOREMS.items()} | {"tu": "Tu's Theorem 2"}
 _PANELS = [(key, metric) for metric in ("theorem_ratio", "excess_ratio") for key in ("lu_su", "lee_shin", "bao")]

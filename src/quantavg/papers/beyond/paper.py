@@ -7,6 +7,6 @@ PAPER = Paper(
     authors="Beyond the papers",
     citation="",
     summary="Each paper compares its method with its own choice of rivals, on its own years. These studies put all the "
-    "quantile methods under one protocol, carry the forecasts on to the newest data, and vary how the stock "
-    "predictors are dated and defined. Nothing here has a published counterpart.",
+    "quantile methods under one protocol, carry the forecasts on to the newest data, vary how the stock predictors "
+    "are dated, illustrate the theorems, and run Bao's screening. Nothing here has a published counterpart.",
 )

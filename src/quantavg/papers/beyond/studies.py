@@ -20,7 +20,8 @@ from quantavg.papers.lee_shin.empirical import FOREST
 from quantavg.papers.lu_su import empirical as lu_su
 from quantavg.readers.dates.forms import month_label
 from quantavg.results.cells import Cell
-from quantavg.results.exhibits import CellTable
+from quantavg.results.exhibits import FLOOR, CellTable, Layer, Plot, PlotPanel
+from quantavg.results.labels import by_mean_rank, value_name
 from quantavg.verdicts.departures import Scope
 
 _SCOPES = {"stock": lu_su.STOCK_SCOPE, "macro": bao.SCOPE, "cpi": gao.SCOPE}
@@ -47,6 +48,16 @@ def _r2_cells(outcome: Outcome, exhibit: str) -> Iterator[Cell]:
             yield result.cell(exhibit, "r2", samples.split_r2(result, protocol.test_ratio))
     for backtest in outcome.backtests:
         yield from (score(backtest, exhibit, method, "r2") for method in backtest.methods)
+
+
+def _league_panels(outcome: Outcome) -> dict[str, list[PlotPanel]]:
+    cells = list(_r2_cells(outcome, "league"))
+    order, panels = by_mean_rank(cells), []
+    for design in outcome.designs:
+        values = {(cell.quantile, cell.method): cell.value for cell in cells if cell.design == design.label}
+        dots = (Layer("dots", order, [values[q, name] for name in order], f"τ = {q:g}") for q in design.quantiles)
+        panels.append(PlotPanel(title=value_name("dataset", design.part), xlabel="R²", layers=list(dots)))
+    return {"league_picture": panels}
 
 
 def _recent_cells(outcome: Outcome) -> Iterator[Cell]:
@@ -94,7 +105,17 @@ STUDIES = (
         scope=Scope(windows=(120,), quantiles=(0.05, 0.5, 0.95)),
         list_designs=_all_methods,
         cells=lambda outcome: _r2_cells(outcome, "league"),
+        series=_league_panels,
         exhibits=(
+            Plot(
+                "league_picture",
+                "The methods in the order of their mean rank",
+                note=f"Further right is better. A triangle at the left edge stands for an R² below {FLOOR:g}.".replace(
+                    "-", "−"
+                ),
+                across=5,
+                parts=("league",),  # no design has that part, so the counts are left to the table
+            ),
             CellTable(
                 "league",
                 "Out-of-sample R² on each data set",

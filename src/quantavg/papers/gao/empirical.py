@@ -98,6 +98,10 @@ STUDIES = (
         title="China's consumer prices",
         datasets=("cpi",),
         scope=SCOPE,
+        described=(
+            "China's inflation, from 2000 to 2014, is forecast one month ahead from a rolling window of T months. The "
+            "models are linear in one to five lags, with a spline in the thirteenth.",
+        ),
         list_designs=designs,
         cells=_cells,
         exhibits=(
@@ -117,13 +121,14 @@ STUDIES = (
                 panels=("window",),
                 digits=4,
                 brackets={metric: f"{metric}_se" for metric in ("mean_squared_error", "median_squared_error")},
-                note="Standard errors are in brackets. Benchmark, which is not in the paper, is last month's value.",
+                note="Benchmark, which is not in the paper, is last month's value.",
             ),
             Plot(
                 "figure_6",
                 "Predictions by LsoMA and JMA",
                 note="Left of the dotted line are the first window's fitted values, which are no forecasts. Right of "
-                "it are one-month forecasts.",
+                "it are one-month forecasts. JMA's line would cover LsoMA's, so the right panels show the difference.",
+                across=2,
             ),
             *HISTORY,
             MEAN_TESTS,

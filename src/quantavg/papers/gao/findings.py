@@ -1,11 +1,12 @@
-"""What the first screen says of each study, and when that is true."""
+"""What the report says of each study, in its chapter and on the first page, and when that is true."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from quantavg.papers.gao import claims
 from quantavg.papers.gao.readings import DIFFERENCE_SPLINES
 from quantavg.verdicts.overview import Part, Sentence
-from quantavg.verdicts.selection import Selection
+from quantavg.verdicts.selection import NotRun, Selection
 
 _SIX_RIVALS = replace(claims.CPI_BEST, rivals=("AIC", "BIC", "LsoCV", "S-AIC", "S-BIC", "JMA"))
 
@@ -70,6 +71,24 @@ def _other_splines(results: Selection) -> Sentence:
     )
 
 
-CPI = Part("consumer prices", claims.CPI_BEST, (_means, _last_month, _medians), data="rebuilt")
-PANELS = Part("simulated panels", claims.PANEL_BEST, (_panels, _covariance))
-TIME_SERIES = Part("simulated time series", claims.SERIES_BEST, (_series, _other_splines))
+def _cpi_headline(results: Selection) -> Sentence:
+    text = "Consumer prices: slightly ahead by the mean error, but not by the median"
+    with suppress(NotRun):
+        text += "; last month's value mostly does better" * (not results.most(claims.BEATS_LAST_MONTH))
+    return Sentence(
+        f"{text}.",
+        true_if=results.most(_SIX_RIVALS) and results.lead(_SIX_RIVALS) < 5 and not results.most(claims.CPI_MEDIAN),
+    )
+
+
+def _panel_headline(results: Selection) -> Sentence:
+    return Sentence("Panels: mostly best, as published.", true_if=results.most(claims.PANEL_BEST))
+
+
+def _series_headline(results: Selection) -> Sentence:
+    return Sentence("Time series: level with its rivals; the paper has it ahead.", true_if=_series(results).true_if)
+
+
+CPI = Part("consumer prices", claims.CPI_BEST, (_means, _last_month, _medians), _cpi_headline, data="rebuilt")
+PANELS = Part("simulated panels", claims.PANEL_BEST, (_panels, _covariance), _panel_headline)
+TIME_SERIES = Part("simulated time series", claims.SERIES_BEST, (_series, _other_splines), _series_headline)

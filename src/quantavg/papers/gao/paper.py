@@ -6,8 +6,12 @@ PAPER = Paper(
     key="gao",
     authors="Gao, Zhang, Wang and Zou",
     method="leave-subject-out model averaging (LsoMA)",
+    idea="leaving out whole subjects (LsoMA)",
+    criterion=r"\hat{w} = \arg\min_{w_s \geq 0,\ \Sigma w_s = 1}\ \sum_{i=1}^{n} "
+    r"\left\Vert Y_i - \sum_{s=1}^{S} w_s\, \hat{\mu}_{i(s),-i} \right\Vert^2",
+    symbols="Y holds the outcomes of subject i, and μ model s's predictions of them from a fit without that subject.",
     citation="Gao, Y., Zhang, X., Wang, S. and Zou, G. (2016). Model averaging based on leave-subject-out "
-    "cross-validation. Journal of Econometrics.",
+    "cross-validation. Journal of Econometrics 192, 139–151.",
     summary="Leave-subject-out model averaging (LsoMA) weights partially linear mean regressions so as to minimise the "
     "squared error of predicting each subject from the others; in a time series, a subject is a block of "
     "neighbouring periods. LsoMA_L averages linear models only. The rivals choose one model by AIC, BIC or "

@@ -17,7 +17,7 @@ from quantavg.results.exhibits import YEAR, Layer, PlotPanel
 from quantavg.stats.autocorrelation import partial_autocorrelations
 
 
-def _forecast_panel(outcome: Outcome, design: Design, actual: Layer) -> PlotPanel:
+def _window_panels(outcome: Outcome, design: Design, actual: Layer) -> list[PlotPanel]:
     """The first window's fitted values, and then the forecasts."""
     windows = design.protocol
     assert isinstance(windows, RollingWindows)
@@ -27,20 +27,22 @@ def _forecast_panel(outcome: Outcome, design: Design, actual: Layer) -> PlotPane
     (fits,) = fit_method(family, replace(sample, X_new=sample.X), quantiles=(None,), seed=0)
     years = np.append(windows.periods[windows.periods < first][-windows.window :], windows.tasks) / 12
     layers = [actual, Layer("divider", x=[(first - 0.5) / 12])]
-    for name in ("LsoMA", "JMA"):
-        fitted = fits[family.labels.index(name)].predictions
-        layers.append(
-            Layer("line", years, np.append(fitted, outcome.scores.at(design, None)[name]["prediction"]), name)
-        )
+    ours, jma = (
+        np.append(fits[family.labels.index(name)].predictions, outcome.scores.at(design, None)[name]["prediction"])
+        for name in ("LsoMA", "JMA")
+    )
+    apart = [layers[1], Layer("levels", y=[0]), Layer("line", years, jma - ours, "JMA")]
+    layers.append(Layer("line", years, ours, "LsoMA"))
     for extra in (method.name for method in design.methods if method.kind in ("extra", "handed_in")):
         forecasts = outcome.scores.at(design, None)[extra]["prediction"]
         layers.append(Layer("line", np.array(windows.tasks) / 12, forecasts, extra))
-    return PlotPanel(title=f"T = {design.label['window']}", xlabel=YEAR, ylabel="Percent", layers=layers)
+    panel = PlotPanel(title=f"T = {design.label['window']}", xlabel=YEAR, ylabel="Percent", layers=layers)
+    return [panel, replace(panel, ylabel="JMA less LsoMA", layers=apart)]
 
 
 def _forecast_panels(outcome: Outcome, series: pd.Series) -> list[PlotPanel]:
     actual = Layer("points", series.index.to_numpy() / 12, series.to_numpy(), "Actual")
-    return [_forecast_panel(outcome, design, actual) for design in outcome.designs]
+    return [panel for design in outcome.designs for panel in _window_panels(outcome, design, actual)]
 
 
 def _lag_panels(y: Floats) -> list[PlotPanel]:

@@ -57,12 +57,18 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
 
 
 _over_phi = partial(Chart, x="phi", down="rho_root_T", across="T", metric="msfe")
-_series = partial(_over_phi, methods=AVERAGES, parts=("time_series",))
+_series = partial(_over_phi, methods=AVERAGES, against="LsoMA", parts=("time_series",))
 STUDIES = (
     Study(
         name="gao_simulation",
         paper=PAPER,
         title="Simulations",
+        described=(
+            "Panels: n subjects are seen five times each, with errors of correlation ρ. y is a curve in one regressor, "
+            "and linear in three. The risk is relative to that of the best single model, so lower is better.",
+            "Time series: T periods of a series that is a curve in its first lag and linear in three more, with "
+            "coefficients that fall by φ. Its errors have the autocorrelation ρ.",
+        ),
         list_designs=_designs,
         cells=_cells,
         exhibits=(

@@ -67,7 +67,7 @@ _table = partial(
     CellTable,
     columns=("metric", "method"),
     brackets={"r2": "rank"},
-    note="In brackets is the rank among the five methods. k is the size of subset that CSA chooses.",
+    note="k is the size of subset that CSA chooses.",
 )
 STUDIES = (
     Study(
@@ -76,6 +76,7 @@ STUDIES = (
         title="Excess stock returns",
         datasets=("stock",),
         scope=lu_su.STOCK_SCOPE,
+        described=lu_su.STOCK_DESIGN,
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
@@ -98,6 +99,7 @@ STUDIES = (
         title="Wages",
         datasets=("wage",),
         scope=lu_su.WAGE_SCOPE,
+        described=lu_su.WAGE_DESIGN,
         list_designs=_wage_designs,
         cells=_wage_cells,
         exhibits=(_table("table_9", "Out-of-sample R² for the log wage", rows=("quantile", "n")),),

@@ -1,4 +1,4 @@
-"""What the first screen says of each study, and when that is true."""
+"""What the report says of each study, in its chapter and on the first page, and when that is true."""
 
 from dataclasses import replace
 from statistics import fmean
@@ -10,6 +10,7 @@ from quantavg.verdicts.overview import Part, Sentence
 from quantavg.verdicts.selection import Selection
 
 PENALISED = ("L1QR", "L2QR")
+_WINS_MOST = replace(claims.SIMULATION_BEST, metric="winning_ratio")
 
 
 def _stock(results: Selection) -> Sentence:
@@ -67,11 +68,42 @@ def _simulations(results: Selection) -> Sentence:
 def _ten_folds(results: Selection) -> Sentence:
     best = results.under(TEN_FOLDS.name).count(claims.SIMULATION_BEST)
     return Sentence(
-        f"With ten folds throughout (found afterwards), CSA is best in {best}.",
+        f"With ten folds throughout (found afterwards), its mean error is the lowest in {best}.",
         true_if=best.met > results.count(claims.SIMULATION_BEST).met,
     )
 
 
-STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _same_month), data="rebuilt")
-WAGE = Part("wages", claims.WAGE_BEST, (_wages,), data="original")
-SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _ten_folds))
+def _wins(results: Selection) -> Sentence:
+    ours, paper = results.count(_WINS_MOST), results.count(_WINS_MOST, published=True)
+    return Sentence(
+        f"By the paper's own winning ratio, CSA wins most often in {ours} settings (published: {paper}).",
+        true_if=min(ours.share, paper.share) > 0.5,
+    )
+
+
+def _stock_headline(results: Selection) -> Sentence:
+    lasso = replace(claims.STOCK_BEST, method="L1QR")
+    return Sentence(
+        "Stock returns: beats JMA at 5%, as published, but the lasso is best.",
+        true_if=results.most(claims.BEATS_JMA)
+        and results.most(claims.BEATS_JMA, published=True)
+        and results.most(lasso),
+    )
+
+
+def _wage_headline(results: Selection) -> Sentence:
+    counts = results.count(claims.BEATS_THREE), results.count(claims.BEATS_THREE, published=True)
+    return Sentence("Wages: beats JMA, as published.", true_if=all(count.share == 1 for count in counts))
+
+
+def _simulation_headline(results: Selection) -> Sentence:
+    closer = results.count(claims.SIMULATION_BEST).share < results.count(claims.SIMULATION_BEST, published=True).share
+    return Sentence(
+        "Wins most often, as published, though its rivals come closer.",
+        true_if=_wins(results).true_if and closer,
+    )
+
+
+STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _same_month), _stock_headline, data="rebuilt")
+WAGE = Part("wages", claims.WAGE_BEST, (_wages,), _wage_headline, data="original")
+SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _wins, _ten_folds), _simulation_headline)

@@ -100,12 +100,19 @@ _REPEATED_ROW = (
 _blocks = partial(CellTable, brackets={"fpe": "fpe_sd"})
 _table = partial(_blocks, panels=("metric",), columns=("n", "method"), parts=("misspecified",))
 _signal = partial(_blocks, panels=("n", "metric"), rows=("K",), parts=("correctly_specified",))
-_chart = partial(Chart, metric="fpe", parts=("misspecified",))
+_chart = partial(Chart, metric="fpe", against="CSA", parts=("misspecified",))
 STUDIES = (
     Study(
         name="lee_shin_simulation",
         paper=PAPER,
         title="Simulations",
+        described=(
+            "Tables 1 to 4: y is linear in 1,000 normal regressors with correlation ρ and coefficients 1/j, of which "
+            "the first few are observed. R² is the strength of the signal, and n the sample's size.",
+            "Tables 5 to 7: all K regressors are observed, and their coefficients fall, are equal, or are mostly zero.",
+            "FPE, the final prediction error, is the mean check loss on new rows. The winning ratio is the share of "
+            "draws in which a method is best, and the loss to CSA the share in which CSA beats it.",
+        ),
         list_designs=_designs,
         cells=_cells,
         exhibits=(

@@ -46,13 +46,14 @@ _simulation = partial(
 )
 SIMULATION_BEST = _simulation("Simulations: JMA has the lowest error")
 SIMULATION_TAIL = _simulation("Simulations: JMA has the lowest error at τ = 0.05", where=TAIL)
+BEATS_SELECTION = _simulation(
+    "Simulations: averaging always beats selection by the same criterion",
+    rivals=("CV",),
+    pairs={"SAIC": "AIC", "SBIC": "BIC"},
+    source="footnote 8",
+)
 SIMULATION = (
     SIMULATION_TAIL,
     _simulation("Simulations: JMA has the lowest error in DGP 2 at the median", exhibits=("figure_2",), where=MEDIAN),
-    _simulation(
-        "Simulations: averaging always beats selection by the same criterion",
-        rivals=("CV",),
-        pairs={"SAIC": "AIC", "SBIC": "BIC"},
-        source="footnote 8",
-    ),
+    BEATS_SELECTION,
 )

@@ -23,6 +23,16 @@ STOCK_SCOPE = Scope(
 )
 WAGE_SCOPE = Scope(sizes=(50, 100, 150, 200), quantiles=(0.05, 0.5))
 SPLITS = 200
+STOCK_DESIGN = (
+    "Each month's excess return on the S&P 500, from 1950 to 2005, is forecast from a rolling window of earlier months "
+    "and twelve predictors.",
+    "R² is the share of the historical quantile's check loss that a method saves; that benchmark uses no predictor. "
+    "The violation rate is the share of returns below the forecast, and should be τ.",
+)
+WAGE_DESIGN = (
+    "Of 526 workers in 1976, n are drawn to train on, and the others' wages are predicted from ten regressors. R² is "
+    "the share of the training quantile's check loss that a method saves, on average over the splits.",
+)
 STOCK_GAP = "We did not find the authors' stock file, and Lu and Su's Table 1 shows that ours is not the same."
 WAGE_GAP = "We found no cause. All methods share the same splits, so their Monte Carlo errors move together."
 _SPANS = {method.name: "Model selection" if method.kind == "single" else "Model averaging" for method in METHODS}
@@ -59,6 +69,7 @@ STUDIES = (
         title="Excess stock returns",
         datasets=("stock",),
         scope=STOCK_SCOPE,
+        described=STOCK_DESIGN,
         list_designs=_stock_designs,
         cells=_stock_cells,
         exhibits=(
@@ -83,6 +94,7 @@ STUDIES = (
         title="Wages",
         datasets=("wage",),
         scope=WAGE_SCOPE,
+        described=WAGE_DESIGN,
         list_designs=_wage_designs,
         cells=_wage_cells,
         exhibits=(

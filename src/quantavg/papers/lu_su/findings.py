@@ -1,4 +1,4 @@
-"""What the first screen says of each study, and when that is true."""
+"""What the report says of each study, in its chapter and on the first page, and when that is true."""
 
 from quantavg.papers.lu_su import claims
 from quantavg.papers.lu_su.readings import SAME_MONTH
@@ -50,6 +50,33 @@ def _simulations(results: Selection) -> Sentence:
     )
 
 
-STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _same_month), data="rebuilt")
-WAGE = Part("wages", claims.WAGE_BEST, (_wages,), data="original")
-SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations,))
+def _without_outliers(results: Selection) -> Sentence:
+    others = tuple(key for key in claims.SIMULATION_TAIL.exhibits if not key.endswith("2"))
+    whole, rest = results.lead(claims.SIMULATION_TAIL), results(exhibit=others).lead(claims.SIMULATION_TAIL)
+    return Sentence(
+        f"Its mean lead at 5% is {whole:.0f}%, or {rest:.0f}% without DGP 2, whose losses have outliers.",
+        true_if=whole > rest > 0,
+    )
+
+
+def _stock_headline(results: Selection) -> Sentence:
+    tail, median = claims.STOCK_TAIL, claims.STOCK_MEDIAN
+    return Sentence(
+        "Stock returns: ahead of its rivals at 5%, as published, but not at the median.",
+        true_if=results.most(tail) and results.most(tail, published=True) and not results.most(median),
+    )
+
+
+def _wage_headline(results: Selection) -> Sentence:
+    counts = results.count(claims.WAGE_TAIL), results.count(claims.WAGE_TAIL, published=True)
+    return Sentence("Wages: best at 5%, as published.", true_if=all(count.share == 1 for count in counts))
+
+
+def _simulation_headline(results: Selection) -> Sentence:
+    share = results.count(claims.SIMULATION_TAIL).share
+    return Sentence("Best at the 5% quantile in nearly every design, as published.", true_if=share >= 0.95)
+
+
+STOCK = Part("stock returns", claims.STOCK_BEST, (_stock, _same_month), _stock_headline, data="rebuilt")
+WAGE = Part("wages", claims.WAGE_BEST, (_wages,), _wage_headline, data="original")
+SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _without_outliers), _simulation_headline)

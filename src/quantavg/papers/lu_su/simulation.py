@@ -75,6 +75,14 @@ STUDIES = (
         name="lu_su_simulation",
         paper=PAPER,
         title="Simulations",
+        described=(
+            "DGP 1: y is linear in 1,000 normal regressors with coefficients 1/j, of which the first few are observed.",
+            "DGP 2: y is a logistic curve of one skewed regressor, approximated by Hermite terms.",
+            "DGP 3: y is linear in χ² regressors, and its errors are skewed.",
+            "DGP 4: each regressor enters through the normal distribution function.",
+            "In each, n is the sample's size and R² the strength of the signal. Heteroskedastic errors spread with "
+            "the regressors. The FPE is normalised by that of the best single model, so lower is better.",
+        ),
         list_designs=_designs,
         cells=_cells,
         exhibits=tuple(_charts()),

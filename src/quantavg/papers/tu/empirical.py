@@ -66,7 +66,9 @@ def _designs(context: Context) -> Iterator[Design]:
 def _selection_cells(result: Result, predictors: list[str]) -> Iterator[Cell]:
     """Whether each predictor's curve has a weight in the whole sample, and how often in the bootstrap samples."""
     for name, selected in zip(predictors, 1.0 * (result[WEIGHTS][..., 0] != 0).T, strict=True):
-        values = {"selected": selected[0], "dropped": 1 - selected[0], "selection_share": selected[1:].mean()}
+        values = {"selected": selected[0], "dropped": 1 - selected[0]}
+        if len(selected) > 1:
+            values["selection_share"] = selected[1:].mean()
         for metric, value in values.items():
             yield result.cell("selection", metric, value, design={"variable": name})
 
@@ -92,6 +94,9 @@ STUDIES = (
         title="Body fat",
         datasets=("bodyfat",),
         scope=Scope(sizes=(150, 200), quantiles=(0.25, 0.5, 0.75)),
+        described=(
+            "Of 252 men, n are drawn to train on, and the others' share of body fat is predicted from 13 measurements.",
+        ),
         list_designs=_designs,
         cells=_cells,
         exhibits=(
@@ -111,7 +116,7 @@ STUDIES = (
             ),
             CellTable(
                 "table_8",
-                "Weights at the median, with bootstrap standard deviations in brackets",
+                "Weights at the median, with their bootstrap standard deviations",
                 note="w0 is the intercept; w1 to w13 follow the order of Table 6.",
                 rows=("term",),
                 only={"method": LABELS},

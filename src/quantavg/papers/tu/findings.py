@@ -1,11 +1,12 @@
-"""What the first screen says of each study, and when that is true."""
+"""What the report says of each study, in its chapter and on the first page, and when that is true."""
 
 import math
+from contextlib import suppress
 
 from quantavg.papers.tu import claims
 from quantavg.papers.tu.readings import END_LINES, REVERSED, SIMULATION_ACCOUNT
 from quantavg.verdicts.overview import Part, Sentence
-from quantavg.verdicts.selection import Selection
+from quantavg.verdicts.selection import NotRun, Selection
 
 
 def _bodyfat(results: Selection) -> Sentence:
@@ -52,5 +53,19 @@ def _account(results: Selection) -> Sentence:
     )
 
 
-BODYFAT = Part("body fat", claims.BODYFAT_BEST, (_bodyfat, _end_lines), data="original")
-SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _account))
+def _bodyfat_headline(results: Selection) -> Sentence:
+    best = claims.BODYFAT_BEST
+    behind = results.most(best, published=True) and not results.most(best) and -10 < results.lead(best) < 0
+    text = "Body fat: slightly behind its rivals, unlike in the paper"
+    with suppress(NotRun):
+        text += ", which leaves open a choice that decides this" * results.under(END_LINES.name).most(best)
+    return Sentence(f"{text}.", true_if=behind)
+
+
+def _simulation_headline(results: Selection) -> Sentence:
+    best = claims.SIMULATION_BEST
+    return Sentence("Mostly best, as published.", true_if=results.most(best) and results.most(best, published=True))
+
+
+BODYFAT = Part("body fat", claims.BODYFAT_BEST, (_bodyfat, _end_lines), _bodyfat_headline, data="original")
+SIMULATION = Part("simulations", claims.SIMULATION_BEST, (_simulations, _account), _simulation_headline)

@@ -1,6 +1,7 @@
 """Tu, Yang and Guo, section 4.1."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -72,7 +73,14 @@ STUDIES = (
         name="tu_simulation",
         paper=PAPER,
         title="Simulations",
-        list_designs=_designs,
+        described=(
+            "Example 1: y is a sum of curves in four of √n independent predictors, with normal, t(3) or mixed errors.",
+            "Example 2: the same with other curves, and correlated predictors.",
+            "Example 3: five predictors matter, and one of them changes the shape of y's distribution.",
+            "C and IC count the weights that are correctly and incorrectly zero, and CF is the share of draws in which "
+            "exactly the right ones are. MEE is the mean error in estimating the true quantile.",
+        ),
+        list_designs=lambda context: (replace(design, count_inferred=True) for design in _designs(context)),
         cells=_cells,
         exhibits=(
             _table("table_1", "Example 1 at τ = 0.5", parts=("example_1",)),
