@@ -11,6 +11,7 @@ from quantavg.evaluation.replication import judged_summary
 from quantavg.papers.beyond import wide
 from quantavg.papers.registry import STUDIES
 from quantavg.report.sections import section
+from quantavg.report.typesetting import settings
 from quantavg.verdicts.published import published_figures
 
 
@@ -38,7 +39,7 @@ def test_every_study_fills_its_exhibits(name, folder):
     assert all(part.csv.count("\n") > 1 for part in shown)
     assert {row["exhibit"] for row in rows} <= {"seeds", *(part.exhibit.key for part in shown)}
     for part in shown:
-        assert not study_prints(planned.study, part) or [len(grid.pages) for grid in part.grids] == [1]
+        assert not study_prints(planned.study, part) or [len(settings(grid)) for grid in part.grids] == [1]
     assert all(claim.reason != "no setting was run" for claim in summary.claims)
     if stand_in := [row for row in rows if row["data"] == "stand-in"]:
         assert {row["verdict"] for row in stand_in} == {"not comparable"}

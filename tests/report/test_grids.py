@@ -7,6 +7,7 @@ import pytest
 from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.report.grids import grid
+from quantavg.report.typesetting import pieces, settings
 from quantavg.results.cells import read_results
 
 TABLES = [(name, key) for name, study in STUDIES.items() for key in dict.fromkeys(k.exhibit for k in study.published)]
@@ -25,7 +26,8 @@ def laid_out(cells, study, key):
 @pytest.mark.parametrize(("study", "key"), TABLES)
 def test_a_table_is_one_piece_with_every_published_figure_once_and_its_differences_shaded(cells, study, key):
     table = laid_out(cells, study, key)
-    assert table.pages == [table]
+    (setting,) = settings(table)
+    assert setting.size >= 7 and not setting.turned
     lines = [line for _, lines in table.blocks for line in lines]
     beside = table.headers[-1][-1][0] == "Paper"
     printed = [entry for line in lines for entry in (line.entries[1:] if beside else line.entries * line.published)]
@@ -55,6 +57,6 @@ def test_the_best_is_marked_in_our_line_and_in_the_papers(cells):
 def test_a_table_too_long_for_a_page_keeps_every_line(cells):
     table = laid_out(cells, "lu_su_wage", "table_5")
     lines = table.blocks[0][1] * 10
-    pages = replace(table, blocks=[("", lines)]).pages
+    pages = pieces(replace(table, blocks=[("", lines)]), most=60)
     assert len(pages) == 3
     assert [line for page in pages for line in page.blocks[0][1]] == lines

@@ -28,4 +28,5 @@ class About:
     status: str  # original, rebuilt, stand-in, user, or unavailable for an empty table
     notes: tuple[str, ...] = ()
     provenance: tuple[SourceRecord, ...] = ()
+    wanted: tuple[SourceRecord, ...] = ()  # the sources in whose place a stand-in is used
     variables: Mapping[str, str] = field(default_factory=dict)

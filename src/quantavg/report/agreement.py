@@ -21,6 +21,7 @@ LOWEST = -1.0  # a published R² below it, and below all of ours, is drawn at th
 VERDICT_LOOKS: dict[str, dict[str, Any]] = {
     "Within tolerance": {"marker": "o", "color": COLOURS[0], "markersize": 3, "linestyle": "", "alpha": 0.8},
     "Differs": {"marker": "x", "color": COLOURS[1], "markersize": 3.5, "linestyle": "", "markeredgewidth": 0.8},
+    "Further left": {"marker": "<", "color": COLOURS[1], "markersize": 3.5, "linestyle": "", "fillstyle": "none"},
 }
 
 
@@ -41,13 +42,13 @@ def agreement_figure(study: Study, summary: Summary) -> Figure:
         figure.text(0.5, 0.5, "This run has no number with a published counterpart.", ha="center")
         return figure
     for at, (metric, _) in enumerate(differing.most_common(MEASURES), 1):
-        axes = figure.add_subplot(1, min(len(differing), MEASURES), at, box_aspect=0.8)
+        axes = figure.add_subplot(1, min(len(differing), MEASURES), at, box_aspect=0.65)
         for (label, drawn), colour, marker in zip(series.items(), COLOURS, "o+", strict=False):
             points = np.reshape([(cell.figure, cell.value) for cell in drawn if cell.metric == metric], (-1, 2))
             axes.plot(*points.T, marker, color=colour, markersize=3.5, markeredgewidth=0.7, alpha=0.8, label=label)
         ends = axes.get_xlim()
         axes.plot(ends, ends, color="0.3", linewidth=0.7, zorder=0)
-        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.xaxis.set_major_locator(MaxNLocator(3))
         title = "S.e. of the " + metric.partition("_")[0] if metric.endswith("_se") else value_name("metric", metric)
         axes.set(title=title, xlabel="Published", ylabel="Ours" if at == 1 else "")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
@@ -63,7 +64,7 @@ def _short_title(evidence: Evidence) -> str:
 def front_figure(studies: Sequence[Evidence]) -> Figure:
     """A panel for each study on real data, with the measure by which its paper compares the methods."""
     across, down = min(len(studies) + 1, 4), len(studies) // 4 + 1
-    figure = Figure((WIDTH * across / 4, 1.75 * down), layout="constrained")
+    figure = Figure((WIDTH * across / 4, 2.0 * down), layout="constrained")
     for at, evidence in enumerate(studies, 1):
         axes = figure.add_subplot(down, across, at, title=_short_title(evidence))
         metric = evidence.study.parts[0].best.metric
@@ -75,11 +76,12 @@ def front_figure(studies: Sequence[Evidence]) -> Figure:
         points = np.array([(cell.figure, cell.value) for cell in cells])
         low, high = max(points.min(), min(points[:, 1].min(), LOWEST)), points.max()
         differs = np.array([cell.verdict == DIFFERS for cell in cells])
-        for shown, look in zip((~differs, differs), VERDICT_LOOKS.values(), strict=True):
+        beyond = points[:, 0] < low
+        for shown, look in zip((~differs & ~beyond, differs & ~beyond, beyond), VERDICT_LOOKS.values(), strict=True):
             axes.plot(*points[shown].clip(low).T, clip_on=False, in_layout=False, **look)
         axes.plot([low, high], [low, high], color="0.3", linewidth=0.7, zorder=0)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(2, min_n_ticks=2))
+            axis.set_major_locator(MaxNLocator(2, min_n_ticks=2, steps=[1, 2, 5]))
         axes.set(xlabel="Published" * (at > len(studies) - across + 1), ylabel="Ours" * (at % across == 1))
     key = figure.add_subplot(down, across, len(studies) + 1)
     key.axis("off")

@@ -57,11 +57,12 @@ def _unread(sections: list[Section]) -> list[Listing]:
 
 def _data(sections: list[Section]) -> list[Listing]:
     datasets = {name: about for part in sections for name, about in part.summary.data.items()}
-    sources = {record.source: record for about in datasets.values() for record in about.provenance}
+    sources = {record.source: record for about in datasets.values() for record in about.wanted}
+    sources |= {record.source: record for about in datasets.values() for record in about.provenance}
     rows = []
     for record in sources.values():
         used = f"{record.obtained}. {record.vintage}. SHA-256 {' '.join(textwrap.wrap(record.sha256, 16))}"
-        rows.append([f"{record.citation}.", f"{record.rights} {record.access}", used])
+        rows.append([f"{record.citation}.", f"{record.rights} {record.access}", used if record.sha256 else "None"])
     notes = [about.notes[0] for about in datasets.values() if about.status == "stand-in"]
     if rows:
         notes.append("Each variable's definition is in data/derived/NAME.json of the run's folder.")

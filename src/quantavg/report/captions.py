@@ -48,7 +48,7 @@ def _tolerance(cell: Cell, *, series: bool) -> str:
     if math.isfinite(cell.std_error) and not series:
         return f"{STANDARD_ERRORS} standard errors of the difference, which are wide where results vary between draws"
     absolute, relative = TOLERANCES[cell.metric]
-    return f"{relative:.0%}" if relative else f"{absolute:g}" if absolute else "the printed digits"
+    return f"{relative:.0%}" if relative else f"{absolute:g}" if absolute else "the paper's rounding"
 
 
 def _verdicts(tally: Tally, cells: Sequence[Cell], *, series: bool) -> Iterator[str]:
@@ -79,7 +79,7 @@ def caption(exhibit: Exhibit, study: Study, summary: Summary) -> str:
         tally = summary.tallies.get(exhibit.key, Tally())
         sentences += _verdicts(tally, study.printed(cells), series=bool(study.scope.first_month))
     elif isinstance(exhibit, Chart) and exhibit.against:
-        sentences.append(f"The errors' own lines would coincide, so each is set against {exhibit.against}'s.")
+        sentences.append(f"Lines would coincide, so each error is shown against {exhibit.against}'s. Lower is better.")
     elif isinstance(exhibit, Chart):
         sentences.append("Bars are two standard errors each way.")
     counts = [(part, summary.counts[part]) for part in exhibit.parts if part in summary.counts]

@@ -28,7 +28,7 @@ _OPTIONS: dict[str, Any] = {
     "lstrip_blocks": True,
 }
 WORDS = {
-    "picture": "Our results on real data against the published ones. Points on the line agree.",
+    "picture": "Our scores on real data against the published ones. Points on the line agree.",
     "guide": [
         "We implemented each method from its paper's text. We did not find the authors' code or files, and have not "
         "contacted them. Our copies of the papers lack their pictures, so we never saw those, and compare a figure "
@@ -37,9 +37,10 @@ WORDS = {
         "Rebuilt data comes from public sources, and is not the authors' file. A reading is one way to take a paper's "
         "text. One that was “found afterwards” was found by looking at the published results, so it does not show "
         "what the authors did, and it changes no count.",
-        "In a table, the paper's line stands beneath ours, and the best of the paper's methods is in bold. Our number "
-        "is reproduced if it is within the tolerance that the table's note gives, and is shaded orange if it differs. "
-        "It is shaded grey, as only consistent, where a naive answer such as R² = 0 would pass too.",
+        "In a table, the paper's line stands beneath ours, with a gap where we could not read it, and the best result "
+        "is in bold. Our number is reproduced if it is within the tolerance that the table's note gives, and is shaded "
+        "orange if it differs. It is shaded grey, as only consistent, where a naive answer such as R² = 0 would pass "
+        "too.",
         "A claim's count says in how many settings it is met. Its lead is the mean over those settings, against the "
         "closest rival, with its standard error (s.e.). So a method can lead on average yet be best in few settings.",
     ],

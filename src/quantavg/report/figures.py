@@ -92,7 +92,7 @@ def _tame_outliers(axes: Axes, layers: list[Layer]) -> None:
     """Let no wide error bar set the scale, and take logarithms where one line would flatten the others."""
     values = np.concatenate([[], *(layer.y for layer in layers if layer.kind == "estimates" and np.any(layer.errors))])
     values = values[np.isfinite(values)]
-    if len(values) and values.min() > 0 and values.max() > 5 * values.min():
+    if len(values) and values.min() > 0 and values.max() > max(1, 5 * values.min()):
         axes.set(yscale="log", ylim=(values.min() / 1.3, values.max() * 1.3))
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 3) if values.max() < 100 * values.min() else (1,)))
         axes.yaxis.set_major_formatter("{x:g}")
@@ -147,7 +147,7 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Calla
     across = min(across, max(len(panels), 1))
     down = max(1, -(-len(panels) // across))
     dots = any(layer.kind == "dots" for panel in panels for layer in panel.layers)
-    height = 2.9 if dots else 1.4 if shared_legend and down > 2 else 1.65 if down > 1 or shared_legend else 2.0
+    height = 2.9 if dots else {1: 1.9, 2: 1.9, 3: 1.35}.get(down, 1.6)  # so that two figures fit a page
     figure = make(figsize=(WIDTH, 0.4 + down * height), layout="constrained")
     if not panels:
         figure.text(0.5, 0.5, "None of the chosen methods has anything to show here.", ha="center")
@@ -159,11 +159,12 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Calla
             lines += layer.kind in ("line", "estimates", "dots")
         _tame_outliers(axes, panel.layers)
         axes.tick_params(labelbottom=bool(panel.xlabel) or not shared_legend)
-        axes.set(title=panel.title, xlabel=panel.xlabel, ylabel=_short(panel.ylabel, 30))
+        again = at + across < len(panels) and panels[at + across].xlabel == panel.xlabel
+        axes.set(title=panel.title, xlabel="" if again else panel.xlabel, ylabel=_short(panel.ylabel, 30))
         if panel.xlabel == YEAR or (panel.layers and np.asarray(panel.layers[0].x).dtype.kind == "i"):
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
         if ticks := panel.ticks:
-            places = np.linspace(0, len(ticks) - 1, 6 if len(ticks[0]) <= 10 else 3).astype(int)
+            places = np.unique(np.linspace(0, len(ticks) - 1, 6 if len(ticks[0]) <= 10 else 3).astype(int))
             axes.set_xticks(places, [ticks[place] for place in places])
     legends = [axes.get_legend_handles_labels() for axes in figure.axes]
     shared = {label: handle for handles, labels in legends for handle, label in zip(handles, labels, strict=True)}
@@ -171,7 +172,7 @@ def _draw(panels: list[PlotPanel], across: int, shared_legend: bool, make: Calla
         (label, str(getattr(handle, "get_color", str)())) for one in legends for handle, label in zip(*one, strict=True)
     }
     if shared_legend or (len(legends) > 1 and shared and len(looks) == len(shared)):
-        figure.legend(shared.values(), shared, loc="outside upper center", ncols=min(len(shared), 7))
+        figure.legend(shared.values(), shared, loc="outside upper center", ncols=min(len(shared), 8))
         return figure
     for axes, (handles, _) in zip(figure.axes, legends, strict=True):
         if handles:

@@ -149,11 +149,7 @@ def _league(evidence: Sequence[Evidence]) -> str:
 def front_page(evidence: Sequence[Evidence]) -> Front:
     """The first page, from the evidence on each built-in study of a run."""
     abstract, rows, league = _abstract(evidence), _rows(evidence), _league(evidence)
-    footnote = ""
-    if RECORDED in f"{abstract}{rows}{league}":
-        stand_in = any(each.recorded and each.study.parts and each.study.datasets for each in evidence)
-        footnote = (
-            f"{RECORDED} From our recorded full run, since this run was reduced{' or had stand-in data' * stand_in}."
-        )
+    quotes = RECORDED in f"{abstract}{rows}{league}"
+    footnote = f"{RECORDED} From our recorded full run, not this reduced one." * quotes
     pictured = [each for each in evidence if each.study.parts and each.study.datasets]
     return Front(abstract=abstract, rows=rows, league=league, footnote=footnote, pictured=pictured)

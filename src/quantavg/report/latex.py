@@ -14,7 +14,8 @@ PACKAGES = ("amssymb", "booktabs", "color", "geometry", "graphicx", "hyperref", 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho - sigma tau"
 _SIGNS = {
     "²": "^2", "≈": r"\approx", "≠": r"\neq", "×": r"\times", "±": r"\pm", "√": r"\surd", "‖": r"\|", "−": "-",
-    "✓": r"\checkmark", "Δ": r"\Delta", "≤": r"\leq", "≥": r"\geq", "φ": r"\phi", "<": "<", ">": ">", "|": "|",
+    "✓": r"\checkmark", "Δ": r"\Delta", "≤": r"\leq", "≥": r"\geq", "φ": r"\phi", "χ": r"\chi", "<": "<",
+    ">": ">", "|": "|",
     **{chr(0x3B1 + i): f"\\{name}" for i, name in enumerate(_GREEK.split()) if name != "-"},
 }  # fmt: skip
 _ESCAPES = {

@@ -30,7 +30,7 @@ class Listing(NamedTuple):
 def findings_listing(rows: Sequence[tuple[Study, Row]]) -> Listing:
     """The head of a chapter."""
     texts = [row.texts(plotted=not study.published) for study, row in rows]
-    columns = dict(zip(HEADER, (0.11, 0.1, 0.12, 0.11, 0.56), strict=True))
+    columns = dict(zip(HEADER, (0.1, 0.09, 0.1, 0.11, 0.6), strict=True))
     return Listing("", "", columns, texts, [row.study for _, row in rows])
 
 
@@ -69,16 +69,16 @@ def _lead(claim: Judgement) -> str:
 def claims_listings(chapter: Chapter) -> list[Listing]:
     """The paper's claims, and apart from them the questions that we put."""
     listings = []
-    for ours, title in ((False, "The paper's claims"), (True, "Our own questions")):
+    for ours, title in ((False, "the paper's claims"), (True, "our own questions")):
         claims = [(part, claim) for part, claim in chapter.claims if (claim.source == OUR_QUESTION) == ours]
         rows = [[claim.claim if ours else claim.cited, _outcome(part, claim), _lead(claim)] for part, claim in claims]
         notes = ["* A reading found afterwards."] * any("*" in outcome for _, outcome, _ in rows)
         if any(part.summary.skipped for part, _ in claims):
             notes.append("This run leaves out some readings, under which an outcome may differ too.")
         columns = {"Question" if ours else "Claim": 0.33, "Settings, and under other readings": 0.38, "Mean lead": 0.29}
-        listings += [Listing(title, " ".join(notes), columns, rows, [part.study.name for part, _ in claims])] * bool(
-            rows
-        )
+        if rows:
+            links = [part.study.name for part, _ in claims]
+            listings.append(Listing(f"{chapter.paper.authors}: {title}", " ".join(notes), columns, rows, links))
     return listings
 
 

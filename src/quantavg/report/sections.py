@@ -24,23 +24,18 @@ class Shown:
     grids: list[Grid]  # none for a figure
     csv: str
 
-    @property
-    def compares(self) -> bool:
-        """Whether it rests on the study's fits, and not on its data alone."""
-        return bool(self.exhibit.parts)
-
 
 @dataclass(frozen=True)
 class Section:
     study: Study
     summary: Summary
     shown: list[Shown]
-    withheld: str = ""  # why the exhibits that compare methods are not printed
+    withheld: str = ""  # why its exhibits are not printed
 
     @property
     def notes(self) -> list[str]:
         on_data = dict.fromkeys(note for data in self.summary.data.values() for note in data.notes)
-        return [*on_data, *self.summary.warnings]
+        return [] if self.withheld else [*on_data, *self.summary.warnings]
 
     @property
     def departure(self) -> str:
@@ -50,7 +45,7 @@ class Section:
 
     def exhibits(self, *, extra: bool) -> list[Shown]:
         """The printed ones of its paper, or the others. A study without a paper has no others."""
-        printed = (shown for shown in self.shown if shown.exhibit.printed and not (self.withheld and shown.compares))
+        printed = (shown for shown in self.shown if shown.exhibit.printed and not self.withheld)
         return [shown for shown in printed if (shown.exhibit.extra and bool(self.study.parts)) == extra]
 
     @property
@@ -128,11 +123,12 @@ def _withheld(study: Study, summary: Summary, scale: str) -> str:
     if not summary.too_few or scale == "smoke" or study.paper.key == "own" or (study.parts and not summary.on_stand_in):
         return ""
     reason = f"With as few as {summary.too_few} forecasts or draws, its results would mean little, and are not printed."
+    command = f"“quantavg run --scale paper --study {study.name}”"
     if summary.on_stand_in:
-        return f"{reason} On the real data, “quantavg run --scale paper --study {study.name}” computes them."
+        return f"It ran on STAND-IN data. {reason} On the real data, {command} computes them."
     if study.datasets and not summary.settings.thinned and study.scope.first_forecast:
         return f"{reason} The data goes no further. They are in results.csv."
-    return f"{reason} The command “quantavg run --scale paper --study {study.name}” computes them in full."
+    return f"{reason} The command {command} computes them in full."
 
 
 def chapters(studies: Sequence[tuple[Study, Summary]], scale: str) -> list[Chapter]:

@@ -18,6 +18,8 @@ STYLE: Any = {
     "axes.spines.right": False,
     "lines.linewidth": 1.2,
     "legend.frameon": False,
+    "legend.columnspacing": 1.0,
+    "legend.handletextpad": 0.4,
     "text.parse_math": False,  # a column's name is text, whatever signs it has
     "savefig.dpi": 250,  # of the shades, which are the only pixels
     "pdf.fonttype": 42,  # TrueType, since publishers refuse Type 3
@@ -26,9 +28,9 @@ STYLE: Any = {
 }
 # Each method's colour and dash. No two that meet in a figure have the same.
 _BLUE, _RED, _GREEN, _PINK, _GREY, _ORANGE = COLOURS
-_SKY, _WINE, _OLIVE = "#56B4E9", "#882255", "#999933"
+_SKY, _WINE, _OLIVE, _BROWN = "#56B4E9", "#882255", "#999933", "#8C510A"
 _LOOKS = {
-    "JMA": (_BLUE, "-"), "CSA": (_RED, "-"), "QMA": (_WINE, "-"), "LsoMA": (_RED, "-"), "LsoMA_L": (_RED, ":"),
+    "JMA": (_BLUE, "-"), "CSA": (_RED, "-"), "QMA": (_WINE, "-"), "LsoMA": (_BROWN, "-"), "LsoMA_L": (_BROWN, ":"),
     "SAIC": (_GREEN, "--"), "S-AIC": (_GREEN, "--"), "AIC": (_GREEN, ":"),
     "SBIC": (_ORANGE, "--"), "S-BIC": (_ORANGE, "--"), "BIC": (_ORANGE, ":"),
     "QRIC": (_PINK, "-."), "CV": (_GREY, ":"), "LsoCV": (_GREY, ":"), "JMA-W": (_SKY, "-."),

@@ -8,7 +8,7 @@ from quantavg.report.grids import Entry, Grid
 SIZES = (8.5, 7.5, 7.0)  # in points, as are the widths
 UPRIGHT, TURNED = 495, 690  # the room for a table, and on a page that is turned
 PAGE_LINES, TURNED_LINES = 72, 44  # that a page holds
-UNBROKEN = 34  # a table of no more lines stays on one page
+UNBROKEN = 26  # a table of no more lines stays on one page
 _NARROW = {**dict.fromkeys(" .,", 0.25), **dict.fromkeys("()iljtfr", 0.33), "%": 0.85, "−": 0.8}
 
 

@@ -47,8 +47,9 @@ METRICS = {
     "loss": "Check loss",
     "selection_share": "Share of bootstrap samples",
     "relative_loss": "Loss over the truth's",
-    "theorem_ratio": "The theorem's ratio",
-    "excess_ratio": "Ratio of excess losses",
+    "theorem_ratio": "Loss ratio",
+    "excess_ratio": "Excess ratio",
+    "share_exact": "Share exact",
     "behind_best": "Loss above the best",
 }
 for _error, _sample in product(("mpe", "mee"), ("in", "out")):

@@ -145,7 +145,9 @@ def _from_sources(name: str, settings: DeriveSettings, states: Mapping[str, str]
         if dataset.stand_in is None or not settings.stand_in:
             raise InputError(f"{cause} With `data.stand_in: true`, a labelled stand-in is used instead.")
         note = f"STAND-IN data, not the paper's: {dataset.stand_in[0]}. {cause}"
-        return Data(dataset.stand_in[1](), About(status="stand-in", notes=(note,)))
+        no_copy = {"route": "", "origin": "", "retrieved": "", "sha256": ""}
+        wanted = (from_record(SourceRecord, vars(SOURCES[key]) | no_copy | {"source": key}) for key in dataset.sources)
+        return Data(dataset.stand_in[1](), About(status="stand-in", notes=(note,), wanted=tuple(wanted)))
     provenance = tuple(_source_record(*copy) for copy in copies.values())
     frame = dataset.build({source: frame for source, (_, frame) in copies.items()}, settings)
     # A file of the user's own is not known to be the paper's.

@@ -71,7 +71,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         if (theorem := THEOREMS.get(design.label["theorem"])) is None:
             zero = results[0]["weights_"] == 0
             exact = zero[:, COMPONENTS:].all(axis=1) & ~zero[:, :COMPONENTS].any(axis=1)
-            yield results[0].cell("theorems", "CF", mean(1.0 * exact))
+            yield results[0].cell("theorems", "share_exact", mean(1.0 * exact))
             continue
         best, truth = results[0][BEST], 0.0 if theorem.offset is None else TRUE_LOSS
         for result in results:
@@ -92,15 +92,15 @@ def _conclusions(cells: Sequence[Cell]) -> Iterator[str]:
     def of(key: str, method: str, metric: str = "excess_ratio") -> list[Cell]:
         return [cell for cell in cells if (cell["theorem"], cell.method, cell.metric) == (key, method, metric)]
 
-    yield f"The sample grows from {cells[0]['n']} to {cells[-1]['n']:,}. A theorem says that its ratio tends to one."
+    yield f"Here the sample grows from {cells[0]['n']} to {cells[-1]['n']:,}."
     for key, theorem in THEOREMS.items():
         method, *_, selection = (label for method in theorem.methods for label in method.labels)
         text = _course(of(key, method), ".2f")
         if theorem.offset is not None:
             text = f"{_course(of(key, method, 'theorem_ratio'), '.3f')}, and that of excess losses {text}"
-        beside = f"Selection by cross-validation ends at {of(key, selection)[-1].value:.2f}."
+        beside = f"For selection by cross-validation it ends at {of(key, selection)[-1].value:.2f}."
         yield f"{theorem.name}: {method}'s ratio {text}. {beside}"
-    share = _course(of("tu", "PSMAQP", "CF"), ".0%")
+    share = _course(of("tu", "PSMAQP", "share_exact"), ".0%")
     yield f"Tu's Theorem 2: the share of draws in which PSMAQP finds exactly the true components {share}."
 
 
@@ -115,11 +115,15 @@ NOTE = (
 )
 _TITLES = {key: theorem.name for key, theorem in THEOREMS.items()} | {"tu": "Tu's Theorem 2"}
 _PANELS = [(key, metric) for metric in ("theorem_ratio", "excess_ratio") for key in ("lu_su", "lee_shin", "bao")]
-_PANELS += [("gao_panel", "excess_ratio"), ("gao_series", "excess_ratio"), ("tu", "CF")]
+_PANELS += [("gao_panel", "excess_ratio"), ("gao_series", "excess_ratio"), ("tu", "share_exact")]
 STUDY = Study(
     name="optimality",
     paper=PAPER,
     title="The theorems, as the sample grows",
+    described=(
+        "Four of the papers prove that, as the sample grows, their method's expected loss over that of the best "
+        "weights or subset size in hindsight tends to one. Tu proves that the penalty finds the true components.",
+    ),
     list_designs=_designs,
     cells=_cells,
     conclusions=_conclusions,

@@ -101,6 +101,10 @@ STUDIES = (
         name="all_methods",
         paper=PAPER,
         title="All quantile methods under one protocol",
+        described=(
+            "The methods are those of the chapters above. Stock is Lu and Su's data on returns, Macro is Bao's, and "
+            "CPI is China's inflation. R² is the share of the training quantile's check loss that a method saves.",
+        ),
         datasets=(*CROSS_SECTIONS, *PERIODS),
         scope=Scope(windows=(120,), quantiles=(0.05, 0.5, 0.95)),
         list_designs=_all_methods,
@@ -114,7 +118,6 @@ STUDIES = (
                     "-", "−"
                 ),
                 across=5,
-                parts=("league",),  # no design has that part, so the counts are left to the table
             ),
             CellTable(
                 "league",

@@ -78,6 +78,11 @@ STUDY = Study(
     name="bao_wide",
     paper=PAPER,
     title="Bao's screening, on our design with more columns than rows",
+    described=(
+        "With more columns than rows, QMA must first choose its candidate models. Algorithm 2 ranks the columns one at "
+        "a time, and cuts them into groups. Algorithm 3 takes the models along a penalised regression's path. "
+        "Algorithm 4 starts from one-column models, and drops those that get little weight in a first fit.",
+    ),
     list_designs=_designs,
     cells=_cells,
     tables=_times,
@@ -85,7 +90,7 @@ STUDY = Study(
         CellTable(
             "losses",
             "Check loss on new rows, over that of the true median",
-            note=f"This design is ours; the paper runs none. There are {ROWS} rows and {COLUMNS} columns of "
+            note=f"Lower is better. The paper runs no such design. There are {ROWS} rows and {COLUMNS} columns of "
             f"correlation ρ, with t(3) errors and R² = 0.7. A sparse signal has {RELEVANT} equal coefficients, and the "
             "true model has just those columns. In a dense one, column j has the coefficient 1/j. Algorithm 2 makes "
             "ten groups of about 45 columns, ranked over all quantiles; its small groups have five, ranked at the "

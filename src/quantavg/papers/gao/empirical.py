@@ -117,8 +117,8 @@ STUDIES = (
             CellTable(
                 "table_1",
                 "Means and medians of the squared forecast errors",
-                rows=("metric",),
-                panels=("window",),
+                rows=("window",),
+                panels=("metric",),
                 digits=4,
                 brackets={metric: f"{metric}_se" for metric in ("mean_squared_error", "median_squared_error")},
                 note="Benchmark, which is not in the paper, is last month's value.",

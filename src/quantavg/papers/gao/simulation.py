@@ -65,7 +65,7 @@ STUDIES = (
         title="Simulations",
         described=(
             "Panels: n subjects are seen five times each, with errors of correlation ρ. y is a curve in one regressor, "
-            "and linear in three. The risk is relative to that of the best single model, so lower is better.",
+            "and linear in three. The error is the squared distance of the fitted values from the true mean.",
             "Time series: T periods of a series that is a curve in its first lag and linear in three more, with "
             "coefficients that fall by φ. Its errors have the autocorrelation ρ.",
         ),
@@ -80,6 +80,7 @@ STUDIES = (
                 down="rho",
                 metric="relative_risk",
                 methods=(*AVERAGES, "JMA-W"),
+                against="LsoMA",
                 parts=("longitudinal",),
             ),
             _series("figure_2", "Time series with independent errors"),
