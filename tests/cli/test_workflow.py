@@ -97,11 +97,12 @@ def test_a_rerun_does_only_what_is_due_and_an_update_equals_a_run_that_was_kille
     assert "mine_comparison.csv" in page
     assert "mine_fan.svg" in page
 
-    for file in (path / "reports/quick/forecasts/mine_weights.csv", path / "reports/quick/tables/mine_predictions.csv"):
-        content = file.read_bytes()
+    lost = [path / "reports/quick" / name for name in ("forecasts/mine_weights.csv", "tables/mine_predictions.csv")]
+    contents = [file.read_bytes() for file in lost]
+    for file in lost:
         file.unlink()
-        run(path)
-        assert file.read_bytes() == content
+    run(path)
+    assert [file.read_bytes() for file in lost] == contents
 
     kept = [path / "reports/quick" / name for name in ("tables/notes.tex", "tables/gao_cpi_table_1.csv", ".my.partial")]
     for file in kept:  # the user's own, and a study's that this run leaves out
@@ -139,7 +140,7 @@ def test_a_stand_in_is_labelled_without_tex_and_later_replaced(tmp_path):
     assert "| Not judged: stand-in data. |" in scorecard
     page = (tmp_path / "reports/quick/report.html").read_text()
     assert "STAND-IN" in page
-    assert page.count('class="exhibit"') == 8
+    assert page.count('class="exhibit"') == 7
     assert results(tmp_path).count(b"not comparable,stand-in\n") == results(tmp_path).count(b"\n") - 1
 
     (tmp_path / "mirror/fred").mkdir(parents=True)

@@ -27,7 +27,7 @@ def test_a_reading_fits_only_what_it_changes_and_leaves_the_main_rows_alone(fold
     alone, fitted = run(plan("lee_shin_wage", {"count": 3, "readings": []}, designs=design))
     assert (fitted, set(alone.skipped.values())) == (5 * 3, {"this scale leaves it out"})
     both, fitted = run(plan("lee_shin_wage", {"count": 3}, designs=design))
-    assert (fitted, results_csv(both.rows)) == (4 * 3, results_csv(alone.rows))
+    assert (fitted, results_csv(both.rows)) == (5 * 3, results_csv(alone.rows))
     assert tuple(replace(claim, variations=()) for claim in both.claims) == alone.claims
     for reading, method in {"raw_ridge": "L2QR", "raw_lasso": "L1QR", "ten_folds": "CSA"}.items():
         ((key, value),) = values(both.reading_rows, metric="r2", reading=reading).items()

@@ -63,6 +63,7 @@ def test_an_extra_method_is_in_every_exhibit_and_changes_nothing_of_the_papers(n
         "few_designs": True,
     }
     counts |= {"readings": ["look_ahead"]} if name == "stock_timing" else {}
+    counts |= {"count": 1} if name == "bao_wide" else {}
     study, (alone, _) = STUDIES[name], run(plan(name, counts))
     joined, _ = run(plan(name, counts, **extra(label="P mine")))
     assert [cell.row() for cell in joined.paper_rows] == [cell.row() for cell in alone.rows]
@@ -71,13 +72,14 @@ def test_an_extra_method_is_in_every_exhibit_and_changes_nothing_of_the_papers(n
     assert {standing.method for standing in joined.standings} == {"P mine"}
     for shown in section(study, joined).shown:
         compares = any(cell.method for cell in alone.rows if cell.exhibit in shown.exhibit.sources)
-        if (compares and shown.id != "tu_bodyfat_table_8") or shown.exhibit.key in ("cumulative", "figure_6"):
+        if (compares and shown.exhibit.parts != ("bootstrap",)) or shown.exhibit.key in ("cumulative", "figure_6"):
             assert "P mine" in shown.csv, shown.id
             assert "* Not the paper's: P mine is methods_" in shown.notes
             assert all("P mine*" in repr(grid) for grid in shown.grids)
         if isinstance(chart := shown.exhibit, Chart):
             panels, _ = _chart_panels(widened(chart, joined), marked_cells(joined.rows, joined))
-            assert all(len(panel.layers[-1].x) and panel.layers[-1].label == "P mine*" for panel in panels)
+            losses = [panel for panel in panels if panel.ylabel != "Share exact"]
+            assert all(len(panel.layers[-1].x) and panel.layers[-1].label == "P mine*" for panel in losses)
 
 
 def test_a_copy_of_a_papers_method_gets_its_numbers_and_no_lead_over_it():

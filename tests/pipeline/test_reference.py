@@ -63,7 +63,7 @@ def test_the_same_run_agrees_also_without_its_readings(summary, check):
     for run in (summary, replace(summary, reading_rows=[])):
         status, text = check(run)
         assert status == 0
-        assert f"agrees in {len(run.rows) + len(run.reading_rows)} cells and 2 claims\nNo result drifted" in text
+        assert f"agrees in {len(run.rows) + len(run.reading_rows)} cells and 5 claims\nNo result drifted" in text
 
 
 @pytest.mark.parametrize(

@@ -212,7 +212,8 @@ def test_a_prediction_or_a_cell_that_is_no_number_never_passes_in_silence(folder
 @pytest.mark.parametrize(
     ("rule", "patterns"),
     [
-        ("derive", ["sources/*.py", "datasets/*.py", "readers/*.py", "readers/[dfv]*/*.py"]),
+        ("derive", ["sources/*.py", "datasets/*.py", "readers/*.py", "readers/[fv]*/*.py"]),
+        ("derive", ["readers/dates/[fpr]*.py", "readers/dates/calendars.py", "readers/dates/clocks.py"]),
         ("derive_own", ["analysis/data/*.py", "analysis/settings.py", "readers/**/*.py"]),
         ("summarise", ["analysis/comparison/*.py", "analysis/backtest/[bfs]*.py", "analysis/backtest/post*.py"]),
         ("summarise", ["analysis/notes.py", "verdicts/*.py", "stats/accuracy.py", "stats/coverage.py"]),

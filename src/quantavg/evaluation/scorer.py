@@ -17,7 +17,7 @@ TESTS = CellTable(
     key="tests",
     extra=True,
     printed=False,
-    title="The p-values of tests on the forecasts",
+    title="Tests of the forecasts: p-values",
     note="Diebold-Mariano: equal loss with the benchmark, two-sided, with a cosine-series variance. "
     "Confidence set: a method belongs to the 90% model confidence set if its value exceeds 0.10. "
     "Kupiec: the violation rate is τ. Christoffersen: it is τ, and violations do not cluster.",

@@ -5,22 +5,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantavg.arrays import Floats
 from quantavg.methods.base import LinearQuantileEstimator
 from quantavg.methods.design import RegressionData
+from quantavg.methods.pivotal import pivotal_penalty
 from quantavg.methods.validation import Seed, check_penalties, generator
 from quantavg.solvers.backends import get_solver
 from quantavg.solvers.interface import Solver
 from quantavg.solvers.penalties.lasso import lasso_path
-
-DRAWS, BATCHES, CONFIDENCE = 1000, 10, 0.9
-
-
-def pivotal_penalty(X: Floats, quantile: float, rng: np.random.Generator) -> float:
-    """The 0.9 quantile of max_j |Σ_i x_ij (τ − 1{U_i ≤ τ})| over uniform draws U."""
-    shape = (DRAWS // BATCHES, len(X))
-    scores = [(quantile - (rng.random(shape, np.float32) <= quantile)) @ X for _ in range(BATCHES)]
-    return float(np.quantile(np.abs(np.concatenate(scores)).max(axis=1), CONFIDENCE))
 
 
 class LassoQuantileRegression(LinearQuantileEstimator):

@@ -65,7 +65,7 @@ class PenalizedAveraging(LinearQuantileEstimator):
         weight in a first fit is below `threshold`; if there are more columns than half the rows, it starts from the
         one-column models of that many columns, chosen by marginal quantile utility.
     candidate_penalty : {None, "lasso"}
-        "lasso" fits each candidate by `LassoQuantileRegression`, so that it may have more columns than there are
+        "lasso" fits each candidate as `LassoQuantileRegression` does, so it may have more columns than there are
         rows (the paper's section 4). Its size is then its number of non-zero coefficients.
     path_penalty : {"lasso", "adaptive_lasso", "scad"}
         The penalty along whose path "path" finds its candidates.

@@ -6,9 +6,10 @@ import numpy as np
 
 from quantavg.arrays import Floats, Ints, check_loss, plain, sample_quantile
 from quantavg.methods.design import RegressionData
-from quantavg.methods.lasso import LassoQuantileRegression
+from quantavg.methods.pivotal import pivotal_penalty
 from quantavg.solvers.compiled.columns import summed_check_loss
 from quantavg.solvers.interface import Program, Solver
+from quantavg.solvers.penalties.lasso import lasso_path
 from quantavg.solvers.penalties.log_family import LogFamily
 from quantavg.solvers.penalties.scad import scad_steps, scad_values
 from quantavg.solvers.weight_programs import standardise_slopes, write_penalised
@@ -67,11 +68,12 @@ class WeightCriterion:
     def _fit_by_lasso(self, X: Floats, y: Floats, intercept: bool, solver: Solver) -> tuple[Floats, Floats, Ints]:
         slopes = np.zeros((len(self.column_sets), X.shape[1]))
         intercepts = np.full(len(slopes), sample_quantile(y, self.quantile) if intercept else 0.0)
-        lasso = LassoQuantileRegression(self.quantile, fit_intercept=intercept, solver=solver, random_state=0)
         for m, columns in enumerate(self.column_sets):
             if len(columns):
-                lasso.fit(X[:, columns], y)
-                slopes[m, columns], intercepts[m] = lasso.coef_, lasso.intercept_
+                design = RegressionData(X[:, columns], y, intercept, standardise=True)
+                penalty = pivotal_penalty(design.X[:, design.free :], self.quantile, np.random.default_rng(0)) / 2
+                coef = next(lasso_path(design.X, design.y, self.quantile, np.array([penalty]), design.free, solver))
+                slopes[m, columns], intercepts[m] = design.original(coef)
         return slopes, intercepts, np.count_nonzero(slopes, axis=1) + int(intercept)
 
     def predict(self, X: Floats) -> Floats:
