@@ -76,7 +76,7 @@ class Study:
     cells: Callable[[Outcome], Iterable[Cell]]
     exhibits: tuple[Exhibit, ...]
     scope: Scope = field(default_factory=Scope)  # a run that departs from it is not judged where it does
-    parts: tuple[Part, ...] = ()  # its rows on the first screen
+    parts: tuple[Part, ...] = ()  # its findings, on the first page and at the head of its chapter
     claims: tuple[Claim, ...] = ()
     readings: tuple[Reading, ...] = ()
     account: Reading | None = None  # the one among them that the tally credits

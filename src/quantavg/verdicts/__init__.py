@@ -1,1 +1,1 @@
-"""All that judges a paper: tolerances, tallies, claims and the first screen."""
+"""All that judges a paper: tolerances, tallies, claims and findings."""
