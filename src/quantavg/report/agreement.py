@@ -13,16 +13,19 @@ from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.report.front import Evidence
 from quantavg.report.style import COLOURS, WIDTH
-from quantavg.results.cells import DIFFERS, NOT_COMPARABLE
+from quantavg.results.cells import CONSISTENT, DIFFERS, NOT_COMPARABLE, REPRODUCED
 from quantavg.results.labels import value_name
 
 MEASURES = 3  # a panel each, for those in which most cells differ
 LOWEST = -1.0  # a published R² below it, and below all of ours, is drawn at the edge
-VERDICT_LOOKS: dict[str, dict[str, Any]] = {
-    "Within tolerance": {"marker": "o", "color": COLOURS[0], "markersize": 3, "linestyle": "", "alpha": 0.8},
-    "Differs": {"marker": "x", "color": COLOURS[1], "markersize": 3.5, "linestyle": "", "markeredgewidth": 0.8},
-    "Further left": {"marker": "<", "color": COLOURS[1], "markersize": 3.5, "linestyle": "", "fillstyle": "none"},
+OFF_SCALE = "off scale"
+LOOKS: dict[str, dict[str, Any]] = {  # by verdict
+    REPRODUCED: {"label": "Reproduced", "marker": "o", "color": COLOURS[0], "alpha": 0.8},
+    CONSISTENT: {"label": "Inconclusive", "marker": "o", "color": "0.5", "fillstyle": "none"},
+    DIFFERS: {"label": "Differs", "marker": "x", "color": COLOURS[1]},
+    OFF_SCALE: {"label": "Off scale", "marker": "<", "color": COLOURS[1], "fillstyle": "none"},
 }
+_POINT: dict[str, Any] = {"markersize": 3.5, "markeredgewidth": 0.8, "linestyle": ""}
 
 
 def agreement_figure(study: Study, summary: Summary) -> Figure:
@@ -75,15 +78,14 @@ def front_figure(studies: Sequence[Evidence]) -> Figure:
             continue
         points = np.array([(cell.figure, cell.value) for cell in cells])
         low, high = max(points.min(), min(points[:, 1].min(), LOWEST)), points.max()
-        differs = np.array([cell.verdict == DIFFERS for cell in cells])
-        beyond = points[:, 0] < low
-        for shown, look in zip((~differs & ~beyond, differs & ~beyond, beyond), VERDICT_LOOKS.values(), strict=True):
-            axes.plot(*points[shown].clip(low).T, clip_on=False, in_layout=False, **look)
+        kinds = np.where(points[:, 0] < low, OFF_SCALE, [cell.verdict for cell in cells])
+        for kind, look in LOOKS.items():
+            axes.plot(*points[kinds == kind].clip(low).T, clip_on=False, in_layout=False, **_POINT, **look)
         axes.plot([low, high], [low, high], color="0.3", linewidth=0.7, zorder=0)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(2, min_n_ticks=2, steps=[1, 2, 5]))
         axes.set(xlabel="Published" * (at > len(studies) - across + 1), ylabel="Ours" * (at % across == 1))
     key = figure.add_subplot(down, across, len(studies) + 1)
     key.axis("off")
-    key.legend([Line2D([], [], **look) for look in VERDICT_LOOKS.values()], VERDICT_LOOKS, loc="center")
+    key.legend(handles=[Line2D([], [], **_POINT, **look) for look in LOOKS.values()], loc="center")
     return figure

@@ -1,6 +1,7 @@
 """The report's first page. Each sentence has a condition on the results, and gives way when that fails."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,7 +9,6 @@ from quantavg.evaluation.study import Study
 from quantavg.evaluation.summary import Summary
 from quantavg.results.cells import NOT_COMPARABLE, REPRODUCED, Cell
 from quantavg.results.labels import by_mean_rank
-from quantavg.verdicts.claims import Claim
 from quantavg.verdicts.overview import WHOSE, Part, Sentence
 from quantavg.verdicts.selection import NotRun, Selection
 
@@ -105,12 +105,16 @@ def _wages(studies: Sequence[Evidence]) -> Sentence:
 
 
 def _stocks(studies: Sequence[Evidence]) -> Sentence:
-    history: list[Claim] = [replace(each.study.parts[0].best, alone=True) for each in studies]
-    rarely = all(each.results.count(claim).share < 0.25 for each, claim in zip(studies, history, strict=True))
+    history = [(each.results, replace(each.study.parts[0].best, alone=True)) for each in studies]
+    rarely = all(results.count(claim).share < 0.25 for results, claim in history)
+    theirs = all(results.most(claim, published=True) for results, claim in history)
     return Sentence(
-        "On stock returns, which we rebuilt from public sources, most numbers differ, and the methods rarely beat "
-        "using no predictor.",
-        true_if=rarely and _share_reproduced(studies) < 0.5 and all(each.data == "rebuilt" for each in studies),
+        "On stock returns, rebuilt from public sources, most numbers differ: unlike in the papers, averaging rarely "
+        "beats using no predictor.",
+        true_if=rarely
+        and theirs
+        and _share_reproduced(studies) < 0.5
+        and all(each.data == "rebuilt" for each in studies),
     )
 
 
@@ -128,8 +132,9 @@ def _abstract(evidence: Sequence[Evidence]) -> str:
     ]
     for kind, finding in _FINDINGS.items():
         studies = [each for each in evidence if each.study.parts and each.study.name.endswith(kind)]
-        if studies and not any(each.departed for each in studies) and (found := finding(studies)).true_if:
-            sentences.append(found.text + max(each.mark for each in studies))
+        with suppress(NotRun):
+            if studies and not any(each.departed for each in studies) and (found := finding(studies)).true_if:
+                sentences.append(found.text + max(each.mark for each in studies))
     lacked = "neither the authors' code nor their stock and price files"
     if any(each.data == "user" for each in evidence):
         lacked = "none of the authors' code"

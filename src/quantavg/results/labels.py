@@ -20,6 +20,7 @@ METRICS = {
     "violation_rate": "Violation rate",
     "mean_k": "Mean k",
     "median_k": "Median k",
+    "correlation": "Correlation with y",
     "std": "SD",
     "adf_p": "ADF p-value",
     "dm_p": "Diebold-Mariano",

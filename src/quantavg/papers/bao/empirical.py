@@ -77,13 +77,18 @@ STUDIES = (
         scope=SCOPE,
         described=(
             "Each month's excess return on the S&P 500, from 1994 to August 2021, is forecast from a rolling window "
-            "of earlier months, by twelve nested models.",
+            "of earlier months, by twelve nested models. In each window the most useful predictors enter first.",
             STOCK_DESIGN[1],
         ),
         list_designs=_designs,
         cells=_cells,
         exhibits=(
-            TextTable("table_1", "The predictors and their meanings", parts=()),
+            TextTable(
+                "table_1",
+                "The predictors and their meanings",
+                note="Two of our ratios are inverted, since the paper's Table 2 has them so.",
+                parts=(),
+            ),
             samples.data_table(
                 "table_2",
                 "The predictors before they are transformed",

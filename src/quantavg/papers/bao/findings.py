@@ -47,17 +47,18 @@ def _printed_gain(results: Selection) -> Sentence:
 
 
 def _stock_headline(results: Selection) -> Sentence:
-    history = claims.BEATS_HISTORY
+    ours, paper = results.count(claims.STOCK_BEST), results.count(claims.STOCK_BEST, published=True)
     return Sentence(
-        "Stock returns: mostly the best average, as published, but, unlike there, worse than using no predictor.",
-        true_if=results.most(claims.STOCK_BEST) and results.most(history, published=True) and not results.most(history),
+        "Stock returns: mostly ahead of its rivals (published: always), with a tuning we chose afterwards.",
+        true_if=0.5 < ours.share < paper.share == 1,
     )
 
 
 def _simulation_headline(results: Selection) -> Sentence:
+    (gain,) = results(metric="gain_percent", method="JMA").cells
     return Sentence(
-        "Level with JMA, or behind it; the paper has it ahead.",
-        true_if=abs(results.lead(claims.BEATS_JMA)) < 0.5 and results.lead(claims.APPENDIX) < 0,
+        "Usually just ahead of JMA, sometimes behind; the published lead is larger.",
+        true_if=_simulations(results).true_if and gain.value < gain.figure,
     )
 
 

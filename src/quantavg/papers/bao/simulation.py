@@ -80,8 +80,9 @@ STUDIES = (
             "DGP 1: y is linear in 1,000 correlated autoregressive series with coefficients 1/j, of which the first "
             "few are observed. In the appendix's figures they are independent.",
             "DGP 2: three of nine correlated regressors matter.",
-            "A DGP is a data-generating process, n the sample's size and R² the strength of the signal. FPE is the "
-            "mean check loss on new rows, normalised by that of the best single model, so lower is better.",
+            "A DGP is a data-generating process, n the sample's size and R² the strength of the signal. "
+            "Heteroskedastic errors spread with the regressors, and homoskedastic ones do not. FPE is the mean check "
+            "loss on new rows, divided by that of the best single model, so lower is better.",
         ),
         list_designs=_designs,
         cells=_cells,

@@ -81,11 +81,11 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
 
 
 def _course(cells: Sequence[Cell], form: str) -> str:
-    """How a statistic moves from the smallest sample to the largest. A move within two standard errors is unclear."""
+    """How a statistic moves from the smallest sample to the largest. A move within two standard errors is noise."""
     first, last = cells[0], cells[-1]
     clear = abs(last.value - first.value) > 2 * math.hypot(first.std_error, last.std_error)
-    verb = "shows no clear trend, going" if not clear else "falls" if last.value < first.value else "rises"
-    return f"{verb} from {first.value:{form}} to {last.value:{form}}"
+    verb = "falls" if last.value < first.value else "rises"
+    return f"{verb} from {first.value:{form}} to {last.value:{form}}" + " (within noise)" * (not clear)
 
 
 def _conclusions(cells: Sequence[Cell]) -> Iterator[str]:
@@ -98,7 +98,11 @@ def _conclusions(cells: Sequence[Cell]) -> Iterator[str]:
         text = _course(of(key, method), ".2f")
         if theorem.offset is not None:
             text = f"{_course(of(key, method, 'theorem_ratio'), '.3f')}, and that of excess losses {text}"
-        beside = f"For selection by cross-validation it ends at {of(key, selection)[-1].value:.2f}."
+        if theorem.offset is None and (last := of(key, method)[-1]).value - 2 * last.std_error > 1.1:
+            text += ", which is still well above one"
+        beside = (
+            f"Selecting one model by cross-validation ends with an excess ratio of {of(key, selection)[-1].value:.2f}."
+        )
         yield f"{theorem.name}: {method}'s ratio {text}. {beside}"
     share = _course(of("tu", "PSMAQP", "share_exact"), ".0%")
     yield f"Tu's Theorem 2: the share of draws in which PSMAQP finds exactly the true components {share}."
@@ -122,7 +126,9 @@ STUDY = Study(
     title="The theorems, as the sample grows",
     described=(
         "Four of the papers prove that, as the sample grows, their method's expected loss over that of the best "
-        "weights or subset size in hindsight tends to one. Tu proves that the penalty finds the true components.",
+        "weights or subset size in hindsight tends to one. Bao's loss is Kullback and Leibler's, which here is the "
+        "check loss plus a constant, and Bao's Theorem 4 repeats Theorem 1 after screening the models. Tu proves that "
+        "the penalty finds the curves whose best weight is zero.",
     ),
     list_designs=_designs,
     cells=_cells,

@@ -37,7 +37,7 @@ METHODS = (
     _qma("Algorithm 3", screening="path"),
     _qma("Algorithm 3, adaptive lasso", screening="path", penalty="adaptive_lasso", path_penalty="adaptive_lasso"),
     _qma("Algorithm 3, SCAD", screening="path", penalty="scad", path_penalty="scad"),
-    _qma("Algorithm 3, log likelihood", screening="path", likelihood="log"),
+    _qma("Algorithm 3, logarithmic likelihood", screening="path", likelihood="log"),
     _qma("Algorithm 4", screening="threshold"),
     replace(L1QR, name="Lasso", measures=(TRUE_LOSS,)),
     _regression("No predictor", 0),
@@ -80,8 +80,9 @@ STUDY = Study(
     title="Bao's screening, on our design with more columns than rows",
     described=(
         "With more columns than rows, QMA must first choose its candidate models. Algorithm 2 ranks the columns one at "
-        "a time, and cuts them into groups. Algorithm 3 takes the models along a penalised regression's path. "
-        "Algorithm 4 starts from one-column models, and drops those that get little weight in a first fit.",
+        "a time, cuts them into groups, and drops the last. Algorithm 3 takes the models along a penalised "
+        "regression's path. Algorithm 4 drops the models that get little weight in a first fit; we start it from "
+        "one-column models.",
     ),
     list_designs=_designs,
     cells=_cells,

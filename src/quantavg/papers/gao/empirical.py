@@ -99,8 +99,8 @@ STUDIES = (
         datasets=("cpi",),
         scope=SCOPE,
         described=(
-            "China's inflation, from 2000 to 2014, is forecast one month ahead from a rolling window of T months. The "
-            "models are linear in one to five lags, with a spline in the thirteenth.",
+            "China's inflation on a year earlier, from 2000 to 2014, is forecast one month ahead from a rolling "
+            "window of T months. The models are linear in one to five lags, with a spline in the thirteenth.",
         ),
         list_designs=designs,
         cells=_cells,

@@ -72,13 +72,12 @@ def _other_splines(results: Selection) -> Sentence:
 
 
 def _cpi_headline(results: Selection) -> Sentence:
-    text = "Consumer prices: slightly ahead by the mean error, but not by the median"
+    text = "Consumer prices: near its rivals, not best as published"
     with suppress(NotRun):
         text += "; last month's value mostly does better" * (not results.most(claims.BEATS_LAST_MONTH))
-    return Sentence(
-        f"{text}.",
-        true_if=results.most(_SIX_RIVALS) and results.lead(_SIX_RIVALS) < 5 and not results.most(claims.CPI_MEDIAN),
-    )
+    measures = (claims.CPI_BEST, claims.CPI_MEDIAN)
+    differs = all(results.most(claim, published=True) and not results.most(claim) for claim in measures)
+    return Sentence(f"{text}.", true_if=differs and abs(results.lead(claims.CPI_BEST)) < 5)
 
 
 def _panel_headline(results: Selection) -> Sentence:

@@ -64,10 +64,12 @@ STUDIES = (
         paper=PAPER,
         title="Simulations",
         described=(
-            "Panels: n subjects are seen five times each, with errors of correlation ρ. y is a curve in one regressor, "
-            "and linear in three. The error is the squared distance of the fitted values from the true mean.",
+            "Panels: n subjects are seen five times each, with errors of autocorrelation ρ and unequal variances. y "
+            "is a curve in one regressor and linear in three, and R² is the signal's strength. A method's error is "
+            "the squared distance of its fit from the true mean.",
             "Time series: T periods of a series that is a curve in its first lag and linear in three more, with "
-            "coefficients that fall by φ. Its errors have the autocorrelation ρ.",
+            "coefficients that alternate in sign and fall by φ. The errors' autocorrelation ρ shrinks with T, so the "
+            "panels give ρ√T. A method is scored by its squared error in forecasting the next period.",
         ),
         list_designs=_designs,
         cells=_cells,

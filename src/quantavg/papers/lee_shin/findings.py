@@ -84,7 +84,7 @@ def _wins(results: Selection) -> Sentence:
 def _stock_headline(results: Selection) -> Sentence:
     lasso = replace(claims.STOCK_BEST, method="L1QR")
     return Sentence(
-        "Stock returns: beats JMA at 5%, as published, but the lasso is best.",
+        "Stock returns: beats JMA at 5%, as published, but for us the lasso wins.",
         true_if=results.most(claims.BEATS_JMA)
         and results.most(claims.BEATS_JMA, published=True)
         and results.most(lasso),
@@ -97,10 +97,10 @@ def _wage_headline(results: Selection) -> Sentence:
 
 
 def _simulation_headline(results: Selection) -> Sentence:
-    closer = results.count(claims.SIMULATION_BEST).share < results.count(claims.SIMULATION_BEST, published=True).share
+    ours, paper = results.count(claims.SIMULATION_BEST), results.count(claims.SIMULATION_BEST, published=True)
     return Sentence(
-        "Wins most often, as published, though its rivals come closer.",
-        true_if=_wins(results).true_if and closer,
+        "Wins most draws, as published, but has the lowest mean error less often.",
+        true_if=_wins(results).true_if and ours.share < paper.share,
     )
 
 

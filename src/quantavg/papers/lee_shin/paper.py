@@ -9,8 +9,8 @@ PAPER = Paper(
     idea="all subsets of one size (CSA)",
     criterion=r"\hat{k} = \arg\min_{k}\ \frac{1}{n} \sum_{i=1}^{n} \rho_\tau "
     r"\left( y_i - \frac{1}{M_k} \sum_{m=1}^{M_k} x_{i(m,k)}' \hat{\beta}_{(m,k),-i} \right)",
-    symbols="Each of the M models has k regressors, and is fitted without row i. The check loss ρ of an error u is τu "
-    "if u is positive, and (τ − 1)u otherwise; τ is the level of the quantile.",
+    symbols="The inner sum is over the M models that have k regressors, each fitted without row i. The check loss ρ "
+    "of an error u is τu if u is positive, and (τ − 1)u otherwise; τ is the level of the quantile.",
     citation="Lee, J. H. and Shin, Y. (2023). Complete subset averaging for quantile regressions. Econometric Theory "
     "39, 146–188.",
     summary="Complete subset averaging (CSA) gives equal weight to the quantile regressions on all subsets of k "

@@ -94,9 +94,7 @@ def _cells(outcome: Outcome) -> Iterator[Cell]:
         yield from _comparison(outcome.scores.at(design, 0.5), SIGNALS[label.pop("signal")], label)
 
 
-_REPEATED_ROW = (
-    "† These printed figures repeat those for ρ = 0.9, and break the column's trend. They are judged as printed."
-)
+_REPEATED_ROW = "At n = 150, the printed figures marked † repeat those for ρ = 0.9. They are judged as printed."
 _blocks = partial(CellTable, brackets={"fpe": "fpe_sd"})
 _table = partial(_blocks, panels=("metric",), columns=("n", "method"), parts=("misspecified",))
 _signal = partial(_blocks, panels=("n", "metric"), rows=("K",), parts=("correctly_specified",))
@@ -107,9 +105,11 @@ STUDIES = (
         paper=PAPER,
         title="Simulations",
         described=(
-            "Tables 1 to 4: y is linear in 1,000 normal regressors with correlation ρ and coefficients 1/j, of which "
-            "the first few are observed. R² is the strength of the signal, and n the sample's size.",
+            "Tables 1 to 4: y is linear in 1,000 normal regressors with coefficients 1/j, of which the first few are "
+            "observed.",
             "Tables 5 to 7: all K regressors are observed, and their coefficients fall, are equal, or are mostly zero.",
+            "Unless a table says otherwise, the regressors' correlation (also called ρ) is 0.9, the signal's strength "
+            "R² is 0.5, and τ is 0.5. The sample's size is n.",
             "FPE, the final prediction error, is the mean check loss on new rows. The winning ratio is the share of "
             "draws in which a method is best, and the loss to CSA the share in which CSA beats it.",
         ),

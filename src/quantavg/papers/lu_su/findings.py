@@ -62,8 +62,10 @@ def _without_outliers(results: Selection) -> Sentence:
 def _stock_headline(results: Selection) -> Sentence:
     tail, median = claims.STOCK_TAIL, claims.STOCK_MEDIAN
     return Sentence(
-        "Stock returns: ahead of its rivals at 5%, as published, but not at the median.",
-        true_if=results.most(tail) and results.most(tail, published=True) and not results.most(median),
+        "Stock returns: best at 5% only; the paper has it best at the median too.",
+        true_if=results.most(tail)
+        and not results.most(median)
+        and all(results.most(claim, published=True) for claim in (tail, median)),
     )
 
 

@@ -12,7 +12,7 @@ PAPER = Paper(
     symbols="Model m has the first m regressors, and is fitted without row i. The check loss ρ of an error u is τu if "
     "u is positive, and (τ − 1)u otherwise; τ is the level of the quantile.",
     citation="Lu, X. and Su, L. (2015). Jackknife model averaging for quantile regressions. Journal of Econometrics "
-    "188, 40–58. Figures are from the working paper of August 2014.",
+    "188, 40–58. We compare with the working paper of August 2014.",
     summary="Jackknife model averaging (JMA) weights nested quantile regressions so as to minimise the leave-one-out "
     "check loss, which is a linear program. The quantile regression information criterion (QRIC) replaces the refits "
     "by a penalty. The rivals choose one model by cross-validation (CV) or by Akaike's or the Bayesian information "

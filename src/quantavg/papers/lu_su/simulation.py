@@ -77,11 +77,11 @@ STUDIES = (
         title="Simulations",
         described=(
             "DGP 1: y is linear in 1,000 normal regressors with coefficients 1/j, of which the first few are observed.",
-            "DGP 2: y is a logistic curve of one skewed regressor, approximated by Hermite terms.",
-            "DGP 3: y is linear in χ² regressors, and its errors are skewed.",
-            "DGP 4: each regressor enters through the normal distribution function.",
+            "DGP 2: y is a logistic curve of one skewed regressor, and the models are polynomials in it.",
+            "DGP 3: y is linear in 30 χ² regressors, of which 20 are observed, and its errors are skewed.",
+            "DGP 4: each regressor enters through the normal distribution function, while the models are linear.",
             "In each, n is the sample's size and R² the strength of the signal. Heteroskedastic errors spread with "
-            "the regressors. The FPE is normalised by that of the best single model, so lower is better.",
+            "the regressors, and homoskedastic ones do not. The FPE is divided by that of the best single model.",
         ),
         list_designs=_designs,
         cells=_cells,

@@ -56,9 +56,9 @@ def _account(results: Selection) -> Sentence:
 def _bodyfat_headline(results: Selection) -> Sentence:
     best = claims.BODYFAT_BEST
     behind = results.most(best, published=True) and not results.most(best) and -10 < results.lead(best) < 0
-    text = "Body fat: slightly behind its rivals, unlike in the paper"
+    text = "Body fat: slightly behind, not ahead as published"
     with suppress(NotRun):
-        text += ", which leaves open a choice that decides this" * results.under(END_LINES.name).most(best)
+        text += "; this partly turns on an unstated choice" * results.under(END_LINES.name).most(best)
     return Sentence(f"{text}.", true_if=behind)
 
 

@@ -9,14 +9,14 @@ PAPER = Paper(
     idea="averaged curves (PSMAQP)",
     criterion=r"\hat{w} = \arg\min_{w}\ \sum_{i=1}^{n} \rho_\tau \left( y_i - w_0 - \sum_{j=1}^{p} w_j "
     r"\hat{m}_j(x_{ij}) \right) + n \sum_{j=1}^{p} p_\lambda(|w_j|)",
-    symbols="Each m is the curve of one predictor, and the last term is the penalty. The check loss ρ of an error u is "
-    "τu if u is positive, and (τ − 1)u otherwise; τ is the level of the quantile.",
+    symbols="Each m is the curve of one of the p predictors, and the last term is the penalty, whose strength is λ. "
+    "The check loss ρ of an error u is τu if u is positive, and (τ − 1)u otherwise; τ is the level of the quantile.",
     citation="Tu, J., Yang, H. and Guo, C. (2018). Semiparametric model averaging for high dimensional conditional "
     "quantile prediction. arXiv:1809.01364.",
-    summary="Semiparametric model averaging for quantile prediction (SMAQP) fits a local linear quantile curve to each "
-    "predictor alone, and combines the curves by quantile regression. PSMAQP adds the smoothly clipped absolute "
-    "deviation penalty, tuned by a modified Schwarz information criterion (MSIC). SMAMP and PSMAMP do the same for "
-    "the mean. MPE is the mean prediction error, a check loss.",
+    summary="Semiparametric model averaging for quantile prediction (SMAQP) fits a local linear quantile curve to "
+    "each predictor alone, and combines the curves by quantile regression. PSMAQP adds the smoothly clipped absolute "
+    "deviation penalty, tuned by a modified Schwarz information criterion (MSIC). “C = 1” marks a milder constant in "
+    "that criterion. SMAMP and PSMAMP do the same for the mean. MPE is the mean prediction error, a check loss.",
     choices=(
         "The response is Siri's share of body fat, on all rows with their known typing errors.",
         "The bandwidth is Fan and Gijbels' rule of thumb times Yu and Jones' factor, in which the density is "

@@ -74,11 +74,12 @@ STUDIES = (
         paper=PAPER,
         title="Simulations",
         described=(
-            "Example 1: y is a sum of curves in four of √n independent predictors, with normal, t(3) or mixed errors.",
+            "Example 1: y is a sum of curves in four of √n independent predictors. The errors are normal, t(3), or a "
+            "mixture of two normals that gives outliers.",
             "Example 2: the same with other curves, and correlated predictors.",
             "Example 3: five predictors matter, and one of them changes the shape of y's distribution.",
-            "C and IC count the weights that are correctly and incorrectly zero, and CF is the share of draws in which "
-            "exactly the right ones are. MEE is the mean error in estimating the true quantile.",
+            "C and IC count the weights that are correctly and incorrectly zero, and CF is the share of draws in "
+            "which exactly the right ones are. MEE is half the mean absolute error in estimating the true quantile.",
         ),
         list_designs=lambda context: (replace(design, count_inferred=True) for design in _designs(context)),
         cells=_cells,
