@@ -47,6 +47,11 @@ def test_the_package_and_the_command_line_start_without_the_heavy_libraries():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
+def test_the_workflow_starts_without_the_estimators_libraries():
+    code = "import sys, quantavg.pipeline.run; print({'numba', 'sklearn', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
 @pytest.mark.parametrize(
     ("machine", "message"),
     [

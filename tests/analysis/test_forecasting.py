@@ -60,6 +60,7 @@ def test_data_after_an_origin_never_moves_its_forecast(method, groups, options):
     options |= {"group": "g" if "g" in frame else None, "window": 25, "step": 4, "quantiles": 0.2}
     if method in ("GARCH", "GBM", "CSA"):  # the slow ones
         options |= {"shortfall": options["shortfall"] and method == "GARCH", "horizons": max(options["horizons"])}
+        options["calibrate"] &= method == "CSA"
     later = frame.copy()
     later.loc[later["t"] > origin, ["y", "x"]] *= np.random.default_rng(1).uniform(2, 3, (sum(later["t"] > origin), 2))
     if "g" in frame:  # a group that appears later

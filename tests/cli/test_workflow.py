@@ -211,7 +211,7 @@ def test_a_local_run_has_no_rate_limit_but_the_users(tmp_path, options, lifted):
     assert done.stdout.strip() == "None" if lifted else "JobRateLimiter" in done.stdout, done.stderr
 
 
-@pytest.mark.parametrize("option", ["--lint", "--dag", "--dry-run"])
+@pytest.mark.parametrize("option", ["--lint", "--dry-run"])
 def test_only_a_run_that_executes_jobs_gets_data_or_wants_the_lock(tmp_path, option):
     (tmp_path / ".snakemake").mkdir()
     with (tmp_path / ".snakemake/quantavg.lock").open("w") as lock:

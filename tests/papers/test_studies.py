@@ -24,7 +24,8 @@ def study_prints(study, shown):
 def test_every_study_fills_its_exhibits(name, folder):
     options = {"lee_shin_simulation": {"CSA": {"max_subsets": 3}, "BAG": {"n_estimators": 5}}}
     options["lee_shin_stock"] = options["lee_shin_wage"] = options["lee_shin_simulation"]
-    options["bao_wide"] = {method.name: {"n_candidates": 2, "cv": 2} for method in wide.METHODS if "Alg" in method.name}
+    small = {"n_candidates": 2, "size_penalty": 1.0, "slope_penalty": 1.0}
+    options["bao_wide"] = {method.name: small for method in wide.METHODS if "Alg" in method.name}
     counts = {"count": 2, "step": 7 if name in ("gao_cpi", "recent_cpi", "recent_macro") else 101, "shard": 0}
     counts["thin_grids"] = name.endswith("simulation") and name not in ("lee_shin_simulation", "tu_simulation")
     counts["thin_grids"] |= name in ("optimality", "bao_wide")

@@ -1,5 +1,7 @@
 """The expected losses and best weights behind the study of the theorems, and the estimators of the wide design."""
 
+import re
+
 import numpy as np
 import pytest
 from oracles import with_intercept
@@ -51,7 +53,7 @@ def test_no_fit_beats_hindsight_on_its_own_rows_and_jmas_ratio_falls(folder):
         if hindsight.BEST in result.measures:
             exact = result.design.label["theorem"].startswith(("bao", "gao"))
             assert (result[hindsight.EXPECTED] >= result[hindsight.BEST] * (1 - (1e-6 if exact else 0.01))).all()
-    assert "JMA's ratio falls" in summary.conclusions[1]
+    assert re.search(r"JMA's ratio falls from [\d.]+ to [\d.]+, and", summary.conclusions[1])  # and not "within noise"
 
 
 def test_algorithm_2_ranks_over_all_quantiles_and_drops_the_last_group():

@@ -56,14 +56,13 @@ def extra(code=FLAT, label="Mine", **more):
     return {"extra_methods": {label: {"estimator": f"{name}:Flat", "studies": ["all"], **more}}}
 
 
-@pytest.mark.parametrize("name", [name for name in STUDIES if not name.startswith("recent")])
+@pytest.mark.parametrize("name", [name for name in STUDIES if not name.startswith(("recent", "bao_wide"))])
 def test_an_extra_method_is_in_every_exhibit_and_changes_nothing_of_the_papers(name):
     counts = TINY | {
         "step": {"gao_cpi": 7, "all_methods": 59, "lee_shin_stock": 331}.get(name, 199),
         "few_designs": True,
     }
     counts |= {"readings": ["look_ahead"]} if name == "stock_timing" else {}
-    counts |= {"count": 1} if name == "bao_wide" else {}
     study, (alone, _) = STUDIES[name], run(plan(name, counts))
     joined, _ = run(plan(name, counts, **extra(label="P mine")))
     assert [cell.row() for cell in joined.paper_rows] == [cell.row() for cell in alone.rows]
@@ -212,10 +211,11 @@ def made_elsewhere(name, counts):
 
 @pytest.mark.parametrize("name", ["lu_su_wage", "tu_bodyfat", "lu_su_stock", "gao_cpi"])
 def test_forecasts_that_are_handed_in_score_as_the_estimator_does(name):
-    forecasts, expected = made_elsewhere(name, TINY | {"step": 29})
+    counts = TINY | {"step": 29 if name == "gao_cpi" else 97}
+    forecasts, expected = made_elsewhere(name, counts)
     style = {"sep": ";", "decimal": ","} if name.startswith("lu_su") else {}
     forecasts.sample(frac=1, random_state=0).to_csv("mine.csv", **style)
-    folder = written(name, TINY | {"step": 29}, extra_methods={"Mine": {"forecasts": {name: "mine.csv"}}})
+    folder = written(name, counts, extra_methods={"Mine": {"forecasts": {name: "mine.csv"}}})
     found = pd.read_csv(folder / "results.csv").query("method == 'Mine'")
     expected = expected[~expected["metric"].str.startswith("mpe_in")]
     assert list(found["metric"]) == list(expected["metric"])

@@ -11,6 +11,7 @@ from running import plan
 
 from quantavg.evaluation.catalogue import DECLARED, OFFERED
 from quantavg.evaluation.fitting import run_task
+from quantavg.papers.beyond import wide
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline import fingerprint
 from quantavg.pipeline.imports import read_source
@@ -71,7 +72,8 @@ def check_both_directions(planned, hashed):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in STUDIES if not name.startswith(("recent", "stock"))])
 def test_a_fits_hash_covers_all_the_code_that_it_runs_and_no_other_method(name, folder, hashed):
-    check_both_directions(plan(name, FEW), hashed)
+    small = {method.name: {"n_candidates": 2, "cv": 2} for method in wide.METHODS if "Alg" in method.name}
+    check_both_directions(plan(name, FEW, designs={"bao_wide": {"options": small}}), hashed)
 
 
 @pytest.mark.slow

@@ -110,7 +110,7 @@ def test_pickled_models_predict_as_they_did_and_fit_again_to_the_same(release):
             now = pd.read_csv(io.StringIO(model.predict(new).to_csv(index=False)))
             pd.testing.assert_frame_equal(now, then, rtol=1e-6, atol=1e-9)
         assert "τ = 0." in stored.summary()
-        assert "<img" in stored._repr_html_()
+    assert "<img" in stored._repr_html_()
 
 
 @pytest.mark.parametrize("release", ["50a026d", "5981958"], indirect=True)
@@ -149,7 +149,11 @@ def test_stored_results_open(release):
 @pytest.mark.slow
 def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
     raw = {path: path.read_bytes() for path in Path("data/raw/cpi").iterdir() if path.name != "state.txt"}
-    done = subprocess.run([sys.executable, "-m", "quantavg", "run", "--cores=2"], capture_output=True, text=True)
+    # All stored the same format, so only the oldest goes on to the report.
+    target = [] if release.name == "824da88" else ["--", "reports/mine/results.csv"]
+    done = subprocess.run(
+        [sys.executable, "-m", "quantavg", "run", "--cores=2", *target], capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     then, now = (
         [row for row in read_results(path) if row["metric"] not in ("mcs_p", "groups_p", *CORRECTED_TESTS)]

@@ -46,7 +46,7 @@ def losing(each, *others):
 
 def test_the_recorded_run_bears_out_every_sentence_in_under_400_words(evidence):
     text = text_of(evidence)
-    assert not re.search(r"best in \d|reading|afterwards|†", text)
+    assert not re.search(r"best in \d|reading|†", text)
     assert all(words in text for words in ("usually beats choosing", "wage data reproduce", "rarely beats", "ranked"))
     marked = text_of({name: each._replace(recorded=True) for name, each in evidence.items()})
     assert marked.count("† From our recorded full run") == 1

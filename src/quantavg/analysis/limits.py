@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from quantavg.analysis.backtest.shortfall import TAIL_GRID
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import WARNING, InputError
-from quantavg.methods.calibration import FOLDS
 from quantavg.results.cells import number
 
 MOST_COLUMNS = 200
@@ -16,6 +15,8 @@ NARROW = 2  # expected outcomes in the tail for each coefficient, below which a 
 
 def check_size(settings: AnalysisSettings, *, n: int, p: int, samples: int) -> None:
     """Refuse a job that would take hours."""
+    from quantavg.methods.calibration import FOLDS  # here, so that the workflow starts without scikit-learn
+
     if p > MOST_COLUMNS:
         raise InputError(
             f"There are {p:,} predictors, counting dummies; the limit is {MOST_COLUMNS}. Name fewer predictors or "
