@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from oracles import linear_data, loss
 
 from quantavg import JackknifeAveraging
-from quantavg.analysis.backtest.rearrangement import PREDICTIONS
+from quantavg.analysis.backtest.recorded import PREDICTIONS
 from quantavg.evaluation.catalogue import GENERAL, JMA, OFFERED, QR
 from quantavg.evaluation.designs import Design
 from quantavg.evaluation.fitting import fit_method, run_task

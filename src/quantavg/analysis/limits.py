@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from quantavg.analysis.backtest.shortfall import TAIL_GRID
+from quantavg.analysis.backtest.recorded import TAIL_GRID
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.errors import WARNING, InputError
 from quantavg.results.cells import number

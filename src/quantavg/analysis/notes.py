@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from quantavg.analysis.backtest.splitters import RollingOrigins, predicted_rows, splitter_of, with_unseen_label
+from quantavg.analysis.backtest.splitters import RollingOrigins, predicted_rows, splitter_of, unseen_rows
 from quantavg.analysis.data.column_selection import MOST_LOST, DesignMatrix
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.data.observations import Observations, Variable
@@ -51,31 +51,22 @@ def predictors_note(features: Features, fits: Iterable[Ints], horizon: int) -> s
     return f"Predictors: {', '.join([*names, *own_past])}."
 
 
-def _late_target(observations: Observations) -> Iterator[str]:
-    """Advice where other columns run further than the target, so that their latest values go unused."""
-    target, origin = observations.target, observations.origin
-    ends = {
-        variable.column: observations.periods[~np.isnan(values)].max(initial=0)
+def late_columns(features: Features) -> Iterator[str]:
+    """Advice where the target ends before other columns, or some end shortly before it, as if published late."""
+    if not features.settings.time:
+        return
+    observations = features.observations
+    target, span = observations.target, np.ptp(observations.periods)
+    behind = {
+        variable: observations.origin - observations.periods[~np.isnan(values)].max(initial=0)
         for values, variable in zip(observations.values.T, observations.predictors, strict=True)
         if not variable.known
     }
-    if further := [name for name, end in ends.items() if end > origin]:
-        option = typed("delay", f"{target.column}={min(ends[name] for name in further) - origin + target.delay}")
+    further = {variable.column: -late for variable, late in behind.items() if late < 0}
+    if further and not features.settings.univariate_methods:
+        option = typed("delay", f"{target.column}={min(further.values()) + target.delay}")
         yield f"The target ends before {some(list(map(repr, further)))}. If it is published late, add {option}"
-
-
-def late_columns(features: Features) -> Iterator[str]:
-    """Advice on the columns that end shortly before the target does, as one that is published late would."""
-    observations = features.observations
-    origin = observations.origin
-    delays = {}
-    for values, variable in zip(observations.values.T, observations.predictors, strict=True):
-        late = origin - observations.periods[~np.isnan(values)].max(initial=0)
-        if variable.delay < late <= MOST_LOST * np.ptp(observations.periods) and not variable.known:
-            delays[variable.column] = late
-    if features.settings.time and not features.settings.univariate_methods:
-        yield from _late_target(observations)
-    if delays and features.settings.time:
+    if delays := {v.column: late for v, late in behind.items() if v.delay < late <= MOST_LOST * span}:
         options = typed("delay", *(f"{name}={late}" for name, late in delays.items()))
         yield f"The target runs further than {some(list(map(repr, delays)))}. If published late, add {options}"
 
@@ -94,9 +85,7 @@ def _share_lost(features: Features, matrix: DesignMatrix, used: Ints, *, rows_to
     lost = counted & ~(matrix.required & has_target)
     if lost.sum() > MOST_LOST * counted.sum():
         variables = [v for v in (*observations.predictors, observations.target) if v.named and v.holes]
-        names = [
-            repr(v.column) for v in variables if ((matrix.gaps[v.column] | (v is observations.target)) & lost).any()
-        ]
+        names = [repr(v.column) for v in variables if v is observations.target or (matrix.gaps[v.column] & lost).any()]
         gaps = pd.Series(observations.own_periods)[counted].groupby(observations.groups[counted]).diff().max() > 1
         causes = [f"Missing values in {some(names)}"] * bool(names)
         causes += ["dates without a row"] * bool(features.settings.time and (gaps or not names))
@@ -165,9 +154,8 @@ def comparison_notes(features: Features, designs: list[Design]) -> list[str]:
     n = n if weights is None else effective_rows(weights)
     errors, overlap = n, 1
     if isinstance(last := protocols[-1], RollingOrigins):  # those that the middle forecast has
-        errors = int(
-            (last.periods[np.concatenate(predicted_rows(last))] <= np.median(last.scored) - last.horizon).sum()
-        )
+        periods = last.periods[np.concatenate(predicted_rows(last))]
+        errors = int((periods <= np.median(last.scored) - last.horizon).sum())
         overlap = last.horizon + last.delay
     return [
         *features.observations.notes,
@@ -186,7 +174,7 @@ def omission_notes(features: Features, design: Design) -> list[str]:
     protocol, matrix = splitter_of(design), features.nearest
     rows = np.concatenate(predicted_rows(protocol)) if features.settings.time else protocol.choice_of(0).training
     lines = [*_share_lost(features, matrix, rows, rows_to_predict=False), *_left_behind(features, rows, "scored")]
-    if features.settings.uses_predictors and (unseen := with_unseen_label(matrix, protocol)).any():
+    if (unseen := unseen_rows(features, design)).any():
         lines.append(
             f"{WARNING}{unseen.sum():,} of {len(unseen):,} predictions are empty and not scored, since no training row "
             "of their fit has their category."

@@ -23,11 +23,10 @@ def naive_forecasts(protocol: RollingOrigins | HoldoutSplits, task: int, quantil
     """
     sample = protocol.sample(task)
     if isinstance(protocol, HoldoutSplits) or sample.groups is None or sample.new_groups is None:
-        return np.outer([sample_quantile(sample.y, q, sample.weights) for q in quantiles], np.ones(len(sample.y_new)))[
-            None
-        ]
+        levels = [sample_quantile(sample.y, q, sample.weights) for q in quantiles]
+        return np.outer(levels, np.ones(len(sample.y_new)))[None]
     groups, new = sample.groups, sample.new_groups
-    y = protocol.y[protocol.training_rows(protocol.choice_of(task), task - protocol.horizon)]
+    y = protocol.y[protocol.trained_on(task)]
     sizes = np.bincount(groups, minlength=new.max() + 1)
     means = np.where(sizes > 0, np.bincount(groups, y, len(sizes)) / np.maximum(sizes, 1), y.mean())
     by_group = [_group_quantiles(y, groups, new, q, sample_quantile(sample.y, q)) for q in quantiles]

@@ -14,15 +14,8 @@ from quantavg.analysis.backtest.postprocessing import (
     at_their_quantiles,
     with_given,
 )
-from quantavg.analysis.backtest.rearrangement import PREDICTIONS
-from quantavg.analysis.backtest.shortfall import SHORTFALLS
-from quantavg.analysis.backtest.splitters import (
-    HoldoutSplits,
-    RollingOrigins,
-    predicted_rows,
-    splitter_of,
-    with_unseen_label,
-)
+from quantavg.analysis.backtest.recorded import PREDICTIONS, SHORTFALLS
+from quantavg.analysis.backtest.splitters import HoldoutSplits, RollingOrigins, predicted_rows, splitter_of, unseen_rows
 from quantavg.analysis.data.column_selection import ColumnChoice
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.settings import COMBINED
@@ -50,10 +43,8 @@ def unadjusted(features: Features, design: Design, scores: Scores) -> tuple[list
     by_task = predicted_rows(splitter_of(design))
     lengths = list(map(len, by_task))
     rows, horizon = np.concatenate(by_task), design.label.get("horizon", 1)
-    unseen = with_unseen_label(features.horizons[horizon], splitter_of(design)) & features.settings.uses_predictors
-    recorded = (
-        np.where(unseen, np.nan, _recorded(design, scores, name, lengths)) for name in (PREDICTIONS, SHORTFALLS)
-    )
+    recorded = np.array([_recorded(design, scores, name, lengths) for name in (PREDICTIONS, SHORTFALLS)])
+    recorded[..., unseen_rows(features, design)] = np.nan
     return by_task, with_given(Forecasts(*recorded), features.given(horizon)[:, rows], features.settings)
 
 
@@ -86,7 +77,7 @@ def _adjusted_in_splits(features: Features, design: Design, scores: Scores, made
     """Calibrate and combine each split's forecasts, by the errors on folds of its own training rows."""
     splits = splitter_of(design)
     assert isinstance(splits, HoldoutSplits)
-    training = [splits.training_rows(task) for task in splits.tasks]
+    training = [splits.trained_on(task) for task in splits.tasks]
     rows = np.concatenate(training)
     given = at_their_quantiles(features.given(1)[:, rows], features.settings)
     held_out = np.concatenate([_recorded(design, scores, HELD_OUT, list(map(len, training))), given])
@@ -111,10 +102,8 @@ def backtests(features: Features, design: Design, scores: Scores) -> Iterator[Ba
         tasks, parts = protocol.periods[rows], _adjusted_in_time(features, protocol, rows, made)
         kept &= np.isin(tasks, protocol.scored)
     else:
-        tasks, parts = (
-            np.repeat(protocol.tasks, list(map(len, by_task))),
-            _adjusted_in_splits(features, design, scores, made),
-        )
+        tasks = np.repeat(protocol.tasks, list(map(len, by_task)))
+        parts = _adjusted_in_splits(features, design, scores, made)
     if len(np.unique(tasks[kept])) < 2:
         raise InputError(
             f"{observations.file}: too few of the rows that are forecast have a value in every --forecast column, "

@@ -147,9 +147,12 @@ class RollingOrigins(RollingWindows):
         rows = choice.training[slice(*np.searchsorted(choice.periods, [first, last + 1]))]
         return rows[self.known[rows] <= origin]
 
+    def trained_on(self, task: int) -> Ints:
+        """The observations on which the task trains."""
+        return self.training_rows(self._choices[task], task - self.horizon)
+
     def sample(self, task: int) -> Sample:
-        choice, new = self._choices[task], self.new_rows(task)
-        rows = self.training_rows(choice, task - self.horizon)
+        choice, rows, new = self._choices[task], self.trained_on(task), self.new_rows(task)
         sample = Sample(
             self.X[np.ix_(rows, choice.columns)], self.y[rows], self.X[np.ix_(new, choice.columns)], self.y[new]
         )
@@ -191,7 +194,7 @@ class HoldoutSplits(RandomSplits):
     def choice_of(self, task: int) -> ColumnChoice:
         return self.choice
 
-    def training_rows(self, task: int) -> Ints:
+    def trained_on(self, task: int) -> Ints:
         """The observations on which the task trains."""
         return self.choice.training[self._trains(task)]
 
@@ -257,17 +260,12 @@ def predicted_rows(protocol: RollingOrigins | HoldoutSplits) -> list[Ints]:
     return [protocol.choice.training[tested] for tested in rows] if isinstance(protocol, HoldoutSplits) else rows
 
 
-def with_unseen_label(matrix: DesignMatrix, protocol: RollingOrigins | HoldoutSplits) -> Mask:
+def unseen_rows(features: Features, design: Design) -> Mask:
     """Mark the `predicted_rows` that have a category which no training row of their fit has. They get no prediction."""
-    marks = []
-    for task, rows in zip(protocol.tasks, predicted_rows(protocol), strict=True):
-        choice = protocol.choice_of(task)
-        if isinstance(protocol, RollingOrigins):
-            trained = protocol.training_rows(choice, task - protocol.horizon)
-        else:
-            trained = protocol.training_rows(task)
-        marks.append(matrix.unseen(choice, trained, matrix.X[rows]).any(axis=1))
-    return np.concatenate(marks)
+    matrix, protocol = features.horizons[design.label.get("horizon", 1)], splitter_of(design)
+    tasks = zip(protocol.tasks, predicted_rows(protocol), strict=True)
+    marks = [matrix.unseen(protocol.choice_of(task), protocol.trained_on(task), matrix.X[rows]) for task, rows in tasks]
+    return np.concatenate([mark.any(axis=1) for mark in marks]) & features.settings.uses_predictors
 
 
 def splitter_of(design: Design) -> RollingOrigins | HoldoutSplits:

@@ -6,8 +6,7 @@ from functools import partial
 from itertools import product
 
 from quantavg.analysis.backtest.held_out import HELD_OUT
-from quantavg.analysis.backtest.rearrangement import PREDICTIONS
-from quantavg.analysis.backtest.shortfall import SHORTFALLS
+from quantavg.analysis.backtest.recorded import PREDICTIONS, SHORTFALLS
 from quantavg.analysis.backtest.splitters import (
     HoldoutSplits,
     RollingOrigins,

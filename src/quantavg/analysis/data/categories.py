@@ -42,9 +42,8 @@ def column_categories(table: Table, column: str) -> tuple[str, ...]:
     labels = [label for label in dict.fromkeys(table.labels(column)) if label is not None]
     if table.declared(column) != "category":
         first = {label.casefold(): label for label in reversed(labels)}
-        if merged := [
-            f"{label!r} as {first[label.casefold()]!r}" for label in labels if first[label.casefold()] != label
-        ]:
+        kept = {label: first[label.casefold()] for label in labels}
+        if merged := [f"{label!r} as {usual!r}" for label, usual in kept.items() if label != usual]:
             table.notes.append(f"Labels of {column!r} that differ only in case were joined: {some(merged)}.")
         labels = list(first.values())
     if all(map(PLAIN.fullmatch, labels)):

@@ -46,17 +46,15 @@ class Features:
 
     def later(self, periods: int) -> Ints:
         """For each observation, the period that comes so many later in its group's own calendar."""
-        observations = self.observations
-        found = PanelIndex(observations.own_periods, observations.groups).shifted(observations.periods, periods)
-        return np.where(np.isnan(found), observations.periods + periods, found).astype(np.int64)
+        found = PanelIndex.of(self.observations).shifted(self.observations.periods, periods)
+        return np.where(np.isnan(found), self.observations.periods + periods, found).astype(np.int64)
 
     def given(self, horizon: int) -> Floats:
         """The user's own forecasts of each observation's target, of shape (forecasts, observations)."""
         observations = self.observations
         if not self.settings.time or not observations.forecast_names:
             return observations.forecasts.T
-        index = PanelIndex(observations.own_periods, observations.groups)
-        return np.array([index.shifted(values, horizon) for values in observations.forecasts.T])
+        return np.array([PanelIndex.of(observations).shifted(values, horizon) for values in observations.forecasts.T])
 
 
 def with_dummies(values: Floats, variable: Variable) -> Columns:
@@ -86,7 +84,7 @@ def _timed(
 
 def _series_columns(observations: Observations, settings: AnalysisSettings, horizon: int) -> Columns:
     """All columns of a series. Volatility comes first, since nested models give the first columns most weight."""
-    index = PanelIndex(observations.own_periods, observations.groups)
+    index = PanelIndex.of(observations)
     if settings.volatility:
         known = index.shifted(observations.y, -observations.target.delay)
         for name, values in index.spreads(known, in_time=observations.date_form.runs_on).items():
@@ -106,7 +104,7 @@ def _candidates(observations: Observations, settings: AnalysisSettings, horizon:
     y = observations.y
     columns = _plain_columns(observations)
     if settings.time:
-        y = PanelIndex(observations.own_periods, observations.groups).target(y, horizon, settings.aggregate)
+        y = PanelIndex.of(observations).target(y, horizon, settings.aggregate)
         columns = _series_columns(observations, settings, horizon)
     terms, values = zip(*columns, strict=True)
     return DesignMatrix(observations, terms, np.column_stack(values), y, horizon if settings.time else 0)
@@ -161,9 +159,7 @@ def build_features(observations: Observations, settings: AnalysisSettings) -> Fe
     variables = [*observations.predictors, *[observations.target] * bool(settings.time)]
     widths = [asked * max(len(variable.categories) - 1, 1) for variable in variables]
     kept = sum(width for width, variable in zip(widths, variables, strict=True) if variable.named or not variable.holes)
-    if (
-        kept > 2 * MOST_COLUMNS or sum(widths) > 10 * MOST_COLUMNS
-    ):  # no choice of columns could bring it under the limit
+    if kept > 2 * MOST_COLUMNS or sum(widths) > 10 * MOST_COLUMNS:  # no choice of columns could meet the limit
         check_size(settings, n=len(observations.y), p=sum(widths), samples=1)
     features, lags = unchecked_features(observations, settings), asked
     while _holes_leave_too_few(features):

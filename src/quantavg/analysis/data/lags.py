@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from quantavg.analysis.data.observations import Variable
+from quantavg.analysis.data.observations import Observations, Variable
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats, Ints
 from quantavg.errors import plural, typed
@@ -22,6 +22,10 @@ class PanelIndex:
         self.periods, self.groups = periods, groups
         self._keys = periods * (groups.max() + 1) + groups
         self._order = np.argsort(self._keys, kind="stable")
+
+    @classmethod
+    def of(cls, observations: Observations) -> "PanelIndex":
+        return cls(observations.own_periods, observations.groups)
 
     def shifted(self, values: Floats | Ints, by: int) -> Floats:
         """For each row, its group's value `by` periods later; NaN if there is no such row."""

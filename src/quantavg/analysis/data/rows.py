@@ -118,21 +118,13 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
 
     Numbers and dates are read as those of `like` were.
     """
-    wanted = [
-        settings.target,
-        *settings.time,
-        *settings.values("group"),
-        *settings.values("weights"),
-        *settings.predictors,
-    ]
-    wanted += [name for name, _ in settings.given_forecasts]
+    wanted = [settings.target, *settings.time, *settings.values("group"), *settings.values("weights")]
+    wanted += [*settings.predictors, *(name for name, _ in settings.given_forecasts)]
     table = read_table(source, settings, [*wanted, *settings.dialect.filters], settings.target)
     if like:
         unrecorded = replace(table.date_form, closes=like.daily)  # for a pickled model that has no date form
-        table.learnt, table.date_form = (
-            like.number_forms,
-            like.date_form if like.date_form != DateForm() else unrecorded,
-        )
+        table.learnt = like.number_forms
+        table.date_form = like.date_form if like.date_form != DateForm() else unrecorded
     table, time = _one_row_a_period(table, settings) if settings.time else (reshaping.keep_rows(table), "")
     target = table.find(settings.target)
     group = table.find(settings.group) if settings.group else ""
@@ -173,8 +165,5 @@ def arrange(source: TableSource, settings: AnalysisSettings, like: Observations 
     if skipped := len(table.rows) - len(rows):
         why = "as no periods of the series" if calendar.form.runs_on else "as closed days"
         table.notes.append(f"{plural(skipped, 'row')} of dates without {target!r} skipped, {why}.")
-    parts = table.date_form
-    calendar = calendar._replace(
-        form=replace(calendar.form, part_seconds=parts.part_seconds, first_part=parts.first_part)
-    )
-    return Arranged(table.take(rows), target, time, group, codes, names, calendar, own)
+    form = replace(calendar.form, part_seconds=table.date_form.part_seconds, first_part=table.date_form.first_part)
+    return Arranged(table.take(rows), target, time, group, codes, names, calendar._replace(form=form), own)

@@ -122,7 +122,7 @@ def _times(features: Features, rows: Ints, horizon: int) -> list[str]:
     """The period that each row forecasts. The date on which a closed group next opens is known only from its rows."""
     observations = features.observations
     labels, closing = dict(observations.labels), observations.closing_groups
-    due = PanelIndex(observations.own_periods, observations.groups).shifted(observations.periods, horizon)
+    due = PanelIndex.of(observations).shifted(observations.periods, horizon)
     times = []
     for row, period in zip(rows, observations.periods[rows], strict=True):
         closes = bool(closing) and observations.group_names[observations.groups[row]] in closing

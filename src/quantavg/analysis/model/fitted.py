@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quantavg.analysis.backtest.postprocessing import Forecasts, PostProcessor, with_given
-from quantavg.analysis.backtest.shortfall import tail_levels, tail_mean
+from quantavg.analysis.backtest.recorded import tail_levels, tail_mean
 from quantavg.analysis.settings import AnalysisSettings
 from quantavg.arrays import Floats
 from quantavg.evaluation.fitting import fit_quantiles

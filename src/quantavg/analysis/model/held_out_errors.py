@@ -8,7 +8,7 @@ from quantavg.analysis.backtest.forecasts import error_window, unadjusted
 from quantavg.analysis.backtest.held_out import held_out_predictions
 from quantavg.analysis.backtest.parallel import fit_all
 from quantavg.analysis.backtest.postprocessing import MEMORY, PostProcessor, at_their_quantiles
-from quantavg.analysis.backtest.rearrangement import PREDICTIONS
+from quantavg.analysis.backtest.recorded import PREDICTIONS
 from quantavg.analysis.backtest.splitters import RollingOrigins
 from quantavg.analysis.data.features import Features
 from quantavg.analysis.limits import check_size
