@@ -4,6 +4,7 @@
 # make verify      check the real-data tables against reports/reference
 # make test        run the tests
 # make test-fast   only those not marked slow, in under a minute
+# make test-workflow  the tests that start Snakemake again and again: updates, interruptions and its options
 # make test-processors  the tests again, with the rounding of other processors
 # make lint        ruff, mypy, the import rules and Snakemake's lint
 # Options for `quantavg run` go in ARGS, as in: make ARGS="--study lu_su_wage"
@@ -16,7 +17,7 @@ LOAD := $(BIN)/python -P -c "import sys, quantavg.pipeline.preload as p; p.load_
 AVX512 := X86_V4 AVX512_ICL AVX512_SPR
 COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
 
-.PHONY: report smoke paper verify reference findings picture test test-fast test-processors test-oldest lint benchmarks lock clean
+.PHONY: report smoke paper verify reference findings picture test test-fast test-workflow test-processors test-oldest lint benchmarks lock clean
 
 report: $(READY)
 	$(BIN)/python -m quantavg run $(ARGS)
@@ -47,10 +48,13 @@ picture: $(READY)
 test: $(DEV)
 	$(BIN)/python -m compileall -q src
 	$(LOAD) simplex & $(LOAD) others; wait
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not workflow" $(ARGS)
 
 test-fast:
-	$(MAKE) test ARGS='-m "not slow" $(ARGS)'
+	$(MAKE) test ARGS='-m "not slow and not workflow" $(ARGS)'
+
+test-workflow:
+	$(MAKE) test ARGS='-m workflow $(ARGS)'
 
 # On x86-64: without AVX, then with AVX2 but not AVX-512. Anywhere: with fitted values moved in their last digits.
 test-processors: $(DEV)

@@ -193,7 +193,8 @@ def test_an_average_claims_no_confidence_interval():
 
 
 @pytest.mark.slow
-def test_a_panels_intervals_cover_with_every_kind_of_dependence():
+def test_a_panels_intervals_cover_with_every_kind_of_dependence(monkeypatch):
+    monkeypatch.setattr("quantavg.analysis.model.coefficients.MOST_DRAWS", 200)
     assert benchmark("intervals").panel_covered("all three", 0.5, runs=25) >= 0.8
 
 

@@ -20,7 +20,7 @@ from quantavg.cli import main
 from quantavg.cli.run import PROFILE
 from quantavg.files import project_root, read_yaml
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.workflow
 
 HOSTILE = "y $(touch pwned) `touch pwned` {x} '\"<b>\\input{x}&%$_"
 SNAKEMAKE = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(project_root() / "Snakefile")]

@@ -27,10 +27,11 @@ from quantavg.report.sections import section
 from quantavg.results.cells import read_results
 from quantavg.results.drift import drift
 
+FIRST, *LATER = "824da88", "5e2c565", "50a026d", "5981958"
 BOOTSTRAP_TOLERANCE = 0.002  # for a bootstrap's p-value, where the last digits decide a tie in one draw of 1,000
 
 
-@pytest.fixture(params=["824da88", "5e2c565", "50a026d", "5981958"])
+@pytest.fixture(params=[FIRST, *LATER])
 def release(request, folder):
     recorded = Path(__file__).with_name(request.param)
     shutil.copytree(recorded / "work", folder, dirs_exist_ok=True)
@@ -71,7 +72,7 @@ def test_flags_remain_and_commands_print_the_same_results(release, capsys):
             assert printed.startswith(output.partition("\n\nTests of")[0].partition("\nBest at")[0])
 
 
-@pytest.mark.parametrize("release", ["5e2c565", "50a026d", "5981958"], indirect=True)
+@pytest.mark.parametrize("release", LATER, indirect=True)
 def test_compare_keeps_its_keywords_and_its_frames(release):
     assert set(interface(release, "keywords")) <= set(Options.__annotations__)
     assert len(interface(release, "comparisons")) == 3
@@ -146,11 +147,14 @@ def test_stored_results_open(release):
     assert sum(len(summary.rows) for summary in summaries) == len(read_results(release / "results.csv"))
 
 
+@pytest.mark.parametrize(
+    "release", [FIRST, *(pytest.param(name, marks=pytest.mark.workflow) for name in LATER)], indirect=True
+)
 @pytest.mark.slow
 def test_a_working_folder_runs_on_its_raw_data_to_the_same_results(release):
     raw = {path: path.read_bytes() for path in Path("data/raw/cpi").iterdir() if path.name != "state.txt"}
     # All stored the same format, so only the oldest goes on to the report.
-    target = [] if release.name == "824da88" else ["--", "reports/mine/results.csv"]
+    target = [] if release.name == FIRST else ["--", "reports/mine/results.csv"]
     done = subprocess.run(
         [sys.executable, "-m", "quantavg", "run", "--cores=2", *target], capture_output=True, text=True
     )

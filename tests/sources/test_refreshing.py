@@ -22,7 +22,7 @@ def stamps():
     return {file: file.stat().st_mtime_ns for top in ("data", "results", "reports") for file in Path(top).rglob("*.*")}
 
 
-@pytest.mark.slow
+@pytest.mark.workflow
 def test_a_missing_source_is_tried_again_and_a_refresh_refits_only_what_changed(server):
     Path("config").mkdir()
     scale = {"recent_cpi": {"shard": 0, "pool_methods": True, "readings": []}}

@@ -80,4 +80,4 @@ def test_another_period_is_stated_and_nothing_in_it_is_judged(mirror, monkeypatc
     assert set(reasons) == {"not the paper's design"}
     summary, judged, reasons = departed("gao_cpi", windows=[72])
     assert {cell["window"] for cell in judged} == {72}
-    assert reasons == ["not the paper's design", "not the paper's design", ""]
+    assert reasons == ["not the paper's design"] * 3 + [""]  # the last claim, on stationarity, has no window
