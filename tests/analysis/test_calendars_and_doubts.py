@@ -225,6 +225,18 @@ def test_a_value_at_risk_given_as_a_loss_gets_a_hint():
     assert "sign" not in " ".join(quantavg.compare(frame.assign(var=-1.645), "y", **options).conclusions)
 
 
+def test_a_series_without_its_time_option_is_said_to_give_no_forecasts():
+    def warned(frame, **options):
+        notes = quantavg.predict(frame, "y", new=frame[:2], **options, **QR).attrs["notes"]
+        return any("For forecasts, add --time t;" in note for note in notes)
+
+    panel = pd.concat([series(DAYS[:40], g=name) for name in "ab"], ignore_index=True)
+    assert warned(series(DAYS[:80]))
+    assert warned(panel, group="g")
+    assert not warned(series(DAYS[:80]), ignore="t")
+    assert not warned(series(DAYS[:4].repeat(20)))  # such as the days of a survey's interviews
+
+
 def test_small_faults():
     people = pd.DataFrame({"x": NOISE[:90], "y": NOISE[90:180], "w": 1 + NOISE[:90] ** 2, "k": list("aAb") * 30})
     plain = quantavg.predict(people, "y", new=people[:2], weights="w", **QR)

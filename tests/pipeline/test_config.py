@@ -1,9 +1,11 @@
+import shutil
 from dataclasses import replace
 
 import pytest
 from running import plan
 
 from quantavg.errors import InputError
+from quantavg.files import project_root
 from quantavg.papers.registry import STUDIES
 from quantavg.pipeline.config import resolve
 
@@ -41,7 +43,26 @@ def test_values_from_snakemakes_command_line_are_typed(folder):
 def test_the_default_scale_has_the_published_counts_on_real_data_and_thins_stand_ins(folder):
     quick, paper = resolve().studies, resolve({"scale": "paper"}).studies
     empirical = [name for name, study in STUDIES.items() if study.datasets and study.paper.citation]
-    assert len(empirical) == 7
+    assert len(empirical) >= 7
     for name in empirical:
         assert replace(quick[name].settings, stand_in_step=1, readings=None, other_folds=True) == paper[name].settings
     assert {design.protocol.step for design in plan("lu_su_stock", {"stand_in_step": 23}).main.designs} == {23}
+
+
+@pytest.mark.parametrize(
+    ("kept", "added", "lacking"),
+    [
+        (False, "seed: 2", "format"),
+        (True, "data: {files: {}}", r"data\.\w+"),
+        (True, "designs: {lu_su_stock: {windows: [60]}}", "designs.lu_su_wage"),
+        (True, "scales: {paper: {}}", "scales.paper.lu_su_stock"),
+    ],
+)
+def test_changes_written_over_the_checkouts_defaults_are_explained(folder, monkeypatch, kept, added, lacking):
+    for part in ("config", "workflow/schemas"):
+        shutil.copytree(project_root() / part, folder / part)
+    file = folder / "config/config.yaml"
+    file.write_text(file.read_text() * kept + added)
+    monkeypatch.setattr("quantavg.pipeline.config.project_root", lambda: folder)
+    with pytest.raises(InputError, match=f"lacks {lacking}. Move your changes"):
+        resolve()

@@ -141,19 +141,36 @@ def _ours(layer: Mapping[str, Any], defaults: Document) -> Document:
     return {key: value for key, value in layer.items() if key in defaults}
 
 
+def _defaults(keys: Document) -> Document:
+    """The package's config.yaml, which a user who works in the checkout may have taken for their own."""
+    path = project_root() / USER_CONFIG
+    defaults = read_yaml(path)
+    needed = {"designs": [name for name, study in STUDIES.items() if study.datasets]}
+    needed |= {key: keys[key]["properties"] for key in ("solver", "data")}
+    missing = [key for key in keys if key not in defaults]
+    missing += [f"{key}.{name}" for key, names in needed.items() for name in names if name not in defaults.get(key, ())]
+    missing += [f"scales.paper.{name}" for name in STUDIES if name not in defaults.get("scales", {}).get("paper", ())]
+    if missing:
+        raise InputError(
+            f"{path} must hold every default, but lacks {missing[0]}. Move your changes to a file that you give to "
+            "--config-file, and restore this one, as with: git checkout config/config.yaml"
+        )
+    return defaults
+
+
 def resolve(*changes: Mapping[str, Any], module: bool = False) -> Config:
     """The defaults, overlaid with the working folder's config/config.yaml and then `changes`, validated.
 
     As a `module` of another workflow, a config.yaml with any key that is not ours is that workflow's, and is not read.
     """
-    config = defaults = read_yaml(project_root() / USER_CONFIG)
+    schema = read_yaml(project_root() / "workflow/schemas/config.schema.yaml")
+    config = defaults = _defaults(schema["properties"])
     folder = read_yaml(USER_CONFIG) if USER_CONFIG.exists() else {}
     if module:
         folder = folder if folder.keys() <= defaults.keys() else {}
         changes = tuple(_ours(layer, defaults) for layer in changes)
     for layer in [folder, *changes]:
         config = _merge(config, layer)
-    schema = read_yaml(project_root() / "workflow/schemas/config.schema.yaml")
     study_keys = schema["properties"]["own_studies"]["additionalProperties"]["properties"]
     study_keys |= {name: option.schema for name, option in OPTIONS.items()}
     config = _coerce(json.loads(json.dumps(config, default=str)), schema, schema)

@@ -9,7 +9,7 @@ import numpy as np
 from quantavg.analysis.data.categories import column_categories, declared_category
 from quantavg.analysis.data.observations import Variable
 from quantavg.analysis.settings import AnalysisSettings
-from quantavg.errors import InputError, typed
+from quantavg.errors import WARNING, InputError, typed
 from quantavg.readers.options import fold, some
 from quantavg.readers.table import Table
 from quantavg.readers.values.numerals import decimal_marks
@@ -126,6 +126,11 @@ def _refuse_clashes(table: Table, settings: AnalysisSettings, target: str, keys:
             raise InputError(f"A column is given two {what}. Keep one of them.")
 
 
+def _one_row_a_date(table: Table, column: str, group: str) -> bool:
+    keys = zip(*(table.columns[name] for name in (column, group) if name), strict=True)
+    return len(set(keys)) == len(table.rows)
+
+
 def _usable(table: Table, settings: AnalysisSettings, target: str, time: str, group: str) -> list[Variable]:
     """The named predictors, or all usable columns."""
     added = [table.find(name) for name in (*settings.known, *settings.delays, *settings.baselines)]
@@ -154,6 +159,11 @@ def _usable(table: Table, settings: AnalysisSettings, target: str, time: str, gr
             raise InputError(f"{table.name}: {problem}. {fix} or, to do without it, {typed('ignore', column)}")
         else:
             unusable.append(f"{column!r} ({outcome})")
+            if outcome == "dates" and not time and _one_row_a_date(table, column, group):
+                table.notes.append(
+                    f"{WARNING}{column!r} gives each row its date, but the rows are taken in no order, so these are no "
+                    f"forecasts. For forecasts, add {typed('time', column)}; if not, add {typed('ignore', column)}"
+                )
     if unusable:
         many = any("(text with" in entry for entry in unusable)
         table.notes.append(f"Columns ignored: {some(unusable)}." + " --category turns such text into dummies." * many)

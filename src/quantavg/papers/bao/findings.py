@@ -49,7 +49,7 @@ def _printed_gain(results: Selection) -> Sentence:
 def _stock_headline(results: Selection) -> Sentence:
     ours, paper = results.count(claims.STOCK_BEST), results.count(claims.STOCK_BEST, published=True)
     return Sentence(
-        "Stock returns: mostly ahead of its rivals (published: always), with a tuning we chose afterwards.",
+        "Stock returns: mostly ahead of its rivals (published: always).",
         true_if=0.5 < ours.share < paper.share == 1,
     )
 

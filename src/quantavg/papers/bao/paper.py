@@ -6,7 +6,7 @@ PAPER = Paper(
     key="bao",
     authors="Bao, Cai, Sun and Wang",
     method="penalised quantile model averaging (QMA)",
-    idea="penalised weights (QMA)",
+    idea="penalised weights (QMA), with a tuning we chose afterwards",
     criterion=r"\hat{w} = \arg\min_{0 \leq w_m \leq 1}\ \frac{1}{\sigma} \sum_{i=1}^{n} \rho_\tau "
     r"\left( y_i - \sum_{m} w_m \hat{\mu}_{i(m)} \right) + \lambda_1 \sum_{m} w_m k_m "
     r"+ \lambda_2 \sum_{j} \left| \sum_{m} w_m \hat{\beta}_{j(m)} \right|",
