@@ -1,5 +1,5 @@
-# Defaults. To change one, put just that key in config/config.yaml of your working folder, or in a file
-# given to `quantavg run --config-file` or `snakemake --configfile`. config/README.md lists every key.
+# Defaults. To change one, put just that key in a file of your own, and give it to `quantavg run --config-file`
+# or `snakemake --configfile`. config/README.md lists every key.
 format: 1
 
 scale: quick # one of `scales` below
