@@ -64,7 +64,7 @@ class LogHandler(LogHandlerBase):
         self._progress: Progress | None = None
         self._running: dict[int, Any] = {}
         self._open: dict[str, float] | None = None  # the seconds of each shard to be done
-        self._done, self._fitted, self._reused = 0.0, 0, 0
+        self._done, self._fitted = 0.0, 0
         self._explained = False
         self._cause: str | None = None  # Snakemake's first error, which is shown unless a job explains it
         self._warned: set[str] = set()
@@ -105,8 +105,8 @@ class LogHandler(LogHandlerBase):
         if job.rule_name == "plan":
             self._open = None
         elif job.rule_name == "estimate":
-            if counts := re.search(r"(\d+) samples fitted.* (\d+) reused", _log_text(job)):
-                self._fitted, self._reused = self._fitted + int(counts[1]), self._reused + int(counts[2])
+            if count := re.search(r"(\d+) samples fitted", _log_text(job)):
+                self._fitted += int(count[1])
             if self._open:
                 self._done += self._open.pop(job.output[0], 0.0)
         self._update()
@@ -135,6 +135,6 @@ class LogHandler(LogHandlerBase):
         if self._progress:
             self._progress.close()
             self._progress = None
-            if self._fitted or self._reused:
-                say(f"{plural(self._fitted, 'sample')} fitted, {self._reused:,} reused.")
+            if self._fitted:
+                say(f"{plural(self._fitted, 'sample')} fitted.")
         super().close()
