@@ -81,8 +81,7 @@ def job_function():
     Jobs run in the Python that runs Snakemake or, under --use-conda, in that of the rule's environment.
     -P keeps a user's own modules in the working folder from shadowing those that a job imports.
     """
-    here = [sys.executable, "-P", "-m", "quantavg.pipeline.jobs"]
-    words = ["python", "-P", str(PACKAGE / "pipeline/launch.py")] if uses_conda() else here
+    words = ["python" if uses_conda() else sys.executable, "-P", str(PACKAGE / "pipeline/launch.py")]
     command = shlex.join(words).replace("{", "{{").replace("}", "}}")
     return f'set -euo pipefail; job() ( exec {command} "$@" ); '
 

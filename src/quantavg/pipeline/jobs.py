@@ -1,4 +1,4 @@
-"""The jobs behind the rules: `python -m quantavg.pipeline.jobs LOG JOB ARGUMENT...`.
+"""The jobs behind the rules, which launch.py starts.
 
 Each imports only what it needs, since hundreds of them start in a run.
 """
@@ -18,7 +18,7 @@ from quantavg.errors import QuantavgError
 from quantavg.files import read_record, say, write, write_record
 from quantavg.pipeline.closing import LISTING
 from quantavg.pipeline.preload import load_kernels, preload
-from quantavg.pipeline.server import delegate, serve
+from quantavg.pipeline.server import serve
 from quantavg.records import from_record
 
 if TYPE_CHECKING:
@@ -223,5 +223,4 @@ if __name__ == "__main__":
     if sys.argv[1] == "--serve":
         serve(int(sys.argv[2]), preload, main)
         os._exit(0)
-    delegated = delegate(sys.argv[1:])
-    os._exit(main(*sys.argv[1:]) if delegated is None else delegated)
+    os._exit(main(*sys.argv[1:]))

@@ -1,19 +1,27 @@
 """A process that has loaded the libraries, and forks for each job of a local run.
 
-Loading them takes about three seconds, longer than most jobs. A job's own process only hands over its arguments and
-waits. Where there is no server (on a cluster, under --use-conda, on macOS), it does the work itself.
+Loading them takes about three seconds, longer than most jobs. A job's own process, launch.py, only hands over its
+arguments and waits. Where there is no server (on a cluster, under --use-conda, on macOS), it does the work itself.
 """
 
+import ast
+import atexit
 import gc
-import json
 import os
+import select
+import shutil
 import signal
 import socket
+import subprocess
 import sys
-from collections.abc import Callable, Sequence
+import tempfile
+import threading
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
-ADDRESS = "QUANTAVG_JOB_SERVER"
+from quantavg.pipeline.launch import ADDRESS
+
 SETTINGS = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -27,11 +35,6 @@ def start_server() -> None:
     """Serve the jobs that this process starts, until it ends."""
     if sys.platform != "linux":  # forking after loading system libraries is unsafe on macOS
         return
-    import atexit
-    import shutil
-    import subprocess
-    import tempfile
-
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="quantavg-")  # readable by this user alone
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
@@ -47,24 +50,8 @@ def start_server() -> None:
         os.environ[ADDRESS] = f"{folder}/jobs"
 
 
-def delegate(arguments: Sequence[str]) -> int | None:
-    """Have the server run a job, and return its exit status. None if there is no server."""
-    with socket.socket(socket.AF_UNIX) as connection:
-        try:
-            connection.connect(os.environ[ADDRESS])
-        except (KeyError, OSError):
-            return None
-        try:
-            connection.sendall(json.dumps([os.getcwd(), *arguments]).encode() + b"\n")  # noqa: PTH109
-            status = connection.recv(1)
-        except (KeyboardInterrupt, OSError):
-            return 1
-    return status[0] if status else 1
-
-
 def _work(connection: socket.socket, folder: str, job: Callable[[], int]) -> None:
     """Run a job in the forked process, which ends with the one that waits for it."""
-    import threading
 
     def end_with_client() -> None:
         with suppress(OSError):
@@ -83,9 +70,6 @@ def _work(connection: socket.socket, folder: str, job: Callable[[], int]) -> Non
 
 def serve(descriptor: int, prepare: Callable[[str], None], run: Callable[..., int]) -> None:
     """Answer on the listening socket until standard input closes. `prepare` loads what a kind of job needs."""
-    import select
-    from functools import partial
-
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     listener = socket.socket(fileno=descriptor)
@@ -94,7 +78,7 @@ def serve(descriptor: int, prepare: Callable[[str], None], run: Callable[..., in
             request = lines.readline()
             if not request.endswith(b"\n"):
                 continue
-            folder, log, job, *arguments = json.loads(request)
+            folder, log, job, *arguments = ast.literal_eval(request.decode())
             with suppress(Exception):  # the job meets the same error, and reports it
                 prepare(job)
             gc.freeze()
