@@ -187,9 +187,12 @@ def _content(figure: Figure, kind: str) -> bytes:
 
 
 def _save(figure: Figure, stem: Path) -> None:
+    """Lay the figure out once for both formats. While it has a layout engine, each saving draws it twice."""
+    if figure.axes and (engine := figure.get_layout_engine()):
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for kind in ("svg", "pdf"):
         write(stem.with_name(f"{stem.name}.{kind}"), _content(figure, kind))
-        figure.set_layout_engine("none")  # the second format keeps the first one's layout
 
 
 def panel_figure(panels: list[PlotPanel], across: int, make: Callable[..., Figure] = Figure) -> Figure:
