@@ -17,6 +17,8 @@ from quantavg.records import from_record
 
 DERIVED = Path("data/derived")
 UNAVAILABLE = "unavailable"  # the status of an empty table, whose sources could not be had
+# Before 3.1, pandas' parser rounds the last bit unless it is told not to. Since then, telling it is deprecated.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if np.lib.NumpyVersion(pd.__version__) < "3.1.0" else {}
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,5 @@ def read_derived(name: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     content = path.read_bytes()
     if sha256(content) != record["sha256"]:
         raise QuantavgError(f"{path} was changed or damaged after it was built. Delete it and run again.")
-    frame = pd.read_csv(io.BytesIO(content), dtype=object)  # pandas' own parser would round the last bit
-    frame = frame.set_index(frame.columns[0])
-    index = frame.index.astype(int) if frame.index.name == "row" else frame.index
-    return pd.DataFrame(frame.to_numpy().astype(float), index=index, columns=frame.columns), record
+    frame = pd.read_csv(io.BytesIO(content), index_col=0, **_EXACT)
+    return pd.DataFrame(frame.to_numpy(float), index=frame.index, columns=frame.columns), record
