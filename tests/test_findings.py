@@ -14,9 +14,6 @@ from quantavg.verdicts.judgements import REDUCED
 
 ROOT = project_root()
 FOLDER = ROOT / "reports/reference"
-# What the code has and the recorded run lacks. After `make reference`, delete these and their uses.
-NEW_STUDIES, NEW_READINGS = {"optimality", "bao_wide"}, {"bagged_regression"}
-NEW_CLAIMS = {"tu_bodyfat": 3, "gao_cpi": 1}
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +51,8 @@ def test_another_result_in_the_reference_outdates_them(tmp_path, name, old, new,
 def test_the_reference_has_every_reading_and_todays_published_figures(reference):
     declared = {(name, reading.name) for name, study in STUDIES.items() for reading in study.readings}
     recorded = {(cell.study, cell.reading) for cell in reference.reading_rows}
-    assert recorded == {(study, reading) for study, reading in declared if reading not in NEW_READINGS}
-    assert {cell.study for cell in reference.rows} == set(STUDIES) - NEW_STUDIES
+    assert recorded == declared
+    assert {cell.study for cell in reference.rows} == set(STUDIES)
     assert "stand-in" not in {cell.data for cell in reference.rows}
     for study in STUDIES.values():
         recorded = {cell.key: cell.published for cell in study.printed(reference.rows) if cell.published is not None}
@@ -66,9 +63,7 @@ def test_the_reference_judges_todays_claims_at_the_published_counts(reference):
     assert REDUCED not in (FOLDER / "claims.csv").read_text()
     for name, study in STUDIES.items():
         declared = [f"{claim.text} ({claim.source})" for claim in study.claims]
-        recorded = list(reference.outcomes[name])
-        assert recorded == [claim for claim in declared if claim in recorded]
-        assert len(declared) - len(recorded) == NEW_CLAIMS.get(name, 0)
+        assert list(reference.outcomes[name]) == declared
 
 
 def test_the_reference_is_small():

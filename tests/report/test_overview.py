@@ -40,8 +40,7 @@ def test_every_study_of_a_paper_has_a_row():
 @pytest.mark.slow
 def test_every_sentence_is_true_of_the_recorded_run(reference, study, part):
     results = recorded(reference, study)
-    # The recorded run has no cells for last month's value. After `make reference`, check that sentence too.
-    for sentence in (each for each in part.sentences if each.__name__ != "_last_month"):
+    for sentence in part.sentences:
         text, true = sentence(results)
         assert true, text
         assert text in finding(study, part, results)
