@@ -127,7 +127,7 @@ def _withheld(study: Study, summary: Summary, scale: str) -> str:
     if summary.on_stand_in:
         return f"It ran on STAND-IN data. {reason} On the real data, {command} computes them."
     if study.datasets and not summary.settings.thinned and study.scope.first_forecast:
-        return f"{reason} The data goes no further. They are in results.csv."
+        return f"{reason} They are in results.csv. The data allows no more forecasts."
     return f"{reason} The command {command} computes them in full."
 
 
