@@ -5,6 +5,7 @@
     python benchmarks/pipeline.py empirical | simulations | smoke | cores
 
 Set QUANTAVG_MIRROR for the real data. Compiling the solvers is left out, and so are the other readings at paper scale.
+A machine's speed drifts by a tenth within minutes. So with --beside each runs twice, in the order A, B, B, A.
 """
 
 import argparse
@@ -73,16 +74,22 @@ def main() -> None:
     if arguments.beside:
         runs["beside"] = arguments.beside, 2
     with tempfile.TemporaryDirectory() as temporary:
-        scratch, times = arguments.keep or Path(temporary), []
+        scratch = arguments.keep or Path(temporary)
         scratch.mkdir(exist_ok=True)
-        for name, (python, cores) in runs.items():
-            options = options_for(arguments.part, arguments.share, scratch)
+        options = options_for(arguments.part, arguments.share, scratch)
+        for name, (python, _) in runs.items():
             timed_run(python, scratch / f"warm-up {name}", "--study=gao_cpi")
-            seconds, peak = timed_run(python, scratch / name, f"--cores={cores}", *options)
-            idle, _ = timed_run(python, scratch / name, *options)
-            times.append(seconds)
-            print(f"{name}: {seconds:.0f} s ({seconds / times[0]:.2f} times the first), {peak:.0f} MB; ", end="")
-            print(f"{idle:.1f} s with nothing to do", flush=True)
+        totals = dict.fromkeys(runs, 0.0)
+        order = [*runs, *reversed(runs)] if arguments.beside else [*runs]
+        for name in order:
+            python, cores = runs[name]
+            folder = scratch / (f"{name} again" if totals[name] else name)
+            seconds, peak = timed_run(python, folder, f"--cores={cores}", *options)
+            idle, _ = timed_run(python, folder, *options)
+            totals[name] += seconds
+            print(f"{name}: {seconds:.0f} s, {peak:.0f} MB; {idle:.1f} s with nothing to do", flush=True)
+        for name in list(runs)[1:]:
+            print(f"this takes {totals['this'] / totals[name]:.2f} times as long as {name}.")
         if arguments.part == "cores":
             results = {(scratch / name / "reports/paper/results.csv").read_bytes() for name in ("this", "one core")}
             print(f"results.csv is {'identical' if len(results) == 1 else 'DIFFERENT'}.")
