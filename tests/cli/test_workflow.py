@@ -237,3 +237,22 @@ def test_slurm_without_its_plugin_names_the_package(folder, monkeypatch, capsys)
     assert main(["run", "--slurm"]) == 2
     assert capsys.readouterr().err.endswith("pip install snakemake-executor-plugin-slurm\n")
     assert not list(Path().iterdir())
+
+
+def test_ctrl_c_is_not_blamed_on_the_job_that_it_stopped(tmp_path):
+    path = workspace(tmp_path)
+    with subprocess.Popen(
+        command(path, "--cores", "2"),
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+    ) as process:
+        while not any(path.glob("logs/**/*")):
+            assert process.poll() is None
+            time.sleep(0.05)
+        os.killpg(process.pid, signal.SIGINT)
+        said = process.communicate()[1]
+    assert process.returncode == 130
+    assert said.endswith("Interrupted.\n")
+    assert "Snakemake stopped" not in said

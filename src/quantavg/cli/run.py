@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -110,7 +111,9 @@ def _run_snakemake(options: RunSettings, listing: Path) -> int:
     with subprocess.Popen(_command(options), env=environment, preexec_fn=_die_with_parent) as process:
         usual = signal.signal(signal.SIGTERM, lambda *_: process.kill()) if main_thread() is current_thread() else None
         try:
-            return process.wait()
+            while process.poll() is None:  # wait() holds Ctrl-C back, until after a stopped job was called a failure
+                time.sleep(0.05)
+            return process.returncode
         except KeyboardInterrupt:  # Snakemake has had it too, and stops its jobs
             listing.with_name(INTERRUPTED).touch()
             process.wait()
