@@ -16,7 +16,7 @@ from quantavg.errors import InputError
 from quantavg.pipeline.config import resolve
 from quantavg.readers.dates.forms import month_number
 from quantavg.sources import derived, stock, store
-from quantavg.sources.raw import MACRO_SERIES
+from quantavg.sources.raw import MACRO_SERIES, SOURCES
 
 KEY = "0123456789abcdef0123456789secret"
 
@@ -41,6 +41,26 @@ def test_success_with_missing_values_after_429(server, api):
     assert not any(KEY.encode() in content for content in files().values())
     store.update("AAA", server.settings)
     assert len(server.requests) == 2
+
+
+def test_a_cross_section_that_is_downloaded_is_counted_in_rows(server, monkeypatch, capsys):
+    monkeypatch.setitem(SOURCES, "shiller", replace(SOURCES["wage"], columns=("wage",), package=None))
+    fields = replace(
+        derived.DATASETS["wage"], sources=("shiller",), build=lambda raw, _: raw["shiller"].add_prefix("y")
+    )
+    monkeypatch.setitem(derived.DATASETS, "fields", fields)
+    settings = resolve({}).derive
+    with pytest.raises(InputError, match=r"data\.files\.shiller\.$"):  # with no stand-in to offer
+        derived.derive("fields", settings, {"shiller": "unavailable"})
+
+    text = "wage,age\n" + "".join(f"{row + 1},30\n" for row in range(40))
+    server.replies = [(200, text), (200, text + "7,30\n"), (200, text + "-7,30\n")]
+    for _ in range(3):
+        store.update("shiller", server.settings, refresh=True)
+    said = capsys.readouterr().err
+    assert "month" not in said
+    assert "-7 in data row 41" in said
+    assert derived.derive("fields", settings, {}).about.provenance[0].vintage == "41 rows"
 
 
 @pytest.mark.parametrize(

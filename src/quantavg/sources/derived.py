@@ -112,7 +112,7 @@ def _source_record(record: store.StoredCopy, frame: pd.DataFrame) -> SourceRecor
     if record.route == "package":
         assert source.package is not None
         vintage = f"{source.package[0]} {version(source.package[0])}"
-    elif source.package:
+    elif not source.monthly:
         vintage = plural(len(frame), "row")
     else:
         vintage = f"{month_label(frame.index[0])} to {month_label(frame.index[-1])}"
@@ -142,7 +142,9 @@ def _from_sources(name: str, settings: DeriveSettings, states: Mapping[str, str]
         )
         if dataset.reading_of:
             return _unavailable(f"A reading is skipped. {cause}")
-        if dataset.stand_in is None or not settings.stand_in:
+        if dataset.stand_in is None:
+            raise InputError(cause)
+        if not settings.stand_in:
             raise InputError(f"{cause} With `data.stand_in: true`, a labelled stand-in is used instead.")
         note = f"STAND-IN data, not the paper's: {dataset.stand_in[0]}. {cause}"
         no_copy = {"route": "", "origin": "", "retrieved": "", "sha256": ""}

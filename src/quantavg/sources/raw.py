@@ -46,6 +46,11 @@ class Source:
     fred: str | None = None
     newer: str = ""  # where to look when the copy is old
 
+    @property
+    def monthly(self) -> bool:
+        """Whether its rows are months, and not a cross-section."""
+        return self.parse is not _cross_section
+
     def read(self, content: bytes, name: str) -> pd.DataFrame:
         """The source's columns as numbers. A monthly source is indexed by month, oldest first."""
         with advice_without_flags():

@@ -157,7 +157,7 @@ def _plausible(name: str, copy: Copy, settings: FetchSettings) -> pd.DataFrame:
     if name == "cpi":
         frame[CPI_SERIES] = inflation(frame[CPI_SERIES], settings.cpi_units, file)
         check_inflation(frame[CPI_SERIES], file)
-    check_ranges(frame, FRED_RANGES if source.fred else RANGES, file, monthly=not source.package)
+    check_ranges(frame, FRED_RANGES if source.fred else RANGES, file, monthly=source.monthly)
     return frame
 
 
@@ -178,7 +178,7 @@ def _misfit(name: str, copy: Copy, new: pd.DataFrame, settings: FetchSettings) -
     else:
         same_place = record.route == copy.route and (copy.route == "mirror" or record.origin == copy.origin)
     cut = content.startswith(copy.content) and bool(content[len(copy.content) :].strip())
-    if source.package:
+    if not source.monthly:
         return "looks cut off: it is only the start of the stored copy" * (cut and same_place)
     older_edition = source.newer and copy.content.endswith(b"\n") and old.index[-1] - new.index[-1] in (12, 24, 36)
     if cut and not older_edition and (same_place or copy.route != "download"):
@@ -256,7 +256,7 @@ def _store(name: str, copy: Copy, settings: FetchSettings, refresh: bool) -> str
     )
     history = (current[0].history or (current[0].revision(FIRST),)) if current else _history_left(name)
     if current and current[0].sha256 != checksum:
-        change = describe_change(source.read(current[1], name), frame, not source.package)
+        change = describe_change(source.read(current[1], name), frame, source.monthly)
         history = (*history, record.revision(change))
         say(f"{name}: {change}")
     elif not current:
