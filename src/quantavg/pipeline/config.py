@@ -111,7 +111,7 @@ def _check_names(config: Document, defaults: Document) -> None:
                 fix = f"Remove it, and set {where}.quantiles."
                 raise InputError(f"In the configuration, {where}.options.{method} cannot set the quantile. {fix}")
     for name, prepared in config["data"]["prepared"].items():
-        check_columns(name, prepared.get("columns", {}))
+        check_columns(name, prepared.get("columns", {}), monthly=DATASETS[name].monthly)
     for name in config["own_studies"]:
         if name in STUDIES or name in (*SOURCES, *DATASETS, "all"):
             raise InputError(f"In the configuration, own_studies.{name} has a built-in name. Rename it.")

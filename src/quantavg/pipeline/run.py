@@ -171,7 +171,8 @@ def _past_the_prepared_data(config: Config) -> dict[str, str]:
             continue
         (dataset,) = request.declaration().datasets
         if table := config.derive.prepared.get(dataset):
-            last = month_label(read_prepared(dataset, table).frame["y"].last_valid_index())
+            frame = read_prepared(dataset, table, monthly=DATASETS[dataset].monthly).frame
+            last = month_label(frame["y"].last_valid_index())
             if last < first:
                 ended[name] = f"{name} is left out: it forecasts from {first}, and {table.file} ends in {last}."
     return ended if len(ended) < len(config.studies) else {}

@@ -28,8 +28,12 @@ class Dataset:
     build: Callable[[Raw, DeriveSettings], pd.DataFrame]
     variables: Mapping[str, str]
     stand_in: tuple[str, Callable[[], pd.DataFrame]] | None = None
-    monthly: bool = True
     reading_of: str = ""  # the data set that it replaces in another reading. Its absence is then no error
+
+    @property
+    def monthly(self) -> bool:
+        """Whether its rows are months, as those of its sources are."""
+        return all(SOURCES[name].monthly for name in self.sources)
 
 
 def _wage(raw: Raw, _: DeriveSettings) -> pd.DataFrame:
@@ -60,14 +64,12 @@ DATASETS = {
         sources=("wage",),
         status="original",
         build=_wage,
-        monthly=False,
         variables={"y": "Hourly earnings", **WAGE_VARIABLES},
     ),
     "bodyfat": Dataset(
         sources=("bodyfat",),
         status="original",
         build=_bodyfat,
-        monthly=False,
         variables={
             "y": "Share of body fat by Siri's equation",
             ", ".join(BODY_MEASURES): "Logarithm of the measurement",
@@ -160,9 +162,10 @@ def _from_sources(name: str, settings: DeriveSettings, states: Mapping[str, str]
 
 def derive(name: str, settings: DeriveSettings, states: Mapping[str, str]) -> Data:
     """Save a data set: the user's table, one built from the sources, or its stand-in. `states` are the sources'."""
+    monthly = DATASETS[name].monthly
     if name in settings.prepared:
-        data = read_prepared(name, settings.prepared[name])
+        data = read_prepared(name, settings.prepared[name], monthly=monthly)
     else:
         data = _from_sources(name, settings, states) if sources_of(name, settings) else _unavailable()
-    data.save(name, monthly=DATASETS[name].monthly)
+    data.save(name, monthly=monthly)
     return data

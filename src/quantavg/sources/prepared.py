@@ -35,7 +35,6 @@ PREDICTORS = {
     "macro": tuple(MACRO_VARIABLES)[1:],
     "cpi": tuple(f"lag_{lag}" for lag in LAGS),
 }
-MONTHLY = ("stock", "macro", "cpi")
 _RANGES = {  # where the published numbers depend on the units
     "wage": {"y": RANGES["wage"]},
     "bodyfat": {
@@ -46,9 +45,9 @@ _RANGES = {  # where the published numbers depend on the units
 }
 
 
-def check_columns(name: str, columns: Mapping[str, object]) -> None:
+def check_columns(name: str, columns: Mapping[str, object], *, monthly: bool) -> None:
     """Refuse a key of `columns` that is not one of the data set's names."""
-    known = [*["month"] * (name in MONTHLY), "y", *PREDICTORS[name]]
+    known = [*["month"] * monthly, "y", *PREDICTORS[name]]
     for ours in (ours for ours in columns if ours not in known):
         raise InputError(
             f"In the configuration, data.prepared.{name}.columns cannot name {ours!r}. {suggest(ours, known)} "
@@ -72,7 +71,7 @@ def _columns(name: str, table: Table, given: Mapping[str, str]) -> dict[str, str
     return found
 
 
-def _frame(name: str, table: Table, columns: Mapping[str, str], month: str | None) -> pd.DataFrame:
+def _frame(name: str, table: Table, columns: Mapping[str, str], month: str | None, *, monthly: bool) -> pd.DataFrame:
     percent = 0 if name == "cpi" else -2
     values = {ours: table.numbers(theirs, percent=percent) for ours, theirs in columns.items()}
     for ours in (ours for ours in list(values)[1:] if np.array_equal(values[ours], values["y"], equal_nan=True)):
@@ -80,14 +79,14 @@ def _frame(name: str, table: Table, columns: Mapping[str, str], month: str | Non
             f"In {table.name}, the predictor {ours} has the same values as y. A row holds y and what was known "
             f"before it. Shift that column, or name another in data.prepared.{name}.columns."
         )
-    if name not in MONTHLY:
+    if not monthly:
         return complete_rows(table, values, columns)
     frame = by_month(table, values, table.find(month) if month else date_column(table))
     lags = {f"lag_{lag}": frame["y"].shift(lag) for lag in LAGS if name == "cpi" and f"lag_{lag}" not in frame}
     return frame.assign(**lags)[["y", *PREDICTORS[name]]]
 
 
-def read_prepared(name: str, prepared: PreparedTable) -> Data:
+def read_prepared(name: str, prepared: PreparedTable, *, monthly: bool) -> Data:
     """The data set of that name, from the user's file."""
     path = Path(prepared.file).expanduser()
     content, given = read_bytes(path), {ours: str(theirs) for ours, theirs in prepared.columns.items()}
@@ -97,9 +96,9 @@ def read_prepared(name: str, prepared: PreparedTable) -> Data:
         table = Table(content, path.name, dialect, wanted=wanted)
         refuse_if_cut_off(content, path.name, table.notes)
         columns = _columns(name, table, given)
-        frame = _frame(name, table, columns, given.get("month"))
-    check_ranges(frame, _RANGES.get(name, {}), path.name, monthly=name in MONTHLY)
-    months = " to ".join(map(month_label, frame.index[[0, -1]])) if name in MONTHLY else ""
+        frame = _frame(name, table, columns, given.get("month"), monthly=monthly)
+    check_ranges(frame, _RANGES.get(name, {}), path.name, monthly=monthly)
+    months = " to ".join(map(month_label, frame.index[[0, -1]])) if monthly else ""
     record = SourceRecord(
         source=f"prepared_{name}",
         title=f"Your {name} data",
